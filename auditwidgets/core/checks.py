@@ -1,0 +1,81 @@
+"""Refusal of bad input, in words that name the argument, its value and the cure."""
+
+import math
+from collections.abc import Sequence
+from numbers import Real
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from auditwidgets.core.arrays import Floats
+
+Choice = TypeVar("Choice", bound=str)
+
+
+class AuditError(ValueError):
+    """Input that cannot be used. The message is fit to show to an auditor."""
+
+
+def check_number(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise AuditError(f"{name}={value!r} is not a number. Give a finite number.")
+    return float(value)
+
+
+def check_positive(name: str, value: object) -> float:
+    number = check_number(name, value)
+    if number <= 0:
+        raise AuditError(f"{name}={number:g} is not above zero. Give a positive number.")
+    return number
+
+
+def check_count(name: str, value: object, low: int, high: int | None = None) -> int:
+    number = check_number(name, value)
+    if number != int(number) or number < low or (high is not None and number > high):
+        allowed = f"of {low:,} or more" if high is None else f"from {low:,} to {high:,}"
+        raise AuditError(f"{name}={value} is not possible. Give a whole number {allowed}.")
+    return value if isinstance(value, int) else int(number)
+
+
+def check_share(name: str, value: object) -> float:
+    """A number from 0 to 1, with a hint for someone who typed a percentage."""
+    share = check_number(name, value)
+    if not 0 <= share <= 1:
+        hint = f" For {share:g}%, write {share / 100:g}." if 1 < share <= 100 else ""
+        raise AuditError(f"{name}={share:g} is not a share. Give a number from 0 to 1.{hint}")
+    return share
+
+
+def check_confidence(value: object, name: str = "confidence") -> float:
+    level = check_share(name, value)
+    if not 0.5 <= level < 1:
+        raise AuditError(
+            f"{name}={level:g} is not usable. Give a level from 0.5 to below 1, such as 0.90."
+        )
+    return level
+
+
+def check_choice(name: str, value: object, choices: Sequence[Choice]) -> Choice:
+    for choice in choices:
+        if isinstance(value, str) and value == choice:
+            return choice
+    raise AuditError(f"{name}={value!r} is unknown. Choose {' or '.join(map(repr, choices))}.")
+
+
+def check_numbers(name: str, values: ArrayLike) -> Floats:
+    """A fresh, flat, non-empty array of finite numbers."""
+    try:
+        numbers = np.array(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise AuditError(f"{name} must be a list of numbers: {error}.") from error
+    if numbers.ndim != 1:
+        raise AuditError(f"{name} has shape {numbers.shape}. Give one flat list of numbers.")
+    if numbers.size == 0:
+        raise AuditError(f"{name} is empty. Give at least one number.")
+    if not np.isfinite(numbers).all():
+        first = int(np.argmin(np.isfinite(numbers)))
+        raise AuditError(
+            f"{name}[{first}] is {numbers[first]}. Fill in or remove missing and infinite values."
+        )
+    return numbers

@@ -1,0 +1,60 @@
+"""How numbers and results read: in a sentence, at a prompt and in a notebook."""
+
+from html import escape
+
+
+def money(dollars: float, *, cents: bool = False) -> str:
+    """
+    >>> money(52098.104), money(-12.5, cents=True)
+    ('$52,098', '-$12.50')
+    """
+    digits = f"{abs(dollars):,.{2 if cents else 0}f}"
+    return f"-${digits}" if dollars < 0 and digits.strip("0.") else f"${digits}"
+
+
+def percent(share: float, decimals: int = 1) -> str:
+    """A share as a percentage, which never rounds a possibility to 0% or to 100%.
+
+    >>> percent(0.1), percent(0.125), percent(0.9996), percent(0.0002)
+    ('10%', '12.5%', '99.96%', '0.02%')
+    """
+    while decimals < 6 and 0 < share < 1 and round(100 * share, decimals) in (0, 100):
+        decimals += 1
+    digits = f"{100 * share:,.{decimals}f}"
+    return f"{digits.rstrip('0').rstrip('.') if decimals else digits}%"
+
+
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    """
+    >>> counted(1, "claim"), counted(2007, "claim"), counted(4, "stratum", "strata")
+    ('1 claim', '2,007 claims', '4 strata')
+    """
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+class Summary:
+    """Prints as labelled lines, and shows as a small table. Use with `@dataclass(repr=False)`."""
+
+    def _title(self) -> str:
+        raise NotImplementedError
+
+    def _rows(self) -> list[tuple[str, str]]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        rows = self._rows()
+        width = max((len(label) for label, _ in rows), default=0)
+        return "\n".join([self._title(), *(f"  {label:<{width}}  {text}" for label, text in rows)])
+
+    def _repr_html_(self) -> str:
+        left = 'style="text-align:left"'
+        rows = "".join(
+            f"<tr><th {left}>{_as_text(label)}</th><td {left}>{_as_text(text)}</td></tr>"
+            for label, text in self._rows()
+        )
+        return f"<table><caption {left}><b>{_as_text(self._title())}</b></caption>{rows}</table>"
+
+
+def _as_text(text: str) -> str:
+    # JupyterLab typesets whatever lies between two bare dollar signs.
+    return escape(text).replace("$", "<span>$</span>")

@@ -1,0 +1,1 @@
+"""Claims and findings in; workbooks and workpapers out."""
