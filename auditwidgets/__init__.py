@@ -10,6 +10,7 @@ from auditwidgets.core.planning import plan
 from auditwidgets.core.plans import Plan, Stratum
 from auditwidgets.core.population import Population
 from auditwidgets.core.variance import WorstCase, expected_variance, worst_case
+from auditwidgets.files.examples import example
 from auditwidgets.version import __version__
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "UniformPartial",
     "WorstCase",
     "__version__",
+    "example",
     "expected_variance",
     "plan",
     "ratio_advantage",
