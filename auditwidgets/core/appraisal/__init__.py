@@ -1,0 +1,14 @@
+"""From a reviewed sample to an estimate, its limits and the amount that can be demanded."""
+
+from auditwidgets.core.appraisal.appraising import appraise, appraise_pennies
+from auditwidgets.core.appraisal.attributes import attribute_interval
+from auditwidgets.core.appraisal.results import Appraisal, BoundRefused, StratumAppraisal
+
+__all__ = [
+    "Appraisal",
+    "BoundRefused",
+    "StratumAppraisal",
+    "appraise",
+    "appraise_pennies",
+    "attribute_interval",
+]

@@ -1,0 +1,199 @@
+"""Check a sample's findings against its frame, and sort them into strata."""
+
+import math
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from auditwidgets.core.appraisal.attributes import MAX_FRAME
+from auditwidgets.core.appraisal.guaranteed import unreviewed_below
+from auditwidgets.core.appraisal.results import BoundRefused
+from auditwidgets.core.appraisal.samples import Payments, Samples
+from auditwidgets.core.arrays import Floats, Ints, sum_money, to_cents
+from auditwidgets.core.checks import AuditError, check_count, check_number, check_numbers
+from auditwidgets.core.plans import BOUND_NAMES, Bound
+from auditwidgets.core.population import MAX_TOTAL
+from auditwidgets.core.summary import counted, money
+
+HALF_CENT = 0.005
+
+
+def check_findings(paid: ArrayLike, errors: ArrayLike, bound: Bound) -> tuple[Floats, Floats]:
+    payments, findings = _check_payments("paid", paid), _check_money("errors", errors)
+    check_one_each("errors", len(findings), len(payments))
+    if bound == "classical":
+        return payments, findings
+    for outside, fault, cure in (
+        (findings < -HALF_CENT, "an underpayment", "Count underpayments as zero"),
+        (findings > payments + HALF_CENT, "more than was paid", "Check for swapped columns"),
+    ):
+        if outside.any():
+            first = int(outside.argmax())
+            raise BoundRefused(
+                f"errors[{first}] is {money(findings[first], cents=True)}, {fault}. The "
+                f"{BOUND_NAMES[bound]} bound needs every error to lie between zero and the amount "
+                f"paid. {cure}" + ("." if bound == "penny" else ", or use the classical bound.")
+            )
+    return payments, np.clip(findings, 0, payments)
+
+
+def check_one_each(name: str, length: int, count: int) -> None:
+    if length != count:
+        raise AuditError(
+            f"{name} has {counted(length, 'value')} for {counted(count, 'amount')} paid. "
+            "Give one for each."
+        )
+
+
+def split_strata(
+    paid: Floats, errors: Floats, stratum: ArrayLike | None, frame: Mapping[str, Any]
+) -> dict[Hashable, Samples]:
+    """`frame` holds the arguments frame_size, frame_total and frame_amounts, by name."""
+    if stratum is None:
+        for name, value in frame.items():
+            if isinstance(value, Mapping):
+                raise AuditError(
+                    f"{name} is given by stratum, but stratum is not. "
+                    "Give stratum=, with a label for each sampled claim."
+                )
+        return {None: _check_stratum(paid, errors, "", **frame)}
+    by_label = {name: _by_label(name, value) for name, value in frame.items() if value is not None}
+    rows = _rows_by_label(stratum, len(paid))
+    for name, values in by_label.items():
+        _check_labels(name, values, rows)
+    return {
+        label: _check_stratum(
+            paid[rows[label]],
+            errors[rows[label]],
+            f"[{label!r}]",
+            **{name: values[label] for name, values in by_label.items()},
+        )
+        for label in by_label.get("frame_size", rows)
+    }
+
+
+def _by_label(name: str, values: Any) -> dict[Hashable, Any]:
+    if not hasattr(values, "items"):  # a pandas Series will do, though it is no Mapping
+        shown = repr(values) if np.isscalar(values) else f"a {type(values).__name__}"
+        raise AuditError(
+            f"{name} is {shown}. With stratum=, give a mapping from each label to its value, "
+            "such as {'small': ..., 'large': ...}."
+        )
+    return {_plain(label): value for label, value in values.items()}
+
+
+def _rows_by_label(stratum: ArrayLike, count: int) -> dict[Hashable, Ints]:
+    labels = np.atleast_1d(np.asarray(stratum, dtype=object))
+    check_one_each("stratum", len(labels), count)
+    rows: dict[Hashable, list[int]] = {}
+    for row, label in enumerate(labels):
+        if not isinstance(label, Hashable):
+            raise AuditError(f"stratum[{row}] is {label!r}. Give a name or a number as its label.")
+        rows.setdefault(_plain(label), []).append(row)
+    return {label: np.array(members) for label, members in rows.items()}
+
+
+def _plain(label: Hashable) -> Hashable:
+    return label.item() if isinstance(label, np.generic) else label
+
+
+def _check_labels(name: str, values: Mapping[Hashable, Any], rows: Mapping[Hashable, Ints]) -> None:
+    for label in rows:
+        if label not in values:
+            raise AuditError(f"{name} has nothing for stratum {label!r}. Give every stratum's.")
+    for label in values:
+        if label not in rows:
+            raise AuditError(
+                f"{name} has a stratum {label!r} with no reviewed claims, so its overpayment "
+                "cannot be estimated. Review at least two of its claims."
+            )
+
+
+def _check_stratum(
+    paid: Floats,
+    errors: Floats,
+    key: str,
+    frame_size: object = None,
+    frame_total: object = None,
+    frame_amounts: ArrayLike | None = None,
+) -> Samples:
+    claims = check_count(f"frame_size{key}", frame_size, 1, MAX_FRAME)
+    if claims < len(paid):
+        raise AuditError(
+            f"frame_size{key}={claims:,} is fewer than the {len(paid):,} claims reviewed. "
+            "Give the number of claims that the sample was drawn from."
+        )
+    if len(paid) == 1 < claims:
+        where = f"Stratum {key[1:-1]}" if key else "The sample"
+        raise AuditError(
+            f"{where} has only one reviewed claim out of {claims:,}, which gives no standard "
+            "error. Review at least two."
+        )
+    total = math.nan if frame_total is None else check_number(f"frame_total{key}", frame_total)
+    payments = None
+    if frame_amounts is not None:
+        amounts = _check_payments(f"frame_amounts{key}", frame_amounts)
+        _check_agreement(amounts, claims, total, key)
+        total, payments = sum_money(amounts), Payments(np.sort(amounts[amounts > 0]))
+        paid, errors = _match_to_frame(paid, errors, payments, key)
+    _check_total(total, sum_money(paid), len(paid) == claims, key)
+    return Samples(paid[None], errors[None], claims, total, payments)
+
+
+def _check_total(total: float, reviewed: float, is_census: bool, key: str) -> None:
+    if total < reviewed - HALF_CENT or (is_census and total > reviewed + HALF_CENT):
+        raise AuditError(
+            f"frame_total{key} is {money(total, cents=True)}, but "
+            f"{'all its' if is_census else 'the reviewed'} claims were paid "
+            f"{money(reviewed, cents=True)}. Give the total paid on every claim that the sample "
+            "was drawn from."
+        )
+
+
+def _check_agreement(amounts: Floats, claims: int, total: float, key: str) -> None:
+    if len(amounts) != claims or abs(sum_money(amounts) - total) > HALF_CENT:
+        raise AuditError(
+            f"frame_amounts{key} has {counted(len(amounts), 'claim')} paid "
+            f"{money(sum_money(amounts), cents=True)}, which disagrees with frame_size or "
+            "frame_total. Give the amount of every claim, the reviewed ones included."
+        )
+
+
+def _match_to_frame(
+    paid: Floats, errors: Floats, payments: Payments, key: str
+) -> tuple[Floats, Floats]:
+    """The findings, with each payment exactly as the frame has it: a file may round it."""
+    order = np.argsort(paid, kind="stable")
+    order = order[paid[order] > 0]
+    cents = np.append(to_cents(payments.amounts), np.inf)
+    wanted, before = unreviewed_below(to_cents(paid[order])[None].astype(np.float64), cents)
+    places = np.minimum(before[0] + np.arange(len(order)), len(cents) - 1)
+    if (absent := cents[places] != wanted[0]).any():
+        raise AuditError(
+            f"paid has a claim of {money(paid[order][absent.argmax()], cents=True)} that "
+            f"frame_amounts{key} lacks. Give the frame that this sample was drawn from."
+        )
+    matched = paid.copy()
+    matched[order] = payments.amounts[places]
+    return matched, np.where(errors == paid, matched, errors)
+
+
+def _check_money(name: str, values: ArrayLike) -> Floats:
+    dollars = check_numbers(name, values)
+    if np.abs(dollars).max() >= MAX_TOTAL:
+        first = int(np.abs(dollars).argmax())
+        raise AuditError(f"{name}[{first}] is {dollars[first]:g}. Give amounts in dollars.")
+    return dollars
+
+
+def _check_payments(name: str, values: ArrayLike) -> Floats:
+    paid = _check_money(name, values)
+    if paid.min() < 0:
+        first = int(np.argmax(paid < 0))
+        raise AuditError(
+            f"{name}[{first}] is {paid[first]:g}, which is negative. Give what each claim was "
+            "paid, net of reversals; an underpayment is a negative error."
+        )
+    return paid

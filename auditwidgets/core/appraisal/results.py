@@ -1,0 +1,140 @@
+"""What an appraisal reports."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from auditwidgets.core.checks import AuditError
+from auditwidgets.core.groups import Estimator
+from auditwidgets.core.plans import BOUND_NAMES, Bound
+from auditwidgets.core.summary import Summary, counted, money, percent
+
+
+class BoundRefused(AuditError):
+    """The bound's assumptions fail on these findings, or it lacks something that it needs."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class StratumAppraisal:
+    """One stratum's figures. In a penny sample the unit is the penny, not the claim.
+
+    `mean`, `sd`, `skewness` and `kurtosis` describe the errors as RAT-STATS does; the last two
+    are NaN where the errors are all equal. `standard_error` is N·spread·√((1 − n/N)/n), where
+    `spread` is `sd`, or the residuals' under the ratio estimator, or the stand-in for a sample
+    with no variation. `whole_errors` and `fewest_whole_errors` are the minimum-sum bound's e and L.
+    """
+
+    label: Hashable
+    size: int
+    frame_size: int
+    frame_total: float | None
+    claims_in_error: int
+    paid_sum: float
+    error_sum: float
+    mean: float
+    sd: float
+    skewness: float
+    kurtosis: float
+    spread: float
+    estimate: float
+    standard_error: float
+    whole_errors: int | None = None
+    fewest_whole_errors: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelTerms:
+    """The model bound is `found` + `unreviewed` × the 1 − confidence quantile of Beta(a, b).
+
+    share = projected / (unreviewed + added_claim),
+    effective_size = share·(1 − share)·(unreviewed + added_claim)² / variance,
+    a = share·effective_size and b = (1 − share)·effective_size.
+    """
+
+    found: float
+    unreviewed: float
+    projected: float
+    added_claim: float
+    share: float
+    variance: float
+    effective_size: float
+
+    @property
+    def a(self) -> float:
+        return self.share * self.effective_size
+
+    @property
+    def b(self) -> float:
+        return (1 - self.share) * self.effective_size
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Appraisal(Summary):
+    """The overpayment in a frame, from a sample of it.
+
+    `lower` and `upper` are two-sided limits and `lower_bound` is one-sided, all by the method
+    `bound`. `precision` is always `critical_value` × `standard_error`. The critical values are
+    Student's t, or z where `degrees_of_freedom` is None. `unseen_rate` is set if the sample had
+    no variation: it is the exact upper bound on the rate that stands in for it.
+    """
+
+    estimate: float
+    standard_error: float
+    lower: float
+    upper: float
+    lower_bound: float
+    precision: float
+    critical_value: float
+    one_sided_critical_value: float
+    degrees_of_freedom: int | None
+    estimator: Estimator
+    bound: Bound
+    confidence: float
+    strata: tuple[StratumAppraisal, ...]
+    model_terms: ModelTerms | None = None
+    unseen_rate: float | None = None
+    cautions: tuple[str, ...] = ()
+
+    @property
+    def relative_precision(self) -> float | None:
+        """`precision` as a share of the estimate; None if the estimate is zero."""
+        return self.precision / abs(self.estimate) if self.estimate else None
+
+    @property
+    def size(self) -> int:
+        return sum(stratum.size for stratum in self.strata)
+
+    @property
+    def frame_size(self) -> int:
+        return sum(stratum.frame_size for stratum in self.strata)
+
+    @property
+    def frame_total(self) -> float | None:
+        totals = [stratum.frame_total for stratum in self.strata]
+        return None if None in totals else sum(filter(None, totals))
+
+    @property
+    def claims_in_error(self) -> int:
+        return sum(stratum.claims_in_error for stratum in self.strata)
+
+    def _title(self) -> str:
+        return (
+            f"The overpayment is estimated at {money(self.estimate)}, and is at least "
+            f"{money(self.lower_bound)} with {percent(self.confidence)} confidence."
+        )
+
+    def _rows(self) -> list[tuple[str, str]]:
+        level, share = percent(self.confidence), self.relative_precision
+        units = ("penny", "pennies") if self.bound == "penny" else ("claim", "claims")
+        sample = f"{self.size:,} of {counted(self.frame_size, *units)}"
+        if len(self.strata) > 1:
+            sample += f", in {len(self.strata)} strata"
+        of_estimate = "" if share is None else f" ({percent(share, 2)} of the estimate)"
+        return [
+            ("Sample", f"{sample}; {self.claims_in_error:,} in error"),
+            ("Method", f"{self.estimator} estimator, {BOUND_NAMES[self.bound]} limits"),
+            ("Standard error", money(self.standard_error, cents=True)),
+            ("Precision", f"±{money(self.precision)}{of_estimate}"),
+            (f"Two-sided {level} limits", f"{money(self.lower)} to {money(self.upper)}"),
+            (f"One-sided {level} lower bound", money(self.lower_bound)),
+            *(("Caution", caution) for caution in self.cautions),
+        ]
