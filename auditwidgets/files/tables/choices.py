@@ -1,0 +1,47 @@
+"""The error raised when a file has more than one reading, and the wording that messages share."""
+
+from collections.abc import Iterable, Sequence
+
+from auditwidgets.core.checks import AuditError
+
+
+class NeedsChoice(AuditError):
+    """The user must decide: read again with the keyword `option` set to one of `choices`.
+
+    `question` asks it in plain words, for a screen that offers the choices as a list.
+    """
+
+    def __init__(self, question: str, option: str, choices: Sequence[str]) -> None:
+        super().__init__(question, option, choices)
+        self.question = question
+        self.option = option
+        self.choices = list(choices)
+
+    def __str__(self) -> str:
+        return f"{self.question} Give {self.option}={listed(self.choices, 'or', most=20)}."
+
+
+def quoted(text: str) -> str:
+    """A cell or name, cut to a length that fits in a message."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(items: Iterable[object], joiner: str = "and", *, most: int = 5) -> str:
+    """
+    >>> listed(["a", "b"], "or"), listed(range(9), most=2)
+    ("'a' or 'b'", '0, 1 and 7 more')
+    """
+    every = list(items)
+    words = [quoted(item) if isinstance(item, str) else str(item) for item in every[:most]]
+    if len(every) > most:
+        words.append(f"{len(every) - most:,} more")
+    return f" {joiner} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def rows_named(numbers: Iterable[object]) -> str:
+    """
+    >>> rows_named([4]), rows_named([4, 9])
+    ('row 4', 'rows 4 and 9')
+    """
+    every = list(numbers)
+    return f"{'row' if len(every) == 1 else 'rows'} {listed(every)}"

@@ -1,0 +1,193 @@
+"""Delimited text. Rows are found once, without copying; columns are parsed only when asked for."""
+
+import csv
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from auditwidgets.core.arrays import Bools, Ints
+from auditwidgets.core.checks import AuditError
+from auditwidgets.files.tables import limits
+from auditwidgets.files.tables.choices import quoted
+from auditwidgets.files.tables.delimiters import find_delimiter, split, usual_width
+from auditwidgets.files.tables.grid import Column, Columns, Progress
+from auditwidgets.files.tables.money import looks_like_money
+from auditwidgets.files.tables.sources import CHUNK
+from auditwidgets.files.tables.texts import Cells, as_cells, matches
+
+_SAMPLE_LINES = 80
+
+
+class DelimitedGrid:
+    """Takes UTF-8 in which every line ends with a line feed."""
+
+    def __init__(self, text: bytes) -> None:
+        self._index(text)
+        filled = np.flatnonzero(np.diff(self._starts[:5000]) > 2)[:_SAMPLE_LINES]
+        sample = self._lines.take(np.union1d(np.arange(min(self.height, 10)), filled)).to_pylist()
+        limits.check_shape(columns=max(line.count(mark) for line in sample for mark in ",;|\t"))
+        try:
+            self._learn(sample)
+        except csv.Error as error:
+            raise AuditError(
+                f"The file cannot be split into cells ({error}). Save it again as CSV."
+            ) from error
+
+    def _learn(self, sample: list[str]) -> None:
+        self.delimiter = find_delimiter(sample)
+        self._mark = rf"\x{ord(self.delimiter):02x}"
+        self._pad = r" \r\n" if self.delimiter == "\t" else r" \t\r\n"
+        if any(f'{self.delimiter} "' in line for line in sample):
+            self._index(re.sub(f'(?<={self._mark}) +"'.encode(), b'"', self._text))
+        self._width = usual_width([split(line, self.delimiter) for line in sample])
+        limits.check_shape(columns=self._width)
+        if b'"' in self._text:
+            self._join_broken_rows()
+
+    def _index(self, text: bytes) -> None:
+        codes = np.frombuffer(text, np.uint8)
+        starts, rows = [np.zeros(1, np.int32)], 0
+        for at in range(0, len(codes), CHUNK):
+            ends = np.flatnonzero(codes[at : at + CHUNK] == ord("\n"))
+            starts.append((ends + (at + 1)).astype(np.int32))
+            limits.check_shape(rows=(rows := rows + len(ends)))
+        self._text = text
+        self._set_starts(np.concatenate(starts))
+
+    def _set_starts(self, starts: Any) -> None:
+        lengths = np.diff(starts)
+        if lengths.max() > limits.MAX_ROW_BYTES:
+            raise AuditError(
+                f"Row {lengths.argmax() + 1} is longer than the limit of "
+                f"{limits.MAX_ROW_BYTES:,} bytes. Check that the file is a table."
+            )
+        self._starts, self.height = starts, len(lengths)
+        self._lines = pa.StringArray.from_buffers(
+            self.height, pa.py_buffer(starts), pa.py_buffer(self._text)
+        )
+
+    def _line(self, position: int) -> str:
+        return self._text[self._starts[position] : self._starts[position + 1]].decode()
+
+    def _join_broken_rows(self) -> None:
+        """Make one row of the lines that a quoted cell spans."""
+        bare = f'(?:[^"{self._mark}][^{self._mark}]*)?'
+        cell = f'(?:"(?:[^"]|"")*")?{bare}'
+        opened = np.flatnonzero(~matches(self._lines, f"^{cell}(?:{self._mark}{cell})*$"))
+        begins_row = np.ones(self.height + 1, bool)
+        for first in opened.tolist():
+            if begins_row[first]:
+                begins_row[first + 1 : first + self._lines_in_row(first)] = False
+        if len(opened):
+            self._set_starts(self._starts[begins_row])
+
+    def _lines_in_row(self, first: int) -> int:
+        lines = map(self._line, range(first, self.height))
+        reader = csv.reader(lines, delimiter=self.delimiter, strict=True)
+        try:
+            next(reader)
+            spanned = [self._line(first + step) for step in range(reader.line_num)]
+        except csv.Error:
+            spanned = []
+        # Two stray quotes would swallow the rows between them.
+        if all(self._could_be_row(line) for line in spanned):
+            raise AuditError(
+                f"Row {first + 1} has a quotation mark that is not closed on that row: "
+                f"{quoted(self._line(first).strip())}. Remove the mark, or close it."
+            )
+        return len(spanned)
+
+    def _could_be_row(self, line: str) -> bool:
+        cells = line.replace('"', "").split(self.delimiter)
+        return not line.strip() or (len(cells) >= self._width and any(map(looks_like_money, cells)))
+
+    def _cells(self, line: str) -> list[str]:
+        try:
+            return [cell.strip() for cell in split(line, self.delimiter)]
+        except csv.Error as error:
+            raise AuditError(
+                f"The row {quoted(line)} cannot be split into cells ({error}). Correct it."
+            ) from error
+
+    def rows(self, positions: Ints) -> list[list[str]]:
+        return [self._cells(line) for line in self._lines.take(positions).to_pylist()]
+
+    def whole_rows(self, positions: Ints) -> Cells:
+        return pc.ascii_rtrim(self._lines.take(positions), "\r\n")
+
+    def lone_cells(self) -> tuple[Ints, Cells]:
+        gap = f'(?:[{self._mark}{self._pad}]|"")*'
+        lone = np.flatnonzero(matches(self._lines, f'^{gap}(?:"[^"]*"|[^{self._mark}]*){gap}$'))
+        return lone, pc.utf8_trim(self._lines.take(lone), f'{self.delimiter}" \t\r\n\u00a0')
+
+    def has_cell(self, pattern: str, *, first: bool = False) -> Bools:
+        start, pad = "^" if first else f"(?:^|{self._mark})", f'["{self._pad}]*'
+        return matches(self._lines, f"(?i){start}{pad}(?:{pattern}){pad}(?:{self._mark}|$)")
+
+    def read(self, indices: Sequence[int], width: int, progress: Progress | None) -> Columns:
+        ragged: dict[int, list[str]] = {}
+        regular = self._parse(indices, width, ragged, progress)
+        columns = []
+        for index in indices:
+            cells = regular[str(index)].combine_chunks()
+            columns.append(Column(self._with_ragged(cells, ragged, index) if ragged else cells))
+        return Columns(columns, ragged)
+
+    def _parse(
+        self,
+        indices: Sequence[int],
+        width: int,
+        ragged: dict[int, list[str]],
+        progress: Progress | None,
+    ) -> Any:
+        """The rows that have `width` cells, as an Arrow table. The rest are put in `ragged`."""
+        numbers: list[int] = []
+
+        def skip(row: Any) -> str:
+            numbers.append(row.number - 1)
+            return "skip"
+
+        names = [str(index) for index in range(width)]
+        wanted = [names[index] for index in indices]
+        marks = np.arange(0, len(self._text), 4 * CHUNK)
+        edges = np.union1d(np.searchsorted(self._starts, marks), [self.height]).tolist()
+        parts = []
+        for first, last in zip(edges, edges[1:], strict=False):
+            start, end = int(self._starts[first]), int(self._starts[last])
+            parts.append(
+                pyarrow.csv.read_csv(
+                    pa.BufferReader(pa.py_buffer(self._text)[start:end]),
+                    # Only on one thread does Arrow number the rows that it skips.
+                    pyarrow.csv.ReadOptions(use_threads=False, column_names=names),
+                    pyarrow.csv.ParseOptions(
+                        delimiter=self.delimiter,
+                        newlines_in_values=True,
+                        ignore_empty_lines=False,
+                        invalid_row_handler=skip,
+                    ),
+                    pyarrow.csv.ConvertOptions(
+                        include_columns=wanted,
+                        column_types=dict.fromkeys(wanted, pa.string()),
+                        check_utf8=False,
+                    ),
+                )
+            )
+            skipped = np.array(numbers, np.int64) + first
+            ragged.update(zip(skipped.tolist(), self.rows(skipped), strict=True))
+            numbers.clear()
+            if progress:
+                progress(last / self.height)
+        return pa.concat_tables(parts)
+
+    def _with_ragged(self, regular: Cells, ragged: dict[int, list[str]], index: int) -> Cells:
+        extra = as_cells([row[index] if index < len(row) else "" for row in ragged.values()])
+        is_ragged = np.zeros(self.height, bool)
+        is_ragged[list(ragged)] = True
+        before = np.cumsum(is_ragged)
+        order = np.where(is_ragged, len(regular) + before - 1, np.arange(self.height) - before)
+        return pa.concat_arrays([regular, extra]).take(order)

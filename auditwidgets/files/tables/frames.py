@@ -1,0 +1,81 @@
+"""DataFrames and Parquet, whose column names are given rather than found."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from auditwidgets.core.checks import AuditError
+from auditwidgets.files.tables import limits
+from auditwidgets.files.tables.grid import Column
+from auditwidgets.files.tables.typed import TypedGrid, column_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PARQUET = b"PAR1"
+
+
+def frame_grid(frame: "pd.DataFrame") -> tuple[list[str], TypedGrid]:
+    """The column names and the cells. A named index counts as columns."""
+    limits.check_shape(*frame.shape)
+    named = any(name is not None and name not in frame.columns for name in frame.index.names)
+    frame = frame.reset_index(allow_duplicates=True) if named else frame.copy(deep=False)
+    names = [
+        " ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns
+    ]
+    return names, TypedGrid(*frame.shape, partial(_from_series, frame))
+
+
+def parquet_grid(data: bytes) -> tuple[list[str], TypedGrid]:
+    import pyarrow.parquet as pq
+
+    try:
+        file = pq.ParquetFile(pa.BufferReader(data))
+        about, names = file.metadata, file.schema_arrow.names
+        limits.check_shape(about.num_rows, len(names))
+        groups = map(about.row_group, range(about.num_row_groups))
+        # A run of one value packs into almost nothing, but takes eight bytes a cell to hold.
+        size = max(sum(group.total_byte_size for group in groups), about.num_rows * len(names) * 4)
+        limits.check_bytes(size, unpacked=True)
+        table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=names).read()
+    except (pa.ArrowException, OSError) as error:
+        raise AuditError("The Parquet file is damaged or cut short. Export it again.") from error
+    chunks = [chunk for column in table.columns for chunk in column.chunks]
+    limits.check_bytes(sum(map(_expanded_size, chunks)), unpacked=True)
+    return names, TypedGrid(table.num_rows, len(names), partial(_from_table, table))
+
+
+def _expanded_size(values: Any) -> int:
+    if not pa.types.is_dictionary(values.type):
+        return 0
+    return int(pc.sum(pc.binary_length(values.dictionary).take(values.indices)).as_py() or 0)
+
+
+def _from_table(table: Any, index: int) -> Column:
+    return _from_arrow(table.column(index))
+
+
+def _from_series(frame: "pd.DataFrame", index: int) -> Column:
+    series = frame.iloc[:, index]
+    if series.dtype != object:
+        try:
+            return _from_arrow(pa.chunked_array([pa.array(series, from_pandas=True)]))
+        except (pa.ArrowException, TypeError):
+            series = series.astype(object)
+    return column_of(series.where(series.notna(), None))
+
+
+def _from_arrow(values: Any) -> Column:
+    if pa.types.is_dictionary(values.type):
+        values = values.cast(values.type.value_type)
+    kind = values.type
+    if pa.types.is_floating(kind) or (pa.types.is_decimal(kind) and kind.scale > 0):
+        # By way of text, so that a single-precision 19.99 does not become 19.9899997.
+        exact = values if kind == pa.float64() else values.cast(pa.string()).cast(pa.float64())
+        return Column(pa.repeat("", len(values)), exact.to_numpy())
+    try:
+        return Column(values.cast(pa.string()).fill_null("").combine_chunks())
+    except pa.ArrowException:
+        return column_of(values.to_pylist())

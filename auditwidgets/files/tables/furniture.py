@@ -1,0 +1,155 @@
+"""The rows of a report that are not data: blanks, rules, page headings and notes."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow.compute as pc
+
+from auditwidgets.core.arrays import Bools, Ints
+from auditwidgets.files.tables.grid import Grid
+from auditwidgets.files.tables.header import find_header
+from auditwidgets.files.tables.money import looks_like_money
+from auditwidgets.files.tables.names import normalise
+from auditwidgets.files.tables.texts import Cells, as_cells, flags, is_empty, matches
+
+BLANK, HEADERS, NOTES = "Blank rows", "Repeated headers", "Titles and notes"
+
+_HEAD_ROWS, _FOOT_ROWS = 60, 30
+_RULE = r"[-=_+|* ]*[-=_*]{3}[-=_+|* ]*"
+_STOCK_NOTE = (
+    r"(?i)^[(\[]?\d[\d,]* (?:rows?|records?|claims?|lines?)\b|^(?:#|--|//|\*+) *[a-z]{2,}(?: |$)"
+    r"|^[-=* ]*(?:page \d|end of |confidential|(?:generated|printed|prepared|exported|created)\b)"
+    r"|^(?:notes?|source|run (?:date|on|by|time)|report(?: \w+)?|completion time|elapsed) ?:"
+)
+_PROSE = r"[^\W\d] ?:|\S+ +\S+ +\S*[^\W\d]|^[*#(†]+ *[^\W\d]{2}.* "
+_FOOT_LABEL = re.compile(
+    r"(?i)(?:(?:total )?(?:number of |no\.? of )?(?:records?|rows?|claims|lines)(?: count)?|count"
+    r"|(?:claim|line) count|average|mean|median|min(?:imum)?|max(?:imum)?|notes?|source"
+    r"|run (?:date|on|by|time)|report \w+) ?:?$|(?!.*total)[^\W\d][^:]*:$"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Where things are in a grid, by position. `skipped` holds the rows below the header."""
+
+    header: list[str] | None
+    width: int
+    cells_in_row: int
+    titles: Ints
+    data: Ints
+    skipped: dict[str, Ints]
+
+
+def lay_out(grid: Grid, names: list[str] | None = None) -> Layout:
+    """Sort a grid's rows. `names` is the header of a format that keeps it apart from the rows."""
+    lone, texts = grid.lone_cells()
+    blank = _marking(grid, lone[is_empty(texts)]) | _rules(grid)
+    filled = np.flatnonzero(~blank)
+    head = grid.rows(filled[:_HEAD_ROWS])
+    at = find_header(head) if names is None and head else None
+    header = names if at is None else head[at]
+    body_at = _first_data(head, names) if at is None else at + 1
+    titles = filled[: body_at if at is None else at]
+    below = np.zeros(grid.height, bool)
+    if body_at < len(filled):
+        below[filled[body_at - 1] + 1 if body_at else 0 : filled[-1] + 1] = True
+    width = _width(header, head[body_at:])
+    repeats = _repeats(grid, header or [], below & ~blank)
+    is_note = _are_notes(texts, head[: len(titles)], width)
+    notes = _marking(grid, lone[is_note]) | _page_titles(grid, head[: len(titles)], repeats)
+    notes |= _foot(grid, filled[body_at:], blank, notes | repeats, width)
+    skipped = {BLANK: blank, HEADERS: repeats, NOTES: notes & ~blank & ~repeats}
+    return Layout(
+        header,
+        width,
+        _cells_in_row(head[body_at:], width),
+        titles,
+        np.flatnonzero(below & ~(blank | repeats | notes)),
+        {reason: np.flatnonzero(rows & below) for reason, rows in skipped.items()},
+    )
+
+
+def _marking(grid: Grid, positions: Ints | list[int]) -> Bools:
+    marked = np.zeros(grid.height, bool)
+    marked[positions] = True
+    return marked
+
+
+def _rules(grid: Grid) -> Bools:
+    drawn = np.flatnonzero(grid.has_cell(_RULE, first=True))
+    return _marking(grid, drawn[~matches(grid.whole_rows(drawn), r"[\pL\pN]")])
+
+
+def _first_data(head: list[list[str]], names: list[str] | None) -> int:
+    """With no header, titles are whatever stands alone above the first number."""
+    for at, row in enumerate(head if names is None else []):
+        if sum(map(bool, row)) > 1 or not re.search(r"[^\W\d]{3}|^sep=", "".join(row)):
+            return at
+    return 0
+
+
+def _width(header: list[str] | None, body: list[list[str]]) -> int:
+    """As far as the header goes, or as far as most rows do if there is none."""
+    if header is not None:
+        return len(header)
+    lengths = [len(row) for row in body]
+    return max(set(lengths), key=lengths.count, default=0)
+
+
+def _cells_in_row(body: list[list[str]], width: int) -> int:
+    """One more than the columns, where every row ends with a separator that the header lacks."""
+    rows = [row for row in body if len(row) >= width]
+    return width + (bool(rows) and all(row[width:] == [""] for row in rows))
+
+
+def _repeats(grid: Grid, header: list[str], among: Bools) -> Bools:
+    named = [name for name in header if name]
+    if not named:
+        return np.zeros(grid.height, bool)
+    pattern = "".join(rf"\x{{{ord(letter):x}}}" for letter in named[0][:200])
+    suspects = np.flatnonzero(grid.has_cell(pattern, first=bool(header[0])) & among)
+    wanted = normalise("".join(named))
+    same = [normalise("".join(row)) == wanted for row in grid.rows(suspects)]
+    return _marking(grid, suspects[np.array(same, bool)])
+
+
+def _are_notes(texts: Cells, titles: list[list[str]], width: int) -> Bools:
+    """Which cells that stand alone are remarks. In a list, most words are mistakes instead."""
+    found = matches(texts, _STOCK_NOTE if width == 1 else f"{_STOCK_NOTE}|{_PROSE}")
+    return found | flags(pc.is_in(texts, as_cells(["".join(row) for row in titles])))
+
+
+def _page_titles(grid: Grid, titles: list[list[str]], repeats: Bools) -> Bools:
+    """Above each repeated header, the rows that are a title but for their page number or date."""
+
+    def outline(row: list[str]) -> str:
+        return re.sub(r"\d+", "0", "".join(row))
+
+    outlines = set(map(outline, titles))
+    reach = np.arange(1, 2 * len(titles) + 3 if titles else 1)
+    above = np.unique((np.flatnonzero(repeats)[:, None] - reach).clip(0))
+    same = [outline(row) in outlines for row in grid.rows(above)]
+    return _marking(grid, above[np.array(same, bool)])
+
+
+def _foot(grid: Grid, body: Ints, blank: Bools, known: Bools, width: int) -> Bools:
+    """The remarks below the last row of data. Totals are left to whoever knows what they sum."""
+    tail = body[1:][-_FOOT_ROWS:]
+    notes, after_gap = [], False
+    for position, row in zip(tail.tolist(), grid.rows(tail), strict=True):
+        cells = [cell for cell in row if cell]
+        text = ", ".join(cells)
+        has_figure = any(map(looks_like_money, cells))
+        after_gap = not has_figure and (after_gap or bool(blank[position - 1]))
+        is_remark = bool(cells) and (
+            re.search(_STOCK_NOTE, cells[0]) is not None
+            or (width > 1 and _FOOT_LABEL.match(cells[0]) is not None)
+            or ((after_gap or len(row) != width) and not has_figure and len(text.split()) > 2)
+        )
+        if is_remark:
+            notes.append(position)
+        elif not known[position] and not re.search("(?i)total|sum", text):
+            notes.clear()
+    return _marking(grid, notes)

@@ -1,0 +1,39 @@
+"""How large a table may be."""
+
+from auditwidgets.core.checks import AuditError
+
+MAX_BYTES = 1_000_000_000
+MAX_ROWS = 20_000_000
+MAX_COLUMNS = 2_000
+MAX_ROW_BYTES = 1_000_000
+MAX_SHEET_CELLS = 30_000_000
+
+
+def check_bytes(size: int, *, unpacked: bool = False) -> None:
+    if size > MAX_BYTES:
+        raise AuditError(
+            f"The file {'unpacks to' if unpacked else 'holds'} more than the limit of "
+            f"{MAX_BYTES / 1e6:,.0f} MB. Export fewer columns, or a shorter period."
+        )
+
+
+def check_shape(rows: int = 0, columns: int = 0) -> None:
+    if rows > MAX_ROWS:
+        raise AuditError(
+            f"The file has more than the limit of {MAX_ROWS:,} rows. Export a shorter period."
+        )
+    if columns > MAX_COLUMNS:
+        raise AuditError(
+            f"The file has {columns:,} columns, more than the limit of {MAX_COLUMNS:,}. "
+            "Keep only the columns that are needed."
+        )
+
+
+def check_sheet(rows: int, columns: int) -> None:
+    """A sheet is held as a full rectangle, so one stray cell far away costs as much as data."""
+    if rows * columns > MAX_SHEET_CELLS or columns > MAX_COLUMNS or rows > MAX_ROWS:
+        raise AuditError(
+            f"A sheet reaches to row {rows:,} and column {columns:,}, past the limit of "
+            f"{MAX_SHEET_CELLS:,} cells and {MAX_COLUMNS:,} columns. Delete any stray cells far "
+            "from the table, or save the sheet as CSV."
+        )

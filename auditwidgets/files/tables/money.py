@@ -1,0 +1,155 @@
+"""Money in every usual spelling, as whole cents."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from auditwidgets.core.arrays import Bools, Floats, Ints
+from auditwidgets.core.checks import AuditError, check_choice
+from auditwidgets.files.tables.choices import NeedsChoice, quoted
+from auditwidgets.files.tables.texts import Cells, as_cells, encode, is_empty, matches
+
+MARKS = (".", ",")
+MAX_DOLLARS = 1e12
+
+_SPACE = "[ \u00a0\u2009\u202f]"
+_MINUS = "[-\u2010-\u2014\u2212]"
+_CURRENCIES = (r"US\$|\$US|USD|CAD|\$", "EUR|€", "GBP|£", "CHF", "¥")
+CURRENCY = f"(?:{'|'.join(_CURRENCIES)})"
+_SIGN = f"{_SPACE}*(?:{CURRENCY}{_SPACE}*)?"
+_ZERO = f"^{_SIGN}(?:{_MINUS}{{1,2}}|-0-){_SIGN}$"
+_NEGATIVE = f"(?i)[(<]|CR|(?:^|[^e]){_MINUS}"
+_PLAIN = r"^-?\d+(?:\.\d\d?)?$"
+
+
+def _spelling(mark: str) -> str:
+    """A pattern for one amount, with `mark` before its cents and at most one sign."""
+    point, group = (r"\.", ",") if mark == "." else (",", r"\.")
+    whole = (
+        rf"\d+|[1-9]\d{{0,2}}(?:(?:{group}\d{{3}})+|(?:{_SPACE}\d{{3}})+|(?:['’]\d{{3}})+)"
+        rf"|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
+    )
+    digits = rf"(?:{whole})(?:{point}\d*)?|{point}\d+|\d(?:{point}\d+)?e[-+]?\d\d?"
+    amount = f"{_SIGN}(?:{digits}){_SIGN}"
+    return (
+        rf"(?i)^'?{_SIGN}(?:(?:{_MINUS}|\+)?{amount}|{amount}(?:{_MINUS}|\+|CR|DR)"
+        rf"|\({amount}\)|<{amount}>){_SIGN}$"
+    )
+
+
+_SPELLINGS = {mark: _spelling(mark) for mark in MARKS}
+_ANY_SPELLING = re.compile(
+    "|".join(pattern.removeprefix("(?i)") for pattern in [*_SPELLINGS.values(), _ZERO]), re.I
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Money:
+    """A column of money. `cents` is 0 where a cell is `blank` or `bad` (not money).
+
+    `rounded` marks the cells that held a fraction of a cent; `decimal` is the mark that was used.
+    """
+
+    cents: Ints
+    blank: Bools
+    bad: Bools
+    rounded: Bools
+    decimal: str
+
+
+def looks_like_money(text: str) -> bool:
+    return _ANY_SPELLING.match(text.strip()) is not None
+
+
+def parse_money(text: str | float, *, decimal: str | None = ".") -> int | None:
+    """One amount in whole cents, or None if it is blank.
+
+    >>> parse_money("($1,234.50)"), parse_money("1.234,5", decimal=","), parse_money(" ")
+    (-123450, 123450, None)
+    """
+    typed = isinstance(text, int | float) and not isinstance(text, bool)
+    money = read_money(as_cells([str(text).strip()]), decimal="." if typed else decimal)
+    if money.bad[0]:
+        raise AuditError(f"{quoted(str(text))} is not an amount of money. Write it as 1234.50.")
+    return None if money.blank[0] else int(money.cents[0])
+
+
+def read_money(
+    cells: Cells, *, decimal: str | None, numbers: Floats | None = None, european: bool = False
+) -> Money:
+    """Read trimmed cells. Where `numbers` is not NaN, the file held that number, and no text.
+
+    `european` says that the file shows signs of a region where 1,234 is a little over one.
+    """
+    if decimal is not None:
+        check_choice("decimal", decimal, MARKS)
+    places, spellings = encode(cells)
+    _refuse_mixed_currencies(spellings)
+    if decimal is None:
+        decimal = _find_mark(spellings, european)
+    dollars, blank = _dollars(spellings, decimal)[places], is_empty(spellings)[places]
+    if numbers is not None:
+        typed = ~np.isnan(numbers)
+        dollars, blank = np.where(typed, numbers, dollars), blank & ~typed
+    usable = np.abs(dollars) < MAX_DOLLARS
+    exact = np.where(usable, dollars, 0.0) * 100
+    # Halves round away from zero, as in a spreadsheet, even where binary falls just short.
+    cents = np.trunc(exact + np.copysign(0.500001, exact))
+    rounded = np.abs(exact - cents) > 0.005
+    return Money(cents.astype(np.int64), blank, ~usable & ~blank, rounded, decimal)
+
+
+def _refuse_mixed_currencies(spellings: Cells) -> None:
+    signed = spellings.filter(matches(spellings, CURRENCY))
+    examples = []
+    for currency in _CURRENCIES if len(signed) else ():
+        found = signed.filter(matches(signed, currency))[:20].to_pylist()
+        examples += [quoted(text) for text in found if looks_like_money(text)][:1]
+    if len(examples) > 1:
+        raise AuditError(
+            f"The amounts mix currencies, as in {' and '.join(examples)}. Convert them to one."
+        )
+
+
+def _find_mark(spellings: Cells, european: bool) -> str:
+    """The mark that explains the most cells; the others then show up as bad."""
+    if matches(spellings, _PLAIN).all():
+        return "."
+    point, comma = (matches(spellings, _SPELLINGS[mark]) for mark in MARKS)
+    only_point, only_comma = (point & ~comma).sum(), (comma & ~point).sum()
+    if only_point or only_comma:
+        return "." if only_point >= only_comma else ","
+    either = spellings.filter(point & matches(spellings, "[.,]"))
+    doubtful = either.filter(
+        matches(either, r"^[^$]*[.,][^$]*$" if european else r"^[^$]*\.[^$]*$")
+    )
+    if len(doubtful):
+        raise NeedsChoice(
+            f"The amount {quoted(doubtful[0].as_py())} can be read two ways, since its mark may "
+            "separate thousands or decimals. Which is this file's decimal mark?",
+            "decimal",
+            MARKS,
+        )
+    return "."
+
+
+def _dollars(spellings: Cells, mark: str) -> Floats:
+    """Each spelling's value, or NaN."""
+    dollars = np.full(len(spellings), np.nan)
+    plain = matches(spellings, _PLAIN if mark == "." else r"^-?\d+$")
+    dollars[plain] = spellings.filter(plain).cast(pa.float64()).to_numpy()
+    if plain.all():
+        return dollars
+    dollars[matches(spellings, _ZERO)] = 0.0
+    dressed = ~plain & matches(spellings, _SPELLINGS[mark])
+    texts = spellings.filter(dressed)
+    digits = pc.replace_substring(texts, "," if mark == "." else ".", "")
+    digits = pc.utf8_trim(pc.replace_substring(digits, ",", "."), "$()- ")
+    if not matches(digits, r"^[\d.]+$").all():
+        digits = pc.replace_substring_regex(digits, r"(\d[eE][-+]?\d)|[^\d.]", r"\1")
+    sizes = digits.cast(pa.float64()).to_numpy()
+    dollars[dressed] = np.where(matches(texts, _NEGATIVE), -sizes, sizes)
+    return dollars

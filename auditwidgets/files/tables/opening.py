@@ -1,0 +1,136 @@
+"""From a source of any format to a table."""
+
+import sys
+from collections.abc import Callable
+from typing import TYPE_CHECKING, TypeAlias, cast
+
+import numpy as np
+
+from auditwidgets.core.checks import AuditError
+from auditwidgets.files.tables import limits
+from auditwidgets.files.tables.choices import NeedsChoice, listed, quoted
+from auditwidgets.files.tables.decoding import WINDOWS, to_utf8
+from auditwidgets.files.tables.delimited import DelimitedGrid
+from auditwidgets.files.tables.frames import PARQUET, frame_grid, parquet_grid
+from auditwidgets.files.tables.grid import Grid
+from auditwidgets.files.tables.sources import File, Upload, load
+from auditwidgets.files.tables.table import Table
+from auditwidgets.files.tables.workbooks import SIGNATURES, Workbook
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Source: TypeAlias = "File | pd.DataFrame"
+
+
+def open_table(
+    source: Source,
+    *,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    prefer: Callable[[Table], bool] | None = None,
+) -> Table:
+    """Open a file by its content, whatever its name ends with.
+
+    Of several sheets with data, the one that passes `prefer` is read; failing that, the user is
+    asked.
+
+    >>> table = open_table(Upload("fees.txt", b"Fees for 2024\\n\\nCode;Fee\\n007;1.250,50\\n"))
+    >>> table.columns, table.text("code"), table.money("fee").cents.tolist(), table.row_numbers
+    (['Code', 'Fee'], ['007'], [125050], array([4]))
+    """
+    pandas = sys.modules.get("pandas")
+    if pandas and isinstance(source, pandas.DataFrame | pandas.Series):
+        names, grid = frame_grid(pandas.DataFrame(source))
+        return _checked(Table("DataFrame", _filled(grid, "The DataFrame"), names=names))
+    file = load(cast(File, source))
+    if file.data.startswith(SIGNATURES):
+        return _checked(_open_sheet(file, sheet, prefer))
+    if sheet is not None:
+        raise AuditError(f"sheet={sheet!r} was given, but the file has no sheets. Leave it out.")
+    if file.data.startswith(PARQUET):
+        names, grid = parquet_grid(file.data)
+        return _checked(Table(file.name, _filled(grid, "The file"), names=names))
+    text, used = to_utf8(file.data, encoding)
+    table = Table(file.name, DelimitedGrid(text), encoding=used)
+    if encoding is None and used == WINDOWS:
+        table.notes.append(
+            "The file is not UTF-8, so it was read as Western European Windows text (cp1252). "
+            "If letters look wrong, choose another encoding."
+        )
+    return _checked(table)
+
+
+def sheet_names(source: File) -> list[str]:
+    """A workbook's sheets, or none if the file is of another kind."""
+    data = load(source).data
+    return Workbook(data).sheets if data.startswith(SIGNATURES) else []
+
+
+def raw_cells(
+    source: File, *, sheet: str | int | None = None, encoding: str | None = None
+) -> list[list[str]]:
+    """Every row from the first, as text, with no header sought. The default sheet is the first."""
+    data = load(source).data
+    grid: Grid
+    if data.startswith(SIGNATURES):
+        book = Workbook(data)
+        grid = book.grid(book.named(sheet or 0))
+    else:
+        grid = DelimitedGrid(to_utf8(data, encoding)[0])
+    limits.check_sheet(grid.height, len(grid.rows(np.arange(1))[0]) if grid.height else 0)
+    return grid.rows(np.arange(grid.height))
+
+
+def raw_text(source: File, *, encoding: str | None = None) -> str:
+    """A text file decoded, for layouts that are not delimited."""
+    return to_utf8(load(source).data, encoding)[0].decode()
+
+
+def _open_sheet(
+    file: Upload, sheet: str | int | None, prefer: Callable[[Table], bool] | None
+) -> Table:
+    book = Workbook(file.data)
+    grids = {
+        name: book.grid(name) for name in (book.sheets if sheet is None else [book.named(sheet)])
+    }
+    tables = [
+        Table(file.name, grid, sheets=book.sheets, sheet=name)
+        for name, grid in grids.items()
+        if grid.height
+    ]
+    if not tables:
+        what = "The workbook" if sheet is None else f"The sheet {quoted(book.named(sheet))}"
+        raise AuditError(f"{what} is empty. Choose one that holds the table.")
+    tables = [table for table in tables if len(table)] or tables[:1]
+    fitting = tables if len(tables) == 1 or prefer is None else list(filter(prefer, tables))
+    names = [str(table.sheet) for table in tables]
+    if len(fitting) != 1:
+        raise NeedsChoice(
+            f"The workbook has data on the sheets {listed(names)}. Which should be read?",
+            "sheet",
+            names,
+        )
+    chosen = fitting[0]
+    if others := [name for name in names if name != chosen.sheet]:
+        chosen.notes.append(
+            f"Read the sheet {quoted(str(chosen.sheet))}, not {listed(others, 'or')}."
+        )
+    return chosen
+
+
+def _filled(grid: Grid, what: str) -> Grid:
+    if not grid.height or not grid.rows(np.arange(1)):
+        raise AuditError(f"{what} is empty. Choose one that holds the table.")
+    return grid
+
+
+def _checked(table: Table) -> Table:
+    if not table.columns:
+        raise AuditError("The file is empty. Choose one that holds the table.")
+    if not len(table):
+        raise AuditError(
+            f"The table is empty: there are no rows of data under {listed(table.columns)}. "
+            "Export it again with its rows."
+        )
+    return table

@@ -1,0 +1,154 @@
+"""A table with its header found and its furniture set apart."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from auditwidgets.core.arrays import Bools, Ints
+from auditwidgets.core.checks import AuditError
+from auditwidgets.files.tables.choices import NeedsChoice, listed, quoted, rows_named
+from auditwidgets.files.tables.furniture import lay_out
+from auditwidgets.files.tables.grid import Column, Grid, Progress
+from auditwidgets.files.tables.header import column_names
+from auditwidgets.files.tables.money import Money, read_money
+from auditwidgets.files.tables.names import normalise
+from auditwidgets.files.tables.texts import Cells, tidy
+from auditwidgets.files.tables.typed import as_text, take
+
+
+class Table:
+    """The data rows of a file or sheet. Make one with `open_table`.
+
+    `row_numbers` holds each data row's number as a spreadsheet shows it, and `skipped` the numbers
+    of the other rows below the header, by reason. `notes` says what was skipped or assumed.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        grid: Grid,
+        *,
+        names: list[str] | None = None,
+        sheets: Iterable[str] = (),
+        sheet: str | None = None,
+        encoding: str | None = None,
+    ) -> None:
+        self.name, self.grid, self.encoding = name, grid, encoding
+        self.sheets, self.sheet = list(sheets), sheet
+        layout = lay_out(grid, names)
+        self.has_header = layout.header is not None
+        self.columns = column_names(layout.header or [], layout.width)
+        self.positions = layout.data
+        self.row_numbers = layout.data + 1
+        self.skipped = {why: rows + 1 for why, rows in layout.skipped.items() if len(rows)}
+        self.notes: list[str] = []
+        if len(layout.titles):
+            self.notes.append(f"Skipped above the table: {rows_named(layout.titles + 1)}.")
+        self._cells_in_row = layout.cells_in_row
+        self._loaded: dict[str, Column] = {}
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def preview(self, rows: int = 5) -> list[list[str]]:
+        """The first rows of data, as text."""
+        return self.rows(np.arange(min(rows, len(self))))
+
+    def rows(self, indices: Ints) -> list[list[str]]:
+        width = len(self.columns)
+        return [(row + [""] * width)[:width] for row in self.grid.rows(self.positions[indices])]
+
+    def find(self, *names: str) -> str | None:
+        """The column that has the first of these names, in any case and spacing."""
+        for name in names:
+            if name in self.columns:
+                return name
+            for column in self.columns:
+                if normalise(column) == normalise(name) != "":
+                    return column
+        return None
+
+    def column(self, name: str, option: str = "column") -> str:
+        """As `find`, but a missing column is a question about the keyword `option`."""
+        found = self.find(str(name))
+        if found is None:
+            raise NeedsChoice(
+                f"There is no column {quoted(str(name))}. Which is meant?", option, self.columns
+            )
+        return found
+
+    def load(self, columns: Iterable[str], progress: Progress | None = None) -> None:
+        """Read several columns in one pass, which is quicker than one at a time."""
+        wanted = [name for name in dict.fromkeys(columns) if name not in self._loaded]
+        if wanted:
+            indices = [self.columns.index(name) for name in wanted]
+            found = self.grid.read(indices, self._cells_in_row, progress)
+            if not self._loaded:
+                self._check_ragged(found.ragged)
+            for name, column in zip(wanted, found.columns, strict=True):
+                self._loaded[name] = take(column, self.positions)
+
+    def _get(self, column: str) -> Column:
+        name = self.column(column)
+        self.load([name])
+        return self._loaded[name]
+
+    def cells(self, column: str) -> Cells:
+        """A column's text as an Arrow array."""
+        return tidy(as_text(self._get(column)))
+
+    def text(self, column: str) -> list[str]:
+        """A column's text exactly as typed, but for spaces around it."""
+        return list(self.cells(column).to_pylist())
+
+    def money(self, column: str, *, decimal: str | None = None, strict: bool = True) -> Money:
+        """A column in whole cents. If `strict`, a cell that is not money is an error."""
+        held = self._get(column)
+        european = getattr(self.grid, "delimiter", None) == ";"
+        money = read_money(
+            tidy(held.cells), decimal=decimal, numbers=held.numbers, european=european
+        )
+        if strict:
+            self.refuse_bad_money(column, money.bad, money.decimal)
+        return money
+
+    def refuse_bad_money(self, column: str, bad: Bools, decimal: str) -> None:
+        if bad.any():
+            first, others = int(bad.argmax()), int(bad.sum()) - 1
+            more = f" The column has {others:,} more like it." if others else ""
+            raise AuditError(
+                f"{self.describe(column, first)}, which is not an amount of money. Correct it to "
+                f"a form such as 1234{decimal}50, or choose another column.{more}"
+            )
+
+    def describe(self, column: str, index: int) -> str:
+        """The start of a message about one cell: "Row 7, column 'Paid' holds 'n/a'"."""
+        cell = tidy(as_text(take(self._get(column), np.array([index]))))[0].as_py()
+        content = f"holds {quoted(cell)}" if cell else "is blank"
+        return f"Row {self.row_numbers[index]}, column {quoted(column)} {content}"
+
+    def _check_ragged(self, ragged: dict[int, list[str]]) -> None:
+        """Refuse rows whose cells may have slipped into the wrong columns; flag short ones."""
+        width = len(self.columns)
+        odd = np.array(list(ragged), np.int64)
+        positions = odd[np.isin(odd, self.positions, kind="table")].tolist()
+        sample = self.grid.rows(self.positions[:50] if positions else odd[:0])
+        # An extra separator at the end is harmless, unless a blank last cell could have moved there.
+        last_is_filled = all(len(row) >= width and row[width - 1] for row in sample)
+        for position in positions:
+            row = ragged[position]
+            if any(row[width:]) or (len(row) > self._cells_in_row and not last_is_filled):
+                raise too_many_cells(position + 1, row, width)
+        if short := [at + 1 for at in positions if len(ragged[at]) < width]:
+            self.notes.append(
+                f"Fewer cells than the header has, in {rows_named(short)}: the missing cells were "
+                "taken to be the last ones, and blank. Check that the file is not cut short."
+            )
+
+
+def too_many_cells(number: int, row: list[str], width: int) -> AuditError:
+    return AuditError(
+        f"Row {number} has {len(row)} cells where the table has {width} columns: "
+        f"{listed(row, most=8)}. A value that holds the separator, such as 1,234.50, "
+        "must be in quotation marks. Correct the row, or export the file again."
+    )

@@ -1,0 +1,73 @@
+"""Excel and OpenDocument workbooks."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from auditwidgets.core.checks import AuditError
+from auditwidgets.files.tables import limits
+from auditwidgets.files.tables.choices import NeedsChoice, quoted
+from auditwidgets.files.tables.extents import check_extents
+from auditwidgets.files.tables.grid import Column
+from auditwidgets.files.tables.sources import ZIP
+from auditwidgets.files.tables.typed import TypedGrid, column_of
+
+SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
+
+
+class Workbook:
+    def __init__(self, data: bytes) -> None:
+        from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+        if data.startswith(ZIP):
+            check_extents(data)
+        with _reading():
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        self.sheets = [
+            sheet.name
+            for sheet in self._book.sheets_metadata
+            if sheet.typ == SheetTypeEnum.WorkSheet
+        ]
+
+    def named(self, sheet: str | int) -> str:
+        """The sheet with this name, in any case, or at this position from 0."""
+        if type(sheet) is int and 0 <= sheet < len(self.sheets):
+            return self.sheets[sheet]
+        for name in self.sheets:
+            if name.strip().casefold() == str(sheet).strip().casefold():
+                return name
+        raise NeedsChoice(
+            f"The workbook has no sheet {quoted(str(sheet))}. Which sheet should be read?",
+            "sheet",
+            self.sheets,
+        )
+
+    def grid(self, name: str) -> TypedGrid:
+        """The sheet from cell A1, so that positions are the rows that the user sees."""
+        with _reading():
+            sheet = self._book.get_sheet_by_name(name)
+            last_row, last_column = sheet.end or (-1, -1)
+            limits.check_sheet(last_row + 1, last_column + 1)
+            rows = sheet.to_python(skip_empty_area=False) if sheet.end else []
+        columns: list[Column] = [column_of(values) for values in zip(*rows, strict=True)]
+        return TypedGrid(len(rows), len(columns), columns.__getitem__)
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    from python_calamine import CalamineError, PasswordError
+
+    try:
+        yield
+    except PasswordError as error:
+        raise AuditError(
+            "The workbook is protected by a password. Save a copy without one."
+        ) from error
+    except BaseException as error:
+        # A panic in the Rust reader arrives as a BaseException that cannot be imported.
+        if not isinstance(error, CalamineError | OSError) and "Panic" not in type(error).__name__:
+            raise
+        raise AuditError(
+            "The file is damaged, protected by a password, or a document that is not a workbook. "
+            "Open it, and save the table as CSV or .xlsx."
+        ) from error
