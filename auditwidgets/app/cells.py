@@ -1,0 +1,52 @@
+"""A notebook's cells as a visitor sees them: the prose and the outputs, and never the code."""
+
+import logging
+from collections.abc import AsyncGenerator
+from pathlib import Path
+from typing import Any
+
+from jupyter_server.services.contents.filemanager import FileContentsManager
+from nbclient.exceptions import CellExecutionError
+from nbconvert.filters.markdown_mistune import MarkdownWithMath
+from voila.execute import VoilaExecutor
+from voila.exporter import VoilaMarkdownRenderer
+
+log = logging.getLogger(__name__)
+
+
+def has_code(notebook: Any) -> bool:
+    return any(cell.cell_type == "code" and cell.source.strip() for cell in notebook.cells)
+
+
+async def shown_cells(
+    notebook: Any, path: Path, kernel: Any
+) -> AsyncGenerator[dict[str, Any], None]:
+    """Each cell as {"prose": html} or {"outputs": [...]}, or a last {"failed": True}."""
+    executor = VoilaExecutor(notebook, km=kernel)
+    pictures = FileContentsManager(root_dir=str(path.parent))
+    try:
+        for index, cell in enumerate(notebook.cells):
+            if cell.cell_type == "markdown":
+                yield {"prose": _as_html(cell, pictures)}
+            elif cell.cell_type == "code" and cell.source.strip():
+                cell.outputs = []
+                if executor.kc is None:
+                    await executor.async_start_new_kernel_client()
+                await executor.execute_cell(cell, None, index, store_history=False)
+                yield {"outputs": cell.outputs}
+    except (CellExecutionError, RuntimeError) as error:  # the latter when the kernel dies
+        # The error's own words may quote a claim, so only its kind is logged.
+        kind = getattr(error, "ename", type(error).__name__)
+        log.error("%s stopped at cell %d with %s.", path.name, index + 1, kind)
+        yield {"failed": True}
+    finally:
+        if executor.kc is not None:
+            executor.kc.stop_channels()
+
+
+def _as_html(cell: Any, pictures: FileContentsManager) -> str:
+    renderer = VoilaMarkdownRenderer(
+        pictures, escape=False, attachments=cell.get("attachments", {})
+    )
+    html: str = MarkdownWithMath(renderer=renderer).render(cell.source)
+    return html

@@ -1,0 +1,45 @@
+"""Talking to a terminal: one message for bad flags, and no crash on a narrow code page."""
+
+import argparse
+import codecs
+import io
+import sys
+import unicodedata
+from typing import NoReturn
+
+from auditwidgets.core.checks import AuditError
+
+_SPELLINGS = {
+    "±": "+/-", "π": "pi", "×": "x", "√": "sqrt ", "≥": ">=", "≤": "<=", "≈": "~", "→": "->",
+    "−": "-", "–": "-", "—": "-", "‘": "'", "’": "'", "“": '"', "”": '"', "€": "EUR",
+}  # fmt: skip
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, command: str, description: str, *, epilog: str | None = None) -> None:
+        super().__init__(
+            prog=command,
+            description=description,
+            epilog=epilog,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            # An abbreviation that works today would break when a like-named flag is added.
+            allow_abbrev=False,
+        )
+
+    def error(self, message: str) -> NoReturn:
+        raise AuditError(f"{message}. See {self.prog} --help.")
+
+
+def spell_what_cannot_print() -> None:
+    """Have the console show +/- and pi where its encoding lacks the symbols."""
+    codecs.register_error("auditwidgets.spell", _spell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="auditwidgets.spell")
+
+
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    unaccented = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    return _SPELLINGS.get(character, unaccented or "?"), error.start + 1

@@ -1,0 +1,46 @@
+"""`auditwidgets lab`: the notebooks in the current folder, open in JupyterLab."""
+
+from pathlib import Path
+
+from auditwidgets.core.checks import AuditError
+from auditwidgets.files.examples import bundled
+
+
+def copy_notebooks(folder: Path) -> list[str]:
+    """Copy the notebooks that `folder` lacks, and give their names."""
+    copied = []
+    for notebook in sorted(bundled("notebooks").glob("*.ipynb")):
+        try:
+            with (folder / notebook.name).open("xb") as copy:
+                copy.write(notebook.read_bytes())
+        except FileExistsError:
+            continue
+        except OSError as error:
+            raise AuditError(
+                f"The notebooks cannot be copied into {folder}: {error.strerror}. "
+                "Run this in a folder of your own."
+            ) from error
+        copied.append(notebook.name)
+    return copied
+
+
+def open_lab(folder: Path, *, port: int | None, open_browser: bool) -> None:
+    """Run JupyterLab until interrupted."""
+    from jupyterlab.labapp import LabApp
+
+    settings = {
+        "ServerApp.root_dir": folder,
+        "ServerApp.allow_root": True,
+        "ServerApp.open_browser": open_browser,
+        "LabApp.open_browser": open_browser,
+        "ServerApp.kernel_spec_manager_class": "auditwidgets.app.kernels.ThisPython",
+        "MappingKernelManager.transport_encryption": "auto",
+        "ZMQChannelsWebsocketConnection.limit_rate": False,
+        # Each of these three would otherwise ask another host for something.
+        "LabApp.news_url": None,
+        "LabApp.check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
+        "LabApp.extension_manager": "readonly",
+    }
+    if port is not None:
+        settings |= {"ServerApp.port": port, "ServerApp.port_retries": 0}
+    LabApp.launch_instance([f"--{name}={value}" for name, value in settings.items()])

@@ -1,0 +1,70 @@
+// A notebook's page: its loading message, its anchors, and the life of its kernel.
+{
+  const config = JSON.parse(document.getElementById("jupyter-config-data").textContent);
+  const STATUS_EVERY_MS = 4000;
+
+  // Voilà's script calls this, by name, for the loading screen of its own template.
+  window.voila_finish = () => {};
+
+  // "#Error-rate", "#error rate" and "#Error%20rate" all find the heading "Error rate".
+  const showAnchor = () => {
+    const letters = (text) => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
+    const wanted = letters(decodeURIComponent(location.hash));
+    const headings = [...document.querySelectorAll(".site-prose :is(h1, h2, h3, h4, h5, h6)")];
+    const named = (heading) => letters(decodeURIComponent(heading.id)) === wanted;
+    const found = wanted && headings.find(named);
+    headings.forEach((heading) => heading.classList.toggle("site-target", heading === found));
+    if (found) found.scrollIntoView();
+  };
+
+  const isDrawn = () =>
+    window.jupyterapp &&
+    ![...document.querySelectorAll(".site-output > .jp-OutputArea-output")].some(
+      (output) => output.firstChild?.nodeValue === "Loading widget...",
+    );
+
+  const stopLoading = () => {
+    document.body.classList.remove("site-loading");
+    document.getElementById("site-loading")?.remove();
+  };
+
+  const awaitDrawing = () => {
+    if (!isDrawn()) return setTimeout(awaitDrawing, 20);
+    stopLoading();
+    showAnchor();
+  };
+
+  const showTrouble = (trouble) => {
+    const banner = document.getElementById("site-stopped");
+    banner.hidden = !trouble;
+    banner.querySelectorAll("p").forEach((text) => (text.hidden = text.dataset.when !== trouble));
+    // A control that still moved would sit beside a number that it did not produce.
+    document.querySelectorAll(".site-output").forEach((output) => (output.inert = !!trouble));
+    if (trouble) stopLoading();
+  };
+
+  const watchKernel = async () => {
+    const reply = await fetch(`${config.baseUrl}api/kernels/${config.kernelId}`).catch(() => null);
+    const trouble = reply?.ok ? null : reply?.status === 404 ? "ended" : "unreachable";
+    showTrouble(trouble);
+    if (trouble !== "ended") setTimeout(watchKernel, STATUS_EVERY_MS);
+  };
+
+  // Leaving the page ends its kernel, which looking up a word should not.
+  const openGlossaryBeside = (event) => {
+    const link = event.target.closest?.("a[href]:not([rel=next])");
+    if (link?.pathname?.endsWith("/glossary.ipynb")) link.target = "_blank";
+  };
+
+  addEventListener("hashchange", showAnchor);
+  addEventListener("DOMContentLoaded", showAnchor);
+  addEventListener("DOMContentLoaded", awaitDrawing);
+  if (config.kernelId) {
+    setTimeout(watchKernel, STATUS_EVERY_MS);
+    addEventListener("click", openGlossaryBeside, { capture: true });
+    addEventListener("pagehide", () =>
+      navigator.sendBeacon(`${config.baseUrl}voila/api/shutdown/${config.kernelId}`),
+    );
+    addEventListener("pageshow", (event) => event.persisted && location.reload());
+  }
+}

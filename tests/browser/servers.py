@@ -1,0 +1,132 @@
+"""The real commands on a free loopback port, and a Chromium to visit them with."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import quote
+
+import psutil
+
+COMMAND = (sys.executable, "-m", "auditwidgets")
+PATIENCE = 120  # seconds: generous, since a busy machine must not fail a test
+WINDOW = {"width": 1366, "height": 768}
+
+
+@dataclass
+class Server:
+    address: str  # ends with "/"
+    token: str
+    process: subprocess.Popen
+    log_file: Path
+    home: Path  # its home and temporary folder, so that what it writes can be seen
+
+    @property
+    def log(self):
+        """All that the command has printed so far."""
+        return self.log_file.read_text(encoding="utf-8", errors="replace")
+
+    def kernels(self):
+        """The running kernel processes."""
+        found = []
+        for child in psutil.Process(self.process.pid).children(recursive=True):
+            with suppress(psutil.Error):
+                if "ipykernel_launcher" in child.cmdline():
+                    found.append(child)
+        return found
+
+
+class Dashboard(Server):
+    def url(self, notebook_name=""):
+        """The landing page, or a notebook's page, with the token. Add more with "&"."""
+        route = f"voila/render/{_file_name(notebook_name)}" if notebook_name else ""
+        return f"{self.address}{route}?token={self.token}"
+
+
+class Lab(Server):
+    def url(self, notebook_name=""):
+        """JupyterLab with that notebook open and no other, with the token."""
+        route = f"/tree/{_file_name(notebook_name)}" if notebook_name else ""
+        return f"{self.address}lab{route}?token={self.token}&reset"
+
+
+@contextmanager
+def dashboard(*args, command=COMMAND, cwd=None, env=None):
+    """Run `auditwidgets ARGS`, such as dashboard() or dashboard("serve", folder)."""
+    words = [*command, *map(str, args), "--no-browser", "--port", "0"]
+    with _running(words, cwd, env, r"(http://\S+/)(?:\?token=(\w+))?\s") as found:
+        yield Dashboard(*found)
+
+
+@contextmanager
+def lab(folder, *, command=COMMAND, env=None):
+    """Run `auditwidgets lab` in `folder`."""
+    words = [*command, "lab", "--no-browser", "--port", str(free_port())]
+    with _running(words, folder, env, r"(http://127\.0\.0\.1:\d+/)lab\?token=(\w+)\s") as found:
+        yield Lab(*found)
+
+
+def find_chromium():
+    """The browser named by the CHROMIUM variable, or one on the path, or None."""
+    names = [os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome", "chrome"]
+    return next(filter(None, (shutil.which(name) for name in names if name)), None)
+
+
+def launch_chromium(playwright):
+    return playwright.chromium.launch(
+        executable_path=find_chromium(),
+        args=["--disable-background-networking", "--disable-component-update"],
+    )
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def wait_until(condition, seconds=PATIENCE):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"still false after {seconds} s"
+        time.sleep(0.05)
+    return value
+
+
+def _file_name(notebook_name):
+    return quote(notebook_name.removesuffix(".ipynb") + ".ipynb")
+
+
+@contextmanager
+def _running(words, cwd, env, announcement):
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        home, log_file = Path(scratch, "home"), Path(scratch, "log.txt")
+        home.mkdir()
+        places = dict.fromkeys(["HOME", "USERPROFILE", "APPDATA", "TMPDIR", "TEMP"], str(home))
+        environment = os.environ | places | (env or {})
+        with log_file.open("wb") as log:
+            process = subprocess.Popen(
+                words, cwd=cwd or home, env=environment, stdout=log, stderr=subprocess.STDOUT
+            )
+
+        def announced():
+            printed = log_file.read_text(encoding="utf-8", errors="replace")
+            assert process.poll() is None, f"the command stopped:\n{printed}"
+            return re.search(announcement, printed)
+
+        try:
+            address, token = wait_until(announced).groups()
+            yield address, token or environment["AUDITWIDGETS_TOKEN"], process, log_file, home
+        finally:
+            process.terminate()
+            try:
+                process.wait(30)
+            finally:
+                process.kill()
