@@ -1,0 +1,89 @@
+"""The changes worth trying on a plan that does not hold."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+# `plan` itself simulates, for assurance, so it is looked up only when it is called.
+from auditwidgets.core import planning
+from auditwidgets.core.plans import Plan
+from auditwidgets.core.simulation.judging import NO_ERRORS, faults
+from auditwidgets.core.simulation.rates import Progress
+from auditwidgets.core.simulation.results import Simulation
+
+STRATA = 4
+PER_STRATUM = 10
+ASSURANCE = 0.9
+LARGEST_SAMPLE = 5_000
+
+
+@dataclass(frozen=True)
+class Candidate:
+    label: str
+    changes: dict[str, Any]
+
+    def along_with(self, other: "Candidate") -> "Candidate":
+        label = f"{self.label} and {other.label[0].lower()}{other.label[1:]}"
+        return Candidate(label, self.changes | other.changes)
+
+
+def replanned(plan: Plan, changes: dict[str, Any], progress: Progress) -> Plan:
+    options = plan._inputs()
+    target = options.pop("target")
+    options |= {"strata": options.pop("stratify"), target.kind: target.value}
+    return planning.plan(**(options | changes), progress=progress)
+
+
+def candidates_for(result: Simulation) -> list[list[Candidate]]:
+    """Families of changes, the least disruptive first. The first of a family to hold is offered."""
+    plan, wrong = result.plan, faults(result)
+    methods, larger = _other_methods(plan), _larger_samples(result)
+    if not {"no_errors_found", "margin_met"} & set(wrong) or not larger:
+        return [[method] for method in methods] + ([larger] if larger else [])
+    # Too small a sample is the trouble, and another method alone would not cure it.
+    families = [larger, *([method.along_with(more) for more in larger] for method in methods[:2])]
+    if "margin_met" in wrong and plan.assurance is None:
+        label = f"Size to meet the margin in {ASSURANCE:.0%} of audits"
+        families.append([Candidate(label, {"assurance": ASSURANCE})])
+    return families
+
+
+def _other_methods(plan: Plan) -> list[Candidate]:
+    if plan.design == "penny":
+        return []
+    methods = []
+    if plan.bound != "model":
+        methods.append(Candidate("Use the model bound", {"bound": "model"}))
+    pennies = {"design": "penny", "bound": "penny", **({"strata": 1} if plan.stratify != 1 else {})}
+    methods.append(Candidate("Sample pennies", pennies))
+    if plan.bound == "classical":
+        other = "expansion" if plan.estimator == "ratio" else "ratio"
+        methods.append(Candidate(f"Use the {other} estimator", {"estimator": other}))
+    if len(plan.strata) == 1:
+        layout = {"strata": STRATA, "min_per_stratum": max(plan.min_per_stratum, PER_STRATUM)}
+        methods.append(Candidate(f"Use {STRATA} strata", layout))
+    elif plan.min_per_stratum < PER_STRATUM:
+        label = f"Review at least {PER_STRATUM} in each stratum"
+        methods.append(Candidate(label, {"min_per_stratum": PER_STRATUM}))
+    if plan.bound != "minimum_sum":
+        methods.append(Candidate("Use the minimum-sum bound", {"bound": "minimum_sum"}))
+    return methods
+
+
+def _larger_samples(result: Simulation) -> list[Candidate]:
+    plan = result.plan
+    if plan.target.kind == "size":
+        return []
+    first = 2.0 * plan.size
+    if result.no_errors_found > NO_ERRORS[0]:
+        # Aim a little under the limit, so that the simulation's own noise does not undo it.
+        chance = min(result.no_errors_found, 0.999)
+        first = plan.size * math.log(0.8 * NO_ERRORS[0]) / math.log(chance)
+    most = plan.claims.size if plan.design == "claims" else LARGEST_SAMPLE
+    sizes = sorted({min(10 * math.ceil(first * factor / 10), most) for factor in (1, 2, 4)})
+    verb, unit = ("Review", "claims") if plan.design == "claims" else ("Draw", "pennies")
+    return [
+        Candidate(f"{verb} at least {size:,} {unit}", {"min_size": size})
+        for size in sizes
+        if plan.size < size <= LARGEST_SAMPLE
+    ]

@@ -1,0 +1,88 @@
+"""What a simulation reports."""
+
+from dataclasses import dataclass
+
+from auditwidgets.core.models import ErrorModel
+from auditwidgets.core.plans import BOUND_NAMES, Bound, Plan
+from auditwidgets.core.summary import Summary, counted, percent
+
+LABELS = {
+    "lower_bound_holds": "One-sided lower bound holds",
+    "coverage": "Two-sided interval covers",
+    "margin_met": "Margin is met",
+    "no_errors_found": "No error is found",
+    "bias": "Bias, as a share of the overpayment",
+    "recovery": "Overpayment that the bound recovers",
+}
+
+
+@dataclass(frozen=True)
+class Audit:
+    """One simulated audit, and the overpayment that its frame really had."""
+
+    estimate: float
+    lower: float
+    upper: float
+    lower_bound: float
+    true_total: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figures:
+    """The first four are shares of audits; the last two, of the mean true overpayment.
+
+    `recovery` counts a negative bound as nothing. Where nothing is owed, both of those are zero.
+    """
+
+    coverage: float
+    lower_bound_holds: float
+    margin_met: float
+    no_errors_found: float
+    bias: float
+    recovery: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Simulation(Summary, Figures):
+    """How a plan fared in `runs` audits at each rate tried.
+
+    Where `truth` has a range of rates, each figure is the worst found at any of them, and
+    `audits`, the first hundred, are those of `worst`.
+    """
+
+    monte_carlo_error: Figures
+    audits: tuple[Audit, ...]
+    plan: Plan
+    truth: ErrorModel
+    bound: Bound
+    runs: int
+    seed: int
+    _parts: tuple["Simulation", ...] = ()
+
+    @property
+    def by_rate(self) -> tuple["Simulation", ...]:
+        """The result at each rate tried, whose `truth` has one number for each rate."""
+        return self._parts or (self,)
+
+    @property
+    def worst(self) -> "Simulation":
+        """The result at the rate where the lower bound held least often."""
+        return min(self.by_rate, key=lambda result: result.lower_bound_holds)
+
+    def _title(self) -> str:
+        each = f" at each of {len(self._parts)} rates; the worst of each" if self._parts else ""
+        return f"{counted(self.runs, 'simulated audit')}{each}"
+
+    def _rows(self) -> list[tuple[str, str]]:
+        errors = self.monte_carlo_error
+        rows = [
+            ("Truth", self.truth.describe()),
+            ("Bound", f"{BOUND_NAMES[self.bound]}, {percent(self.plan.confidence)} confidence"),
+            *(
+                (label, f"{percent(getattr(self, name))} ± {percent(getattr(errors, name))}")
+                for name, label in LABELS.items()
+            ),
+        ]
+        if self._parts:
+            rows.append(("Lower bound is weakest with", self.worst.truth.describe()))
+        return rows
