@@ -1,8 +1,11 @@
-"""Stratified designs."""
+"""Stratified designs: breakpoints and allocation, chosen together. See docs/strata.md."""
 
-from auditwidgets.core.checks import AuditError
-from auditwidgets.core.plans import Plan, Request
+from auditwidgets.core.strata.comparisons import (
+    Comparison,
+    compare_designs,
+    design_at,
+    sizes_by_strata,
+)
+from auditwidgets.core.strata.planner import stratified_plan
 
-
-def stratified_plan(request: Request) -> Plan:
-    raise AuditError(f"strata={request.stratify} is not supported.")
+__all__ = ["Comparison", "compare_designs", "design_at", "sizes_by_strata", "stratified_plan"]

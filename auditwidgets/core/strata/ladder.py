@@ -1,0 +1,104 @@
+"""A frame's distinct amounts in order. Strata are runs of these, so equal amounts stay together.
+
+Each distinct amount is a rung. Cut k lies just below rung k, so the cuts (0, ..., rungs) of a
+design give stratum h the rungs from cuts[h] up to, but not including, cuts[h + 1].
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from auditwidgets.core.arrays import Floats, Ints
+from auditwidgets.core.groups import Group
+from auditwidgets.core.population import Population
+
+
+class Ladder:
+    def __init__(self, claims: Population) -> None:
+        self.claims = claims
+        ordered = np.sort(claims.amounts)
+        starts = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1]]))
+        self.amounts: Floats = ordered[starts]
+        self.rungs = len(starts)
+        self.claims_below: Ints = np.append(starts, claims.size)
+        self._grids: dict[int, Ints] = {}
+
+    @staticmethod
+    def of(claims: Population) -> "Ladder":
+        return claims._remember("ladder", lambda: Ladder(claims))
+
+    @property
+    def counts(self) -> Floats:
+        return np.diff(self.claims_below).astype(np.float64)
+
+    def claims_in(self, cuts: Ints) -> Ints:
+        """The number of claims in each stratum, along the last axis."""
+        return np.diff(self.claims_below[cuts])
+
+    def groups(self, cuts: Ints) -> list[Group]:
+        ends = zip(self.amounts[cuts[:-1]], self.amounts[cuts[1:] - 1], strict=True)
+        return [Group.of(self.claims, float(lower), float(upper)) for lower, upper in ends]
+
+    def cuts_at(self, breakpoints: Floats) -> Ints:
+        """The cuts of the strata that these breakpoints leave with any claims."""
+        return np.unique([0, *np.searchsorted(self.amounts, breakpoints), self.rungs])
+
+    @cached_property
+    def order(self) -> Ints:
+        """The frame's positions, from the smallest claim to the largest."""
+        return np.argsort(self.claims.amounts)
+
+    def rung_means(self, shares: Floats) -> Floats:
+        """Each rung's mean of numbers from 0 to 1, one a claim, given in `order`.
+
+        They are added in fixed point, where the order of equal claims cannot change a last digit.
+        """
+        counts = self.counts
+        unit = 2.0 ** (62 - int(counts.max()).bit_length())
+        totals = np.add.reduceat((shares * unit).astype(np.int64), self.claims_below[:-1])
+        means: Floats = totals / counts / unit
+        return means
+
+    def grid(self, points: int) -> Ints:
+        """About `points` inner cuts, closest where a breakpoint's position matters most."""
+        if self.rungs <= points + 1:
+            return np.arange(1, self.rungs)
+        if points not in self._grids:
+            interest = self._interest()
+            for _ in range(4):  # No cut can be picked twice, so none needs more than one share.
+                np.minimum(interest, interest.sum() / points, out=interest)
+            running = np.cumsum(interest)
+            marks = (np.arange(points) + 0.5) * (running[-1] / points)
+            self._grids[points] = np.unique(np.searchsorted(running, marks)) + 1
+        return self._grids[points]
+
+    def _interest(self) -> Floats:
+        """A weight for each inner cut: for the claims, dollars and gap beside it, and the ends."""
+        counts, gaps = self.counts, np.diff(self.amounts)
+        beside = counts[1:] + counts[:-1]
+        upper, rank = self.amounts[1:], np.arange(1.0, self.rungs)
+
+        def shares(weights: Floats) -> Floats:
+            return weights / float(weights.sum())
+
+        interest = shares(beside * np.sqrt(upper))
+        interest += shares(np.sqrt(beside * gaps))
+        interest += 0.5 * shares(beside)
+        interest += 0.5 * shares(beside * upper)
+        interest += 0.5 * shares(gaps / upper)
+        interest += 0.8 * shares(1 / rank[::-1] + 0.15 / rank)
+        return interest
+
+    def leanest_cuts(self, strata: int, minimum: int) -> Ints:
+        """The cuts that need the fewest claims: `minimum` a stratum, or all of a smaller one."""
+        below = self.claims_below.astype(np.float64)
+        needs = [np.where(below == 0, 0.0, np.inf)]
+        for _ in range(strata):
+            sampled = np.minimum.accumulate(needs[-1])[:-1] + minimum
+            whole = np.minimum.accumulate(needs[-1] - below)[:-1] + below[1:]
+            needs.append(np.append(np.inf, np.minimum(sampled, whole)))
+        cuts = [self.rungs]
+        for need in needs[-2::-1]:
+            top = cuts[-1]
+            cuts.append(int(np.argmin(need[:top] + np.minimum(below[top] - below[:top], minimum))))
+        return np.array(cuts[::-1])

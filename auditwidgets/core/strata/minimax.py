@@ -1,0 +1,142 @@
+"""The design of a given size whose worst case over the rates is least.
+
+It is a game. The search answers a mix of rates with its best design, and that design's worst rates
+join the mix. No design's worst case is below the best answer to any mix, so the two close in.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from auditwidgets.core.arrays import Floats, Ints
+from auditwidgets.core.models import ErrorModel
+from auditwidgets.core.strata.lattice import Objective
+from auditwidgets.core.strata.rates import Rates
+from auditwidgets.core.strata.search import ROUNDING, Found, best_among, best_near
+from auditwidgets.core.variance import WeightedVariance
+
+# A worst case this close to its lower bound, as a share of the variance, needs no more rounds.
+SETTLED = 1e-5
+ROUGHLY_SETTLED = 3e-3
+MOST_ROUNDS = 25
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """The cuts to try for each breakpoint. If they are not `complete`, the search adds more."""
+
+    layers: Sequence[Ints]
+    complete: bool
+
+    def search(self, objective: Objective, size: int) -> Found:
+        if self.complete:
+            return best_among(objective, self.layers, size, prove=True)
+        return best_near(objective, self.layers, size)
+
+
+class Game:
+    def __init__(self, rates: Rates, candidates: Candidates, size: int) -> None:
+        self._rates, self._candidates, self._size = rates, candidates, size
+        self._cases: list[ErrorModel] = [rates.opening]
+        self._weights = np.ones(1)
+        self._designs: list[WeightedVariance] = []
+        self._payoffs: list[list[float]] = []
+        self._best: Found | None = None
+        # The best answer to a mix, less the most that one more claim is sure to save, bounds the
+        # designs with one claim fewer; so the highest such answer is kept.
+        self.floor = 0.0
+
+    def solve(self) -> Found:
+        """The best design, with its worst case as its value."""
+        if self._rates.are_fixed:
+            found = self._candidates.search(self._objective(), self._size)
+            value, _ = self._rates.worst(self._rates.variance(found.cuts, found.sizes))
+            self.floor = value
+            return replace(found, value=value, proved=found.proved or value == 0)
+        if not self._candidates.complete:
+            self._open()
+        proved = self._answer_mixes() or self._answer_all_at_once()
+        assert self._best is not None
+        return replace(self._best, proved=proved)
+
+    def _objective(self, *, largest: bool = False) -> Objective:
+        return self._rates.objective(self._cases, self._weights, largest=largest)
+
+    def _open(self) -> None:
+        """Come near the worst rates cheaply, on the first candidates alone."""
+        for _ in range(3):
+            found = best_among(self._objective(), self._candidates.layers, self._size, prove=False)
+            value, worst = self._rates.worst(self._rates.variance(found.cuts, found.sizes))
+            self._cases = [worst]
+            if value <= found.value * (1 + ROUGHLY_SETTLED):
+                break
+
+    def _answer_mixes(self) -> bool:
+        """Raise the floor as far as mixes can. True if that proves the best design."""
+        for _ in range(MOST_ROUNDS):
+            found = self._candidates.search(self._objective(), self._size)
+            self.floor = max(self.floor, found.value)
+            best = self._face(found)
+            if best <= self.floor * (1 + SETTLED):
+                return found.proved and best <= found.value * (1 + ROUNDING)
+            self._weights, ceiling = _hardest_mix(self._payoff_table())
+            if ceiling <= self.floor * (1 + SETTLED):
+                break
+        return False
+
+    def _answer_all_at_once(self) -> bool:
+        """Whole numbers can leave a gap that no mix closes: minimise the largest case directly."""
+        assert self._best is not None
+        if not self._candidates.complete:
+            if self._best.value <= self.floor * (1 + SETTLED):
+                return False
+            mixed = np.flatnonzero(self._weights)
+            self._cases, self._weights = [self._cases[i] for i in mixed], self._weights[mixed]
+        enough = ROUNDING if self._candidates.complete else SETTLED
+        for _ in range(MOST_ROUNDS):
+            cases = len(self._cases)
+            found = self._candidates.search(self._objective(largest=True), self._size)
+            if self._face(found) <= found.value * (1 + enough) or len(self._cases) == cases:
+                return found.proved
+        return False
+
+    def _face(self, found: Found) -> float:
+        """Put a design up against its worst rates, and return the best worst case so far."""
+        variance = self._rates.variance(found.cuts, found.sizes)
+        value, worst = self._rates.worst(variance)
+        self._designs.append(variance)
+        if worst not in self._cases:
+            self._cases.append(worst)
+            self._weights = np.append(self._weights, 0.0)
+        if self._best is None or value < self._best.value * (1 - ROUNDING):
+            self._best = replace(found, value=value)
+        return self._best.value
+
+    def _payoff_table(self) -> Floats:
+        """Each design's value, in a row, at each of the rates met so far."""
+        self._payoffs += [[] for _ in self._designs[len(self._payoffs) :]]
+        for row, design in zip(self._payoffs, self._designs, strict=True):
+            row += [self._rates.value(design, case) for case in self._cases[len(row) :]]
+        return np.array(self._payoffs)
+
+
+def _hardest_mix(payoffs: Floats) -> tuple[Floats, float]:
+    """The weights on the columns that make the least row's mean greatest, and that mean."""
+    designs, cases = payoffs.shape
+    least, scale = payoffs.min(axis=0), float(payoffs.max(axis=1).min())
+    if least.max() >= scale * (1 - SETTLED / 4):
+        return np.eye(cases)[least.argmax()], float(least.max())
+
+    from scipy.optimize import linprog  # slow to import, and seldom needed
+
+    # Maximise the mean m, subject to m ≤ payoffs · weights in every row.
+    result = linprog(
+        np.append(np.zeros(cases), -1.0),
+        A_ub=np.hstack([-np.round(np.minimum(payoffs / scale, 1e6), 10), np.ones((designs, 1))]),
+        b_ub=np.zeros(designs),
+        A_eq=[np.append(np.ones(cases), 0.0)],
+        b_eq=[1.0],
+    )
+    weights = np.maximum(result.x[:-1], 0.0)
+    return weights / weights.sum(), -float(result.fun) * scale

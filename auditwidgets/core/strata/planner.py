@@ -1,0 +1,182 @@
+"""From a request to a stratified plan: the candidates, the size that meets the target, the plan."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from auditwidgets.core.arrays import Ints
+from auditwidgets.core.checks import AuditError
+from auditwidgets.core.plans import MAX_STRATA, Plan, Request
+from auditwidgets.core.sizing import allocated_plan
+from auditwidgets.core.strata.ladder import Ladder
+from auditwidgets.core.strata.lattice import Lattice, size_for_variance
+from auditwidgets.core.strata.minimax import Candidates, Game
+from auditwidgets.core.strata.rates import Rates
+from auditwidgets.core.strata.search import Found
+from auditwidgets.core.summary import counted, money
+
+# Up to this many distinct amounts every cut is tried, so that the best design is proved.
+EVERY_CUT = 256
+EVERY_CUT_OF_TWO_STRATA = 10_000
+# A variance that meets the target but for rounding error does meet it.
+ALLOWANCE = 1 + 1e-12
+
+
+def stratified_plan(request: Request) -> Plan:
+    """The best breakpoints and allocation for a number of strata, or the best allocation for
+    given breakpoints.
+    """
+    if isinstance(request.stratify, int):
+        return Planner(Rates(request), request.stratify).plan(request)
+    cuts, cautions = _given_cuts(Ladder.of(request.claims), request.stratify)
+    plan = Planner(Rates(request), len(cuts) - 1, cuts).plan(request)
+    return replace(plan, cautions=cautions + plan.cautions)
+
+
+class Planner:
+    """Plans `strata` strata, at the `given` cuts if there are any."""
+
+    def __init__(self, rates: Rates, strata: int, given: Ints | None = None) -> None:
+        self._rates, self._strata, self._given = rates, strata, given
+        self._ladder, self._minimum = rates.ladder, rates.request.min_per_stratum
+        if strata > self._ladder.rungs:
+            rungs = self._ladder.rungs
+            raise AuditError(
+                f"strata={strata} is more than the frame's {counted(rungs, 'distinct amount')}, "
+                f"and equal amounts stay together. Ask for {counted(rungs, 'stratum', 'strata')}"
+                f"{' or fewer' if rungs > 1 else ''}."
+            )
+
+    def plan(self, request: Request) -> Plan:
+        if request.target.kind == "size":
+            found = self._of_size(int(request.target.value))
+        else:
+            found = self._smallest()
+        groups = self._ladder.groups(found.cuts)
+        plan = allocated_plan(request, groups, found.sizes.tolist(), proved_optimal=found.proved)
+        if self._given is not None or plan.size >= self._strata * self._minimum:
+            return plan
+        caution = (
+            f"A sample of {plan.size:,} cannot give {self._minimum:,} claims to each of "
+            f"{self._strata} strata, so strata with fewer claims than that were formed and are "
+            "reviewed whole. Fewer strata may serve as well."
+        )
+        return replace(plan, cautions=(caution,))
+
+    @cached_property
+    def _leanest(self) -> Ints:
+        if self._given is not None:
+            return self._given
+        return self._ladder.leanest_cuts(self._strata, self._minimum)
+
+    def _feasible(self, size: int) -> int:
+        """The least size, from this one up, that leaves every stratum its minimum."""
+        if size >= self._strata * self._minimum:
+            return size
+        return max(
+            size, int(np.minimum(self._ladder.claims_in(self._leanest), self._minimum).sum())
+        )
+
+    def _candidates(self, size: int) -> Candidates:
+        if self._given is not None:
+            return Candidates([np.array([cut]) for cut in self._given[1:-1]], complete=True)
+        rungs = self._ladder.rungs
+        complete = rungs <= (EVERY_CUT_OF_TWO_STRATA if self._strata == 2 else EVERY_CUT)
+        grid = self._ladder.grid(rungs if complete else 100 if self._strata <= 5 else 180)
+        if size < self._strata * self._minimum:
+            grid = np.union1d(grid, self._leanest[1:-1])
+        return Candidates([grid] * (self._strata - 1), complete)
+
+    def _of_size(self, size: int) -> Found:
+        if (least := self._feasible(size)) > size:
+            raise AuditError(
+                f"size={size} is too small for {counted(self._strata, 'stratum', 'strata')} with "
+                f"min_per_stratum={self._minimum}, which need at least {least:,} claims. "
+                "Raise the size, lower the minimum, or use fewer strata."
+            )
+        return Game(self._rates, self._candidates(size), size).solve()
+
+    def _smallest(self) -> Found:
+        """The best design of the least size that meets the target."""
+        claims, allowed = self._ladder.claims.size, self._rates.allowed * ALLOWANCE
+        floor = min(self._rates.request.min_size, claims)
+        size = self._feasible(min(max(self._first_guess(), floor), claims))
+        too_few, enough, best, proved = floor - 1, claims + 1, None, True
+        while enough - too_few > 1:
+            game = Game(self._rates, self._candidates(size), size)
+            found = game.solve()
+            if found.value > allowed:
+                too_few, proved = size, found.proved
+            else:
+                enough, best = size, found
+                # One more claim always saves 1/(size + strata) of a design's variance or more.
+                if game.floor * (1 + 1 / max(size + self._strata - 2, 1)) > allowed:
+                    too_few, proved = size - 1, found.proved
+                elif self._feasible(size - 1) == size:
+                    too_few, proved = size - 1, True
+            size = self._feasible(min(max(self._next_guess(found), too_few + 1), enough - 1))
+        assert best is not None
+        return replace(best, proved=best.proved and proved)
+
+    def _first_guess(self) -> int:
+        rates = self._rates
+        if rates.stand_in_scale == 0:
+            return 1
+        layers = self._candidates(self._strata * self._minimum).layers
+        allowed, known = rates.allowed / (rates.stand_in_scale or 1.0), rates.opening
+        for _ in range(3):
+            objective = rates.objective([known], np.ones(1))
+            size = size_for_variance(Lattice(objective, layers), allowed)
+            if rates.are_fixed:
+                break
+            from auditwidgets.core.strata.search import best_among
+
+            found = best_among(objective, layers, size, prove=False)
+            value, known = rates.worst(rates.variance(found.cuts, found.sizes))
+            if value <= found.value * (1 + 0.5 / size):
+                break
+        return size
+
+    def _next_guess(self, found: Found) -> int:
+        """Where these strata would just meet the target, if the sampled ones grew in step."""
+        claims, size = self._ladder.claims_in(found.cuts), int(found.sizes.sum())
+        if found.value == 0:
+            return size - 1
+        sampled = found.sizes < claims
+        part = float(found.sizes[sampled].sum())
+        fraction = float((found.sizes**2 / claims)[sampled].sum()) / part
+        growth = 1 / (fraction + (1 - fraction) * self._rates.allowed / found.value)
+        return math.ceil(size + part * (growth - 1))
+
+
+def _given_cuts(ladder: Ladder, breakpoints: tuple[float, ...]) -> tuple[Ints, tuple[str, ...]]:
+    """The cuts that breakpoints make, and a caution for each liberty taken with them."""
+    ordered = np.unique(breakpoints)
+    if len(ordered) >= MAX_STRATA:
+        raise AuditError(
+            f"strata has {len(ordered)} breakpoints, which make {len(ordered) + 1} strata. "
+            f"Give at most {MAX_STRATA - 1}."
+        )
+    cautions = []
+    if list(breakpoints) != sorted(breakpoints):
+        cautions.append("The breakpoints were not in rising order, and have been sorted.")
+    if len(ordered) < len(breakpoints):
+        cautions.append("A breakpoint was given more than once, and is used once.")
+    cuts = ladder.cuts_at(ordered)
+    if len(cuts) < len(ordered) + 2:
+        ends = [0, *np.searchsorted(ladder.amounts, ordered), ladder.rungs]
+        names = [money(float(breakpoint), cents=True) for breakpoint in ordered]
+        ranges = [
+            f"below {names[0]}",
+            *(f"from {low} to below {high}" for low, high in pairwise(names)),
+            f"from {names[-1]} up",
+        ]
+        empty = [name for name, width in zip(ranges, np.diff(ends), strict=True) if not width]
+        cautions.append(
+            f"There are no claims {' or '.join(empty)}, so the plan has "
+            f"{counted(len(cuts) - 1, 'stratum', 'strata')} in place of {len(ranges)}."
+        )
+    return cuts, tuple(cautions)
