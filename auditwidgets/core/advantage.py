@@ -1,5 +1,6 @@
 """The chance that ratio estimation beats simple expansion, under all-or-nothing errors."""
 
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
@@ -11,7 +12,8 @@ from auditwidgets.core.groups import Group
 from auditwidgets.core.models import AllOrNothing, Rate
 from auditwidgets.core.population import Population, check_population
 
-_DRAWS_AT_ONCE = 2_000_000
+_DRAWS_AT_ONCE = 500_000
+_COMMON = 8
 _RATES_IN_A_RANGE = 21
 
 
@@ -39,7 +41,7 @@ def ratio_advantage(
         return float(normal_advantages(claims, np.array([low]))[0])  # it rises with the rate
     rates = np.unique(np.linspace(low, high, _RATES_IN_A_RANGE))
     runs, seed = check_count("runs", runs, 1, 10_000_000), check_count("seed", seed, 0)
-    return min(simulated_advantage(claims, float(rate), runs, seed) for rate in rates)
+    return float(simulated_advantages(claims, rates, runs, seed).min())
 
 
 def normal_advantages(claims: Population, rates: Floats) -> Floats:
@@ -50,18 +52,28 @@ def normal_advantages(claims: Population, rates: Floats) -> Floats:
     return np.where(deviation > 0, ndtr(mean / np.where(deviation > 0, deviation, 1)), mean > 0)
 
 
-def simulated_advantage(claims: Population, rate: float, runs: int, seed: int) -> float:
+def simulated_advantages(
+    claims: Population,
+    rates: Floats,
+    runs: int,
+    seed: int,
+    progress: Callable[[float], None] | None = None,
+) -> Floats:
     gains, counts = _gains(claims)
-    rng = np.random.default_rng(seed)
-    single = counts == 1
-    batch = max(1, _DRAWS_AT_ONCE // len(gains))
-    wins = 0
-    for done in range(0, runs, batch):
-        rows = min(batch, runs - done)
-        # A uniform draw is far cheaper than a binomial one, and does for a lone amount.
-        total = (rng.random((rows, single.sum())) < rate) @ gains[single]
-        total += rng.binomial(counts[~single], rate, (rows, (~single).sum())) @ gains[~single]
-        wins += int(np.count_nonzero(total > 0))
+    # A uniform draw is far cheaper than a binomial one, so only common amounts are grouped.
+    common = counts > _COMMON
+    rare_gains = np.repeat(gains[~common], counts[~common])
+    batch = max(1, _DRAWS_AT_ONCE // (len(rare_gains) + common.sum()))
+    wins = np.zeros(len(rates))
+    for position, rate in enumerate(rates):
+        rng = np.random.default_rng(seed)
+        for done in range(0, runs, batch):
+            rows = min(batch, runs - done)
+            lead = np.einsum("ij,j", rng.random((rows, len(rare_gains))) < rate, rare_gains)
+            lead += rng.binomial(counts[common], rate, (rows, common.sum())) @ gains[common]
+            wins[position] += np.count_nonzero(lead > 0)
+            if progress:
+                progress((position + (done + rows) / runs) / len(rates))
     return wins / runs
 
 

@@ -89,9 +89,13 @@ class PolynomialModel(ErrorModel):
         return self.ranges[0], (*self.ranges, (0.0, 0.0))[1]
 
     def expected_total(self, claims: Population) -> float:
-        claim_rate, line_rate = (*self.rates, 0.0)[:2]
-        in_lines = line_rate * Group.of(claims).probable_total if line_rate else 0.0
-        return claim_rate * claims.total + (1 - claim_rate) * in_lines
+        claim_rate, line_rate = np.array([*self.rates, 0.0])[:2]
+        return float(self.expected_totals(claims, claim_rate, line_rate))
+
+    @staticmethod
+    def expected_totals(claims: Population, claim_rates: Floats, line_rates: Floats) -> Floats:
+        in_lines = line_rates * Group.of(claims).probable_total
+        return claim_rates * claims.total + (1 - claim_rates) * in_lines
 
 
 @dataclass(frozen=True)
