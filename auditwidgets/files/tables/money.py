@@ -10,7 +10,8 @@ import pyarrow.compute as pc
 from auditwidgets.core.arrays import Bools, Floats, Ints
 from auditwidgets.core.checks import AuditError, check_choice
 from auditwidgets.files.tables.choices import NeedsChoice, quoted
-from auditwidgets.files.tables.texts import Cells, as_cells, encode, is_empty, matches
+from auditwidgets.files.tables.grid import Column
+from auditwidgets.files.tables.texts import Cells, as_cells, encode, is_empty, matches, tidy
 
 MARKS = (".", ",")
 MAX_DOLLARS = 1e12
@@ -71,26 +72,31 @@ def parse_money(text: str | float, *, decimal: str | None = ".") -> int | None:
     (-123450, 123450, None)
     """
     typed = isinstance(text, int | float) and not isinstance(text, bool)
-    money = read_money(as_cells([str(text).strip()]), decimal="." if typed else decimal)
+    (money,) = read_money([Column(as_cells([str(text)]))], decimal="." if typed else decimal)
     if money.bad[0]:
         raise AuditError(f"{quoted(str(text))} is not an amount of money. Write it as 1234.50.")
     return None if money.blank[0] else int(money.cents[0])
 
 
 def read_money(
-    cells: Cells, *, decimal: str | None, numbers: Floats | None = None, european: bool = False
-) -> Money:
-    """Read trimmed cells. Where `numbers` is not NaN, the file held that number, and no text.
-
-    `european` says that the file shows signs of a region where 1,234 is a little over one.
-    """
+    columns: list[Column], *, decimal: str | None, european: bool = False
+) -> list[Money]:
+    """`european` says that the file shows signs of a region where 1,234 is a little over one."""
     if decimal is not None:
         check_choice("decimal", decimal, MARKS)
-    places, spellings = encode(cells)
-    _refuse_mixed_currencies(spellings)
-    if decimal is None:
-        decimal = _find_mark(spellings, european)
-    dollars, blank = _dollars(spellings, decimal)[places], is_empty(spellings)[places]
+    places, spellings = encode(pa.concat_arrays([column.cells for column in columns]))
+    spellings = tidy(spellings)
+    plain = matches(spellings, _PLAIN)
+    _refuse_mixed_currencies(spellings.filter(~plain))
+    mark = decimal or ("." if plain.all() else _find_mark(spellings, european))
+    dollars, blank = _dollars(spellings, plain, mark), is_empty(spellings)
+    return [
+        _in_cents(dollars[part], blank[part], column.numbers, mark)
+        for column, part in zip(columns, np.split(places, len(columns)), strict=True)
+    ]
+
+
+def _in_cents(dollars: Floats, blank: Bools, numbers: Floats | None, decimal: str) -> Money:
     if numbers is not None:
         typed = ~np.isnan(numbers)
         dollars, blank = np.where(typed, numbers, dollars), blank & ~typed
@@ -116,8 +122,6 @@ def _refuse_mixed_currencies(spellings: Cells) -> None:
 
 def _find_mark(spellings: Cells, european: bool) -> str:
     """The mark that explains the most cells; the others then show up as bad."""
-    if matches(spellings, _PLAIN).all():
-        return "."
     point, comma = (matches(spellings, _SPELLINGS[mark]) for mark in MARKS)
     only_point, only_comma = (point & ~comma).sum(), (comma & ~point).sum()
     if only_point or only_comma:
@@ -136,10 +140,10 @@ def _find_mark(spellings: Cells, european: bool) -> str:
     return "."
 
 
-def _dollars(spellings: Cells, mark: str) -> Floats:
+def _dollars(spellings: Cells, plain: Bools, mark: str) -> Floats:
     """Each spelling's value, or NaN."""
     dollars = np.full(len(spellings), np.nan)
-    plain = matches(spellings, _PLAIN if mark == "." else r"^-?\d+$")
+    plain = plain if mark == "." else plain & ~matches(spellings, r"\.")
     dollars[plain] = spellings.filter(plain).cast(pa.float64()).to_numpy()
     if plain.all():
         return dollars

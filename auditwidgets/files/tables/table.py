@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from auditwidgets.core.arrays import Bools, Ints
+from auditwidgets.core.arrays import Bools, Floats, Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.files.tables.choices import NeedsChoice, listed, quoted, rows_named
 from auditwidgets.files.tables.furniture import lay_out
@@ -101,16 +101,21 @@ class Table:
         """A column's text exactly as typed, but for spaces around it."""
         return list(self.cells(column).to_pylist())
 
-    def money(self, column: str, *, decimal: str | None = None, strict: bool = True) -> Money:
-        """A column in whole cents. If `strict`, a cell that is not money is an error."""
-        held = self._get(column)
-        european = getattr(self.grid, "delimiter", None) == ";"
-        money = read_money(
-            tidy(held.cells), decimal=decimal, numbers=held.numbers, european=european
-        )
-        if strict:
-            self.refuse_bad_money(column, money.bad, money.decimal)
+    def money(self, column: str, *, decimal: str | None = None) -> Money:
+        """A column in whole cents. A cell that is not money is an error."""
+        (money,) = self.unchecked_money([column], decimal=decimal)
+        self.refuse_bad_money(column, money.bad, money.decimal)
         return money
+
+    def unchecked_money(self, columns: list[str], *, decimal: str | None = None) -> list[Money]:
+        """Columns that share one decimal mark, with their bad cells marked and not refused."""
+        held = [self._get(column) for column in columns]
+        european = getattr(self.grid, "delimiter", None) == ";"
+        return read_money(held, decimal=decimal, european=european)
+
+    def numbers(self, column: str) -> Floats | None:
+        """The cells that a sheet or DataFrame holds as numbers, with NaN for the rest."""
+        return self._get(column).numbers
 
     def refuse_bad_money(self, column: str, bad: Bools, decimal: str) -> None:
         if bad.any():

@@ -1,0 +1,203 @@
+"""Which column holds what."""
+
+import re
+from dataclasses import dataclass
+
+from auditwidgets.core.checks import AuditError
+from auditwidgets.files.claims import vocabulary
+from auditwidgets.files.claims.families import Families
+from auditwidgets.files.tables import NeedsChoice, Table
+from auditwidgets.files.tables.choices import listed, quoted
+from auditwidgets.files.tables.money import looks_like_money
+
+NO_COLUMN = ""
+_SAMPLE_ROWS = 30
+
+
+@dataclass(frozen=True)
+class Roles:
+    """Names of columns or families, each blank if there is none.
+
+    `unit` is what is sampled. `claim` is the claim's number: the same column, unless the unit is
+    something else, such as a patient. `claim_total` should be the sum of the lines in `amount`.
+    """
+
+    amount: str
+    unit: str
+    claim: str
+    probable_error: str
+    procedure_code: str
+    claim_total: str
+
+
+class ColumnFinder:
+    """Takes the user's word where there is one, and otherwise goes by names, then by content."""
+
+    def __init__(self, table: Table) -> None:
+        self.table, self.families = table, Families(table.columns)
+        self.notes: list[str] = []
+        self._stems = {name: self.families.stem(name) for name in self.families.members}
+        self._singles = {name: name for name in table.columns if name in self._stems}
+        columns = zip(*table.preview(_SAMPLE_ROWS), strict=True)
+        self._sample = dict(zip(table.columns, columns, strict=True))
+
+    def roles(
+        self,
+        amount: str | None,
+        claim_id: str | None,
+        probable_error: str | None,
+        procedure_code: str | None,
+    ) -> Roles:
+        paid, total = self._given("amount", amount), NO_COLUMN
+        if not paid:
+            paid, total = self._find_amount()
+        unit = self._given("claim_id", claim_id)
+        unit = self._find_id(paid) if unit is None else unit
+        if unit == paid or len(self.families.columns(unit)) > 1:
+            raise self._ask_id(f"{quoted(unit)} cannot be the id.", paid)
+        probable = self._given("probable_error", probable_error)
+        if probable is None:
+            probable = self._find_beside(paid, vocabulary.PROBABLE_ERRORS)
+        code = self._given("procedure_code", procedure_code)
+        if code is None:
+            code = self._find_beside(paid, vocabulary.PROCEDURE_CODES)
+        for option, name in (("probable_error", probable), ("procedure_code", code)):
+            self._check_alike(option, name, paid)
+        return Roles(paid, unit, self._claim_within(unit), probable, code, total)
+
+    def _given(self, option: str, name: str | None) -> str | None:
+        if name is None or name == NO_COLUMN:
+            return name
+        return self.families.resolve(self.table, option, str(name))
+
+    def _filled(self, name: str) -> list[str]:
+        return [cell for cell in self._sample[self.families.columns(name)[0]] if cell]
+
+    def _holds_money(self, name: str) -> bool:
+        return any(map(looks_like_money, self._filled(name)))
+
+    def named_amounts(self) -> list[str]:
+        """The columns whose names make them the likeliest to hold the amount paid."""
+        found = self._named_amounts(self._stems)
+        if all(map(self._holds_money, found)):
+            return found
+        # A column called "Paid" may hold only yes or no.
+        usable = {
+            name: stem
+            for name, stem in self._stems.items()
+            if self._holds_money(name) or not self._filled(name)
+        }
+        others = self._named_amounts(usable)
+        return (
+            found
+            if vocabulary.best({name: name for name in others}, vocabulary.NOT_PAID)
+            else (others or found)
+        )
+
+    @staticmethod
+    def _named_amounts(stems: dict[str, str]) -> list[str]:
+        return (
+            vocabulary.best(stems, vocabulary.PAID)
+            or [name for name, stem in stems.items() if vocabulary.mentions_payment(stem)]
+            or vocabulary.best(stems, vocabulary.PLAIN_AMOUNTS + vocabulary.NOT_PAID)
+        )
+
+    def _find_amount(self) -> tuple[str, str]:
+        """The amount, and the column of claim totals if the file has one beside its lines."""
+        found = self.named_amounts()
+        if len(found) == 2:
+            line, claim = sorted(found, key=self._is_for_claims)
+            if self._is_for_claims(claim) and not self._is_for_claims(line):
+                return line, claim
+        if len(found) > 1:
+            raise self._ask_amount(f"{listed(found)} could each be the amount paid.", found)
+        if not found:
+            return self._amount_by_content(), NO_COLUMN
+        if vocabulary.best({found[0]: self._stems[found[0]]}, vocabulary.NOT_PAID):
+            self.notes.append(
+                f"No column is named as the amount paid, so {quoted(found[0])} was used instead."
+            )
+        return found[0], NO_COLUMN
+
+    def _is_for_claims(self, name: str) -> int:
+        return name in self._singles and vocabulary.says_claim(name)
+
+    def _amount_by_content(self) -> str:
+        if len(self._stems) == 1:
+            return next(iter(self._stems))
+        ids = vocabulary.best(self._singles, vocabulary.CLAIM_NUMBERS + vocabulary.OTHER_IDS)
+        numeric = [name for name in self._stems if self._holds_money(name) and name not in ids]
+        if not numeric:
+            raise AuditError(
+                f"No column holds amounts of money. The columns are {listed(self._stems)}. "
+                "Check that this is the claims file."
+            )
+        has_cents = any(re.search(r"[$€£]|[.,]\d\d?$", cell) for cell in self._filled(numeric[0]))
+        if len(numeric) > 1 or not has_cents:
+            raise self._ask_amount("No column is named as the amount paid.", numeric)
+        self.notes.append(f"{quoted(numeric[0])}, the one column of money, was taken as paid.")
+        return numeric[0]
+
+    def _ask_amount(self, why: str, likely: list[str]) -> NeedsChoice:
+        choices = list(dict.fromkeys([*likely, *self._stems]))
+        return NeedsChoice(f"{why} Which column holds it?", "amount", choices)
+
+    def _find_id(self, amount: str) -> str:
+        others = {name: name for name in self._singles if name != amount}
+        found = vocabulary.best(others, vocabulary.CLAIM_NUMBERS)
+        if not found and (near := list(filter(vocabulary.mentions_claim_number, others))):
+            raise self._ask_id(f"{listed(near)} may or may not be the claim's number.", amount)
+        found = found or vocabulary.best(others, vocabulary.OTHER_IDS)
+        if len(found) > 1:
+            raise self._ask_id(f"{listed(found)} could each be the claim's number.", amount)
+        if found:
+            return found[0]
+        if others and not self.table.has_header:
+            raise self._ask_id("The file has no header to name its columns.", amount)
+        if others:
+            self.notes.append(
+                "No column is named as a claim number, so each row is its own claim. If rows "
+                "are lines of claims, choose the column that identifies the claim."
+            )
+        return NO_COLUMN
+
+    def _ask_id(self, why: str, amount: str) -> NeedsChoice:
+        return NeedsChoice(
+            f"{why} Which column identifies a claim, if any?",
+            "claim_id",
+            [*(name for name in self._singles if name != amount), NO_COLUMN],
+        )
+
+    def _claim_within(self, unit: str) -> str:
+        if not unit or vocabulary.best({unit: unit}, vocabulary.CLAIM_NUMBERS):
+            return unit
+        found = vocabulary.best(self._singles, vocabulary.CLAIM_NUMBERS)
+        return found[0] if found else unit
+
+    def _alike(self, amount: str) -> dict[str, str]:
+        """The names that have as many columns as the amount."""
+        count = len(self.families.columns(amount))
+        return {
+            name: stem
+            for name, stem in self._stems.items()
+            if len(self.families.columns(name)) == count and name != amount
+        }
+
+    def _find_beside(self, amount: str, ranks: list[str]) -> str:
+        return next(iter(vocabulary.best(self._alike(amount), ranks)), NO_COLUMN)
+
+    def _check_alike(self, option: str, name: str, amount: str) -> None:
+        if name and len(self.families.columns(name)) != len(self.families.columns(amount)):
+            raise NeedsChoice(
+                f"{quoted(name)} does not have one column for each column of {quoted(amount)}. "
+                f"Which holds each line's {option.replace('_', ' ')}, if any?",
+                option,
+                [*self._alike(amount), NO_COLUMN],
+            )
+
+    def ask_code(self, amount: str) -> NeedsChoice:
+        return NeedsChoice(
+            "A downgrade table needs each line's procedure code. Which column holds it?",
+            "procedure_code",
+            list(self._alike(amount)),
+        )

@@ -1,0 +1,83 @@
+"""Rows into claims, and claims into the units that are sampled."""
+
+import numpy as np
+
+from auditwidgets.core.checks import AuditError
+from auditwidgets.core.summary import counted, money
+from auditwidgets.files.claims.columns import Roles
+from auditwidgets.files.claims.duplicates import find_copies, pairs
+from auditwidgets.files.claims.ids import Groups, group_ids
+from auditwidgets.files.claims.ledger import Fate, Ledger
+from auditwidgets.files.claims.netting import Grouping
+from auditwidgets.files.claims.repeats import Repeats
+from auditwidgets.files.tables import Money, NeedsChoice
+from auditwidgets.files.tables.choices import quoted
+from auditwidgets.files.tables.texts import Cells
+
+
+def group_rows(ledger: Ledger, roles: Roles, ids: dict[str, Cells]) -> Grouping:
+    rows = np.flatnonzero(ledger.kept)
+    if not len(rows):
+        raise AuditError(f"{quoted(roles.amount)} holds no claim's amount. Choose another column.")
+    if not roles.unit:
+        each = Groups(np.arange(len(rows)), len(rows))
+        return Grouping(rows, each, each, None)
+    units, names = group_ids(ledger, roles.unit, ids[roles.unit], rows)
+    if roles.claim == roles.unit:
+        return Grouping(rows, units, units, names)
+    numbers, _ = group_ids(ledger, roles.claim, ids[roles.claim], rows)
+    # By both, since some systems number each patient's claims from 1.
+    claims = pairs(units.of, numbers.of)
+    if claims.count > numbers.count:
+        _refuse_split_repeats(roles, Repeats(ledger, rows, numbers, roles.amount))
+    ledger.notes.append(
+        f"The sampling unit is {quoted(roles.unit)}. Repeated amounts, reversals and unpaid claims "
+        f"were settled within each {quoted(roles.claim)} first."
+    )
+    return Grouping(rows, claims, units, names)
+
+
+def _refuse_split_repeats(roles: Roles, repeats: Repeats) -> None:
+    if repeats.is_plainly_repeated():
+        raise AuditError(
+            f"{quoted(roles.amount)} repeats each claim's amount on its rows, and "
+            f"{quoted(roles.unit)} splits claims, so their amounts would count more than once. "
+            "Choose a column of line amounts, or a unit made of whole claims."
+        )
+
+
+def settle_repeats(ledger: Ledger, roles: Roles, grouping: Grouping, habit: str | None) -> str:
+    """Set aside repeats of a claim's amount, flag the copied rows that remain, and name the habit."""
+    rows = grouping.rows
+    copies = find_copies(ledger, rows, grouping.claims if roles.unit else None)
+    repeats = Repeats(ledger, rows, grouping.claims, roles.amount)
+    # Numbered columns hold lines, and so does a column beside which the claim's total stands.
+    holds_lines = len(ledger.lines) > 1 or roles.claim_total
+    habit = habit or ("line" if holds_lines else repeats.habit(copies))
+    repeated = repeats.repeated_rows(habit)
+    ledger.fates[rows[repeated]] = Fate.REPEAT
+    repeats.note(habit, repeated)
+    if copies.any():
+        extra = money(ledger.cents[rows[copies]].sum() / 100, cents=True)
+        outcome = "counted once" if repeated[copies].all() else "kept, not removed"
+        ledger.notes.append(
+            f"Exact duplicates of an earlier row were {outcome}: "
+            f"{counted(int(copies.sum()), 'row')}, {extra} ({ledger.name_rows(rows[copies])})."
+        )
+    return habit
+
+
+def check_claim_totals(ledger: Ledger, roles: Roles, grouping: Grouping, totals: Money) -> None:
+    """Lines are preferred to a column of claim totals only while the two agree."""
+    rows, claims = grouping.rows, grouping.claims
+    lines, stated = claims.sum(ledger.cents[rows]), totals.cents[rows]
+    agree = claims.any(stated == lines[claims.of]) | (claims.sum(stated) == lines)
+    agree |= claims.any(stated < 0)
+    if not agree.all():
+        where = ledger.name_rows(rows[claims.of == agree.argmin()])
+        raise NeedsChoice(
+            f"{quoted(roles.amount)} does not add up to {quoted(roles.claim_total)} for "
+            f"{counted(int((~agree).sum()), 'claim')}, as in {where}. Which is the amount paid?",
+            "amount",
+            [roles.amount, roles.claim_total],
+        )

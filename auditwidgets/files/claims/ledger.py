@@ -1,0 +1,51 @@
+"""The fate of every row, while a file is being read."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from auditwidgets.core.arrays import Bools, Ints
+from auditwidgets.files.tables import Table
+from auditwidgets.files.tables.choices import rows_named
+
+
+class Fate(IntEnum):
+    FRAME = 0
+    ZERO = 1
+    NEGATIVE = 2
+    REPEAT = 3
+    NO_AMOUNT = 4
+    TOTAL = 5
+
+
+LABELS = {
+    Fate.FRAME: "In the frame",
+    Fate.ZERO: "Zero-paid claims",
+    Fate.NEGATIVE: "Claims that net below zero",
+    Fate.REPEAT: "Repeats of a claim's amount",
+    Fate.NO_AMOUNT: "Rows with no amount",
+    Fate.TOTAL: "Total rows",
+}
+
+
+@dataclass(eq=False)
+class Ledger:
+    """`lines` has a row of cents for each column of amounts; `cents` is their sum, row by row."""
+
+    table: Table
+    lines: Ints
+    notes: list[str]
+    claims: dict[Fate, int] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.cents: Ints = self.lines[0] if len(self.lines) == 1 else self.lines.sum(axis=0)
+        self.fates: NDArray[np.int8] = np.zeros(len(self.cents), np.int8)
+
+    @property
+    def kept(self) -> Bools:
+        return np.equal(self.fates, Fate.FRAME)
+
+    def name_rows(self, rows: Ints | Bools) -> str:
+        return rows_named(self.table.row_numbers[rows])

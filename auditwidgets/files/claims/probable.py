@@ -1,0 +1,73 @@
+"""Each line's probable error: what is disallowed if the line is wrong. A reversal's is negative."""
+
+import numpy as np
+
+from auditwidgets.core.arrays import Bools, Ints
+from auditwidgets.core.checks import AuditError
+from auditwidgets.core.summary import counted, money
+from auditwidgets.files.claims.downgrades import allowed_cents
+from auditwidgets.files.claims.ids import Groups
+from auditwidgets.files.claims.ledger import Fate, Ledger
+from auditwidgets.files.tables import Money
+from auditwidgets.files.tables.texts import Cells
+
+
+def from_columns(ledger: Ledger, columns: list[str], errors: list[Money]) -> Ints:
+    used = ledger.kept | (ledger.fates == Fate.REPEAT)
+    for name, column, paid in zip(columns, errors, ledger.lines, strict=True):
+        wrong = (np.abs(column.cents) > np.abs(paid)) | ((column.cents < 0) & (paid > 0))
+        if (wrong & used).any():
+            row = int((wrong & used).argmax())
+            fault = "below zero" if column.cents[row] < 0 < paid[row] else "above its line's amount"
+            raise AuditError(
+                f"{ledger.table.describe(name, row)}, a probable error {fault}. It must be from "
+                f"zero to the {money(paid[row] / 100, cents=True)} paid."
+            )
+    blank = np.array([column.blank for column in errors]) & (ledger.lines != 0)
+    if (blank & used).any():
+        ledger.notes.append(
+            "A blank probable error was taken to be the whole line, in "
+            f"{ledger.name_rows((blank & used).any(axis=0))}."
+        )
+    given = np.abs([column.cents for column in errors]) * np.sign(ledger.lines)
+    return np.where(blank, ledger.lines, given)
+
+
+def from_downgrades(ledger: Ledger, codes: Cells, downgrades: dict[str, float]) -> Ints:
+    if (ledger.fates == Fate.REPEAT).any():
+        raise AuditError(
+            "A downgrade table needs each line's own amount, but this column repeats the claim's. "
+            "Choose a column of line amounts, or remove the downgrade table."
+        )
+    allowed = allowed_cents(codes, downgrades).reshape(ledger.lines.shape)
+    size = np.abs(ledger.lines)
+    paid = (size > 0) & ledger.kept
+    covered = paid & (allowed >= 0)
+    ledger.notes.append(
+        f"The downgrade table covers {covered.sum():,} of {counted(int(paid.sum()), 'paid line')}. "
+        "For any other, the probable error is the whole line."
+    )
+    if (cheap := covered & (allowed > size)).any():
+        ledger.notes.append(
+            "Less was paid than is allowed one level down, so the probable error is zero, in "
+            f"{ledger.name_rows(cheap.any(axis=0))}."
+        )
+    errors: Ints = np.sign(ledger.lines) * (size - allowed.clip(0)).clip(0)
+    return errors
+
+
+def gather_repeats(ledger: Ledger, errors: Ints, rows: Ints, claims: Groups) -> None:
+    """Where a claim's amount repeats, its probable error either repeats too or is split by line."""
+    repeated: Bools = ledger.fates[rows] == Fate.REPEAT
+    if not repeated.any():
+        return
+    first = rows[claims.first_rows]
+    for column, paid in zip(errors, ledger.lines, strict=True):
+        split = claims.any(repeated & (column[rows] != column[first][claims.of]))
+        split &= ~claims.any(paid[rows] < 0)
+        column[first] += np.where(split, claims.sum(column[rows] * repeated), 0)
+        if (over := split & (column[first] > paid[first])).any():
+            raise AuditError(
+                f"The probable errors in {ledger.name_rows(rows[claims.of == over.argmax()])} "
+                "add up to more than their claim's amount. Correct them."
+            )

@@ -1,0 +1,99 @@
+"""The account of a file: rows and dollars read = in the frame + set aside."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from auditwidgets.core.arrays import Ints
+from auditwidgets.core.summary import Summary, counted, money
+from auditwidgets.files.claims.ledger import LABELS, Fate, Ledger
+from auditwidgets.files.tables import csv_bytes
+from auditwidgets.files.tables.grid import Grid
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`claims` is 0 for rows that are not claims of their own, such as totals and repeats."""
+
+    label: str
+    rows: int
+    claims: int
+    dollars: float
+
+
+@dataclass(frozen=True, repr=False)
+class Reconciliation(Summary):
+    """Every row below the header is in `frame` or in one entry of `set_aside`."""
+
+    frame: Entry
+    set_aside: tuple[Entry, ...]
+
+    @property
+    def entries(self) -> tuple[Entry, ...]:
+        """The frame, then each reason for setting rows aside. They add up to `read`."""
+        return (self.frame, *self.set_aside)
+
+    @property
+    def read(self) -> Entry:
+        return Entry(
+            "Read",
+            sum(entry.rows for entry in self.entries),
+            sum(entry.claims for entry in self.entries),
+            sum(round(100 * entry.dollars) for entry in self.entries) / 100,
+        )
+
+    def _title(self) -> str:
+        return f"Read {counted(self.read.rows, 'row')}, {money(self.read.dollars, cents=True)}"
+
+    def _rows(self) -> list[tuple[str, str]]:
+        return [
+            (
+                entry.label if entry is self.frame else f"Set aside: {entry.label.lower()}",
+                f"{counted(entry.rows, 'row')}, "
+                + (f"{counted(entry.claims, 'claim')}, " if entry.claims else "")
+                + money(entry.dollars, cents=True),
+            )
+            for entry in self.entries
+        ]
+
+
+def reconcile(ledger: Ledger) -> Reconciliation:
+    entries = []
+    for fate in np.flatnonzero(np.bincount(ledger.fates)).tolist():
+        rows = ledger.fates == fate
+        dollars = int(ledger.cents.sum(where=rows)) / 100
+        entries.append(Entry(LABELS[fate], int(rows.sum()), ledger.claims.get(fate, 0), dollars))
+    entries += [Entry(why, len(rows), 0, 0.0) for why, rows in ledger.table.skipped.items()]
+    return Reconciliation(entries[0], tuple(entries[1:]))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SetAside:
+    """The rows that are not in the frame. Their cells are fetched only if someone asks."""
+
+    grid: Grid
+    columns: list[str]
+    row_numbers: dict[str, Ints]
+
+    @classmethod
+    def of(cls, ledger: Ledger) -> "SetAside":
+        table = ledger.table
+        rows = {
+            LABELS[fate]: table.row_numbers[ledger.fates == fate]
+            for fate in Fate
+            if fate != Fate.FRAME
+        }
+        return cls(table.grid, table.columns, rows | table.skipped)
+
+    def csv(self) -> bytes:
+        reasons = np.array(list(self.row_numbers), object).repeat(
+            [len(rows) for rows in self.row_numbers.values()]
+        )
+        numbers = np.concatenate(list(self.row_numbers.values()))
+        order = np.argsort(numbers)
+        rows = (
+            [int(numbers[at]), reasons[at], *cells, *[""] * (len(self.columns) - len(cells))]
+            for part in np.array_split(order, len(order) // 10_000 + 1)
+            for at, cells in zip(part, self.grid.rows(numbers[part] - 1), strict=True)
+        )
+        return csv_bytes(["Row in the file", "Reason set aside", *self.columns], rows)

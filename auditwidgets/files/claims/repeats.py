@@ -1,0 +1,146 @@
+"""Whether equal amounts on one claim are separate lines, or the claim's amount repeated."""
+
+import numpy as np
+
+from auditwidgets.core.arrays import Bools, Ints
+from auditwidgets.core.checks import AuditError
+from auditwidgets.core.summary import counted, money
+from auditwidgets.files.claims import vocabulary
+from auditwidgets.files.claims.duplicates import pairs
+from auditwidgets.files.claims.ids import Groups
+from auditwidgets.files.claims.ledger import Ledger
+from auditwidgets.files.tables import NeedsChoice
+from auditwidgets.files.tables.choices import quoted
+
+HABITS = ("line", "claim", "mixed")
+# So many claims, each with its own amount on every row, do not arise by chance.
+_CONVINCING_CLAIMS = 10
+
+
+class Repeats:
+    """Sorts the claims that have several rows into `equal` and `unequal`."""
+
+    def __init__(self, ledger: Ledger, rows: Ints, claims: Groups, column: str) -> None:
+        self._ledger, self._rows, self._claims, self._column = ledger, rows, claims, column
+        self._cents = cents = ledger.cents[rows]
+        self._first = cents[claims.first_rows]
+        varied = claims.any(cents != self._first[claims.of])
+        self.equal = ~varied & (claims.sizes > 1) & (self._first != 0)
+        self.unequal = varied & ~claims.any(cents < 0)
+        # A reversed claim holds several amounts under either habit. It repeats if each of them does.
+        self._reversed = np.flatnonzero((varied & ~self.unequal)[claims.of])
+        self._versions = pairs(claims.of[self._reversed], cents[self._reversed])
+        once = self._reversed[self._versions.first_rows[self._versions.sizes == 1]]
+        self.equal[claims.of[self._reversed]] = True
+        self.equal[claims.of[once]] = False
+
+    def habit(self, copies: Bools) -> str:
+        """What the amounts are, where that is clear."""
+        equal, unequal = int(self.equal.sum()), int(self.unequal.sum())
+        if not equal or vocabulary.says_line(self._column):
+            return "line"
+        if unequal:
+            if self._could_be_chance():
+                return "line"
+            raise self._ask_mixed()
+        if self._are_stray_copies(copies):
+            return "line"
+        if self.is_plainly_repeated():
+            return "claim"
+        raise NeedsChoice(
+            f"Wherever a claim has several rows, they have the same amount, {self._example()}. "
+            "Is that each line's own amount, to be added up, or the claim's amount, repeated?",
+            "amount_is",
+            HABITS[:2],
+        )
+
+    def is_plainly_repeated(self) -> bool:
+        if self.unequal.any() or not self.equal.any() or vocabulary.says_line(self._column):
+            return False
+        distinct = len(np.unique(self._first[self.equal][:200]))
+        varied = distinct >= max(_CONVINCING_CLAIMS, min(self.equal.sum(), 200) / 4)
+        return bool(varied or vocabulary.says_claim(self._column))
+
+    def _are_stray_copies(self, copies: Bools) -> bool:
+        """A few rows entered twice, in a file that otherwise has a row a claim."""
+        claims = self._claims
+        extra = (claims.sizes[self.equal] - 1).sum()
+        only_one = claims.count > 2 and not vocabulary.says_claim(self._column)
+        few = extra <= max(claims.count / 50, only_one)
+        return bool(few and copies[self.equal[claims.of]].sum() == extra)
+
+    def _could_be_chance(self) -> bool:
+        """Whether no more claims have equal lines than a fee schedule would give."""
+        sizes = self._claims.sizes
+        several = self.equal | self.unequal
+        _, counts = np.unique(self._cents[several[self._claims.of]][:100_000], return_counts=True)
+        alike = float((counts * (counts - 1)).sum() / (counts.sum() * (counts.sum() - 1)))
+        equal, long = self.equal.sum(), self.equal & (sizes > 2)
+        if equal <= 2 * alike * several.sum() and several.sum() >= 30:
+            return True
+        many_long = long.sum() >= max(3, (several & (sizes > 2)).sum() / 10)
+        return bool(equal <= several.sum() / 3 and not many_long)
+
+    def _example(self, among: Bools | None = None) -> str:
+        claim = (self.equal if among is None else among).argmax()
+        where = self._ledger.name_rows(self._rows[self._claims.of == claim])
+        amount = f" ({money(self._first[claim] / 100, cents=True)})" if among is None else ""
+        return f"as in {where}{amount}"
+
+    def _ask_mixed(self) -> NeedsChoice:
+        found = (
+            f"{counted(int(self.unequal.sum()), 'claim')} with different amounts, "
+            f"{self._example(self.unequal)}"
+        )
+        if self.equal.any():
+            found += (
+                f", and {counted(int(self.equal.sum()), 'claim')} with the same amount repeated "
+                f"on every row, {self._example()}"
+            )
+        return NeedsChoice(
+            f"{quoted(self._column)} has {found}. Is every row a line, to be added up? Or does "
+            "the file mix both habits, so that a repeated amount counts once and different "
+            "amounts are added up?",
+            "amount_is",
+            ["line", "mixed"],
+        )
+
+    def repeated_rows(self, habit: str) -> Bools:
+        """The rows that only say again what an earlier row said."""
+        if habit == "line":
+            return np.zeros(len(self._rows), bool)
+        if habit == "claim" and self.unequal.any():
+            raise self._ask_mixed()
+        claims = self._claims
+        counts_once = self.equal if habit == "mixed" else np.ones(claims.count, bool)
+        repeated: Bools = counts_once[claims.of]
+        repeated[claims.first_rows] = False
+        repeated[self._reversed[self._versions.first_rows]] = False
+        self._refuse_rebilled(repeated)
+        return repeated
+
+    def _refuse_rebilled(self, repeated: Bools) -> None:
+        """Paid, reversed and paid the same again cannot be told from paid and reversed."""
+        claims, cents = self._claims.of[self._reversed], self._cents[self._reversed]
+        sizes = pairs(claims, np.abs(cents))
+        uneven = sizes.any(cents < 0) & sizes.any(cents > 0) & (sizes.sum(np.sign(cents)) != 0)
+        doubtful = self._reversed[(uneven & sizes.any(repeated[self._reversed]))[sizes.of]]
+        if len(doubtful):
+            rows = self._rows[self._claims.of == self._claims.of[doubtful[0]]]
+            raise AuditError(
+                f"One claim's amount is both repeated and reversed in "
+                f"{self._ledger.name_rows(rows)}, an unequal number of times, so what was paid "
+                "in the end is unclear. Use a column of line amounts, or export final claims only."
+            )
+
+    def note(self, habit: str, repeated: Bools) -> None:
+        if repeated.any():
+            self._ledger.notes.append(
+                f"{quoted(self._column)} repeats a claim's amount on each of its rows. It was "
+                f"counted once for each claim, which sets aside {counted(int(repeated.sum()), 'row')}."
+            )
+        elif habit == "line" and self.equal.any():
+            self._ledger.notes.append(
+                f"Equal amounts were added up as separate lines in "
+                f"{counted(int(self.equal.sum()), 'claim')}, {self._example()}."
+            )
