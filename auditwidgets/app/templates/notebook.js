@@ -6,6 +6,14 @@
   // Voilà's script calls this, by name, for the loading screen of its own template.
   window.voila_finish = () => {};
 
+  // Voilà would wait for the whole page, and so for the kernel, before a second of its own work.
+  // Answering its request for the load event at once lets the two run side by side.
+  window.addEventListener = (type, listener, options) => {
+    if (type === "load") setTimeout(listener, 0, new Event("load"));
+    else EventTarget.prototype.addEventListener.call(window, type, listener, options);
+  };
+  addEventListener("pageshow", () => delete window.addEventListener);
+
   // "#Error-rate", "#error rate" and "#Error%20rate" all find the heading "Error rate".
   const showAnchor = () => {
     const letters = (text) => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
