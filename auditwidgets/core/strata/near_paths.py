@@ -99,9 +99,9 @@ def _moves(
     best, slack = priced.sizes[layer][edges], slack[edges]
     for _ in range(40):
         # The sizes n with spread/n + price·n within the slack that is left: a quadratic's roots.
-        level = spreads / best + price * best + (reach - slack)
+        level = spreads / best + price * best + np.maximum(reach - slack, 0)
         wide = level + np.sqrt(np.maximum(level**2 - 4 * spreads * price, 0))
-        low = np.clip(np.ceil(2 * spreads / np.maximum(wide, 1e-300) - 1e-6), least, best)
+        low = np.clip(np.ceil(2 * spreads / wide - 1e-6), least, best)
         high = np.clip(np.floor(wide / (2 * price) + 1e-6), best, claims)
         counts = ((high - low + 1) * (slack <= reach)).astype(np.int64)
         if counts.sum() <= budget:
