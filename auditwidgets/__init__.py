@@ -4,29 +4,56 @@ The interactive panels are in `auditwidgets.panels`; importing this package load
 """
 
 from auditwidgets.core.advantage import ratio_advantage
+from auditwidgets.core.appraisal import (
+    Appraisal,
+    BoundRefused,
+    appraise,
+    appraise_pennies,
+    attribute_interval,
+)
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.drawing import Sample, draw, fingerprint, ratstats_numbers
 from auditwidgets.core.models import AllOrNothing, AmountDependent, LineItem, UniformPartial
 from auditwidgets.core.planning import plan
 from auditwidgets.core.plans import Plan, Stratum
 from auditwidgets.core.population import Population
+from auditwidgets.core.rules import RULES
+from auditwidgets.core.simulation import Simulation, check_plan, simulate
 from auditwidgets.core.variance import WorstCase, expected_variance, worst_case
+from auditwidgets.files.claims import read_claims
 from auditwidgets.files.examples import example
+from auditwidgets.files.tables import NeedsChoice
 from auditwidgets.version import __version__
 
 __all__ = [
+    "RULES",
     "AllOrNothing",
     "AmountDependent",
+    "Appraisal",
     "AuditError",
+    "BoundRefused",
     "LineItem",
+    "NeedsChoice",
     "Plan",
     "Population",
+    "Sample",
+    "Simulation",
     "Stratum",
     "UniformPartial",
     "WorstCase",
     "__version__",
+    "appraise",
+    "appraise_pennies",
+    "attribute_interval",
+    "check_plan",
+    "draw",
     "example",
     "expected_variance",
+    "fingerprint",
     "plan",
     "ratio_advantage",
+    "ratstats_numbers",
+    "read_claims",
+    "simulate",
     "worst_case",
 ]

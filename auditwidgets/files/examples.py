@@ -1,10 +1,11 @@
 """The three simulated populations of the paper's example section."""
 
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 from auditwidgets.core.checks import check_choice
-from auditwidgets.core.population import Population
+from auditwidgets.files.claims import Claims, read_claims
 
 EXAMPLES = {
     "edwards": "Edwards: home health claims",
@@ -19,14 +20,22 @@ def bundled(folder: str) -> Path:
     return package / folder if (package / folder).is_dir() else package.parent / folder
 
 
-class Example(Population):
-    """A simulated population."""
+class Example(Claims):
+    """A simulated population. Its `reading.name` is the name that `example` takes."""
+
+
+def example(name: str) -> Example:
+    """The simulated population "edwards", "neter" or "clinic".
+
+    >>> example("clinic").size
+    1000
+    """
+    return _read(check_choice("name", name, list(EXAMPLES)))
 
 
 @cache
-def example(name: str) -> Example:
-    import pandas as pd
-
-    check_choice("name", name, list(EXAMPLES))
-    rows = pd.read_csv(bundled("data") / f"{name}.csv")
-    return Example.from_lines(rows["claim_id"], rows["amount"], rows.get("probable_error"))
+def _read(name: str) -> Example:
+    read = read_claims(bundled("data") / f"{name}.csv", amount_is="line")
+    claims = Example.__new__(Example)
+    vars(claims).update(vars(read), reading=replace(read.reading, name=name))
+    return claims
