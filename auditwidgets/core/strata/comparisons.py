@@ -127,7 +127,7 @@ def _proportional(rates: Rates, like: Plan) -> Plan:
         return sizes
 
     def meets_target(size: int) -> bool:
-        return rates.worst(rates.variance(cuts, shares(size)))[0] <= rates.allowed * ALLOWANCE
+        return rates.worst(cuts, shares(size))[0] <= rates.allowed * ALLOWANCE
 
     size = int(request.target.value)
     if request.target.kind != "size":

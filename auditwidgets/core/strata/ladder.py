@@ -4,28 +4,33 @@ Each distinct amount is a rung. Cut k lies just below rung k, so the cuts (0, ..
 design give stratum h the rungs from cuts[h] up to, but not including, cuts[h + 1].
 """
 
-from functools import cached_property
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
 from auditwidgets.core.arrays import Floats, Ints
 from auditwidgets.core.groups import Group
-from auditwidgets.core.population import Population
+from auditwidgets.core.plans import Request
+from auditwidgets.core.strata.ordered import OrderedFrame, Slice, lines_matter
 
 
 class Ladder:
-    def __init__(self, claims: Population) -> None:
-        self.claims = claims
-        ordered = np.sort(claims.amounts)
-        starts = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1]]))
-        self.amounts: Floats = ordered[starts]
+    def __init__(self, frame: OrderedFrame) -> None:
+        self.frame = frame
+        starts = np.flatnonzero(np.append(True, frame.amounts[1:] != frame.amounts[:-1]))
+        self.amounts: Floats = frame.amounts[starts]
         self.rungs = len(starts)
-        self.claims_below: Ints = np.append(starts, claims.size)
+        self.claims_below: Ints = np.append(starts, frame.size)
         self._grids: dict[int, Ints] = {}
 
     @staticmethod
-    def of(claims: Population) -> "Ladder":
-        return claims._remember("ladder", lambda: Ladder(claims))
+    def of(request: Request) -> "Ladder":
+        claims = request.claims
+        by_line = lines_matter(claims, request.model)
+        return claims._remember(
+            ("ladder", by_line), lambda: Ladder(OrderedFrame(claims, by_line=by_line))
+        )
 
     @property
     def counts(self) -> Floats:
@@ -36,20 +41,17 @@ class Ladder:
         return np.diff(self.claims_below[cuts])
 
     def groups(self, cuts: Ints) -> list[Group]:
-        ends = zip(self.amounts[cuts[:-1]], self.amounts[cuts[1:] - 1], strict=True)
-        return [Group.of(self.claims, float(lower), float(upper)) for lower, upper in ends]
+        return [
+            self.frame._remember(("slice", *ends), partial(Slice, self.frame, *ends))
+            for ends in pairwise(self.claims_below[cuts].tolist())
+        ]
 
     def cuts_at(self, breakpoints: Floats) -> Ints:
         """The cuts of the strata that these breakpoints leave with any claims."""
         return np.unique([0, *np.searchsorted(self.amounts, breakpoints), self.rungs])
 
-    @cached_property
-    def order(self) -> Ints:
-        """The frame's positions, from the smallest claim to the largest."""
-        return np.argsort(self.claims.amounts)
-
     def rung_means(self, shares: Floats) -> Floats:
-        """Each rung's mean of numbers from 0 to 1, one a claim, given in `order`.
+        """Each rung's mean of numbers from 0 to 1, one for each claim of the frame.
 
         They are added in fixed point, where the order of equal claims cannot change a last digit.
         """

@@ -18,7 +18,7 @@ from auditwidgets.core.variance import WeightedVariance
 
 # A worst case this close to its lower bound, as a share of the variance, needs no more rounds.
 SETTLED = 1e-5
-ROUGHLY_SETTLED = 3e-3
+ROUGHLY_SETTLED = 0.02
 MOST_ROUNDS = 25
 
 
@@ -36,26 +36,26 @@ class Candidates:
 
 
 class Game:
+    """`opening` is the rates to answer first. After `solve`, `floor` is the highest answer to a
+    mix: no design of this size has a lower worst case, as far as the search can tell.
+    """
+
     def __init__(self, rates: Rates, candidates: Candidates, size: int) -> None:
         self._rates, self._candidates, self._size = rates, candidates, size
-        self._cases: list[ErrorModel] = [rates.opening]
+        self.opening = rates.opening if rates.are_fixed else self._roughly_worst()
+        self.floor = 0.0
+        self._cases = [self.opening]
         self._weights = np.ones(1)
         self._designs: list[WeightedVariance] = []
         self._payoffs: list[list[float]] = []
         self._best: Found | None = None
-        # The best answer to a mix, less the most that one more claim is sure to save, bounds the
-        # designs with one claim fewer; so the highest such answer is kept.
-        self.floor = 0.0
 
     def solve(self) -> Found:
         """The best design, with its worst case as its value."""
         if self._rates.are_fixed:
             found = self._candidates.search(self._objective(), self._size)
-            value, _ = self._rates.worst(self._rates.variance(found.cuts, found.sizes))
-            self.floor = value
-            return replace(found, value=value, proved=found.proved or value == 0)
-        if not self._candidates.complete:
-            self._open()
+            self.floor, _ = self._rates.worst(found.cuts, found.sizes)
+            return replace(found, value=self.floor, proved=found.proved or self.floor == 0)
         proved = self._answer_mixes() or self._answer_all_at_once()
         assert self._best is not None
         return replace(self._best, proved=proved)
@@ -63,14 +63,16 @@ class Game:
     def _objective(self, *, largest: bool = False) -> Objective:
         return self._rates.objective(self._cases, self._weights, largest=largest)
 
-    def _open(self) -> None:
+    def _roughly_worst(self) -> ErrorModel:
         """Come near the worst rates cheaply, on the first candidates alone."""
+        worst = self._rates.opening
         for _ in range(3):
-            found = best_among(self._objective(), self._candidates.layers, self._size, prove=False)
-            value, worst = self._rates.worst(self._rates.variance(found.cuts, found.sizes))
-            self._cases = [worst]
+            objective = self._rates.objective([worst], np.ones(1))
+            found = best_among(objective, self._candidates.layers, self._size, prove=False)
+            value, worst = self._rates.worst(found.cuts, found.sizes)
             if value <= found.value * (1 + ROUGHLY_SETTLED):
                 break
+        return worst
 
     def _answer_mixes(self) -> bool:
         """Raise the floor as far as mixes can. True if that proves the best design."""
@@ -103,9 +105,8 @@ class Game:
 
     def _face(self, found: Found) -> float:
         """Put a design up against its worst rates, and return the best worst case so far."""
-        variance = self._rates.variance(found.cuts, found.sizes)
-        value, worst = self._rates.worst(variance)
-        self._designs.append(variance)
+        value, worst = self._rates.worst(found.cuts, found.sizes)
+        self._designs.append(self._rates.variance(found.cuts, found.sizes))
         if worst not in self._cases:
             self._cases.append(worst)
             self._weights = np.append(self._weights, 0.0)

@@ -9,6 +9,7 @@ import numpy as np
 
 from auditwidgets.core.arrays import Ints
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.plans import MAX_STRATA, Plan, Request
 from auditwidgets.core.sizing import allocated_plan
 from auditwidgets.core.strata.ladder import Ladder
@@ -31,7 +32,7 @@ def stratified_plan(request: Request) -> Plan:
     """
     if isinstance(request.stratify, int):
         return Planner(Rates(request), request.stratify).plan(request)
-    cuts, cautions = _given_cuts(Ladder.of(request.claims), request.stratify)
+    cuts, cautions = _given_cuts(Ladder.of(request), request.stratify)
     plan = Planner(Rates(request), len(cuts) - 1, cuts).plan(request)
     return replace(plan, cautions=cautions + plan.cautions)
 
@@ -42,6 +43,8 @@ class Planner:
     def __init__(self, rates: Rates, strata: int, given: Ints | None = None) -> None:
         self._rates, self._strata, self._given = rates, strata, given
         self._ladder, self._minimum = rates.ladder, rates.request.min_per_stratum
+        self._floor = min(rates.request.min_size, rates.request.claims.size)
+        self._games: dict[int, Game] = {}
         if strata > self._ladder.rungs:
             rungs = self._ladder.rungs
             raise AuditError(
@@ -97,22 +100,28 @@ class Planner:
                 f"min_per_stratum={self._minimum}, which need at least {least:,} claims. "
                 "Raise the size, lower the minimum, or use fewer strata."
             )
-        return Game(self._rates, self._candidates(size), size).solve()
+        return self._game(size).solve()
+
+    def _game(self, size: int) -> Game:
+        if size not in self._games:
+            self._games[size] = Game(self._rates, self._candidates(size), size)
+        return self._games[size]
 
     def _smallest(self) -> Found:
         """The best design of the least size that meets the target."""
-        claims, allowed = self._ladder.claims.size, self._rates.allowed * ALLOWANCE
-        floor = min(self._rates.request.min_size, claims)
-        size = self._feasible(min(max(self._first_guess(), floor), claims))
-        too_few, enough, best, proved = floor - 1, claims + 1, None, True
+        rates, allowed = self._rates, self._rates.allowed * ALLOWANCE
+        size = self._guess(rates.opening)
+        if not rates.are_fixed and (worse := self._game(size).opening) != rates.opening:
+            size = self._guess(worse)
+        too_few, enough, best, proved = self._floor - 1, self._ladder.frame.size + 1, None, True
         while enough - too_few > 1:
-            game = Game(self._rates, self._candidates(size), size)
+            game = self._game(size)
             found = game.solve()
             if found.value > allowed:
                 too_few, proved = size, found.proved
             else:
                 enough, best = size, found
-                # One more claim always saves 1/(size + strata) of a design's variance or more.
+                # Were there a design one smaller, its best next claim would save this share.
                 if game.floor * (1 + 1 / max(size + self._strata - 2, 1)) > allowed:
                     too_few, proved = size - 1, found.proved
                 elif self._feasible(size - 1) == size:
@@ -121,24 +130,14 @@ class Planner:
         assert best is not None
         return replace(best, proved=best.proved and proved)
 
-    def _first_guess(self) -> int:
-        rates = self._rates
-        if rates.stand_in_scale == 0:
-            return 1
-        layers = self._candidates(self._strata * self._minimum).layers
-        allowed, known = rates.allowed / (rates.stand_in_scale or 1.0), rates.opening
-        for _ in range(3):
-            objective = rates.objective([known], np.ones(1))
-            size = size_for_variance(Lattice(objective, layers), allowed)
-            if rates.are_fixed:
-                break
-            from auditwidgets.core.strata.search import best_among
-
-            found = best_among(objective, layers, size, prove=False)
-            value, known = rates.worst(rates.variance(found.cuts, found.sizes))
-            if value <= found.value * (1 + 0.5 / size):
-                break
-        return size
+    def _guess(self, known: ErrorModel) -> int:
+        """About the size that meets the target at these rates."""
+        rates, size = self._rates, 0
+        if rates.stand_in_scale != 0:
+            layers = self._candidates(self._strata * self._minimum).layers
+            lattice = Lattice(rates.objective([known], np.ones(1)), layers)
+            size = size_for_variance(lattice, rates.allowed / (rates.stand_in_scale or 1.0))
+        return self._feasible(max(size, self._floor))
 
     def _next_guess(self, found: Found) -> int:
         """Where these strata would just meet the target, if the sampled ones grew in step."""

@@ -1,7 +1,6 @@
 """The rates that a design must stand up to, and how it does at the worst of them."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
 
@@ -16,9 +15,10 @@ from auditwidgets.core.strata.spreads import (
     scales_with_amount,
     stratum_spreads,
 )
-from auditwidgets.core.variance import WeightedVariance, frame_variance, sampling_weight
+from auditwidgets.core.variance import WeightedVariance, sampling_weight
 
 STAND_IN = AllOrNothing(0.5)
+KEPT_RUNGS = 500_000
 
 
 class Rates:
@@ -30,22 +30,36 @@ class Rates:
 
     def __init__(self, request: Request) -> None:
         self.request = request
-        self.ladder = Ladder.of(request.claims)
+        self.ladder = Ladder.of(request)
         self._relative = request.target.kind == "precision"
-        self.spreads = lru_cache(maxsize=3)(self._spreads)
-        frame = frame_variance(request.claims, request.estimator, request.method)
-        self.opening = self._rounded(frame.worst(request.model, relative=self._relative))
+        self._spreads: dict[ErrorModel, ByStratum] = {}
+        self._worst: dict[tuple[bytes, bytes], tuple[float, ErrorModel]] = {}
+        self.opening = request.model.at_lowest() if request.model.is_known else self._likely_worst()
         self.stand_in_scale = self._stand_in_scale()
         if self.stand_in_scale is not None:
             self.opening = STAND_IN
         self.are_fixed = request.model.is_known or self.stand_in_scale is not None
 
-    def _stand_in_scale(self) -> float | None:
-        if self.request.estimator == "ratio" and scales_with_amount(self.opening):
-            own, other = (rung_errors(self.ladder, model) for model in (self.opening, STAND_IN))
-            return (
-                float(own.chance / other.chance) * self._unit(self.opening) / self._unit(STAND_IN)
+    def _likely_worst(self) -> ErrorModel:
+        """The worst rates for a rough design, or for the whole frame if that has no variance."""
+        ladder, request = self.ladder, self.request
+        for inner in (ladder.grid(4), []):
+            groups = ladder.groups(np.array([0, *inner, ladder.rungs]))
+            weights = [group.size**2 / (group.total or 1.0) for group in groups]
+            value, worst = self._peak(
+                WeightedVariance(groups, weights, request.estimator, request.method)
             )
+            if value:
+                break
+        return worst
+
+    def _stand_in_scale(self) -> float | None:
+        if self.request.estimator == "ratio" and scales_with_amount(self.ladder, self.opening):
+            own, other = (
+                float(rung_errors(self.ladder, model).chance) * self._unit(model)
+                for model in (self.opening, STAND_IN)
+            )
+            return own / other
         whole_frame = self.spreads(self.opening)(np.array([0]), np.array([self.ladder.rungs]))
         return None if whole_frame[0] else 0.0
 
@@ -64,8 +78,14 @@ class Rates:
     def value(self, variance: WeightedVariance, known: ErrorModel) -> float:
         return variance.at(known) * self._unit(known)
 
-    def worst(self, variance: WeightedVariance) -> tuple[float, ErrorModel]:
+    def worst(self, cuts: Ints, sizes: Ints) -> tuple[float, ErrorModel]:
         """A design's largest value over the model's ranges, and the rates that reach it."""
+        design = cuts.tobytes(), sizes.tobytes()
+        if design not in self._worst:
+            self._worst[design] = self._peak(self.variance(cuts, sizes))
+        return self._worst[design]
+
+    def _peak(self, variance: WeightedVariance) -> tuple[float, ErrorModel]:
         worst = variance.worst(self.request.model, relative=self._relative)
         return self.value(variance, worst), self._rounded(worst)
 
@@ -86,14 +106,18 @@ class Rates:
             [self.spreads(case) for case in cases] if largest else (),
         )
 
-    def _spreads(self, known: ErrorModel) -> ByStratum:
-        request = self.request
-        return stratum_spreads(
-            self.ladder, known, request.estimator, request.method, self._unit(known)
+    def spreads(self, known: ErrorModel) -> ByStratum:
+        """The sums for the last few rates are kept, since each set can be large."""
+        spreads = self._spreads.pop(known, None) or stratum_spreads(
+            self.ladder, known, self.request.estimator, self.request.method, self._unit(known)
         )
+        self._spreads[known] = spreads
+        if len(self._spreads) > max(2, KEPT_RUNGS // self.ladder.rungs):
+            del self._spreads[next(iter(self._spreads))]
+        return spreads
 
     def _unit(self, known: ErrorModel) -> float:
-        return known.expected_total(self.request.claims) ** -2 if self._relative else 1.0
+        return known.expected_total(self.ladder.frame) ** -2 if self._relative else 1.0
 
     def _rounded(self, worst: ErrorModel) -> ErrorModel:
         """The last digits of a peak's rates depend on the frame's order; a design must not."""

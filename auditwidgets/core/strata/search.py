@@ -34,6 +34,10 @@ class Found:
 
 def best_among(objective: Objective, layers: Sequence[Ints], size: int, *, prove: bool) -> Found:
     """The best design whose inner cuts come one from each layer."""
+    if not objective.rivals and all(len(layer) == 1 for layer in layers):
+        cuts = np.concatenate([[0], *layers, [objective.ladder.rungs]])[None, :]
+        sizes, values = _allocated(objective, cuts, size)
+        return Found(cuts[0], sizes[0], float(values[0]), proved=True)
     lattice = Lattice(objective, layers)
     priced, fitting = price_for_size(lattice, size, lattice.opening_price(size))
     found, _ = _allocated_paths(priced, fitting, size)
@@ -100,17 +104,20 @@ def _allocated_paths(priced: Priced, fitting: Priced, size: int) -> tuple[Found,
     lattice, objective = priced.lattice, priced.lattice.objective
     nodes = np.vstack([priced.paths_through_each_cut(), fitting.nodes])
     cuts = lattice.cuts(nodes)
-    claims = objective.ladder.claims_in(cuts)
-    fits = np.minimum(claims, objective.minimum).sum(axis=1) <= size
+    fits = np.minimum(objective.ladder.claims_in(cuts), objective.minimum).sum(axis=1) <= size
     nodes, cuts = nodes[fits], cuts[fits]
-    spreads = objective.spreads(cuts[:, :-1], cuts[:, 1:])
-    sizes = allocate(spreads, claims[fits], objective.minimum, size)
-    values = objective.values(cuts, sizes)
+    sizes, values = _allocated(objective, cuts, size)
     scores = [np.full(len(layer), np.inf) for layer in lattice.layers[1:-1]]
     for score, column in zip(scores, nodes.T[1:-1], strict=True):
         np.minimum.at(score, column, values)
     best = int(values.argmin())
     return Found(cuts[best], sizes[best], float(values[best])), scores
+
+
+def _allocated(objective: Objective, cuts: Ints, size: int) -> tuple[Ints, Floats]:
+    spreads = objective.spreads(cuts[:, :-1], cuts[:, 1:])
+    sizes = allocate(spreads, objective.ladder.claims_in(cuts), objective.minimum, size)
+    return sizes, objective.values(cuts, sizes)
 
 
 def _better(objective: Objective, found: Found, rival: tuple[Ints, Ints] | None) -> Found:

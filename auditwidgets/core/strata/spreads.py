@@ -13,7 +13,7 @@ import numpy as np
 
 from auditwidgets.core.arrays import Floats, Ints
 from auditwidgets.core.groups import Estimator, Method
-from auditwidgets.core.models import AllOrNothing, AmountDependent, ErrorModel, UniformPartial
+from auditwidgets.core.models import AmountDependent, ErrorModel, PolynomialModel
 from auditwidgets.core.population import Population
 from auditwidgets.core.strata.ladder import Ladder
 
@@ -22,6 +22,7 @@ ByStratum = Callable[[Ints, Ints], Floats]
 
 # Amounts this close to their neighbours, as a share, form a cluster with its own origin.
 CLUSTER_GAP = 1e-3
+ONE_DOLLAR = Population([1.0])
 
 
 @dataclass(frozen=True)
@@ -35,25 +36,26 @@ class RungErrors:
     between: Floats | None = None
 
 
-def scales_with_amount(model: ErrorModel) -> bool:
+def scales_with_amount(ladder: Ladder, model: ErrorModel) -> bool:
     """Whether every claim's error is its amount times a share with one distribution."""
-    return isinstance(model, AllOrNothing | UniformPartial)
+    return isinstance(model, PolynomialModel) and not ladder.frame.by_line
 
 
 def rung_errors(ladder: Ladder, known: ErrorModel) -> RungErrors:
-    if scales_with_amount(known):
-        mean, chance = known.moments(Population([1.0]))
-        return RungErrors(float(mean[0]), float(chance[0]))
+    if scales_with_amount(ladder, known):
+        means, variances = known.moments(ONE_DOLLAR)
+        return RungErrors(float(means[0]), float(variances[0]))
+    frame = ladder.frame
     if isinstance(known, AmountDependent):
-        chances = known.chances(ladder.claims, ladder.amounts)
+        chances = known.chances(frame, ladder.amounts)
         return RungErrors(chances, chances * (1 - chances))
-    means, variances = known.moments(ladder.claims)
-    paid = np.where(ladder.claims.amounts > 0, ladder.claims.amounts, 1.0)
-    shares = (means / paid)[ladder.order]
+    means, variances = known.moments(frame)
+    paid = np.where(frame.amounts > 0, frame.amounts, 1.0)
+    shares = means / paid
     mean = ladder.rung_means(shares)
     return RungErrors(
         mean,
-        ladder.rung_means((variances / paid**2)[ladder.order]),
+        ladder.rung_means(variances / paid**2),
         ladder.rung_means((shares - np.repeat(mean, np.diff(ladder.claims_below))) ** 2),
     )
 
