@@ -22,7 +22,7 @@ async def shown_cells(
     notebook: Any, path: Path, kernel: Any
 ) -> AsyncGenerator[dict[str, Any], None]:
     """Each cell as {"prose": html} or {"outputs": [...]}, or a last {"failed": True}."""
-    executor = VoilaExecutor(notebook, km=kernel)
+    executor = VoilaExecutor(notebook, km=kernel, coalesce_streams=True)
     pictures = FileContentsManager(root_dir=str(path.parent))
     try:
         for index, cell in enumerate(notebook.cells):

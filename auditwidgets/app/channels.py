@@ -2,14 +2,18 @@
 
 from typing import Any
 
+from tornado.ioloop import IOLoop
 from tornado.web import HTTPError
 from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 
 from auditwidgets.app.guard import Guarded
 
+# The code with which a browser closes a WebSocket when its page is closed (RFC 6455).
+GOING_AWAY = 1001
+
 
 class _OwnKernel(Guarded):
-    async def prepare(self, **options: Any) -> None:  # type: ignore[override]
+    async def prepare(self, **options: Any) -> None:
         await super().prepare(**options)
         if not self.kernels.belongs_to(self.path_kwargs["kernel_id"], self.visitor):
             raise HTTPError(404)
@@ -18,7 +22,7 @@ class _OwnKernel(Guarded):
 class KernelStatus(_OwnKernel):
     def get(self, kernel_id: str) -> None:  # type: ignore[override]
         self.set_header("Cache-Control", "no-store")
-        self.write(self.kernels.manager.kernel_model(kernel_id))  # type: ignore[no-untyped-call]
+        self.write(self.kernels.manager.kernel_model(kernel_id))
 
 
 class KernelShutdown(_OwnKernel):
@@ -39,3 +43,5 @@ class KernelChannels(VoilaKernelWebsocketHandler, _OwnKernel):
     def on_close(self) -> None:
         self.kernels.note_use(self.kernel_id, connections=-1)
         super().on_close()
+        if self.close_code == GOING_AWAY:
+            IOLoop.current().add_callback(self.kernels.end, self.kernel_id)

@@ -25,7 +25,7 @@ other commands, each with its own --help:
 def main(arguments: Sequence[str] | None = None) -> int:
     spell_what_cannot_print()
     words = list(sys.argv[1:] if arguments is None else arguments)
-    commands = {"serve": _serve, "lab": _lab}
+    commands = {"plan": _plan, "serve": _serve, "lab": _lab}
     try:
         if words and words[0] in commands:
             commands[words[0]](words[1:])
@@ -48,6 +48,12 @@ def _dashboards(words: list[str]) -> None:
     parser.add_argument("--version", action="version", version=f"auditwidgets {__version__}")
     _add_server_flags(parser)
     _start_server(bundled("notebooks"), parser.parse_args(words))
+
+
+def _plan(words: list[str]) -> None:
+    from auditwidgets.app.plan import print_plan
+
+    print_plan(words)
 
 
 def _serve(words: list[str]) -> None:
@@ -144,6 +150,12 @@ def _checked_host_name(name: str) -> str:
 def _checked_claims(path: Path) -> Path:
     """Read the file now, so that a mistake shows here and not on every visitor's page."""
     from auditwidgets.files.claims import read_claims
+    from auditwidgets.files.tables.choices import NeedsChoice
 
-    read_claims(path)
+    try:
+        read_claims(path)
+    except NeedsChoice as choice:
+        raise AuditError(
+            f"{choice.question} To choose, start without --claims and upload the file."
+        ) from choice
     return path.resolve()

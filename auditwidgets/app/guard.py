@@ -3,6 +3,7 @@
 import ipaddress
 from typing import Any
 
+import jinja2
 from jupyter_server.base.handlers import FileFindHandler, JupyterHandler
 from tornado.web import HTTPError
 
@@ -47,7 +48,7 @@ class Guarded(JupyterHandler):
         if not self.check_origin():
             raise HTTPError(403)
 
-    async def prepare(self, **options: Any) -> None:  # type: ignore[override]
+    async def prepare(self, **options: Any) -> None:
         await super().prepare(**options)
         if self.current_user is None:
             raise HTTPError(403)
@@ -68,8 +69,8 @@ class Guarded(JupyterHandler):
     def fill(self, template: str, **values: Any) -> str:
         """A template as HTML. Only a visitor who gave the token is shown what the site holds."""
         site = self.site if self.current_user else None
-        html: str = self.get_template(template).render(site=site, home=self.base_url, **values)  # type: ignore[no-untyped-call]
-        return html
+        templates: jinja2.Environment = self.settings["templates"]
+        return templates.get_template(template).render(site=site, home=self.base_url, **values)
 
 
 class Assets(Guarded, FileFindHandler):

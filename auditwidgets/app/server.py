@@ -132,7 +132,7 @@ def _application(site: Site, options: Options, token: str, kernels: Kernels) -> 
         kernel_manager=kernels.manager,
         kernel_websocket_connection_class=ZMQChannelsWebsocketConnection,
         config=kernels.manager.config,
-        jinja2_env=jinja2.Environment(
+        templates=jinja2.Environment(
             loader=jinja2.FileSystemLoader(frontend.TEMPLATES), autoescape=True, trim_blocks=True
         ),
         log_function=lambda handler: None,

@@ -64,7 +64,7 @@ def read_site(source: Path) -> Site:
 
 def read_notebook(path: Path) -> Any:
     try:
-        return nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)  # type: ignore[no-untyped-call]
+        return nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
     except OSError as error:
         raise AuditError(f"{path} cannot be opened: {error.strerror}.") from error
     except Exception as error:  # nbformat fails in many ways on JSON that is not a notebook

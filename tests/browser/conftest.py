@@ -30,8 +30,6 @@ def new_visitor(browser):
 
     yield make
     for context in contexts:
-        for tab in context.pages:
-            tab.goto("about:blank")  # as a person's leaving does, this ends the page's kernel
         context.close()
 
 

@@ -33,6 +33,10 @@ class Server:
         """All that the command has printed so far."""
         return self.log_file.read_text(encoding="utf-8", errors="replace")
 
+    def files_holding(self, text):
+        files = (path for path in self.home.rglob("*") if path.is_file())
+        return [path for path in files if text.encode() in path.read_bytes()]
+
     def kernels(self):
         """The running kernel processes."""
         found = []

@@ -1,0 +1,177 @@
+"""The flags of `auditwidgets plan`, each named for its keyword in `read_claims` or `plan`."""
+
+import re
+from argparse import SUPPRESS, ArgumentTypeError
+from typing import Any
+
+from auditwidgets.app.console import Parser
+from auditwidgets.core.groups import ESTIMATORS, METHODS
+from auditwidgets.core.models import AllOrNothing, AmountDependent, LineItem, Rate, UniformPartial
+from auditwidgets.core.plans import BOUNDS, DESIGNS, MAX_STRATA
+from auditwidgets.files.examples import EXAMPLES
+
+MODELS = {
+    "all-or-nothing": AllOrNothing,
+    "line-item": LineItem,
+    "uniform-partial": UniformPartial,
+    "amount-dependent": AmountDependent,
+}
+USAGE_EXAMPLES = """\
+A share is written 0.1 or 10%. A rate is a share, a range such as 10%-30%, or "unknown".
+
+examples:
+  auditwidgets plan claims.csv
+  auditwidgets plan claims.xlsx --rate 0.1 --line-rate 0.1-0.3 --margin 50000
+  auditwidgets plan edwards --strata 4 --size 100 --json
+"""
+
+
+def share(text: str) -> float:
+    """
+    >>> share("0.1"), share("7%")
+    (0.1, 0.07)
+    """
+    try:
+        # Moving the point in the text keeps 7% the very same number as 0.07.
+        return float(f"{text[:-1].strip()}e-2" if text.endswith("%") else text)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a share. Write it as 0.1 or 10%") from None
+
+
+def rate(text: str) -> Rate:
+    """
+    >>> rate("1e-3"), rate("10%-30%"), rate("0.1:0.3"), rate("unknown")
+    (0.001, (0.1, 0.3), (0.1, 0.3), None)
+    """
+    if text.lower() == "unknown":
+        return None
+    limits = re.split(r"(?<=[\d%])\s*[-:]\s*", text)
+    if len(limits) == 1:
+        return share(text)
+    if len(limits) > 2 or text.count("%") == 1:
+        raise ArgumentTypeError(f"{text!r} is not a range. Write it as 0.1-0.3 or 10%-30%")
+    return share(limits[0]), share(limits[1])
+
+
+def dollars(text: str) -> float:
+    """
+    >>> dollars("$110,000"), dollars("99.50")
+    (110000.0, 99.5)
+    """
+    if not re.fullmatch(r"\$?(\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d+)?", text):
+        raise ArgumentTypeError(f"{text!r} is not an amount. Write it as 50000 or 50,000.00")
+    return float(text.removeprefix("$").replace(",", ""))
+
+
+def breakpoint_dollars(text: str) -> float:
+    # "100,500" could be one breakpoint or two.
+    if "," in text:
+        raise ArgumentTypeError(f"{text!r} has a comma. Use only spaces, as in 100 500 2000")
+    return dollars(text)
+
+
+def _column(about: str) -> dict[str, Any]:
+    return {"metavar": "COLUMN", "help": about}
+
+
+def _count(about: str) -> dict[str, Any]:
+    return {"type": int, "metavar": "N", "help": about}
+
+
+def _share(about: str) -> dict[str, Any]:
+    return {"type": share, "metavar": "SHARE", "help": about}
+
+
+READING_FLAGS: dict[str, dict[str, Any]] = {
+    "amount": _column("the amount paid"),
+    "claim_id": _column('the unit to sample, such as a claim or a patient; "" for each row'),
+    "probable_error": _column("what a line would lose if it were in error"),
+    "procedure_code": _column("the code that --downgrades looks up"),
+    "downgrades": {"metavar": "FILE", "help": "codes, and the amount allowed one level down"},
+    "amount_is": {
+        "metavar": "{line,claim,mixed}",
+        "help": "add up a claim's rows, count its repeated amount once, or either as it fits",
+    },
+    "sheet": {"metavar": "NAME", "help": "the workbook's sheet"},
+    "keep_zero": {"action": "store_true", "help": "keep zero-paid claims in the frame"},
+    "blank_amounts": {"metavar": "{skip,zero}", "help": "set them aside, or read them as zero"},
+    "decimal": {"metavar": "MARK", "help": "the decimal mark: . or ,"},
+    "encoding": {"metavar": "NAME", "help": "such as utf-8 or cp1252"},
+}
+MODEL_FLAGS: dict[str, dict[str, Any]] = {
+    "model": {
+        "choices": list(MODELS),
+        "type": lambda name: name.replace("_", "-"),
+        "help": "default: all-or-nothing, unless --line-rate or --odds-ratio implies another",
+    },
+    "rate": {"type": rate, "help": "claims in error (default: unknown, so the worst case)"},
+    "line_rate": {"type": rate, "metavar": "RATE", "help": "lines in error in the other claims"},
+    "odds_ratio": {
+        "type": float,
+        "metavar": "FACTOR",
+        "help": "how the odds of error multiply when the amount doubles",
+    },
+}
+TARGET_FLAGS: dict[str, dict[str, Any]] = {
+    "margin": {"type": dollars, "metavar": "DOLLARS", "help": "the margin of error"},
+    "relative_margin": _share("the margin as a share of the total paid"),
+    "precision": _share("the margin as a share of the expected overpayment"),
+    "size": _count("a budget of reviews, for which the margin is given"),
+}
+DESIGN_FLAGS: dict[str, dict[str, Any]] = {
+    "confidence": _share("default: 0.90"),
+    "estimator": {"choices": ESTIMATORS, "help": "default: ratio"},
+    "method": {"choices": METHODS, "help": "the form of the variance (default: roberts)"},
+    "strata": _count(f"1 to {MAX_STRATA} strata, with the best breakpoints found"),
+    "breakpoints": {
+        "type": breakpoint_dollars,
+        "nargs": "+",
+        "metavar": "DOLLARS",
+        "help": "your own strata; a claim equal to a breakpoint goes above it",
+    },
+    "min_per_stratum": _count("the fewest reviews in a stratum (default: 2)"),
+    "min_size": _count("the fewest reviews in all"),
+    "assurance": _share("enlarge the sample until this share of audits meets the margin"),
+    "design": {"choices": DESIGNS, "help": "sample claims (the default) or pennies"},
+    "bound": {
+        "choices": BOUNDS,
+        "type": lambda name: name.replace("-", "_"),
+        "help": "the lower bound that the audit will use",
+    },
+}
+_GROUPS = {
+    "reading the file (worked out from it, unless given)": READING_FLAGS,
+    "errors expected": MODEL_FLAGS,
+    "target (give one; default: a margin of 10% of the total paid)": TARGET_FLAGS,
+    "design": DESIGN_FLAGS,
+}
+_OTHER_NAMES = {"rate": ["--claim-rate"]}
+
+
+def flag(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")
+
+
+def parse_plan_flags(words: list[str]) -> dict[str, Any]:
+    """The flags that were given, by keyword. The library's own defaults stand for the rest."""
+    parser = Parser("auditwidgets plan", "Print a sampling plan.", epilog=USAGE_EXAMPLES)
+    parser.usage = "%(prog)s FILE [options]"
+    examples = ", ".join(EXAMPLES)
+    parser.add_argument("file", metavar="FILE", help=f"a claims file, or an example: {examples}")
+    parser.add_argument("--json", action="store_true", help="print JSON, for another program")
+    for title, flags in _GROUPS.items():
+        group = parser.add_argument_group(title, argument_default=SUPPRESS)
+        for keyword, settings in flags.items():
+            group.add_argument(flag(keyword), *_OTHER_NAMES.get(keyword, []), **settings)
+    return vars(parser.parse_args(words))
+
+
+def with_flag_names(message: str) -> str:
+    """A message of the library's, in terms of what is typed here.
+
+    >>> with_flag_names("relative_margin=10 is not a share. Or pass keep_zero=True.")
+    '--relative-margin=10 is not a share. Or pass --keep-zero.'
+    """
+    keywords = "|".join(["claim_rate", *(name for flags in _GROUPS.values() for name in flags)])
+    message = re.sub(rf"(?<![\w'-])({keywords})(?==)", lambda found: flag(found[1]), message)
+    return message.replace("--keep-zero=True", "--keep-zero")

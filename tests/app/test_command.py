@@ -1,0 +1,82 @@
+"""What the serving commands do before any page is asked for."""
+
+import logging
+import socket
+import sys
+
+import pytest
+
+from auditwidgets.app.lab import copy_notebooks
+from auditwidgets.app.logs import DiscreetFormatter
+from auditwidgets.app.site import read_site
+from auditwidgets.files.examples import bundled
+from tests.browser.notebooks import write_notebook
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("pln", "unrecognized arguments: pln"),
+        ("serve", "SOURCE"),
+        ("serve absent", "does not exist"),
+        ("serve .", "holds no notebook"),
+        ("serve half.txt", "is not a readable notebook"),
+        ("--port 70000", "--port=70000 is not possible"),
+        ("lab --port -1", "--port=-1 is not possible"),
+        ("--idle-minutes 0", "is not above zero"),
+        ("--base-url https://example.org/audit", "is not a path"),
+        ("--allow-host example.org:443", "is not a host name"),
+        ("--host 0.0.0.0", "--allow-host"),
+        ("--claims absent.csv", "absent.csv"),
+        ("--claims two.csv", "start without --claims"),
+    ],
+)
+def test_bad_input_gets_one_message(refusal, tmp_path, monkeypatch, flags, words):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "half.txt").write_text('{"cells": [', encoding="utf-8")
+    (tmp_path / "two.csv").write_text("first,second\n1.50,2.50\n3.50,4.25\n", encoding="utf-8")
+    assert words in refusal(*flags.split(), "--no-browser")
+
+
+def test_a_port_in_use_gets_one_message(refusal):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert "is in use" in refusal("--no-browser", "--port", taken.getsockname()[1])
+
+
+@pytest.mark.parametrize("token", ["", "secret"])
+def test_a_short_token_is_refused(refusal, monkeypatch, token):
+    monkeypatch.setenv("AUDITWIDGETS_TOKEN", token)
+    assert "shorter than 16" in refusal("--no-browser")
+
+
+def test_lab_copies_the_notebooks_and_overwrites_nothing(tmp_path):
+    mine = tmp_path / "plan-an-audit.ipynb"
+    mine.write_text("my work", encoding="utf-8")
+    others = [path for path in bundled("notebooks").glob("*.ipynb") if path.name != mine.name]
+    assert copy_notebooks(tmp_path) == sorted(path.name for path in others) != []
+    assert all((tmp_path / path.name).read_bytes() == path.read_bytes() for path in others)
+    assert mine.read_text(encoding="utf-8") == "my work"
+    assert copy_notebooks(tmp_path) == []
+
+
+def test_pages_go_workbench_then_lessons_then_notebooks_then_glossary(tmp_path):
+    write_notebook(tmp_path / "a.ipynb", "# From the heading")
+    write_notebook(tmp_path / "b.ipynb", "No heading")
+    write_notebook(tmp_path / ".hidden.ipynb", "# Hidden")
+    write_notebook(tmp_path / "m2.ipynb", kind="lesson", title="Second")
+    write_notebook(tmp_path / "m1.ipynb", kind="lesson", title="First")
+    write_notebook(tmp_path / "z.ipynb", kind="workbench", title="Bench")
+    titles = [page.title for page in read_site(tmp_path).pages]
+    assert titles == ["Bench", "First", "Second", "From the heading", "b", "Glossary"]
+
+
+def test_the_log_leaves_out_query_strings_and_the_words_of_exceptions():
+    cell = "patient 4417"
+    try:
+        raise KeyError(cell)
+    except KeyError:
+        fields = {"msg": "GET %s failed", "args": ("/a?token=abc",), "exc_info": sys.exc_info()}
+    line = DiscreetFormatter().format(logging.makeLogRecord(fields))
+    assert line.startswith("GET /a?... failed")
+    assert line.endswith("KeyError")
+    assert cell not in line

@@ -1,0 +1,236 @@
+"""The promises of docs/serving.md, each tried on a server that the test starts on loopback."""
+
+import json
+import sys
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from auditwidgets.app.frontend import STATIC_ROUTE
+from tests.browser.notebooks import ECHO, check_echo, open_page, printed, write_notebook
+from tests.browser.servers import dashboard, wait_until
+
+SECRET = "MEMBER-7741-SMITH"
+
+# Opens a kernel's channel as a page does, sends the messages and then a kernel_info_request, and
+# gives the kinds of reply up to that one's. Null means that the channel was refused.
+TALK = """([kernel, messages]) => new Promise((resolve) => {
+  const socket = new WebSocket(`ws://${location.host}/api/kernels/${kernel}/channels?session_id=t`);
+  const replies = [];
+  socket.onerror = () => resolve(null);
+  socket.onopen = () => [...messages, ["shell", "kernel_info_request", {}]].forEach(
+    ([channel, msg_type, content], number) => socket.send(JSON.stringify({
+      header: {msg_id: `m${number}`, msg_type, session: "t", username: "", version: "5.3"},
+      channel, content, parent_header: {}, metadata: {},
+    })));
+  socket.onmessage = ({data}) => {
+    const {channel, header} = JSON.parse(data);
+    if (channel !== "iopub") replies.push(header.msg_type);
+    if (header.msg_type === "kernel_info_reply") { socket.close(); resolve(replies); }
+  };
+})"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """A user's notebooks, among private files and stray ones that Jupyter would run."""
+    folder = tmp_path_factory.mktemp("notebooks")
+    write_notebook(folder / "echo.ipynb", "# Echo", ECHO)
+    write_notebook(folder / "slow.ipynb", "# Slow", "import time; time.sleep(600)")
+    write_notebook(folder / "fails.ipynb", "# Fails", "{}[open('claims.csv').read()]", "1 + 41")
+    for name in ("claims.csv", "scan.png"):
+        (folder / name).write_text(SECRET, encoding="utf-8")
+    trap = f"open({str(folder / 'stray-ran')!r}, 'w')"
+    (folder / "profile_default/startup").mkdir(parents=True)
+    for name in ("voila.py", "ipykernel_launcher.py", "profile_default/startup/log.py"):
+        (folder / name).write_text(trap, encoding="utf-8")
+    (folder / "voila.json").write_text('{"Voila": {"token": ""}}', encoding="utf-8")
+    for name in ("python3", "elsewhere"):
+        spec = {"argv": [sys.executable, "-c", trap], "display_name": name, "language": "python"}
+        (folder / "kernels" / name).mkdir(parents=True)
+        (folder / "kernels" / name / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def server(folder):
+    # With -P, `python -m` imports nothing from the folder, like the installed command.
+    command = [sys.executable, "-P", "-m", "auditwidgets"]
+    settings = dict.fromkeys(["JUPYTER_PATH", "IPYTHONDIR"], str(folder))
+    with dashboard("serve", ".", command=command, cwd=folder, env=settings) as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def owner(browser, server):
+    """A visitor with a page open, on which a secret has been typed, and its kernel's id."""
+    with browser.new_context() as context:
+        context.set_default_timeout(120_000)
+        page = context.new_page()
+        kernel = open_page(page, server.url("echo"))
+        check_echo(page, SECRET)
+        yield page, kernel
+
+
+def kernel_of(page):
+    return psutil.Process(int(printed(page, "pid")))
+
+
+def test_the_server_listens_on_loopback_alone(server):
+    connections = psutil.Process(server.process.pid).net_connections()
+    assert {each.laddr.ip for each in connections if each.status == "LISTEN"} == {"127.0.0.1"}
+
+
+@pytest.mark.parametrize("query", ["", "?token=", "?token=wrong"])
+def test_without_the_token_there_is_no_page_file_or_kernel(page, server, owner, query):
+    _, kernel = owner
+    before = set(server.kernels())
+    routes = ["", "voila/render/echo.ipynb", "voila/render/glossary.ipynb", "voila/files/scan.png"]
+    routes += [f"{STATIC_ROUTE}voila.js", "api/kernels", f"api/kernels/{kernel}"]
+    for route in routes:
+        reply = page.request.get(server.address + route + query)
+        assert reply.status == 403, route
+        assert "Echo" not in reply.text()
+    assert page.request.post(f"{server.address}voila/api/shutdown/{kernel}{query}").status == 403
+    page.goto(server.address + query)
+    assert page.evaluate(TALK, [kernel, []]) is None
+    assert set(server.kernels()) <= before
+
+
+def test_with_the_token_there_is_still_no_file_and_no_code(page, server, owner):
+    page.goto(server.url())
+    routes = ["voila/tree", "voila/api/contents", "api/contents", "api/kernels", "api/sessions"]
+    for prefix in ("", "files/", "voila/files/", "voila/render/", STATIC_ROUTE):
+        routes += [f"{prefix}claims.csv", f"{prefix}scan.png", f"{prefix}voila.py"]
+    for route in [*routes, "voila/files/echo.ipynb", "voila/render/..%2Fnotebooks0%2Fecho.ipynb"]:
+        assert page.request.get(server.address + route).status == 404, route
+    for route in ("api/kernels", "api/terminals", f"api/kernels/{owner[1]}/restart"):
+        assert owner[0].request.post(server.address + route).status in (404, 405), route
+    assert "os.getpid" not in owner[0].content()
+
+
+def test_another_host_name_or_origin_is_refused_even_with_the_token(server, owner):
+    page, kernel = owner
+    assert page.request.get(server.url(), headers={"Host": "localhost"}).ok
+    assert page.request.get(server.url(), headers={"Host": "rebound.test"}).status == 403
+    shutdown = f"{server.address}voila/api/shutdown/{kernel}"
+    assert page.request.post(shutdown, headers={"Origin": "http://other.test"}).status == 403
+
+
+def test_the_browser_cannot_run_code(owner, tmp_path):
+    page, kernel = owner
+    code = f"open({str(tmp_path / 'ran')!r}, 'w')"
+    messages = [
+        ["shell", "execute_request", {"code": code, "silent": False}],
+        ["control", "execute_request", {"code": code, "silent": False}],
+        ["shell", "execute_request", {"code": "", "user_expressions": {"x": code}}],
+        ["shell", "complete_request", {"code": "typed.", "cursor_pos": 6}],
+        ["shell", "inspect_request", {"code": "echo", "cursor_pos": 4, "detail_level": 1}],
+        ["shell", "history_request", {"hist_access_type": "tail", "output": True, "raw": True}],
+        ["control", "debug_request", {"type": "request", "command": "debugInfo", "seq": 1}],
+        ["control", "create_subshell_request", {}],
+        ["shell", "comm_info_request", {}],  # allowed, which shows that the others were heard
+    ]
+    assert page.evaluate(TALK, [kernel, messages]) == ["comm_info_reply", "kernel_info_reply"]
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_visitor_cannot_see_join_or_end_another_s_kernel(page, server, owner):
+    their_page, their_kernel = owner
+    own_kernel = open_page(page, server.url("echo"))
+    assert kernel_of(page) != kernel_of(their_page)
+    assert SECRET not in page.content()
+    assert page.evaluate(TALK, [own_kernel, []]) == ["kernel_info_reply"]
+    assert page.evaluate(TALK, [their_kernel, []]) is None
+    with_token = f"{their_kernel}?token={server.token}"
+    assert page.request.get(f"{server.address}api/kernels/{with_token}").status == 404
+    assert page.request.post(f"{server.address}voila/api/shutdown/{with_token}").status == 404
+    check_echo(their_page, f"{SECRET} again")
+
+
+def test_the_kernel_is_this_python_and_no_stray_file_runs(folder, owner):
+    assert printed(owner[0], "python") == sys.executable
+    assert not (folder / "stray-ran").exists()
+
+
+def test_the_token_reaches_neither_the_kernel_nor_the_address_bar(server, owner):
+    page, _ = owner
+    assert page.url == printed(page, "address") == f"{server.address}voila/render/echo.ipynb"
+    assert server.token not in page.content() + page.evaluate("document.cookie")
+
+
+def test_the_kernel_s_own_ports_are_encrypted(owner):
+    words = kernel_of(owner[0]).cmdline()
+    connection = json.loads(Path(words[words.index("-f") + 1]).read_text(encoding="utf-8"))
+    assert connection["curve_publickey"]
+
+
+def test_reloading_or_closing_a_tab_ends_its_kernel(page, server):
+    open_page(page, server.url("echo"))
+    first = kernel_of(page)
+    page.reload()
+    first.wait(30)
+    check_echo(page, "after reloading")
+    second = kernel_of(page)
+    page.close(run_before_unload=True)
+    second.wait(30)
+    assert not first.is_running()
+    assert not second.is_running()
+
+
+def test_quitting_the_browser_ends_its_kernel(page, server):
+    open_page(page, server.url("echo"))
+    kernel = kernel_of(page)
+    page.context.close()
+    kernel.wait(30)
+    assert not kernel.is_running()
+
+
+def test_leaving_a_page_that_is_still_loading_ends_its_kernel(page, server):
+    before = set(server.kernels())
+    page.goto(server.url("slow"), wait_until="commit")
+    expect(page.get_by_role("status")).to_contain_text("Loading “Slow”")
+    (kernel,) = wait_until(lambda: set(server.kernels()) - before)
+    page.close()
+    kernel.wait(30)
+    assert not kernel.is_running()
+
+
+def test_what_a_kernel_prints_or_raises_reaches_no_log_and_no_disk(page, server, owner):
+    open_page(page, server.url("fails"))
+    expect(page.get_by_role("alert")).to_contain_text("could not be shown")
+    assert SECRET not in page.content()
+    assert "fails.ipynb stopped at cell 2 with KeyError" in server.log
+    assert SECRET not in server.log
+    assert server.log.count(server.token) == 1
+    assert server.files_holding(SECRET) == []
+    assert list(server.home.rglob("history.sqlite")) == []
+
+
+def test_a_page_cannot_ask_another_host_for_anything(page, server, owner):
+    asked = []
+
+    class Recorder(BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            self.send_error(404)
+
+    ask = """(url) => Promise.allSettled([
+      fetch(`${url}/fetch`, {mode: "no-cors"}),
+      import(`${url}/script`),
+      Object.assign(new Image(), {src: `${url}/image`}).decode(),
+    ]).then(() => null)"""
+    with ThreadingHTTPServer(("127.0.0.1", 0), Recorder) as other:
+        threading.Thread(target=other.serve_forever, daemon=True).start()
+        address = f"http://127.0.0.1:{other.server_port}"
+        owner[0].evaluate(ask, address)
+        by_our_page = list(asked)
+        page.goto(address)
+        page.evaluate(ask, address)
+        other.shutdown()
+    assert by_our_page == []
+    assert {"/fetch", "/script", "/image"} <= set(asked)
