@@ -1,0 +1,124 @@
+"""How a workbook stores its record, so that a spreadsheet program cannot change it unnoticed."""
+
+import hashlib
+import json
+from typing import Any
+
+from auditwidgets.core.checks import AuditError
+from auditwidgets.core.drawing.generators import GENERATOR_NAMES
+from auditwidgets.core.drawing.ordering import ORDER_NAMES
+from auditwidgets.core.plans import BOUND_NAMES
+from auditwidgets.core.summary import money, percent
+from auditwidgets.files.audit.records import Record
+from auditwidgets.files.tables import Upload, raw_cells, sheet_names
+from auditwidgets.files.tables.choices import quoted
+
+FORMAT_VERSION = 1
+SAMPLE, LINES, SPARES, PLAN, RECORD = "Sample", "Lines", "Spares", "Plan", "Record"
+FORMAT_LABEL = "Format version"
+
+_MARK = "auditwidgets record"
+_CHUNK = 4_000
+_CURE = "Copy the findings into a fresh copy of the workbook, as it was downloaded."
+
+Row = tuple[str, str | int]
+
+
+def plan_rows(record: Record) -> list[Row]:
+    """The Plan sheet, for people to read."""
+    frame, plan, draw = record.frame, record.plan, record.draw
+    rows: list[Row] = [
+        ("Plan", plan.sentence),
+        ("Assumptions", plan.assumptions),
+        ("Claims from", frame.origin.name),
+        ("Total paid", money(frame.total, cents=True)),
+        *_checked_rows(record),
+        ("Frame order", ORDER_NAMES[draw.order]),
+        ("Generator", f"{draw.generator}: {GENERATOR_NAMES[draw.generator]}"),
+        ("Earlier draws", " | ".join(draw.history) or "none recorded"),
+        ("Estimator", "pennies in error" if plan.design == "penny" else plan.estimator),
+        ("Lower bound", BOUND_NAMES[plan.bound]),
+        ("Confidence", percent(plan.confidence)),
+        ("Rule", record.rule.name if record.rule else "none"),
+    ]
+    rows += [
+        (
+            f"Stratum {number}",
+            f"{money(stratum.lower, cents=True)} to {money(stratum.upper, cents=True)}: "
+            f"{stratum.size:,} of {stratum.claims:,} claims, which were paid "
+            f"{money(stratum.total, cents=True)}; seed {draw.seeds[number - 1]}",
+        )
+        for number, stratum in enumerate(plan.strata if len(plan.strata) > 1 else [], 1)
+    ]
+    return [
+        *rows,
+        *(("Caution", caution) for caution in plan.cautions),
+        *(("Note", note) for note in draw.notes),
+        ("Written", f"{record.date}, by auditwidgets {record.software}"),
+        (FORMAT_LABEL, FORMAT_VERSION),
+    ]
+
+
+def _checked_rows(record: Record) -> list[Row]:
+    return [
+        ("Claims in the frame", record.frame.size),
+        ("Seed", record.draw.seed),
+        ("Fingerprint", record.draw.fingerprint),
+    ]
+
+
+def record_rows(record: Record) -> list[Row]:
+    """The Record sheet: JSON in pieces, between bars that keep its spaces from being trimmed."""
+    # A spreadsheet reads _x000D_ as a control character.
+    text = json.dumps(record.to_data(), separators=(",", ":")).replace("_x", r"\u005fx")
+    pieces = [text[start : start + _CHUNK] for start in range(0, len(text), _CHUNK)]
+    return [
+        (_MARK, "The appraisal reads this sheet. Do not change, sort or delete it."),
+        (FORMAT_LABEL, FORMAT_VERSION),
+        ("Checksum", _checksum(text)),
+        *((f"Part {number}", f"|{piece}|") for number, piece in enumerate(pieces, 1)),
+    ]
+
+
+def read_record(file: Upload) -> Record | None:
+    """The record, or None if this is not one of our workbooks."""
+    sheets = sheet_names(file)
+    shown, stored = (_labelled(file, name) if name in sheets else {} for name in (PLAN, RECORD))
+    if _MARK not in stored and not {"Fingerprint", FORMAT_LABEL} <= set(shown):
+        return None
+    for version in (rows[FORMAT_LABEL] for rows in (shown, stored) if FORMAT_LABEL in rows):
+        _check_version(version)
+    parts = (stored.get(f"Part {number}", "") for number in range(1, len(stored)))
+    text = "".join(part[1:-1] for part in parts)
+    damaged = AuditError(f"The workbook's {RECORD} sheet was changed or deleted. {_CURE}")
+    if stored.get("Checksum") != _checksum(text):
+        raise damaged
+    try:
+        record = Record.from_data(json.loads(text))
+    except (ValueError, TypeError, LookupError, RecursionError) as error:
+        raise damaged from error
+    for label, value in _checked_rows(record):
+        if shown.get(label, str(value)) != str(value):
+            raise AuditError(
+                f"On the {PLAN} sheet, {quoted(label)} was changed to {quoted(shown[label])}. "
+                f"Put back {value}, as recorded when the sample was drawn."
+            )
+    return record
+
+
+def _labelled(file: Upload, sheet: str) -> dict[str, Any]:
+    return {row[0]: row[1] for row in raw_cells(file, sheet=sheet) if len(row) > 1}
+
+
+def _check_version(version: str) -> None:
+    if not version.replace(".", "", 1).isdecimal() or float(version) < 1:
+        raise AuditError(f"The workbook's format version reads {quoted(version)}. {_CURE}")
+    if float(version) > FORMAT_VERSION:
+        raise AuditError(
+            f"This workbook is in format {version}, from a newer auditwidgets; this one reads "
+            f"format {FORMAT_VERSION}. Upgrade auditwidgets to open it."
+        )
+
+
+def _checksum(text: str) -> str:
+    return f"sha256:{hashlib.sha256(text.encode()).hexdigest()}"
