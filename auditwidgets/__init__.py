@@ -20,9 +20,16 @@ from auditwidgets.core.population import Population
 from auditwidgets.core.rules import RULES
 from auditwidgets.core.simulation import Simulation, check_plan, simulate
 from auditwidgets.core.variance import WorstCase, expected_variance, worst_case
+from auditwidgets.files.audit import (
+    appraise_findings,
+    read_findings,
+    size_from_probe,
+    write_workbook,
+)
 from auditwidgets.files.claims import read_claims
 from auditwidgets.files.examples import example
 from auditwidgets.files.tables import NeedsChoice
+from auditwidgets.files.workpaper import write_workpaper
 from auditwidgets.version import __version__
 
 __all__ = [
@@ -43,6 +50,7 @@ __all__ = [
     "WorstCase",
     "__version__",
     "appraise",
+    "appraise_findings",
     "appraise_pennies",
     "attribute_interval",
     "check_plan",
@@ -54,6 +62,10 @@ __all__ = [
     "ratio_advantage",
     "ratstats_numbers",
     "read_claims",
+    "read_findings",
     "simulate",
+    "size_from_probe",
     "worst_case",
+    "write_workbook",
+    "write_workpaper",
 ]

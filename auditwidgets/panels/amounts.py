@@ -1,0 +1,43 @@
+"""The frame's summary and histograms."""
+
+from collections.abc import Sequence
+
+import ipywidgets as ipw
+from markupsafe import Markup
+
+from auditwidgets.core.plans import Plan
+from auditwidgets.core.population import Population
+from auditwidgets.core.summary import money
+from auditwidgets.panels.panel import Panel
+from auditwidgets.panels.parts.histogram import Histogram
+from auditwidgets.panels.parts.widgets import box, facts, show_if, text
+
+
+class Amounts(Panel):
+    usual_controls = ("example",)
+    usual_answer = False
+
+    def build(self) -> Sequence[ipw.Widget]:
+        self.summary = text("aw-summary")
+        self.paid, self.probable = Histogram(), Histogram("Probable error", "Lines")
+        self.paid.chart.describe("Claims by the amount paid")
+        self.probable.chart.describe("Lines by their probable error")
+        self._claims: Population | None = None
+        return [self.summary, box("aw-columns", self.paid.chart.widget, self.probable.chart.widget)]
+
+    def refresh(self, plan: Plan) -> None:
+        if plan.claims is self._claims:
+            return
+        claims = self._claims = plan.claims
+        self.summary.write(summary(claims))
+        self.paid.show(claims.amounts)
+        self.probable.show(claims.lines.probable_errors)
+        show_if(self.probable.chart.widget, len(claims.lines.amounts) > claims.size)
+
+
+def summary(claims: Population) -> Markup:
+    return facts(
+        ("Claims", f"{claims.size:,}"),
+        ("Total paid", money(claims.total, cents=True)),
+        *Population._rows(claims),
+    )

@@ -1,0 +1,66 @@
+"""The controls that a panel can stand beside, by name."""
+
+from collections.abc import Callable
+
+from auditwidgets.core.checks import check_choice
+from auditwidgets.panels.controls import choices, rates, sliders
+from auditwidgets.panels.controls.control import Change, Control
+from auditwidgets.panels.parts.fields import Fold
+from auditwidgets.panels.scenario import Scenario
+
+__all__ = ["ASSUMPTIONS", "CONTROLS", "Control", "make_control"]
+
+
+def _folded(*names: str) -> Callable[[Change], Control]:
+    def make(change: Change) -> Control:
+        inside: list[Control] = []
+        latest: list[Scenario] = []
+
+        def show(scenario: Scenario) -> None:
+            latest[:] = [scenario]
+            for control in inside:
+                control.show(scenario)
+
+        def build() -> list[object]:
+            inside.extend(make_control(name, change) for name in names)
+            show(latest[0])
+            return [control.widget for control in inside]
+
+        return Control(Fold("Expert options", build).widget, show)
+
+    return make
+
+
+CONTROLS: dict[str, Callable[[Change], Control]] = {
+    "example": choices.example,
+    "model": choices.model,
+    "claim_rate": rates.claim_rate,
+    "line_rate": rates.line_rate,
+    "odds_ratio": sliders.odds_ratio,
+    "target": sliders.target,
+    "confidence": sliders.confidence,
+    "estimator": choices.estimator,
+    "strata": sliders.strata,
+    "min_per_stratum": sliders.min_per_stratum,
+    "min_size": sliders.min_size,
+    "rule": choices.rule,
+    "bound": choices.bound,
+    "assurance": choices.assurance,
+    "method": choices.method,
+    "true_odds_ratio": sliders.true_odds_ratio,
+    "expert": _folded("rule", "bound", "assurance", "min_size", "min_per_stratum", "method"),
+}
+# Those of these that the error model does not use hide themselves.
+ASSUMPTIONS = (
+    "model",
+    "claim_rate",
+    "line_rate",
+    "odds_ratio",
+    "target",
+    "confidence",
+    "estimator",
+)
+
+
+def make_control(name: str, change: Change) -> Control:
+    return CONTROLS[check_choice("controls", name, list(CONTROLS))](change)

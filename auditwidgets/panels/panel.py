@@ -1,0 +1,178 @@
+"""What every panel has: a scenario, the answer, controls beside a body, and a place for errors."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from typing import Any, ClassVar, TypeVar
+
+import ipywidgets as ipw
+
+from auditwidgets.core.checks import AuditError
+from auditwidgets.core.plans import Plan
+from auditwidgets.panels.answer import AnswerView
+from auditwidgets.panels.controls import Control, make_control
+from auditwidgets.panels.parts.browser import Download, page_support
+from auditwidgets.panels.parts.job import Job, Progress
+from auditwidgets.panels.parts.notice import Notice
+from auditwidgets.panels.parts.progress import progress_bar
+from auditwidgets.panels.parts.widgets import box, button, make, set_class
+from auditwidgets.panels.scenario import Scenario, State, shared_scenario
+
+Result = TypeVar("Result")
+
+
+class Panel(ipw.Box):
+    """A view of a scenario. A subclass makes its widgets in `build` and fills them in `refresh`.
+
+    `controls` names the controls beside it, in place of its usual ones, and `answer` says whether
+    the plan's sentence stands above it. Panels made without a scenario all share one.
+    """
+
+    usual_controls: ClassVar[tuple[str, ...]] = ()
+    usual_answer: ClassVar[bool] = True
+    busy_label: ClassVar[str] = "Working"
+
+    def __init__(
+        self,
+        scenario: Scenario | None = None,
+        *,
+        controls: Sequence[str] | None = None,
+        answer: bool | None = None,
+    ) -> None:
+        if not isinstance(scenario, Scenario | None):
+            raise AuditError(f"scenario is a {type(scenario).__name__}. Give Scenario(claims).")
+        support = page_support()  # first, so that the stylesheet is there when the rest is drawn
+        super().__init__(_dom_classes=("aw-panel",), layout=support.layout)
+        self.scenario = scenario or shared_scenario()
+        self.notice, self.job = Notice(), Job()
+        self._shown, self._computed = True, False
+        self._seen: State | None = None
+        names = self.usual_controls if controls is None else controls
+        self.controls: dict[str, Control] = {
+            name: make_control(name, self.change) for name in names
+        }
+        wanted = self.usual_answer if answer is None else answer
+        self.answer = AnswerView(self.scenario.job) if wanted else None
+        self._body = box("aw-body", *self.build())
+        self._retry = box("aw-retry")
+        self.children = [support, *self._arrange()]
+        self.scenario.observe(lambda _: self._follow(), "state")
+        self._follow()
+
+    def build(self) -> Sequence[ipw.Widget]:
+        """The body's widgets."""
+        return []
+
+    def build_inputs(self) -> Sequence[ipw.Widget]:
+        """The panel's own inputs, which stand above its controls."""
+        return []
+
+    def refresh(self, plan: Plan) -> None:
+        """Show a new plan. It is not called while the panel is hidden."""
+
+    def change(self, read_changes: Callable[[], dict[str, Any]]) -> None:
+        """Pass what the user did to the scenario, or say why not and put the controls back."""
+        self.notice.clear()
+        with self.notice.catching():
+            try:
+                self.scenario.propose(self.notice.report, **read_changes())
+            finally:
+                self._show_controls()
+
+    def compute(
+        self,
+        work: Callable[[Progress], Result],
+        show: Callable[[Result], None],
+        *,
+        slow: bool = False,
+        hide: bool = True,
+    ) -> None:
+        """Fill the body from work that may be slow. Until it is done, the old body is hidden."""
+
+        def finish(outcome: "Future[Result]") -> None:
+            with self.notice.catching():
+                show(outcome.result())
+            self._set_stale(outcome.exception() is not None)
+
+        def offer_retry() -> None:
+            self._retry.children = [
+                button("Cancelled. Start again", lambda: self._follow(again=True))
+            ]
+
+        self._computed = True
+        self.job.start(work, finish, on_cancel=offer_retry, slow=slow)
+        if self.job.progress is not None:
+            self._set_stale(hide)
+
+    def act(
+        self,
+        job: Job,
+        work: Callable[[Progress], Result],
+        then: Callable[[Result], None],
+        on_cancel: Callable[[], None] = lambda: None,
+    ) -> None:
+        """Do something that the user asked for, which may be slow, and leave the body alone."""
+
+        def finish(outcome: "Future[Result]") -> None:
+            with self.notice.catching():
+                then(outcome.result())
+
+        self.notice.clear()
+        job.start(work, finish, on_cancel=on_cancel)
+
+    def download(
+        self, label: str, name: str, content: Callable[[Progress], bytes], *, primary: bool = False
+    ) -> ipw.Widget:
+        job = Job()
+
+        def prepare(widget: Download) -> None:
+            self.act(job, content, lambda made: widget.deliver(name, made))
+
+        widget = make(Download, label=label, primary=primary, on_click=prepare)
+        return box("aw-download", widget, progress_bar(job, "Preparing"))
+
+    def set_shown(self, shown: bool) -> None:
+        self._shown = shown
+        if not shown and self.job.progress is not None:
+            self.job.abandon()
+            self._seen = None
+        self._follow()
+
+    def _arrange(self) -> list[ipw.Widget]:
+        side = [*self.build_inputs(), *(control.widget for control in self.controls.values())]
+        main = [
+            self.notice.widget,
+            progress_bar(self.job, self.busy_label),
+            self._retry,
+            self._body,
+        ]
+        set_class(self, "aw-beside", bool(side))
+        return [
+            *([self.answer.widget] if self.answer else []),
+            *([box("aw-side", *side)] if side else []),
+            box("aw-main", *main),
+        ]
+
+    def _follow(self, *, again: bool = False) -> None:
+        state = self.scenario.state
+        if not self._shown or (state is self._seen and not again):
+            return
+        self._seen = state
+        self.notice.clear()
+        self._retry.children = []
+        with self.notice.catching():
+            if self.answer:
+                self.answer.show(state)
+            self._show_controls()
+            self._computed = False
+            if state.plan is not None:
+                self.refresh(state.plan)
+            if not self._computed:
+                self.job.abandon()
+                self._set_stale(state.plan is None)
+
+    def _show_controls(self) -> None:
+        for control in self.controls.values():
+            control.show(self.scenario)
+
+    def _set_stale(self, stale: bool) -> None:
+        set_class(self._body, "aw-stale", stale)

@@ -1,0 +1,1 @@
+"""What panels are made of: widgets that know nothing of audits."""

@@ -1,0 +1,89 @@
+"""The few things that need a script in the page. Their sources are in `static`."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import anywidget
+from traitlets import Bool, Int, Unicode
+
+from auditwidgets.files.tables import MAX_BYTES, Upload
+from auditwidgets.panels.parts.widgets import make
+
+# Under the 10 MiB at which an unconfigured Jupyter server drops the connection.
+CHUNK_BYTES = 4 * 2**20
+
+
+def _static(name: str) -> str:
+    return (Path(__file__).parents[1] / "static" / name).read_text(encoding="utf-8")
+
+
+class _Page(anywidget.AnyWidget):
+    _esm = _static("page.js")
+    _css = _static("panels.css")
+
+
+@cache
+def page_support() -> _Page:
+    """Brings the stylesheet, names controls for screen readers, and saves charts as images."""
+    widget: _Page = make(_Page, "aw-page-support")
+    return widget
+
+
+class DropZone(anywidget.AnyWidget):
+    """A file to drop or pick, sent in pieces and kept in memory."""
+
+    _esm = _static("upload.js")
+    prompt = Unicode().tag(sync=True)
+    max_bytes = Int(MAX_BYTES).tag(sync=True)
+    chunk_bytes = Int(CHUNK_BYTES).tag(sync=True)
+
+    def __init__(self, *, on_file: Callable[[Upload], None], **traits: Any) -> None:
+        super().__init__(**traits)
+        self.on_file = on_file
+        self._pieces: list[bytes] = []
+        self.on_msg(self._receive)
+
+    def _receive(self, _: Any, message: dict[str, Any], buffers: Sequence[memoryview]) -> None:
+        if message.get("cancelled") or message["offset"] == 0:
+            self._pieces = []
+        if message.get("cancelled"):
+            return
+        received = sum(map(len, self._pieces))
+        self._pieces += map(bytes, buffers)
+        total = sum(map(len, self._pieces))
+        intact = received == message["offset"] and total <= min(message["size"], self.max_bytes)
+        self.send({"id": message["id"], "ok": intact})
+        if not intact:
+            self._pieces = []
+        elif total == message["size"]:
+            upload, self._pieces = Upload(str(message["name"]), b"".join(self._pieces)), []
+            self.on_file(upload)
+
+
+def drop_zone(prompt: str, on_file: Callable[[Upload], None], css: str = "aw-upload") -> DropZone:
+    widget: DropZone = make(DropZone, css, prompt=prompt, on_file=on_file)
+    return widget
+
+
+class Download(anywidget.AnyWidget):
+    """A button that asks for a file only when clicked. Answer it with `deliver`."""
+
+    _esm = _static("download.js")
+    label = Unicode().tag(sync=True)
+    primary = Bool(False).tag(sync=True)
+
+    def __init__(self, *, on_click: Callable[["Download"], None], **traits: Any) -> None:
+        super().__init__(**traits)
+        self.on_msg(lambda *_: on_click(self))
+
+    def deliver(self, name: str, content: bytes) -> None:
+        self.send({"name": name}, buffers=[content])
+
+
+class Link(anywidget.AnyWidget):
+    """This page's address with a query, and a button that copies it. Only the page knows it."""
+
+    _esm = _static("link.js")
+    query = Unicode().tag(sync=True)

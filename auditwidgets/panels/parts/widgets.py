@@ -1,0 +1,81 @@
+"""Plain widgets, styled by class. All text is escaped unless it is `Markup`."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from typing import Any
+
+import ipywidgets as ipw
+from markupsafe import Markup, escape
+
+HIDDEN = "aw-hidden"
+
+
+@cache
+def _shared(kind: type) -> ipw.Widget:
+    return kind()
+
+
+def make(kind: Any, *classes: str, **traits: Any) -> Any:
+    """A widget that shares its layout and style, each of which is one more model to load."""
+    for name in ("layout", "style"):
+        if hasattr(kind, name):
+            traits[name] = _shared(getattr(kind, name).klass)
+    return kind(_dom_classes=classes, **traits)
+
+
+def box(css: str, *children: ipw.Widget) -> ipw.Box:
+    return make(ipw.Box, *css.split(), children=children)
+
+
+def button(label: str, on_click: Callable[[], object], *, primary: bool = False) -> ipw.Button:
+    widget = make(ipw.Button, "aw-button", *["aw-primary"] * primary, description=label)
+    widget.on_click(lambda _: on_click())
+    return widget
+
+
+def set_class(widget: ipw.DOMWidget, name: str, present: bool) -> None:
+    (widget.add_class if present else widget.remove_class)(name)
+
+
+def show_if(widget: ipw.DOMWidget, shown: object) -> None:
+    set_class(widget, HIDDEN, not shown)
+
+
+class Text(ipw.HTML):
+    """The only way that words reach the page, so that a user's text stays text."""
+
+    def write(self, *content: str) -> None:
+        self.value = str(Markup().join(content))
+
+
+def text(css: str = "", *content: str) -> Text:
+    widget: Text = make(Text, "aw-text", *css.split(), value=str(Markup().join(content)))
+    return widget
+
+
+def tag(name: str, *content: object, css: str = "") -> Markup:
+    opening = Markup('<{} class="{}">').format(name, css) if css else Markup("<{}>").format(name)
+    return opening + Markup().join(map(escape, content)) + Markup("</{}>").format(name)
+
+
+def bullets(items: Iterable[str], css: str = "aw-notes") -> Markup:
+    listed = [tag("li", item) for item in items]
+    return tag("ul", *listed, css=css) if listed else Markup()
+
+
+def callout(kind: str, heading: str, message: str) -> Markup:
+    """A coloured note whose heading says in words what the colour does."""
+    return tag("p", tag("b", heading), " ", message, css=f"aw-callout aw-{kind}")
+
+
+def facts(*pairs: tuple[str, str]) -> Markup:
+    cells = (tag("div", tag("dt", label), tag("dd", value)) for label, value in pairs)
+    return tag("dl", *cells, css="aw-facts")
+
+
+def table(caption: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
+    head = tag("thead", tag("tr", *(tag("th", cell) for cell in header)))
+    body = tag("tbody", *(tag("tr", *(tag("td", cell) for cell in row)) for row in rows))
+    return Markup(
+        '<div class="aw-table" tabindex="0" role="group" aria-label="{}">{}</div>'
+    ).format(caption, tag("table", tag("caption", caption), head, body))

@@ -1,0 +1,45 @@
+"""Keep or pass on the settings: as a link, as a file, or as Python."""
+
+from collections.abc import Sequence
+
+import ipywidgets as ipw
+
+from auditwidgets.core.plans import Plan
+from auditwidgets.files.scenarios import Settings
+from auditwidgets.files.tables import Upload
+from auditwidgets.panels.panel import Panel
+from auditwidgets.panels.parts.browser import Link, drop_zone
+from auditwidgets.panels.parts.fields import Fold
+from auditwidgets.panels.parts.widgets import box, make, tag, text
+
+
+class Share(Panel):
+    def build_inputs(self) -> Sequence[ipw.Widget]:
+        prompt = "Drop a settings file here, or choose it"
+        return [
+            text("", tag("p", "Open saved settings", css="aw-heading")),
+            drop_zone(prompt, self.load, "aw-upload-settings"),
+        ]
+
+    def build(self) -> Sequence[ipw.Widget]:
+        self.link, self.code = make(Link, "aw-link"), text("aw-code")
+        explanation = (
+            "The link and the file hold your settings, but no claims and no access token. "
+            "Whoever opens them needs the claims file too, unless you used an example."
+        )
+        save = self.download(
+            "Download the settings",
+            "scenario.json",
+            lambda _: self.scenario.settings.to_json().encode(),
+        )
+        self.python = Fold("Show the Python", lambda: [self.code])
+        return [text("", tag("p", explanation)), self.link, box("aw-row", save), self.python.widget]
+
+    def load(self, file: Upload) -> None:
+        self.notice.clear()
+        with self.notice.catching():
+            self.scenario.restore(Settings.from_json(file.data))
+
+    def refresh(self, plan: Plan) -> None:
+        self.link.query = f"scenario={self.scenario.settings.to_link()}"
+        self.code.write(tag("pre", self.scenario.python()))

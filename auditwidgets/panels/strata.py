@@ -1,0 +1,145 @@
+"""The strata on a histogram, with breakpoints to drag or type, and what moving them costs."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import bqplot as bq
+import ipywidgets as ipw
+import numpy as np
+
+from auditwidgets.core.planning import plan as make_plan
+from auditwidgets.core.plans import Plan
+from auditwidgets.core.summary import counted, money
+from auditwidgets.files.scenarios import Settings
+from auditwidgets.panels.panel import Panel
+from auditwidgets.panels.parts.chart import Pen, place, place_bands, place_segments
+from auditwidgets.panels.parts.fields import Entry, Label, parse_numbers
+from auditwidgets.panels.parts.histogram import Histogram
+from auditwidgets.panels.parts.job import Progress
+from auditwidgets.panels.parts.widgets import box, button, callout, table, text
+
+STRATA_CONTROLS = ("strata", "claim_rate", "line_rate", "target", "estimator")
+_BREAKPOINTS = Label(
+    "Breakpoints, in dollars",
+    "Type them with spaces between. A claim equal to one goes in the stratum above.",
+    "Breakpoint",
+)
+_HANDLE = Pen("accent", shape="diamond")
+# Handles alternate between two heights, so that close ones can still be told apart.
+_HANDLE_HEIGHTS = np.array([0.92, 0.74])
+
+
+class Strata(Panel):
+    usual_controls = STRATA_CONTROLS
+
+    def build(self) -> Sequence[ipw.Widget]:
+        self.histogram = Histogram()
+        chart = self.histogram.chart
+        chart.widget.add_class("aw-short")
+        self._edges = chart.line(Pen("accent", width=1.5))
+        self.handles: bq.Scatter = chart.points(_HANDLE, 260, enable_move=True, restrict_x=True)
+        self.handles.drag_size = 1.5
+        self.handles.on_drag(lambda _, event: self._drag(event, held=True))
+        self.handles.on_drag_end(lambda _, event: self._drag(event, held=False))
+        self._held: int | None = None
+        self._others: list[float] = []
+        self._drawn_claims: object = None
+        self.typed = Entry(_BREAKPOINTS, parse_numbers, self._type, "None")
+        self.best = button("Back to the best", self.use_best)
+        self.cost, self.table = text("aw-cost"), text()
+        row = box("aw-row aw-breakpoints", self.typed.widget, self.best)
+        return [chart.widget, row, self.cost, self.table]
+
+    def use_best(self) -> None:
+        """Go back to the best breakpoints for this many strata."""
+        self.change(lambda: {"strata": self.scenario.settings.strata_count})
+
+    def refresh(self, plan: Plan) -> None:
+        settings = self.scenario.settings
+        self.compute(
+            lambda progress: _best_plan(plan, settings, progress),
+            lambda best: self._draw(plan, best),
+        )
+
+    def _draw(self, plan: Plan, best: Plan) -> None:
+        if plan.claims is not self._drawn_claims:
+            self._drawn_claims = plan.claims
+            self.histogram.show(plan.claims.amounts)
+        chart, top = self.histogram.chart, self.histogram.top
+        cuts = self.histogram.position(_breakpoints(plan))
+        limits = [chart.x.min, *cuts, chart.x.max]
+        place_bands(self.histogram.behind, list(zip(limits[1::2], limits[2::2], strict=False)), top)
+        place_segments(self._edges, (cuts, cuts), (0, top))
+        if self._held is None:
+            place(self.handles, cuts, top * np.resize(_HANDLE_HEIGHTS, len(cuts)))
+        self.typed.show("  ".join(f"{cut:,.2f}".removesuffix(".00") for cut in _breakpoints(plan)))
+        self.best.disabled = plan is best
+        hint = "drag a diamond to move a breakpoint" if len(cuts) else "add strata to split them"
+        chart.describe(
+            f"Claims by amount, in {counted(len(plan.strata), 'stratum', 'strata')}: {hint}"
+        )
+        self.cost.write(_cost(plan, best))
+        self.table.write(_strata_table(plan))
+
+    def _type(self, read: Any) -> None:
+        self.change(lambda: {"strata": read()})
+
+    def _drag(self, event: dict[str, Any], *, held: bool) -> None:
+        with self.notice.catching():
+            if self._held is None:
+                self._others = list(_breakpoints(self.scenario.plan))
+                del self._others[event["index"]]
+            self._held = event["index"] if held else None
+            moved = round(float(f"{self.histogram.amount(event['point']['x']):.3g}"), 2)
+            if not held:
+                self.handles.x = []  # the page has moved the handle, so it must be placed afresh
+            self.change(lambda: {"strata": sorted([*self._others, moved])})
+
+
+def _breakpoints(plan: Plan) -> tuple[float, ...]:
+    """As the user set them, if they did."""
+    if isinstance(plan.stratify, tuple) and len(plan.stratify) == len(plan.breakpoints):
+        return plan.stratify
+    return plan.breakpoints
+
+
+def _best_plan(plan: Plan, settings: Settings, progress: Progress) -> Plan:
+    if not isinstance(settings.strata, tuple):
+        return plan
+    options = settings.changed(strata=settings.strata_count).plan_options
+    return plan.claims._remember(
+        ("best plan", plan.model, *options.items()),
+        lambda: make_plan(plan.claims, plan.model, **options, progress=progress),
+    )
+
+
+def _cost(plan: Plan, best: Plan) -> str:
+    if len(plan.strata) == 1:
+        return ""
+    if plan is best:
+        found = "are proved optimal" if plan.proved_optimal else "are the best found"
+        return callout("good", "Best.", f"These breakpoints {found}.")
+    if plan.target.kind == "size":
+        extra = (
+            f"widen the margin by {money(plan.margin - best.margin)}, from ±{money(best.margin)}"
+        )
+        worse = plan.margin - best.margin >= 0.5
+    else:
+        more = counted(plan.size - best.size, "more review")
+        extra, worse = f"cost {more} than the best, which need {best.size:,}", plan.size > best.size
+    if not worse:
+        return callout("good", "As good.", "Your breakpoints do as well as the best found.")
+    return callout("caution", "Your breakpoints", f"{extra}.")
+
+
+def _strata_table(plan: Plan) -> str:
+    rows = [
+        [
+            f"{money(stratum.lower, cents=True)} to {money(stratum.upper, cents=True)}",
+            f"{stratum.claims:,}",
+            money(stratum.total),
+            f"{'all ' if stratum.size == stratum.claims else ''}{stratum.size:,}",
+        ]
+        for stratum in plan.strata
+    ]
+    return table("The strata", ["Amounts", "Claims", "Paid", "Sample"], rows)

@@ -1,0 +1,106 @@
+"""Whether the plan holds in simulated audits, what would fix it, and those audits' intervals."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import ipywidgets as ipw
+import numpy as np
+
+from auditwidgets.core.plans import Plan
+from auditwidgets.core.simulation import Remedy, Simulation, check_plan
+from auditwidgets.core.simulation import Verdict as Judgement
+from auditwidgets.core.simulation.results import LABELS
+from auditwidgets.core.summary import percent
+from auditwidgets.panels.panel import Panel
+from auditwidgets.panels.parts.chart import Chart, Pen, place, place_segments
+from auditwidgets.panels.parts.widgets import box, button, callout, table, tag, text
+
+CHECK_CONTROLS = ("claim_rate", "line_rate", "target", "estimator", "bound", "true_odds_ratio")
+_TONES = {"holds": "good", "borderline": "caution", "fails": "error"}
+_COVERS, _MISSES = Pen("bars", width=2), Pen("alert", width=2.5)
+_OVERSHOOTS = Pen("alert", shape="triangle-up")
+_TRUTH = Pen("ink", width=1.5)
+
+
+class Verdict(Panel):
+    usual_controls = CHECK_CONTROLS
+    busy_label = "Simulating audits"
+
+    def build(self) -> Sequence[ipw.Widget]:
+        self.words, self.remedies, self.figures = text("aw-verdict"), box("aw-pair"), text()
+        self.chart = Chart(
+            "Simulated audit", "Estimate less the truth", x_format="d", y_format="$~s"
+        )
+        self.chart.widget.add_class("aw-short")
+        self.covers, self.misses = self.chart.line(_COVERS), self.chart.line(_MISSES)
+        self._truth = self.chart.line(_TRUTH)
+        self.overshoots = self.chart.points(_OVERSHOOTS, 60)
+        self._judged: tuple[object, Judgement] | None = None
+        return [self.words, self.remedies, self.chart.widget, self.figures]
+
+    def apply(self, remedy: Remedy) -> None:
+        self.change(lambda: remedy.changes)
+
+    def refresh(self, plan: Plan) -> None:
+        truth = self.scenario.settings.truth
+        if self._judged is None or self._judged[0] != (plan, truth):
+            self.compute(
+                lambda progress: check_plan(plan, truth=truth, progress=progress),
+                partial(self._draw, (plan, truth)),
+                slow=True,
+            )
+
+    def _draw(self, question: object, verdict: Judgement) -> None:
+        self._judged = (question, verdict)
+        self.words.write(
+            callout(_TONES[verdict.word], f"{verdict.word.title()}.", verdict.sentence)
+        )
+        self.remedies.children = [
+            box(
+                "aw-row aw-remedy",
+                button(remedy.label, partial(self.apply, remedy), primary=position == 0),
+                text("aw-small", tag("p", remedy.sentence)),
+            )
+            for position, remedy in enumerate(verdict.remedies)
+        ]
+        self._draw_intervals(verdict.simulation.worst)
+        self.figures.write(_figures(verdict.simulation))
+
+    def _draw_intervals(self, result: Simulation) -> None:
+        # Each audit has its own frame, so each is drawn against its own true total.
+        lower, upper, bound = np.transpose(
+            [np.array([a.lower, a.upper, a.lower_bound]) - a.true_total for a in result.audits]
+        )
+        numbers = np.arange(1, len(lower) + 1)
+        missed, overshot = (lower > 0.005) | (upper < -0.005), bound > 0.005
+        reach = max(float(np.quantile(np.abs([lower, upper]), 0.98)), float(bound.max()), 1) * 1.1
+        self.chart.span_x(0, len(numbers) + 1)
+        self.chart.span_y(-reach, reach)
+        for mark, chosen in ((self.covers, ~missed), (self.misses, missed)):
+            place_segments(mark, (numbers[chosen],) * 2, (lower[chosen], upper[chosen]))
+        place(self._truth, [0, len(numbers) + 1], [0, 0])
+        place(self.overshoots, numbers[overshot], bound[overshot])
+        self.chart.describe(
+            f"The {percent(result.plan.confidence)} intervals of {len(numbers)} audits, "
+            f"with {result.truth.describe()}",
+            {
+                "True overpayment": _TRUTH,
+                f"Covers it ({(~missed).sum()})": _COVERS,
+                f"Misses it ({missed.sum()})": _MISSES,
+                f"Lower bound demands too much ({overshot.sum()})": _OVERSHOOTS,
+            },
+        )
+
+
+def _figures(result: Simulation) -> str:
+    rows = [
+        [
+            label,
+            percent(getattr(result, name)),
+            f"±{percent(getattr(result.monte_carlo_error, name))}",
+        ]
+        for name, label in LABELS.items()
+    ]
+    rates = len(result.by_rate)
+    across = f" at each of {rates} rates: the worst of each figure" if rates > 1 else ""
+    return table(f"{result.runs:,} audits{across}", ["Figure", "Result", "Simulation error"], rows)
