@@ -123,8 +123,11 @@ class ColumnFinder:
         return name in self._singles and vocabulary.says_claim(name)
 
     def _amount_by_content(self) -> str:
-        if len(self._stems) == 1:
-            return next(iter(self._stems))
+        if len(self._stems) == 1 and self._holds_money(self.table.columns[0]):
+            (only,) = self._stems
+            if self.table.has_header:
+                self.notes.append(f"{quoted(only)} was read as the header of a list of amounts.")
+            return only
         ids = vocabulary.best(self._singles, vocabulary.CLAIM_NUMBERS + vocabulary.OTHER_IDS)
         numeric = [name for name in self._stems if self._holds_money(name) and name not in ids]
         if not numeric:

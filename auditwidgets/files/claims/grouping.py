@@ -5,8 +5,9 @@ import numpy as np
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
 from auditwidgets.files.claims.columns import Roles
-from auditwidgets.files.claims.duplicates import find_copies, pairs
-from auditwidgets.files.claims.ids import Groups, group_ids
+from auditwidgets.files.claims.duplicates import find_copies
+from auditwidgets.files.claims.groups import Groups, pairs
+from auditwidgets.files.claims.ids import group_ids
 from auditwidgets.files.claims.ledger import Fate, Ledger
 from auditwidgets.files.claims.netting import Grouping
 from auditwidgets.files.claims.repeats import Repeats
@@ -47,7 +48,7 @@ def _refuse_split_repeats(roles: Roles, repeats: Repeats) -> None:
 
 
 def settle_repeats(ledger: Ledger, roles: Roles, grouping: Grouping, habit: str | None) -> str:
-    """Set aside repeats of a claim's amount, flag the copied rows that remain, and name the habit."""
+    """Set aside repeats of a claim's amount, flag copied rows, and name the habit."""
     rows = grouping.rows
     copies = find_copies(ledger, rows, grouping.claims if roles.unit else None)
     repeats = Repeats(ledger, rows, grouping.claims, roles.amount)
@@ -70,7 +71,7 @@ def settle_repeats(ledger: Ledger, roles: Roles, grouping: Grouping, habit: str 
 def check_claim_totals(ledger: Ledger, roles: Roles, grouping: Grouping, totals: Money) -> None:
     """Lines are preferred to a column of claim totals only while the two agree."""
     rows, claims = grouping.rows, grouping.claims
-    lines, stated = claims.sum(ledger.cents[rows]), totals.cents[rows]
+    lines, stated = claims.sum(ledger.cents_of(rows)), totals.cents[rows]
     agree = claims.any(stated == lines[claims.of]) | (claims.sum(stated) == lines)
     agree |= claims.any(stated < 0)
     if not agree.all():

@@ -45,7 +45,14 @@ class Ledger:
 
     @property
     def kept(self) -> Bools:
-        return np.equal(self.fates, Fate.FRAME)
+        return self.marked(Fate.FRAME)
+
+    def marked(self, fate: Fate) -> Bools:
+        return np.equal(self.fates, fate.value)
+
+    def cents_of(self, rows: Ints) -> Ints:
+        """For rising row indices. Usually they are all the rows, and nothing need be copied."""
+        return self.cents if len(rows) == len(self.cents) else self.cents[rows]
 
     def name_rows(self, rows: Ints | Bools) -> str:
         return rows_named(self.table.row_numbers[rows])

@@ -8,7 +8,7 @@ from auditwidgets.core.arrays import Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.population import Lines
 from auditwidgets.core.summary import counted
-from auditwidgets.files.claims.ids import Groups
+from auditwidgets.files.claims.groups import Groups, run_starts, sort_with_places
 from auditwidgets.files.claims.ledger import Fate, Ledger
 from auditwidgets.files.tables.texts import Cells
 
@@ -27,14 +27,15 @@ def net_claims(ledger: Ledger, grouping: Grouping, keep_zero: bool) -> Ints:
     """Each claim's net payment. The rows of the claims that stay out of the frame are marked."""
     rows, claims = grouping.rows, grouping.claims
     counted_rows = ledger.kept[rows]
-    net = claims.sum(ledger.cents[rows] * counted_rows)
+    net = claims.sum(ledger.cents_of(rows) * counted_rows)
     if not (net > 0).any():
         raise AuditError(
             f"None of the {counted(claims.count, 'claim')} was paid more than zero. Check that the "
             "right column was chosen, and that payments are not written as negative amounts."
         )
-    fates = np.where(net < 0, Fate.NEGATIVE, (net == 0) * (not keep_zero) * Fate.ZERO)
-    ledger.fates[rows[counted_rows]] = fates.astype(np.int8)[claims.of[counted_rows]]
+    unpaid = np.flatnonzero((net <= 0)[claims.of] & counted_rows)
+    if_zero = Fate.FRAME if keep_zero else Fate.ZERO
+    ledger.fates[rows[unpaid]] = np.where(net[claims.of[unpaid]] < 0, Fate.NEGATIVE, if_zero)
     zero, negative = int((net == 0).sum()), int((net < 0).sum())
     ledger.claims.update({Fate.ZERO: zero, Fate.NEGATIVE: negative})
     if zero:
@@ -43,7 +44,7 @@ def net_claims(ledger: Ledger, grouping: Grouping, keep_zero: bool) -> Ints:
     if negative:
         ledger.notes.append(
             f"Set aside: {counted(negative, 'claim')} with a net payment below zero "
-            f"({ledger.name_rows(ledger.fates == Fate.NEGATIVE)})."
+            f"({ledger.name_rows(ledger.marked(Fate.NEGATIVE))})."
         )
     return net
 
@@ -60,10 +61,11 @@ def frame_lines(
         keep, paid, probable = _merge_reversed(ledger, claims, net, paid, probable)
         places, cells = places[keep], cells[keep]
     units = grouping.units.of[places]
-    if (np.diff(units) < 0).any():
-        order = np.argsort(units, kind="stable")
-        units, cells, paid, probable = units[order], cells[order], paid[order], probable[order]
-    starts = np.flatnonzero(np.diff(units, prepend=-1))
+    if (units[1:] < units[:-1]).any():
+        units, order = sort_with_places(units)
+        cells, paid = cells[order], paid[order]
+        probable = paid if errors is None else probable[order]
+    starts = np.flatnonzero(run_starts(units))
     amounts = paid / 100
     lines = Lines(
         amounts,

@@ -6,14 +6,14 @@ from auditwidgets.core.arrays import Bools, Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
 from auditwidgets.files.claims.downgrades import allowed_cents
-from auditwidgets.files.claims.ids import Groups
+from auditwidgets.files.claims.groups import Groups
 from auditwidgets.files.claims.ledger import Fate, Ledger
 from auditwidgets.files.tables import Money
 from auditwidgets.files.tables.texts import Cells
 
 
 def from_columns(ledger: Ledger, columns: list[str], errors: list[Money]) -> Ints:
-    used = ledger.kept | (ledger.fates == Fate.REPEAT)
+    used = ledger.kept | ledger.marked(Fate.REPEAT)
     for name, column, paid in zip(columns, errors, ledger.lines, strict=True):
         wrong = (np.abs(column.cents) > np.abs(paid)) | ((column.cents < 0) & (paid > 0))
         if (wrong & used).any():
@@ -27,14 +27,14 @@ def from_columns(ledger: Ledger, columns: list[str], errors: list[Money]) -> Int
     if (blank & used).any():
         ledger.notes.append(
             "A blank probable error was taken to be the whole line, in "
-            f"{ledger.name_rows((blank & used).any(axis=0))}."
+            f"{ledger.name_rows(np.unique(np.nonzero(blank & used)[1]))}."
         )
     given = np.abs([column.cents for column in errors]) * np.sign(ledger.lines)
     return np.where(blank, ledger.lines, given)
 
 
 def from_downgrades(ledger: Ledger, codes: Cells, downgrades: dict[str, float]) -> Ints:
-    if (ledger.fates == Fate.REPEAT).any():
+    if ledger.marked(Fate.REPEAT).any():
         raise AuditError(
             "A downgrade table needs each line's own amount, but this column repeats the claim's. "
             "Choose a column of line amounts, or remove the downgrade table."
@@ -50,7 +50,7 @@ def from_downgrades(ledger: Ledger, codes: Cells, downgrades: dict[str, float]) 
     if (cheap := covered & (allowed > size)).any():
         ledger.notes.append(
             "Less was paid than is allowed one level down, so the probable error is zero, in "
-            f"{ledger.name_rows(cheap.any(axis=0))}."
+            f"{ledger.name_rows(np.unique(np.nonzero(cheap)[1]))}."
         )
     errors: Ints = np.sign(ledger.lines) * (size - allowed.clip(0)).clip(0)
     return errors
@@ -58,7 +58,7 @@ def from_downgrades(ledger: Ledger, codes: Cells, downgrades: dict[str, float]) 
 
 def gather_repeats(ledger: Ledger, errors: Ints, rows: Ints, claims: Groups) -> None:
     """Where a claim's amount repeats, its probable error either repeats too or is split by line."""
-    repeated: Bools = ledger.fates[rows] == Fate.REPEAT
+    repeated: Bools = ledger.marked(Fate.REPEAT)[rows]
     if not repeated.any():
         return
     first = rows[claims.first_rows]

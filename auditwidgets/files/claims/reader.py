@@ -9,7 +9,7 @@ from auditwidgets.files.claims import amounts
 from auditwidgets.files.claims.columns import NO_COLUMN, ColumnFinder
 from auditwidgets.files.claims.downgrades import check_downgrades, read_downgrades
 from auditwidgets.files.claims.grouping import check_claim_totals, group_rows, settle_repeats
-from auditwidgets.files.claims.ledger import Fate, Ledger
+from auditwidgets.files.claims.ledger import Fate
 from auditwidgets.files.claims.netting import frame_lines, net_claims
 from auditwidgets.files.claims.reconciliation import SetAside, reconcile
 from auditwidgets.files.claims.repeats import HABITS

@@ -59,8 +59,9 @@ class Reconciliation(Summary):
 
 def reconcile(ledger: Ledger) -> Reconciliation:
     entries = []
-    for fate in np.flatnonzero(np.bincount(ledger.fates)).tolist():
-        rows = ledger.fates == fate
+    for fate in Fate:
+        if not (rows := ledger.marked(fate)).any():
+            continue
         dollars = int(ledger.cents.sum(where=rows)) / 100
         entries.append(Entry(LABELS[fate], int(rows.sum()), ledger.claims.get(fate, 0), dollars))
     entries += [Entry(why, len(rows), 0, 0.0) for why, rows in ledger.table.skipped.items()]
@@ -79,7 +80,7 @@ class SetAside:
     def of(cls, ledger: Ledger) -> "SetAside":
         table = ledger.table
         rows = {
-            LABELS[fate]: table.row_numbers[ledger.fates == fate]
+            LABELS[fate]: table.row_numbers[ledger.marked(fate)]
             for fate in Fate
             if fate != Fate.FRAME
         }

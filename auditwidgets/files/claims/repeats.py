@@ -6,8 +6,7 @@ from auditwidgets.core.arrays import Bools, Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
 from auditwidgets.files.claims import vocabulary
-from auditwidgets.files.claims.duplicates import pairs
-from auditwidgets.files.claims.ids import Groups
+from auditwidgets.files.claims.groups import Groups, pairs
 from auditwidgets.files.claims.ledger import Ledger
 from auditwidgets.files.tables import NeedsChoice
 from auditwidgets.files.tables.choices import quoted
@@ -22,12 +21,12 @@ class Repeats:
 
     def __init__(self, ledger: Ledger, rows: Ints, claims: Groups, column: str) -> None:
         self._ledger, self._rows, self._claims, self._column = ledger, rows, claims, column
-        self._cents = cents = ledger.cents[rows]
+        self._cents = cents = ledger.cents_of(rows)
         self._first = cents[claims.first_rows]
         varied = claims.any(cents != self._first[claims.of])
         self.equal = ~varied & (claims.sizes > 1) & (self._first != 0)
         self.unequal = varied & ~claims.any(cents < 0)
-        # A reversed claim holds several amounts under either habit. It repeats if each of them does.
+        # A reversed claim holds several amounts under either habit. It repeats if all of them do.
         self._reversed = np.flatnonzero((varied & ~self.unequal)[claims.of])
         self._versions = pairs(claims.of[self._reversed], cents[self._reversed])
         once = self._reversed[self._versions.first_rows[self._versions.sizes == 1]]
@@ -137,7 +136,7 @@ class Repeats:
         if repeated.any():
             self._ledger.notes.append(
                 f"{quoted(self._column)} repeats a claim's amount on each of its rows. It was "
-                f"counted once for each claim, which sets aside {counted(int(repeated.sum()), 'row')}."
+                f"counted once, which sets aside {counted(int(repeated.sum()), 'row')}."
             )
         elif habit == "line" and self.equal.any():
             self._ledger.notes.append(

@@ -15,13 +15,14 @@ _SURE_LABEL = (
 )
 # Words that a name can hold too, as in "Total Care Inc".
 _LIKELY_LABEL = r"(?:[^,;|\t]* )?[*=]*(?:sub|grand)?(?:totals?|sum)(?:[ :*][^,;|\t]*)?"
+_HINTS = ("otal", "OTAL", "um", "UM")
 # A last amount that equals the sum of fewer rows than this may well be chance.
 _CONVINCING_ROWS = 10
 
 
 def set_totals_aside(ledger: Ledger, ids: Cells | None) -> None:
     table = ledger.table
-    labelled = table.grid.has_cell(_LIKELY_LABEL)[table.positions]
+    labelled = table.grid.has_cell(_LIKELY_LABEL, _HINTS)[table.positions]
     no_id = np.zeros(len(table), bool) if ids is None else is_empty(ids)
     sure = _surely_labelled(ledger, ids, labelled, no_id)
     suspects = labelled | no_id
@@ -40,7 +41,7 @@ def _surely_labelled(ledger: Ledger, ids: Cells | None, labelled: Bools, no_id: 
     if not len(rows):
         return sure
     table = ledger.table
-    beside = table.grid.has_cell(_SURE_LABEL, first=ids is None)[table.positions[rows]]
+    beside = table.grid.has_cell(_SURE_LABEL, _HINTS, first=ids is None)[table.positions[rows]]
     if ids is None:
         sure[rows] = beside
     else:
@@ -51,7 +52,8 @@ def _surely_labelled(ledger: Ledger, ids: Cells | None, labelled: Bools, no_id: 
 def _adding_up(cents: Ints, sure: Bools, suspects: Bools) -> Ints:
     """The suspects that equal the sum of the rows above, back to the top or an earlier total."""
     rows = np.flatnonzero(suspects)
-    running = np.cumsum(cents)[rows] - cents[rows]
+    running = np.cumsum(np.add.reduceat(cents, np.union1d([0], rows)))
+    running = np.append(0, running)[int(rows[0] > 0) : -1]
     found, in_totals, earlier = [], 0, {0}
     for row, amount, above, is_sure in zip(
         rows.tolist(), cents[rows].tolist(), running.tolist(), sure[rows].tolist(), strict=True

@@ -3,12 +3,14 @@
 import csv
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
+from numpy.typing import NDArray
 
 from auditwidgets.core.arrays import Bools, Ints
 from auditwidgets.core.checks import AuditError
@@ -18,9 +20,10 @@ from auditwidgets.files.tables.delimiters import find_delimiter, split, usual_wi
 from auditwidgets.files.tables.grid import Column, Columns, Progress
 from auditwidgets.files.tables.money import looks_like_money
 from auditwidgets.files.tables.sources import CHUNK
-from auditwidgets.files.tables.texts import Cells, as_cells, matches
+from auditwidgets.files.tables.texts import Cells, as_cells, blocks, matches
 
-_SAMPLE_LINES = 80
+_SAMPLE_LINES = 60
+_IS_ALNUM = np.array([bytes([code]).isalnum() for code in range(256)])
 
 
 class DelimitedGrid:
@@ -78,7 +81,8 @@ class DelimitedGrid:
         """Make one row of the lines that a quoted cell spans."""
         bare = f'(?:[^"{self._mark}][^{self._mark}]*)?'
         cell = f'(?:"(?:[^"]|"")*")?{bare}'
-        opened = np.flatnonzero(~matches(self._lines, f"^{cell}(?:{self._mark}{cell})*$"))
+        unclosed = f'^(?:{cell}{self._mark})*"(?:[^"]|"")*$'
+        opened = np.flatnonzero(matches(self._lines, unclosed, ['"']))
         begins_row = np.ones(self.height + 1, bool)
         for first in opened.tolist():
             if begins_row[first]:
@@ -122,12 +126,26 @@ class DelimitedGrid:
 
     def lone_cells(self) -> tuple[Ints, Cells]:
         gap = f'(?:[{self._mark}{self._pad}]|"")*'
-        lone = np.flatnonzero(matches(self._lines, f'^{gap}(?:"[^"]*"|[^{self._mark}]*){gap}$'))
+        pattern = f'^{gap}(?:"[^"]*"|[^{self._mark}]*){gap}$'
+        is_lone = np.zeros(self.height, bool)
+        for rows, offsets, data in blocks(self._lines):
+            if not self._are_plainly_full(offsets, np.frombuffer(data, np.uint8)):
+                is_lone[rows] = matches(self._lines[rows], pattern)
+        lone = np.flatnonzero(is_lone)
         return lone, pc.utf8_trim(self._lines.take(lone), f'{self.delimiter}" \t\r\n\u00a0')
 
-    def has_cell(self, pattern: str, *, first: bool = False) -> Bools:
+    def _are_plainly_full(self, offsets: Ints, codes: NDArray[np.uint8]) -> bool:
+        """Whether rows all start and end with a letter or digit, and have a separator between."""
+        starts, last = offsets[:-1], (offsets[1:] - 2).clip(0)
+        last -= codes[last] == ord("\r")
+        return bool(
+            (_IS_ALNUM[codes[starts]] & _IS_ALNUM[codes[last]]).all()
+            and np.logical_or.reduceat(codes == ord(self.delimiter), starts).all()
+        )
+
+    def has_cell(self, pattern: str, hints: Sequence[str], *, first: bool = False) -> Bools:
         start, pad = "^" if first else f"(?:^|{self._mark})", f'["{self._pad}]*'
-        return matches(self._lines, f"(?i){start}{pad}(?:{pattern}){pad}(?:{self._mark}|$)")
+        return matches(self._lines, f"(?i){start}{pad}(?:{pattern}){pad}(?:{self._mark}|$)", hints)
 
     def read(self, indices: Sequence[int], width: int, progress: Progress | None) -> Columns:
         ragged: dict[int, list[str]] = {}
@@ -157,7 +175,7 @@ class DelimitedGrid:
         marks = np.arange(0, len(self._text), 4 * CHUNK)
         edges = np.union1d(np.searchsorted(self._starts, marks), [self.height]).tolist()
         parts = []
-        for first, last in zip(edges, edges[1:], strict=False):
+        for first, last in pairwise(edges):
             start, end = int(self._starts[first]), int(self._starts[last])
             parts.append(
                 pyarrow.csv.read_csv(

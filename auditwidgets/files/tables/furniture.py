@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from auditwidgets.core.arrays import Bools, Ints
 from auditwidgets.files.tables.grid import Grid
-from auditwidgets.files.tables.header import find_header
+from auditwidgets.files.tables.header import find_header, is_figure
 from auditwidgets.files.tables.money import looks_like_money
 from auditwidgets.files.tables.names import normalise
 from auditwidgets.files.tables.texts import Cells, as_cells, flags, is_empty, matches
@@ -16,9 +16,9 @@ from auditwidgets.files.tables.texts import Cells, as_cells, flags, is_empty, ma
 BLANK, HEADERS, NOTES = "Blank rows", "Repeated headers", "Titles and notes"
 
 _HEAD_ROWS, _FOOT_ROWS = 60, 30
-_RULE = r"[-=_+|* ]*[-=_*]{3}[-=_+|* ]*"
+_RULE = r"[-=_+|* ]*(?:---|===|___|\*\*\*)[-=_+|* ]*"
 _STOCK_NOTE = (
-    r"(?i)^[(\[]?\d[\d,]* (?:rows?|records?|claims?|lines?)\b|^(?:#|--|//|\*+) *[a-z]{2,}(?: |$)"
+    r"(?i)^```|^[(\[]?\d[\d,]* (?:rows?|records?|claims?|lines?)\b|^(?:#|--|//|\*+) *[a-z]{2,}(?: |$)"
     r"|^[-=* ]*(?:page \d|end of |confidential|(?:generated|printed|prepared|exported|created)\b)"
     r"|^(?:notes?|source|run (?:date|on|by|time)|report(?: \w+)?|completion time|elapsed) ?:"
 )
@@ -78,14 +78,14 @@ def _marking(grid: Grid, positions: Ints | list[int]) -> Bools:
 
 
 def _rules(grid: Grid) -> Bools:
-    drawn = np.flatnonzero(grid.has_cell(_RULE, first=True))
+    drawn = np.flatnonzero(grid.has_cell(_RULE, [3 * mark for mark in "-=_*"], first=True))
     return _marking(grid, drawn[~matches(grid.whole_rows(drawn), r"[\pL\pN]")])
 
 
 def _first_data(head: list[list[str]], names: list[str] | None) -> int:
     """With no header, titles are whatever stands alone above the first number."""
     for at, row in enumerate(head if names is None else []):
-        if sum(map(bool, row)) > 1 or not re.search(r"[^\W\d]{3}|^sep=", "".join(row)):
+        if sum(map(bool, row)) > 1 or any(map(is_figure, row)):
             return at
     return 0
 
@@ -95,7 +95,8 @@ def _width(header: list[str] | None, body: list[list[str]]) -> int:
     if header is not None:
         return len(header)
     lengths = [len(row) for row in body]
-    return max(set(lengths), key=lengths.count, default=0)
+    width = max(set(lengths), key=lengths.count, default=0)
+    return width - (width > 1 and not any(any(row[width - 1 :]) for row in body))
 
 
 def _cells_in_row(body: list[list[str]], width: int) -> int:
@@ -108,8 +109,9 @@ def _repeats(grid: Grid, header: list[str], among: Bools) -> Bools:
     named = [name for name in header if name]
     if not named:
         return np.zeros(grid.height, bool)
-    pattern = "".join(rf"\x{{{ord(letter):x}}}" for letter in named[0][:200])
-    suspects = np.flatnonzero(grid.has_cell(pattern, first=bool(header[0])) & among)
+    pattern = "".join(rf"\x{{{ord(letter):x}}}" for letter in named[0])
+    hints = [named[0], named[0].upper(), named[0].lower()]
+    suspects = np.flatnonzero(grid.has_cell(pattern, hints, first=bool(header[0])) & among)
     wanted = normalise("".join(named))
     same = [normalise("".join(row)) == wanted for row in grid.rows(suspects)]
     return _marking(grid, suspects[np.array(same, bool)])

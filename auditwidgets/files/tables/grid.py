@@ -42,5 +42,8 @@ class Grid(Protocol):
     def lone_cells(self) -> tuple[Ints, Cells]:
         """The rows that have at most one filled cell, and that cell."""
 
-    def has_cell(self, pattern: str, *, first: bool = False) -> Bools:
-        """Which rows have a cell, or a first cell, that is wholly `pattern` in any case."""
+    def has_cell(self, pattern: str, hints: Sequence[str], *, first: bool = False) -> Bools:
+        """Which rows have a cell, or a first cell, that is wholly `pattern` in any case.
+
+        Every such cell holds one of `hints`.
+        """

@@ -10,6 +10,7 @@ _HEADING = re.compile(
     r"id$|^id|no$|num|key|code|cd$|date|dt$|name|amount|amt|paid|pay|pmt|value|line|claim|clm"
     r"|^.cn$|type|error|allow|bill|charge|stratum"
 )
+_LOST_NUMBER = re.compile(r"(?i)^(?:n/a|nan|null|-?inf(?:inity)?|#[a-z/0]+[!?]|#n/a)$|\d\.\d\d$")
 
 
 def find_header(rows: list[list[str]]) -> int | None:
@@ -42,14 +43,16 @@ def _list_header(filled: list[list[str]], first_data: int, count: int) -> int | 
 
 def _is_data(cells: list[str]) -> bool:
     """Has a number, unless it is a row of headings of which a few are years."""
-    figures = [cell for cell in cells if _is_figure(cell)]
+    figures = [cell for cell in cells if is_figure(cell)]
     if figures and all(re.fullmatch(r"(19|20)\d\d|\d", cell) for cell in figures):
         return _headings([cell for cell in cells if not re.search(r"\d", cell)]) <= len(figures)
     return bool(figures)
 
 
-def _is_figure(cell: str) -> bool:
-    """Money, or something so near it that it must be reported rather than taken for a name."""
+def is_figure(cell: str) -> bool:
+    """Money, or a broken amount that must be reported rather than taken for a name."""
+    if _LOST_NUMBER.search(cell):
+        return True
     digits, letters = sum(map(str.isdigit, cell)), sum(map(str.isalpha, cell))
     return digits > 0 and (digits > 2 * letters or looks_like_money(cell))
 

@@ -11,10 +11,20 @@ from auditwidgets.core.arrays import Bools, Floats, Ints
 from auditwidgets.core.checks import AuditError, check_choice
 from auditwidgets.files.tables.choices import NeedsChoice, quoted
 from auditwidgets.files.tables.grid import Column
-from auditwidgets.files.tables.texts import Cells, as_cells, encode, is_empty, matches, tidy
+from auditwidgets.files.tables.texts import (
+    Cells,
+    as_cells,
+    blocks,
+    encode,
+    is_empty,
+    matches,
+    slices,
+    tidy,
+)
 
 MARKS = (".", ",")
 MAX_DOLLARS = 1e12
+_SAMPLE = 1000
 
 _SPACE = "[ \u00a0\u2009\u202f]"
 _MINUS = "[-\u2010-\u2014\u2212]"
@@ -84,28 +94,60 @@ def read_money(
     """`european` says that the file shows signs of a region where 1,234 is a little over one."""
     if decimal is not None:
         check_choice("decimal", decimal, MARKS)
-    places, spellings = encode(pa.concat_arrays([column.cells for column in columns]))
+    cells = (
+        columns[0].cells
+        if len(columns) == 1
+        else pa.concat_arrays([each.cells for each in columns])
+    )
+    dollars, mark = None if decimal == "," else _plain_dollars(cells), "."
+    blank = np.zeros(len(cells), bool)
+    if dollars is None:
+        dollars, blank, mark = _spelled_dollars(cells, decimal, european)
+    parts = zip(
+        columns, np.split(dollars, len(columns)), np.split(blank, len(columns)), strict=True
+    )
+    return [_in_cents(values, empty, column.numbers, mark) for column, values, empty in parts]
+
+
+def _plain_dollars(cells: Cells) -> Floats | None:
+    """The quick way, for cells that hold nothing but digits, a minus and a clear decimal point."""
+    has_points = False
+    for _, _, data in blocks(cells):
+        if data.translate(None, b"0123456789.-"):
+            return None
+        has_points |= b"." in data
+    if has_points and not matches(cells[:_SAMPLE], r"\.\d\d?$").any():
+        return None
+    try:
+        dollars: Floats = cells.cast(pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        return None
+    return dollars
+
+
+def _spelled_dollars(
+    cells: Cells, decimal: str | None, european: bool
+) -> tuple[Floats, Bools, str]:
+    places, spellings = encode(cells)
     spellings = tidy(spellings)
     plain = matches(spellings, _PLAIN)
     _refuse_mixed_currencies(spellings.filter(~plain))
     mark = decimal or ("." if plain.all() else _find_mark(spellings, european))
-    dollars, blank = _dollars(spellings, plain, mark), is_empty(spellings)
-    return [
-        _in_cents(dollars[part], blank[part], column.numbers, mark)
-        for column, part in zip(columns, np.split(places, len(columns)), strict=True)
-    ]
+    return _dollars(spellings, plain, mark)[places], is_empty(spellings)[places], mark
 
 
 def _in_cents(dollars: Floats, blank: Bools, numbers: Floats | None, decimal: str) -> Money:
     if numbers is not None:
         typed = ~np.isnan(numbers)
         dollars, blank = np.where(typed, numbers, dollars), blank & ~typed
-    usable = np.abs(dollars) < MAX_DOLLARS
-    exact = np.where(usable, dollars, 0.0) * 100
-    # Halves round away from zero, as in a spreadsheet, even where binary falls just short.
-    cents = np.trunc(exact + np.copysign(0.500001, exact))
-    rounded = np.abs(exact - cents) > 0.005
-    return Money(cents.astype(np.int64), blank, ~usable & ~blank, rounded, decimal)
+    cents, (bad, rounded) = np.empty(len(dollars), np.int64), np.empty((2, len(dollars)), bool)
+    for part in slices(len(dollars)):
+        usable = np.abs(dollars[part]) < MAX_DOLLARS
+        exact = np.where(usable, dollars[part], 0.0) * 100
+        # Halves round away from zero, as in a spreadsheet, even where binary falls just short.
+        cents[part] = exact + np.copysign(0.500001, exact)
+        bad[part], rounded[part] = ~usable & ~blank[part], np.abs(exact - cents[part]) > 0.005
+    return Money(cents, blank, bad, rounded, decimal)
 
 
 def _refuse_mixed_currencies(spellings: Cells) -> None:

@@ -138,7 +138,7 @@ class Table:
         odd = np.array(list(ragged), np.int64)
         positions = odd[np.isin(odd, self.positions, kind="table")].tolist()
         sample = self.grid.rows(self.positions[:50] if positions else odd[:0])
-        # An extra separator at the end is harmless, unless a blank last cell could have moved there.
+        # An extra separator at the end is harmless, unless a blank cell could have slipped there.
         last_is_filled = all(len(row) >= width and row[width - 1] for row in sample)
         for position in positions:
             row = ragged[position]

@@ -1,5 +1,6 @@
 """Chores on Arrow arrays of text, which hold millions of cells without a Python object each."""
 
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,14 +11,40 @@ from auditwidgets.core.arrays import Bools, Ints
 
 Cells: TypeAlias = Any  # a pyarrow.StringArray with no nulls
 
+_BLOCK = 1 << 14
+_UNPADDED = bytes(range(ord("#"), 127))
+
 
 def flags(answers: Any) -> Bools:
     found: Bools = answers.to_numpy(zero_copy_only=False)
     return found
 
 
-def matches(cells: Cells, pattern: str) -> Bools:
-    return flags(pc.match_substring_regex(cells, pattern))
+def slices(count: int) -> Iterator[slice]:
+    """Runs of rows that fit in the processor's cache."""
+    return (slice(first, min(first + _BLOCK, count)) for first in range(0, count, _BLOCK))
+
+
+def blocks(cells: Cells) -> Iterator[tuple[slice, Ints, bytes]]:
+    """Each run of cells, with where they start in its bytes, and those bytes."""
+    _, offsets, data = cells.buffers()
+    for rows in slices(len(cells)):
+        edges = np.frombuffer(offsets, np.int32)[cells.offset :][rows.start : rows.stop + 1]
+        held = data[edges[0] : edges[-1]].to_pybytes() if data else b""
+        yield rows, (edges - edges[0]).astype(np.int64), held
+
+
+def matches(cells: Cells, pattern: str, hints: Sequence[str] = ()) -> Bools:
+    """`hints` are texts of which every match holds one. Blocks that have none are passed over."""
+    if not hints:
+        return flags(pc.match_substring_regex(cells, pattern))
+    found = np.zeros(len(cells), bool)
+    needles = [hint.encode() for hint in hints]
+    for rows, _, data in blocks(cells):
+        # One byte is found many times faster than several.
+        if any(needle[:1] in data and needle in data for needle in needles):
+            found[rows] = matches(cells[rows], pattern)
+    return found
 
 
 def is_empty(cells: Cells) -> Bools:
@@ -32,9 +59,10 @@ def encode(cells: Cells) -> tuple[Ints, Cells]:
 
 def tidy(cells: Cells) -> Cells:
     """Without padding, or the ="0123" wrapper that exports use to keep a spreadsheet off zeros."""
+    if not any(data.translate(None, _UNPADDED) for _, _, data in blocks(cells)):
+        return cells
     cells = pc.utf8_trim_whitespace(cells)
-    wrapped = pc.starts_with(cells, '="')
-    if pc.any(wrapped).as_py():
+    if matches(cells, '^="', ['="']).any():
         cells = pc.replace_substring_regex(cells, '^="(.*)"$', r"\1")
     return cells
 

@@ -53,15 +53,18 @@ class TypedGrid:
             lone, filled = lone[filled < 2], filled[filled < 2]
         return lone, pc.utf8_trim_whitespace(pc.binary_join_element_wise(*self._texts(lone), ""))
 
-    def has_cell(self, pattern: str, *, first: bool = False) -> Bools:
+    def has_cell(self, pattern: str, hints: Sequence[str], *, first: bool = False) -> Bools:
         found = np.zeros(self.height, bool)
         for index in range(min(self._width, 1 if first else _LABEL_COLUMNS)):
-            found |= matches(self._column(index).cells, rf"(?i)^\s*(?:{pattern})\s*$")
+            found |= matches(self._column(index).cells, rf"(?i)^\s*(?:{pattern})\s*$", hints)
         return found
 
 
 def take(column: Column, positions: Ints) -> Column:
     numbers = None if column.numbers is None else column.numbers[positions]
+    spans = len(positions) > 1 and positions[-1] - positions[0] + 1 == len(positions)
+    if spans and (positions[1:] > positions[:-1]).all():
+        return Column(column.cells[positions[0] : positions[-1] + 1], numbers)
     return Column(column.cells.take(positions), numbers)
 
 

@@ -1,0 +1,134 @@
+"""Gathering rows by a key, in time that grows no faster than the file.
+
+A hash table of millions of ids misses the processor's cache at every step. Sorting whole numbers
+does not, so keys are hashed to numbers, sorted with their positions, and then checked.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from auditwidgets.core.arrays import Bools, Ints
+from auditwidgets.files.tables.texts import Cells, blocks, encode, flags
+
+Hashes = NDArray[np.uint64]
+
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
+_BYTE_MASKS = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
+_HASHED_BYTES = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """`of` numbers each row's group in order of first appearance."""
+
+    of: Ints
+    count: int
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.bincount(self.of, minlength=self.count)
+
+    @cached_property
+    def first_rows(self) -> Ints:
+        highest = np.maximum.accumulate(self.of)
+        return np.flatnonzero(run_starts(highest))
+
+    def sum(self, values: Ints) -> Ints:
+        sums = np.zeros(self.count, np.int64)
+        np.add.at(sums, self.of, values)
+        return sums
+
+    def any(self, marked: Bools) -> Bools:
+        found = np.zeros(self.count, bool)
+        found[self.of[marked]] = True
+        return found
+
+
+def run_starts(values: Ints) -> Bools:
+    """Which values differ from the one before."""
+    starts = np.ones(len(values), bool)
+    np.not_equal(values[1:], values[:-1], out=starts[1:])
+    return starts
+
+
+def sort_with_places(keys: Ints) -> tuple[Ints, Ints]:
+    """A stable sort, and the order that gives it, of keys that leave room for a position."""
+    bits = len(keys).bit_length()
+    packed = keys << bits
+    packed |= np.arange(len(keys))
+    packed.sort()
+    order = packed & ((1 << bits) - 1)
+    packed >>= bits
+    return packed, order
+
+
+def likely_firsts(hashes: Hashes) -> Ints:
+    """For each row, the first whose hash begins the same. A few such rows differ in their keys."""
+    keys, order = sort_with_places(
+        (hashes >> np.uint64(len(hashes).bit_length() + 1)).view(np.int64)
+    )
+    later = np.flatnonzero(~run_starts(keys))
+    # Within each run of later rows, the leader stands just before the run.
+    leaders = np.maximum.accumulate(np.where(run_starts(keys[later]), later - 1, 0))
+    firsts = np.arange(len(hashes))
+    firsts[order[later]] = order[leaders]
+    return firsts
+
+
+def hash_pairs(first: Ints, second: Ints) -> Hashes:
+    hashes = first.view(np.uint64) * _MIXER
+    hashes ^= hashes >> np.uint64(32)
+    hashes += second.view(np.uint64)
+    hashes *= _MIXER
+    return hashes
+
+
+def group(keys: Cells) -> tuple[Groups, Cells]:
+    """The groups of equal texts, and each group's text."""
+    changes = np.ones(len(keys), bool)
+    changes[1:] = flags(pc.not_equal(keys[1:], keys[:-1]))
+    # A claim's lines are usually together, so only the first of each run need be looked up.
+    heads = keys.filter(changes)
+    firsts = likely_firsts(_hash_texts(heads))
+    later = firsts != np.arange(len(heads))
+    clashes = np.flatnonzero(later)[
+        flags(pc.not_equal(heads.filter(later), heads.take(firsts[later])))
+    ]
+    places, distinct = encode(heads.take(clashes))
+    leaders = clashes[Groups(places, len(distinct)).first_rows]
+    firsts[clashes], later[leaders] = leaders[places], False
+    numbers = (np.cumsum(~later, dtype=np.int32) - 1)[firsts].astype(np.int64)
+    names = heads.filter(~later)
+    return Groups(numbers[np.cumsum(changes) - 1], len(names)), names
+
+
+def pairs(first: Ints, second: Ints) -> Groups:
+    """Group by two whole numbers at once."""
+    both = np.column_stack([first, second])
+    offsets = np.arange(0, both.nbytes + 1, 16, dtype=np.int32)
+    keys = pa.Array.from_buffers(
+        pa.binary(), len(both), [None, *map(pa.py_buffer, (offsets, both))]
+    )
+    return group(keys)[0]
+
+
+def _hash_texts(texts: Cells) -> Hashes:
+    hashes = np.empty(len(texts), np.uint64)
+    for rows, offsets, data in blocks(texts):
+        # Eight bytes from every position, so that a text is hashed a word at a time.
+        words = np.ndarray(len(data) + 1, "<u8", data + bytes(8), strides=(1,))
+        starts, lengths = offsets[:-1], np.diff(offsets)
+        part = lengths.astype(np.uint64)
+        for at in range(0, min(int(lengths.max()), _HASHED_BYTES), 8):
+            word = (
+                words[np.minimum(starts + at, len(data))] & _BYTE_MASKS[(lengths - at).clip(0, 8)]
+            )
+            mixed = (part ^ word) * _MIXER
+            part = np.where(lengths > at, mixed ^ (mixed >> np.uint64(32)), part)
+        hashes[rows] = part * _MIXER
+    return hashes
