@@ -1,31 +1,36 @@
 """What could go wrong with a plan, and what to do about it. None of it needs a simulation."""
 
 import math
+import re
 
 from auditwidgets.core.models import ErrorModel
+from auditwidgets.core.penny import share_in_error
 from auditwidgets.core.plans import Plan
+from auditwidgets.core.simulation.forecast import forecast_misses
+from auditwidgets.core.simulation.judging import NO_ERRORS
+from auditwidgets.core.simulation.rates import LOW_RATE, rates_to_check
 from auditwidgets.core.summary import percent
 
-NO_ERROR_RISK = 0.10
+NO_ERROR_RISK = NO_ERRORS[0]
 NORMAL_SIZE = 30
 NEAR_CENSUS = 0.5
 THIN_STRATUM = 10
-# Where a range reaches zero, some samples are bound to find nothing; this rate stands in for it.
-LOW_RATE = 0.02
+# Midway between where a simulation calls a bound borderline and where it says that it fails.
+EXCESS_MISSES = 1.2
 
 
 def cautions_for(plan: Plan) -> tuple[str, ...]:
-    checks = (_no_error_found, _too_small, _thin_ratio_strata, _near_census)
+    checks = (_no_error_found, _classical_bound_fails, _too_small, _thin_ratio_strata, _near_census)
     return tuple(caution for check in checks if (caution := check(plan)))
 
 
 def _no_error_found(plan: Plan) -> str | None:
-    if plan.size == plan.claims.size:
+    if plan.design == "claims" and plan.size == plan.claims.size:
         return None
     model = _lowest_plausible(plan)
     log_chance = sum(
-        stratum.size * math.log(max(model.clean_chance(group), 1e-300))
-        for stratum, group in zip(plan.strata, plan._groups(), strict=True)
+        stratum.size * math.log(max(chance, 1e-300))
+        for stratum, chance in zip(plan.strata, _clean_chances(plan, model), strict=True)
     )
     if math.exp(log_chance) <= NO_ERROR_RISK:
         return None
@@ -36,15 +41,41 @@ def _no_error_found(plan: Plan) -> str | None:
         )
     enough = math.ceil(plan.size * math.log(NO_ERROR_RISK) / log_chance)
     cure = f"at least {enough:,}" if enough < plan.claims.size else "every claim"
-    rates = " and ".join(map(percent, model.rates))
-    setting = f"a {rates} error rate" if len(model.rates) == 1 else f"error rates of {rates}"
     return (
-        f"At {setting}, {percent(math.exp(log_chance), 0)} of samples of {plan.size:,} "
+        f"At {_setting(model)}, {percent(math.exp(log_chance), 0)} of samples of {plan.size:,} "
         f"find no error at all. Review {cure}."
     )
 
 
+def _clean_chances(plan: Plan, known: ErrorModel) -> list[float]:
+    if plan.design == "penny":
+        return [1 - share_in_error(plan.claims, known)]
+    return [known.clean_chance(group) for group in plan._groups()]
+
+
+def _setting(known: ErrorModel) -> str:
+    rates = " and ".join(map(percent, known.rates))
+    if len(known.rates) > 1:
+        return f"error rates of {rates}"
+    return f"{'an' if re.match(r'8|1[18][.%]', rates) else 'a'} {rates} error rate"
+
+
+def _classical_bound_fails(plan: Plan) -> str | None:
+    if plan.bound != "classical":
+        return None
+    truths = rates_to_check(plan, plan.model)
+    misses = forecast_misses(plan, truths)
+    if misses.max() <= EXCESS_MISSES * (1 - plan.confidence):
+        return None
+    return (
+        f"At {_setting(truths[misses.argmax()])}, the classical lower bound is likely to hold less "
+        f"often than its {percent(plan.confidence)} confidence level says, and so to demand too "
+        "much. Use the model bound."
+    )
+
+
 def _lowest_plausible(plan: Plan) -> ErrorModel:
+    """Where a range reaches zero, some samples are bound to find nothing; a low rate stands in."""
     lowest = plan.model.at_lowest()
     if any(lowest.rates):
         return lowest
@@ -80,8 +111,13 @@ def _thin_ratio_strata(plan: Plan) -> str | None:
 
 
 def _near_census(plan: Plan) -> str | None:
-    if plan.design == "penny" or plan.size < NEAR_CENSUS * plan.claims.size:
+    if plan.size < NEAR_CENSUS * plan.claims.size:
         return None
+    if plan.design == "penny":
+        return (
+            "So many pennies will fall on much of the frame. "
+            "Widen the margin, or review every claim and avoid extrapolating."
+        )
     if plan.size == plan.claims.size:
         return "This is a census: every claim is reviewed, and there is nothing to extrapolate."
     return (

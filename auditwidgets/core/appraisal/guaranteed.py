@@ -1,11 +1,14 @@
 """The two bounds of Edwards and others that hold on every frame without underpayments."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import betaincinv
 
 from auditwidgets.core.appraisal.attributes import as_typed, fewest
+from auditwidgets.core.appraisal.classical import Estimates, estimate_total
 from auditwidgets.core.appraisal.samples import ROUNDING, Samples, added, row_sums
 from auditwidgets.core.arrays import Floats, Ints
 
@@ -27,7 +30,16 @@ def whole_errors(stratum: Samples, level: float) -> tuple[Ints, Ints]:
     """The claims wholly in error: how many were found, and the fewest that the stratum has."""
     whole = (stratum.errors >= stratum.paid * (1 - ROUNDING)) & (stratum.paid > 0)
     found = np.count_nonzero(whole, axis=1)
-    return found, fewest(found, stratum.size, stratum.claims, 1 - as_typed(level), strict=False)
+    known = _fewest_so_far(stratum.size, stratum.claims, level)
+    if (new := found[known[found] < 0]).size:
+        known[new] = fewest(new, stratum.size, stratum.claims, 1 - as_typed(level), strict=False)
+    return found, known[found]
+
+
+@lru_cache(maxsize=64)
+def _fewest_so_far(size: int, claims: int, level: float) -> Ints:
+    """A table by count found, filled in as counts come up: a simulation meets each many times."""
+    return np.full(size + 1, -1)
 
 
 def unreviewed_below(paid: Floats, amounts: Floats) -> tuple[Floats, Ints]:
@@ -52,6 +64,17 @@ def penny_samples(paid: Floats, errors: Floats, positions: Ints, total: float) -
     """Pennies as claims of one cent, each in error if it lies past its claim's allowed amount."""
     wrong = positions > np.rint((paid - errors) / PENNY)
     return Samples(np.full(wrong.shape, PENNY), wrong * PENNY, round(total / PENNY), total)
+
+
+def penny_estimates(pennies: Samples, confidence: float) -> Estimates:
+    """The expansion estimate, with a proportion's conventions: variance on n, and z."""
+    estimates = estimate_total([pennies], "expansion", confidence)
+    (part,) = estimates.strata
+    on_n = np.where(estimates.varied, np.sqrt(1 - 1 / pennies.size), 1.0)
+    part = replace(part, spread=part.spread * on_n, standard_error=part.standard_error * on_n)
+    return replace(
+        estimates, standard_error=part.standard_error, degrees_of_freedom=None, strata=(part,)
+    )
 
 
 def penny_limit(pennies: Samples, level: float) -> Floats:

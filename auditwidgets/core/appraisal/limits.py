@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from auditwidgets.core.appraisal.classical import Estimates, critical_value, estimate_total
-from auditwidgets.core.appraisal.guaranteed import minimum_sum, penny_limit
+from auditwidgets.core.appraisal.guaranteed import minimum_sum, penny_estimates, penny_limit
 from auditwidgets.core.appraisal.model_bound import BetaFit, fit_beta
 from auditwidgets.core.appraisal.samples import Samples
 from auditwidgets.core.arrays import Bools, Floats
@@ -26,6 +26,8 @@ class Limits:
 
     @cached_property
     def estimates(self) -> Estimates:
+        if self.bound == "penny":
+            return penny_estimates(self.strata[0], self.confidence)
         return estimate_total(self.strata, self.estimator, self.confidence)
 
     @cached_property

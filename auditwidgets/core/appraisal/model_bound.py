@@ -1,4 +1,9 @@
-"""The model bound: Clopper and Pearson's, on an effective sample size. See docs/bounds.md."""
+"""The model bound: Clopper and Pearson's, on an effective sample size. See docs/bounds.md.
+
+Their limit is what one gets by adding a correct item to a sample and reading a quantile of the
+beta distribution with the new mean and variance. This does the same with dollars, for the part of
+the frame that was not reviewed. With equal amounts and a large frame, it is their limit.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,13 +11,24 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaincinv
 
-from auditwidgets.core.appraisal.samples import Samples, added, divided, errors_found, row_squares
+from auditwidgets.core.appraisal.samples import (
+    Samples,
+    added,
+    divided,
+    errors_found,
+    row_products,
+    row_squares,
+)
 from auditwidgets.core.arrays import Floats
+
+# The share of the dollars that a sample fails to account for that may be one correct claim.
+# It is the only constant here set by simulation: less lets frames with a few huge claims fail.
+HIDDEN_SHARE = 0.6
 
 
 @dataclass(frozen=True, eq=False)
 class BetaFit:
-    """The share in error of the `unreviewed` dollars, as a beta distribution."""
+    """The terms of `ModelTerms`, with an entry an audit."""
 
     found: Floats
     unreviewed: Floats
@@ -21,26 +37,71 @@ class BetaFit:
     share: Floats
     variance: Floats
     effective_size: Floats
+    continuity: Floats
 
     def lower_limit(self, level: float) -> Floats:
         wrong = self.share * self.effective_size
-        quantile = betaincinv(wrong, self.effective_size - wrong, 1 - level)
-        return self.found + self.unreviewed * np.where(wrong > 0, quantile, 0.0)
+        quantile = np.where(wrong > 0, betaincinv(wrong, self.effective_size - wrong, 1 - level), 0)
+        limit: Floats = self.found + np.maximum(self.unreviewed * quantile - self.continuity, 0.0)
+        return limit
+
+
+class _Projection:
+    """A sampled stratum, carried over to its unreviewed dollars."""
+
+    def __init__(self, samples: Samples) -> None:
+        self.samples = samples
+        self.unreviewed = np.maximum(samples.total - samples.paid_sum, 0.0)
+        self.ratio = divided(samples.error_sum, samples.paid_sum)
+        weight = divided(self.unreviewed, samples.paid_sum)
+        # Royall's prediction variance: the ratio's own error, and the unreviewed claims' chance.
+        self.square_weight = weight * (weight + 1)
+        self.unaccounted = samples.total - samples.paid_sum * samples.claims / samples.size
+
+    def residual_squares(self, dilution: Floats) -> Floats:
+        paid, size = self.samples.paid, self.samples.size
+        residuals = self.samples.errors - (self.ratio * dilution)[:, None] * paid
+        return self.square_weight * row_squares(residuals) * size / (size - 1)
 
 
 def fit_beta(strata: Sequence[Samples]) -> BetaFit:
-    unreviewed = [
-        np.maximum(stratum.total - stratum.paid_sum, 0.0) * (not stratum.is_census)
-        for stratum in strata
-    ]
-    weights = [divided(u, s.paid_sum) for u, s in zip(unreviewed, strata, strict=True)]
-    weighted = list(zip(weights, strata, strict=True))
-    rest = added(unreviewed)
-    projected = added([w * s.error_sum for w, s in weighted])
-    added_claim = divided(added([w * (w + 1) * row_squares(s.paid) for w, s in weighted]), rest)
-    share = divided(projected, rest + added_claim)
-    variance = (share * added_claim) ** 2 + added(
-        [w * (w + 1) * row_squares(s.errors - share[:, None] * s.paid) for w, s in weighted]
+    found = errors_found(strata)
+    parts = [_Projection(stratum) for stratum in strata if not stratum.is_census]
+    if not parts:
+        return BetaFit(found, *np.zeros((7, len(found))))
+    unreviewed = added([part.unreviewed for part in parts])
+    projected = added([part.unreviewed * part.ratio for part in parts])
+    added_claim = _added_claim(parts, unreviewed)
+    whole = unreviewed + added_claim
+    share, dilution = divided(projected, whole), divided(unreviewed, whole)
+    size = sum(part.samples.size for part in parts)
+    # Only the strata beyond the first cost a degree of freedom, as in the limit that this extends.
+    residuals = added([part.residual_squares(dilution) for part in parts]) * (size - 1) / size
+    variance = residuals + (share * added_claim) ** 2
+    effective_size = divided(share * (1 - share) * whole**2, variance)
+    return BetaFit(
+        found, unreviewed, projected, added_claim, share, variance, effective_size, _step(parts) / 2
     )
-    size = divided(share * (1 - share) * (rest + added_claim) ** 2, variance)
-    return BetaFit(errors_found(strata), rest, projected, added_claim, share, variance, size)
+
+
+def _added_claim(parts: Sequence[_Projection], unreviewed: Floats) -> Floats:
+    """The frame's dollars that the added, correct claim stands for."""
+    squares, allowed, partly_allowed = np.zeros((3, len(unreviewed)))
+    for part in parts:
+        paid, errors = part.samples.paid, part.samples.errors
+        kept = paid - errors
+        squares += part.square_weight * row_squares(paid)
+        allowed += part.square_weight * row_products(paid, kept)
+        partly_allowed += part.square_weight * row_products(errors, kept)
+    typical = divided(squares, unreviewed)
+    # Half of the claim pays for errors coming in whole steps, which partial errors smooth away.
+    smoothness = divided(partly_allowed, allowed + typical**2)
+    hidden = HIDDEN_SHARE * added([part.unaccounted for part in parts])
+    return np.maximum(typical * (1 - smoothness / 2), hidden)
+
+
+def _step(parts: Sequence[_Projection]) -> Floats:
+    """The mean error times the sampling fraction: near a census, what is left comes in steps."""
+    strata = [part.samples for part in parts]
+    errors = added([stratum.error_sum * stratum.size / stratum.claims for stratum in strata])
+    return divided(errors, added([(stratum.errors > 0).sum(axis=1) for stratum in strata]))

@@ -43,8 +43,9 @@ class StratumAppraisal:
 
 @dataclass(frozen=True, kw_only=True)
 class ModelTerms:
-    """The model bound is `found` + `unreviewed` × the 1 − confidence quantile of Beta(a, b).
+    """The model bound is found + max(unreviewed × q − continuity, 0).
 
+    q is the 1 − confidence quantile of Beta(a, b), or zero where a is zero. Here
     share = projected / (unreviewed + added_claim),
     effective_size = share·(1 − share)·(unreviewed + added_claim)² / variance,
     a = share·effective_size and b = (1 − share)·effective_size.
@@ -57,6 +58,7 @@ class ModelTerms:
     share: float
     variance: float
     effective_size: float
+    continuity: float
 
     @property
     def a(self) -> float:

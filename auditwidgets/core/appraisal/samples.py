@@ -72,9 +72,13 @@ def row_sums(values: Floats) -> Floats:
     return sums
 
 
+def row_products(left: Floats, right: Floats) -> Floats:
+    products: Floats = np.einsum("ij,ij->i", left, right)
+    return products
+
+
 def row_squares(values: Floats) -> Floats:
-    squares: Floats = np.einsum("ij,ij->i", values, values)
-    return squares
+    return row_products(values, values)
 
 
 def divided(top: Floats | float, bottom: Floats) -> Floats:

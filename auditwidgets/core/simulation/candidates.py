@@ -81,9 +81,8 @@ def _larger_samples(result: Simulation) -> list[Candidate]:
         first = plan.size * math.log(0.8 * NO_ERRORS[0]) / math.log(chance)
     most = plan.claims.size if plan.design == "claims" else LARGEST_SAMPLE
     sizes = sorted({min(10 * math.ceil(first * factor / 10), most) for factor in (1, 2, 4)})
-    verb, unit = ("Review", "claims") if plan.design == "claims" else ("Draw", "pennies")
     return [
-        Candidate(f"{verb} at least {size:,} {unit}", {"min_size": size})
+        Candidate(f"Raise the sample to {size:,}", {"min_size": size})
         for size in sizes
         if plan.size < size <= LARGEST_SAMPLE
     ]

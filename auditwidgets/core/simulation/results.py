@@ -29,9 +29,10 @@ class Audit:
 
 @dataclass(frozen=True, kw_only=True)
 class Figures:
-    """The first four are shares of audits; the last two, of the mean true overpayment.
+    """The first four are shares of audits; `bias` is a share of the mean true overpayment.
 
-    `recovery` counts a negative bound as nothing. Where nothing is owed, both of those are zero.
+    `recovery` is the mean of an audit's lower bound, or zero if that is negative, over its frame's
+    true overpayment. Where nothing is ever owed, it and `bias` are zero.
     """
 
     coverage: float

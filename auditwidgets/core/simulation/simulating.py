@@ -89,11 +89,10 @@ def appraised(
     plan: Plan, known: ErrorModel, bound: Bound, runs: int, seed: int, progress: Progress
 ) -> Iterator[tuple[Limits, Floats]]:
     """Batches of audits as `appraise` would see them, with their true totals."""
-    estimator = "expansion" if plan.design == "penny" else plan.estimator
     done = 0
     for batch in plan_audits(plan, known, runs, seed):
         report(progress, done / runs)
-        yield Limits(batch.strata, estimator, bound, plan.confidence), batch.true_total
+        yield Limits(batch.strata, plan.estimator, bound, plan.confidence), batch.true_total
         done += len(batch.true_total)
 
 

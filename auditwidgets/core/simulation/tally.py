@@ -42,7 +42,8 @@ class BoundTally:
 
     def add(self, lower_bound: Floats, true_total: Floats) -> None:
         self.holds.add(at_most(lower_bound, true_total))
-        self.recovery.add(np.maximum(lower_bound, 0.0), true_total)
+        owed = true_total > 0
+        self.recovery.add(np.maximum(lower_bound[owed], 0.0) / true_total[owed])
 
 
 def at_most(smaller: Floats, larger: Floats) -> Bools:
