@@ -1,11 +1,12 @@
 """Presets for the rules that audits follow. Where a source is silent, so is its preset."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
 from auditwidgets.core.checks import check_choice
 from auditwidgets.core.groups import Estimator
-from auditwidgets.core.summary import Summary
+from auditwidgets.core.summary import Summary, percent
 
 Missing = Literal["error", "correct", "spare"]
 Underpayments = Literal["net", "zero"]
@@ -61,16 +62,30 @@ class Rule(Summary):
         names = ("estimator", "min_size", "confidence")
         return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
 
+    def departures(
+        self, size: int, frame_size: int, estimator: Estimator | None, confidence: float
+    ) -> Iterator[str]:
+        """Where a design falls short of the rule. A penny sample has neither estimator."""
+        if self.min_size and size < min(self.min_size, frame_size):
+            yield self.asks_for(f"at least {self.min_size} items, and this sample has {size:,}")
+        if self.estimator and self.estimator != estimator:
+            yield self.asks_for(f"the {self.estimator} estimator, which is not the one used")
+        if self.confidence and self.confidence != confidence:
+            yield self.asks_for(f"{percent(self.confidence)} confidence, not {percent(confidence)}")
+
+    def asks_for(self, demand: str) -> str:
+        return f"The rule ({self.name}) asks for {demand}."
+
     def _title(self) -> str:
         return self.name
 
     def _rows(self) -> list[tuple[str, str]]:
-        open_choice = "your choice" if self.allows_spares else "your choice, but no spares"
+        open_choice = "not set" if self.allows_spares else "not set, but no spares"
         return [
             ("Source", f"{self.source} ({self.date})"),
             ("It asks", self.asks),
-            ("Estimator", self.estimator or "your choice"),
-            ("Minimum size", str(self.min_size or "none")),
+            ("Estimator", self.estimator or "not set"),
+            ("Minimum size", str(self.min_size or "not set")),
             ("Underpayments", UNDERPAYMENT_NAMES[self.underpayments]),
             ("Missing records", MISSING_NAMES[self.missing] if self.missing else open_choice),
             ("Figure to report", REPORT_NAMES[self.report]),

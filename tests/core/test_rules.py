@@ -24,5 +24,5 @@ def test_a_rule_sets_the_plan(key, size, estimator):
 
 
 def test_an_unknown_rule_is_refused_with_the_known_ones():
-    with pytest.raises(aw.AuditError, match="rule='oig' is unknown. Choose 'cms' or"):
+    with pytest.raises(aw.AuditError, match=r"rule='oig' is unknown\. Choose 'cms' or"):
         check_rule("oig")

@@ -1,7 +1,7 @@
 """`draw`, and the sample that it gives."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 import numpy as np
@@ -67,7 +67,7 @@ class Sample(Summary):
     order: Order
     spares: int
     fingerprint: str
-    notes: tuple[str, ...]
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def size(self) -> int:
@@ -147,7 +147,6 @@ def draw(
         order=used,
         spares=spares,
         fingerprint=fingerprint(plan.claims, order=used),
-        notes=(),
     )
     return replace(sample, notes=tuple(_notes(sample, seed_was_made=seed is None)))
 

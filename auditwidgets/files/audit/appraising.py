@@ -197,17 +197,12 @@ def _departures(audit: Audit) -> Iterator[str]:
             )
     if rule is None:
         return
-    asks = f"The rule ({rule.name}) asks for"
-    if rule.min_size and result.size < min(rule.min_size, result.frame_size):
-        yield f"{asks} at least {rule.min_size} items, and this sample has {result.size:,}."
-    if rule.estimator and (rule.estimator != result.estimator or result.bound == "penny"):
-        yield f"{asks} the {rule.estimator} estimator on a sample of claims, which this is not."
-    if rule.confidence and rule.confidence != result.confidence:
-        yield f"{asks} {percent(rule.confidence)} confidence, not {percent(result.confidence)}."
+    used = None if result.bound == "penny" else result.estimator
+    yield from rule.departures(result.size, result.frame_size, used, result.confidence)
     if audit.findings.underpayment_count and audit.underpayments != rule.underpayments:
-        yield f"{asks} underpayments to be {UNDERPAYMENT_NAMES[rule.underpayments]}."
+        yield rule.asks_for(f"underpayments to be {UNDERPAYMENT_NAMES[rule.underpayments]}")
     if audit.findings.missing_count and rule.missing and audit.missing != rule.missing:
-        yield f"{asks} missing records to be {MISSING_NAMES[rule.missing]}."
+        yield rule.asks_for(f"missing records to be {MISSING_NAMES[rule.missing]}")
 
 
 def _slips(audit: Audit) -> Iterator[str]:

@@ -34,17 +34,17 @@ def identify(rows: list[Row], known: Mapping[str, float], among: str) -> list[Ro
         alike.setdefault(_loosely(name), []).append(name)
     typed = [str(row.claim_id) for row in rows]
     fits = [[name] if name in known else alike.get(_loosely(name), []) for name in typed]
-    unknown = {row.row: row for row, fit in zip(rows, fits, strict=True) if len(fit) != 1}
+    unknown = [row for row, fit in zip(rows, fits, strict=True) if len(fit) != 1]
     refuse(
-        unknown.values(),
-        f"Not among {among}: {listed(row.claim_id for row in unknown.values())},",
-        "Correct each id, or remove its row.",
+        unknown,
+        f"The id is not among {among}",
+        f"Correct {listed([row.claim_id for row in unknown])}, or remove what does not belong.",
     )
     return [replace(row, claim_id=fit[0]) for row, fit in zip(rows, fits, strict=True)]
 
 
 def _loosely(name: str) -> str:
-    return re.sub(r"""[\s\x00-\x1f'"=]""", "", name).lstrip("0")
+    return re.sub(r"""[\s\x00-\x1f'"=]|_x00[01][0-9A-F]_""", "", name).lstrip("0")
 
 
 def with_known_paid(entries: list[Entry], known: Mapping[str, float]) -> list[Entry]:
@@ -55,7 +55,8 @@ def with_known_paid(entries: list[Entry], known: Mapping[str, float]) -> list[En
 
     altered = [e for e in entries if e.paid is not None and not agrees(e.paid, e)]
     if altered:
-        first, swapped = altered[0], all(agrees(entry.audited, entry) for entry in altered)
+        first = altered[0]
+        swapped = len(altered) > 1 and all(agrees(entry.audited, entry) for entry in altered)
         refuse(
             altered,
             "The paid and audited amounts look swapped"

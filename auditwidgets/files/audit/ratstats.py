@@ -19,6 +19,7 @@ LAYOUTS = {
     "audited, difference": ("audited", "error"),
     "difference": ("error",),
 }
+_HEAD = 10_000
 Sizes = dict[str, tuple[int, int]]
 
 
@@ -26,19 +27,23 @@ def with_tabs(file: Upload, encoding: str | None) -> Upload | None:
     """A file in RAT-STATS's layout with tabs for its spaces, or None if it is anything else."""
     if file.data.startswith((*SIGNATURES, PARQUET)):
         return None
-    lines = (
-        re.sub(r"\$ +(?=\d)", "$", raw_text(file, encoding=encoding)).rstrip("\x1a").splitlines()
-    )
-    rows = [line.split() for line in lines]
-    filled = [row for row in rows if row]
-    fitting = sum(
-        row[0].isdecimal() and len(row) in (2, 3) and all(map(looks_like_money, row))
-        for row in filled
-    )
+    text = raw_text(file, encoding=encoding).rstrip("\x1a")
+    head = [row for row in _split(text[:_HEAD]) if row]
+    fitting = [
+        row
+        for row in head
+        if row[0].isdecimal() and len(row) in (2, 3) and all(map(looks_like_money, row))
+    ]
     # A few rows that do not fit are left to be reported, each with its number.
-    if 2 * fitting <= len(filled) or not filled[0][0].isdecimal() or "\t\t" in "".join(lines):
+    if 2 * len(fitting) <= len(head) or "\t\t" in text:
         return None
-    return Upload(file.name, "\n".join(map("\t".join, rows)).encode())
+    if not head[0][0].isdecimal() and len(head[0]) != len(fitting[0]):
+        return None  # headings with spaces in them
+    return Upload(file.name, "\n".join(map("\t".join, _split(text))).encode())
+
+
+def _split(text: str) -> list[list[str]]:
+    return [line.split() for line in re.sub(r"\$ +(?=\d)", "$", text).splitlines()]
 
 
 def is_ratstats(table: Table) -> bool:

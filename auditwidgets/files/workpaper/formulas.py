@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from scipy.special import ndtri
 
 from auditwidgets.core.appraisal import Appraisal, StratumAppraisal
+from auditwidgets.core.appraisal.results import ModelTerms
 from auditwidgets.core.summary import money
 from auditwidgets.core.variance import sampling_weight
 from auditwidgets.files.audit.records import FrameRecord, PlanRecord
@@ -52,7 +53,7 @@ def plan_steps(frame: FrameRecord, plan: PlanRecord) -> Iterator[Step]:
     level = (1 + plan.confidence) / 2
     z, options = float(ndtri(level)), plan.recipe.options
     yield Step(
-        "Critical value", "z = NormInv((1 + confidence) / 2)", f"NormInv({_n(level)})", _n(z)
+        "Critical value", "z = NORM.S.INV((1 + confidence) / 2)", f"NORM.S.INV({_n(level)})", _n(z)
     )
     if "relative_margin" in options:
         numbers = f"{_n(options['relative_margin'])} × {_n(frame.total)}"
@@ -160,8 +161,8 @@ def _critical_step(result: Appraisal, sides: str, level: float, value: float) ->
     label = f"Critical value, {sides}"
     if freedom := result.degrees_of_freedom:
         formula = "Student's t on n − 1 degrees of freedom"
-        return Step(label, formula, f"TInv({_n(level)}; {freedom:,})", _n(value))
-    return Step(label, "z, as RAT-STATS uses across strata", f"NormInv({_n(level)})", _n(value))
+        return Step(label, formula, f"T.INV({_n(level)}; {freedom:,})", _n(value))
+    return Step(label, "z, the normal quantile", f"NORM.S.INV({_n(level)})", _n(value))
 
 
 def _bound_steps(result: Appraisal) -> Iterator[Step]:
@@ -179,14 +180,15 @@ def _bound_steps(result: Appraisal) -> Iterator[Step]:
         yield Step(label, "Y − critical value × SE", numbers, bound)
     elif result.bound == "penny":
         wrong, right = result.claims_in_error, result.size - result.claims_in_error
-        formula = "N × BetaInv(1 − confidence; e; n − e + 1) / 100, with e pennies in error"
-        numbers = f"{result.frame_size:,} × BetaInv({risk}; {wrong:,}; {right + 1:,}) / 100"
+        formula = "N × BETA.INV(1 − confidence; e; n − e + 1) / 100, with e pennies in error"
+        numbers = f"{result.frame_size:,} × BETA.INV({risk}; {wrong:,}; {right + 1:,}) / 100"
         yield Step(label, formula, numbers, bound)
     elif terms := result.model_terms:
-        yield from _model_steps(result)
-        numbers = f"{_n(terms.unreviewed)} × BetaInv({risk}; {_n(terms.a)}; {_n(terms.b)})"
-        formula = "Σy + U × BetaInv(1 − confidence; r × n*; (1 − r) × n*)"
-        yield Step(label, formula, f"{_n(terms.found)} + {numbers}" if terms.a else "", bound)
+        yield from _model_steps(terms)
+        quantile = f"BETA.INV({risk}; {_n(terms.a)}; {_n(terms.b)})" if terms.a else "0"
+        numbers = f"{_n(terms.unreviewed)} × {quantile} − {_n(terms.continuity)}"
+        formula = "Σy + MAX(U × BETA.INV(1 − confidence; r × n*; (1 − r) × n*) − C; 0)"
+        yield Step(label, formula, f"{_n(terms.found)} + MAX({numbers}; 0)", bound)
     else:
         yield from _minimum_sum_steps(result)
         found = sum(stratum.error_sum for stratum in result.strata)
@@ -194,21 +196,19 @@ def _bound_steps(result: Appraisal) -> Iterator[Step]:
         yield Step(label, formula, f"{_n(found)} + {_n(result.lower_bound - found)}", bound)
 
 
-def _model_steps(result: Appraisal) -> Iterator[Step]:
-    terms = result.model_terms
-    if terms is None or not terms.variance:
+def _model_steps(terms: ModelTerms) -> Iterator[Step]:
+    if not terms.variance:
         return
-    weights = "w = (X − Σx) / Σx in each stratum"
-    yield Step("Paid but not reviewed", "U = X − Σx", "", _cents(terms.unreviewed))
-    yield Step(
-        "One more correct claim",
-        f"A = Σw(w + 1)x² / U, with {weights}",
-        "",
-        _cents(terms.added_claim),
-    )
+    for label, meaning, dollars in (
+        ("Paid but not reviewed", "U = X − Σx", terms.unreviewed),
+        ("Projected overpayment", "P = (X − Σx) × Σy / Σx, summed over strata", terms.projected),
+        ("Added correct claim", "A, the dollars that it stands for", terms.added_claim),
+        ("Continuity correction", "C, which matters only near a census", terms.continuity),
+    ):
+        yield Step(label, meaning, "", _cents(dollars))
     base, share = f"({_n(terms.unreviewed)} + {_n(terms.added_claim)})", _n(terms.share)
-    yield Step("Share in error", "r = Σwy / (U + A)", f"{_n(terms.projected)} / {base}", share)
-    yield Step("Variance", "V = (rA)² + Σw(w + 1)(y − rx)²", "", _n(terms.variance))
+    yield Step("Share in error", "r = P / (U + A)", f"{_n(terms.projected)} / {base}", share)
+    yield Step("Variance", "V, of the projection with the added claim", "", _n(terms.variance))
     yield Step(
         "Effective sample size",
         "n* = r × (1 − r) × (U + A)² / V",

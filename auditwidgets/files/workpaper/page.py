@@ -115,7 +115,8 @@ class _Contents:
         planning += script.recipe_code(self.plan.recipe) if self.plan else ""
         planning += script.check_code(self.check) if self.check else ""
         planning += script.draw_code(self.draw) if self.draw else ""
-        appraising = script.appraisal_code(self.audit) if self.audit else ""
+        planning += "print(plan)\n" if self.plan else ""
+        appraising = f"{script.appraisal_code(self.audit)}print(audit)\n" if self.audit else ""
         if self.audit and self.plan and not self.audit.verified:
             return [
                 ("The appraisal needs only the workbook.", script.IMPORT + appraising),

@@ -29,12 +29,20 @@ def by_hand(seed, stratum, items, count):
 
 
 # These must never change: they stand for every seed that an auditor has recorded.
-PINNED = {}
+PINNED = {
+    ("simple", "sha256"): "C71 C166 C120 C10 C143 C171 | C96",
+    ("simple", "ratstats"): "C118 C13 C174 C48 C94 C154 | C172",
+    ("stratified", "sha256"): "C55 C115 C152 C78 C161 C24 | C22 C165 C177",
+    ("stratified", "ratstats"): "C115 C11 C171 C42 C103 C2 | C172 C1 C120",
+    ("penny", "sha256"): "C195 C30 C65 C12 C19 C56 | C18",
+    ("penny", "ratstats"): "C119 C13 C174 C48 C93 C155 | C171",
+}
 
 
 @pytest.mark.parametrize(("design", "generator"), PINNED)
 def test_recorded_seeds_draw_the_pinned_samples(design, generator):
-    sample = draw(plan_of(size=6, **DESIGNS[design]), seed=2024, spares=1, generator=generator)
+    plan = plan_of(size=6, **DESIGNS[design])  # six in three strata leaves no choice of allocation
+    sample = draw(plan, seed=2024, spares=1, generator=generator)
     assert " ".join([*sample.ids, "|", *sample.spare_ids]) == PINNED[design, generator]
 
 
