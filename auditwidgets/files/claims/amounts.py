@@ -42,8 +42,8 @@ def settle_blanks(ledger: Ledger, column: str, blank: Bools, choice: str | None)
     count = counted(int(blank.sum()), "row")
     if choice is None:
         raise NeedsChoice(
-            f"{ledger.table.describe(column, int(blank.argmax()))}. Should the {count} with no "
-            "amount be skipped, or count as zero paid?",
+            f"{ledger.table.describe(column, int(blank.argmax()))}. The file has {count} with no "
+            "amount. Should such rows be skipped, or count as zero paid?",
             "blank_amounts",
             BLANK_CHOICES,
         )

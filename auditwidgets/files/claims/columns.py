@@ -12,6 +12,7 @@ from auditwidgets.files.tables.money import looks_like_money
 
 NO_COLUMN = ""
 _SAMPLE_ROWS = 30
+_WHETHER_OR_WHEN = re.compile(r"(?i)y|n|yes|no|true|false|\d+[-/]\w+[-/]\d+.*")
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,9 @@ class ColumnFinder:
             code = self._find_beside(paid, vocabulary.PROCEDURE_CODES)
         for option, name in (("probable_error", probable), ("procedure_code", code)):
             self._check_alike(option, name, paid)
-        return Roles(paid, unit, self._claim_within(unit), probable, code, total)
+        claim = self._claim_within(unit)
+        # With no claims to sum over, there is nothing to hold a claim's total against.
+        return Roles(paid, unit, claim, probable, code, total if unit or not claim else NO_COLUMN)
 
     def _given(self, option: str, name: str | None) -> str | None:
         if name is None or name == NO_COLUMN:
@@ -76,31 +79,16 @@ class ColumnFinder:
     def _holds_money(self, name: str) -> bool:
         return any(map(looks_like_money, self._filled(name)))
 
+    def _holds_answers(self, name: str) -> bool:
+        """A column called "Paid" may say whether, or when, and not how much."""
+        cells = self._filled(name)
+        is_flag = len(cells) > 3 and "1" in cells and set(cells) <= {"0", "1"}
+        return is_flag or (bool(cells) and all(map(_WHETHER_OR_WHEN.fullmatch, cells)))
+
     def named_amounts(self) -> list[str]:
         """The columns whose names make them the likeliest to hold the amount paid."""
-        found = self._named_amounts(self._stems)
-        if all(map(self._holds_money, found)):
-            return found
-        # A column called "Paid" may hold only yes or no.
-        usable = {
-            name: stem
-            for name, stem in self._stems.items()
-            if self._holds_money(name) or not self._filled(name)
-        }
-        others = self._named_amounts(usable)
-        return (
-            found
-            if vocabulary.best({name: name for name in others}, vocabulary.NOT_PAID)
-            else (others or found)
-        )
-
-    @staticmethod
-    def _named_amounts(stems: dict[str, str]) -> list[str]:
-        return (
-            vocabulary.best(stems, vocabulary.PAID)
-            or [name for name, stem in stems.items() if vocabulary.mentions_payment(stem)]
-            or vocabulary.best(stems, vocabulary.PLAIN_AMOUNTS + vocabulary.NOT_PAID)
-        )
+        usable = {name: stem for name, stem in self._stems.items() if not self._holds_answers(name)}
+        return vocabulary.amounts(usable) or vocabulary.amounts(self._stems)
 
     def _find_amount(self) -> tuple[str, str]:
         """The amount, and the column of claim totals if the file has one beside its lines."""
@@ -113,13 +101,14 @@ class ColumnFinder:
             raise self._ask_amount(f"{listed(found)} could each be the amount paid.", found)
         if not found:
             return self._amount_by_content(), NO_COLUMN
-        if vocabulary.best({found[0]: self._stems[found[0]]}, vocabulary.NOT_PAID):
+        stem = {found[0]: self._stems[found[0]]}
+        if not vocabulary.best(stem, vocabulary.PAID + vocabulary.PLAIN_AMOUNTS):
             self.notes.append(
-                f"No column is named as the amount paid, so {quoted(found[0])} was used instead."
+                f"No column is plainly named as the amount paid, so {quoted(found[0])} was used."
             )
         return found[0], NO_COLUMN
 
-    def _is_for_claims(self, name: str) -> int:
+    def _is_for_claims(self, name: str) -> bool:
         return name in self._singles and vocabulary.says_claim(name)
 
     def _amount_by_content(self) -> str:
@@ -132,7 +121,7 @@ class ColumnFinder:
         numeric = [name for name in self._stems if self._holds_money(name) and name not in ids]
         if not numeric:
             raise AuditError(
-                f"No column holds amounts of money. The columns are {listed(self._stems)}. "
+                f"No column holds amounts of money. The columns are {listed(list(self._stems))}. "
                 "Check that this is the claims file."
             )
         has_cents = any(re.search(r"[$€£]|[.,]\d\d?$", cell) for cell in self._filled(numeric[0]))
@@ -172,7 +161,7 @@ class ColumnFinder:
         )
 
     def _claim_within(self, unit: str) -> str:
-        if not unit or vocabulary.best({unit: unit}, vocabulary.CLAIM_NUMBERS):
+        if vocabulary.best({unit: unit}, vocabulary.CLAIM_NUMBERS):
             return unit
         found = vocabulary.best(self._singles, vocabulary.CLAIM_NUMBERS)
         return found[0] if found else unit

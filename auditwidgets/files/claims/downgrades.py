@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from auditwidgets.core.arrays import Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.files.claims import vocabulary
-from auditwidgets.files.tables import Source, Table, open_table, parse_money
+from auditwidgets.files.tables import NeedsChoice, Source, Table, open_table, parse_money
 from auditwidgets.files.tables.choices import listed, quoted
 from auditwidgets.files.tables.texts import Cells, as_cells, encode
 
@@ -23,7 +23,17 @@ def read_downgrades(source: Source) -> dict[str, float]:
     >>> read_downgrades(Upload("down.csv", b"code,allowed\\n99214,$45.00\\n99213,30\\n"))
     {'99214': 45.0, '99213': 30.0}
     """
-    table = open_table(source)
+    try:
+        return check_downgrades(_read(open_table(source)))
+    except NeedsChoice as choice:
+        # Its keyword would be taken for one that applies to the claims.
+        raise AuditError(
+            f"The downgrade table can be read in more than one way. {choice.question} "
+            "Save it alone, as CSV, with amounts such as 1234.50."
+        ) from None
+
+
+def _read(table: Table) -> dict[str, float]:
     code, allowed = _columns(table)
     amounts = table.money(allowed)
     found: dict[str, float] = {}
@@ -36,7 +46,7 @@ def read_downgrades(source: Source) -> dict[str, float]:
             raise AuditError(
                 f"{table.describe(code, row)} again, with another amount. Give each code once."
             )
-    return check_downgrades(found)
+    return found
 
 
 def _columns(table: Table) -> tuple[str, str]:

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from auditwidgets.core.arrays import Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
 from auditwidgets.files.claims.columns import Roles
 from auditwidgets.files.claims.duplicates import find_copies
-from auditwidgets.files.claims.groups import Groups, pairs
+from auditwidgets.files.claims.groups import Groups, group, pairs
 from auditwidgets.files.claims.ids import group_ids
 from auditwidgets.files.claims.ledger import Fate, Ledger
 from auditwidgets.files.claims.netting import Grouping
@@ -16,11 +17,13 @@ from auditwidgets.files.tables.choices import quoted
 from auditwidgets.files.tables.texts import Cells
 
 
-def group_rows(ledger: Ledger, roles: Roles, ids: dict[str, Cells]) -> Grouping:
+def group_rows(ledger: Ledger, roles: Roles, ids: dict[str, Cells], habit: str | None) -> Grouping:
     rows = np.flatnonzero(ledger.kept)
     if not len(rows):
         raise AuditError(f"{quoted(roles.amount)} holds no claim's amount. Choose another column.")
     if not roles.unit:
+        if roles.claim and habit != "line":
+            _refuse_split_repeats(ledger, roles, rows, group(ids[roles.claim].take(rows))[0])
         each = Groups(np.arange(len(rows)), len(rows))
         return Grouping(rows, each, each, None)
     units, names = group_ids(ledger, roles.unit, ids[roles.unit], rows)
@@ -29,8 +32,8 @@ def group_rows(ledger: Ledger, roles: Roles, ids: dict[str, Cells]) -> Grouping:
     numbers, _ = group_ids(ledger, roles.claim, ids[roles.claim], rows)
     # By both, since some systems number each patient's claims from 1.
     claims = pairs(units.of, numbers.of)
-    if claims.count > numbers.count:
-        _refuse_split_repeats(roles, Repeats(ledger, rows, numbers, roles.amount))
+    if claims.count > numbers.count and habit != "line":
+        _refuse_split_repeats(ledger, roles, rows, numbers)
     ledger.notes.append(
         f"The sampling unit is {quoted(roles.unit)}. Repeated amounts, reversals and unpaid claims "
         f"were settled within each {quoted(roles.claim)} first."
@@ -38,12 +41,13 @@ def group_rows(ledger: Ledger, roles: Roles, ids: dict[str, Cells]) -> Grouping:
     return Grouping(rows, claims, units, names)
 
 
-def _refuse_split_repeats(roles: Roles, repeats: Repeats) -> None:
-    if repeats.is_plainly_repeated():
+def _refuse_split_repeats(ledger: Ledger, roles: Roles, rows: Ints, claims: Groups) -> None:
+    if Repeats(ledger, rows, claims, roles.amount).is_plainly_repeated():
+        unit = quoted(roles.unit) if roles.unit else "row"
         raise AuditError(
-            f"{quoted(roles.amount)} repeats each claim's amount on its rows, and "
-            f"{quoted(roles.unit)} splits claims, so their amounts would count more than once. "
-            "Choose a column of line amounts, or a unit made of whole claims."
+            f"{quoted(roles.amount)} repeats each claim's amount on its rows, so sampling by "
+            f"{unit} would count it more than once. Choose a column of line amounts, or sample "
+            f"by {quoted(roles.claim)}."
         )
 
 
@@ -52,9 +56,7 @@ def settle_repeats(ledger: Ledger, roles: Roles, grouping: Grouping, habit: str 
     rows = grouping.rows
     copies = find_copies(ledger, rows, grouping.claims if roles.unit else None)
     repeats = Repeats(ledger, rows, grouping.claims, roles.amount)
-    # Numbered columns hold lines, and so does a column beside which the claim's total stands.
-    holds_lines = len(ledger.lines) > 1 or roles.claim_total
-    habit = habit or ("line" if holds_lines else repeats.habit(copies))
+    habit = habit or ("line" if len(ledger.lines) > 1 else repeats.habit(copies))
     repeated = repeats.repeated_rows(habit)
     ledger.fates[rows[repeated]] = Fate.REPEAT
     repeats.note(habit, repeated)
@@ -68,12 +70,12 @@ def settle_repeats(ledger: Ledger, roles: Roles, grouping: Grouping, habit: str 
     return habit
 
 
-def check_claim_totals(ledger: Ledger, roles: Roles, grouping: Grouping, totals: Money) -> None:
-    """Lines are preferred to a column of claim totals only while the two agree."""
+def lines_add_up(ledger: Ledger, roles: Roles, grouping: Grouping, totals: Money) -> bool:
+    """Whether a column of claim totals proves the amounts to be lines. The two must agree."""
     rows, claims = grouping.rows, grouping.claims
     lines, stated = claims.sum(ledger.cents_of(rows)), totals.cents[rows]
-    agree = claims.any(stated == lines[claims.of]) | (claims.sum(stated) == lines)
-    agree |= claims.any(stated < 0)
+    proven = claims.any(stated == lines[claims.of]) | claims.any(stated < 0)
+    agree = proven | (claims.sum(stated) == lines)
     if not agree.all():
         where = ledger.name_rows(rows[claims.of == agree.argmin()])
         raise NeedsChoice(
@@ -82,3 +84,4 @@ def check_claim_totals(ledger: Ledger, roles: Roles, grouping: Grouping, totals:
             "amount",
             [roles.amount, roles.claim_total],
         )
+    return bool(proven.all())

@@ -30,8 +30,8 @@ def net_claims(ledger: Ledger, grouping: Grouping, keep_zero: bool) -> Ints:
     net = claims.sum(ledger.cents_of(rows) * counted_rows)
     if not (net > 0).any():
         raise AuditError(
-            f"None of the {counted(claims.count, 'claim')} was paid more than zero. Check that the "
-            "right column was chosen, and that payments are not written as negative amounts."
+            "No claim was paid more than zero. Check that the right column was chosen, and that "
+            "payments are not written as negative amounts."
         )
     unpaid = np.flatnonzero((net <= 0)[claims.of] & counted_rows)
     if_zero = Fate.FRAME if keep_zero else Fate.ZERO

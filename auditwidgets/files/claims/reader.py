@@ -8,7 +8,7 @@ from auditwidgets.core.checks import AuditError, check_choice
 from auditwidgets.files.claims import amounts
 from auditwidgets.files.claims.columns import NO_COLUMN, ColumnFinder
 from auditwidgets.files.claims.downgrades import check_downgrades, read_downgrades
-from auditwidgets.files.claims.grouping import check_claim_totals, group_rows, settle_repeats
+from auditwidgets.files.claims.grouping import group_rows, lines_add_up, settle_repeats
 from auditwidgets.files.claims.ledger import Fate
 from auditwidgets.files.claims.netting import frame_lines, net_claims
 from auditwidgets.files.claims.reconciliation import SetAside, reconcile
@@ -17,7 +17,7 @@ from auditwidgets.files.claims.result import Claims, Reading
 from auditwidgets.files.claims.rows import Rows
 from auditwidgets.files.claims.totals import set_totals_aside
 from auditwidgets.files.tables import Source, Table, csv_bytes, open_table
-from auditwidgets.files.tables.grid import Progress
+from auditwidgets.files.tables.grid import Progress, stage
 
 
 def read_claims(
@@ -59,26 +59,32 @@ def read_claims(
       In the frame                 2 rows, 1 claim, $51.00
       Set aside: zero-paid claims  1 row, 1 claim, $0.00
     """
-    report = progress or (lambda share: None)
+    report = stage(progress, 0, 1)
     _check_options(amount_is, blank_amounts, keep_zero)
     allowed = _downgrade_table(downgrades, probable_error)
     report(0.0)
-    table = open_table(source, sheet=sheet, encoding=encoding, prefer=_names_an_amount)
+    table = open_table(
+        source,
+        sheet=sheet,
+        encoding=encoding,
+        prefer=_names_an_amount,
+        progress=stage(report, 0, 0.3),
+    )
     finder = ColumnFinder(table)
     roles = finder.roles(amount, claim_id, NO_COLUMN if allowed else probable_error, procedure_code)
     if allowed and not roles.procedure_code:
         raise finder.ask_code(roles.amount)
-    report(0.2)
+    report(0.3)
 
-    rows = Rows(table, finder, roles, decimal, lambda share: report(0.2 + 0.4 * share))
+    rows = Rows(table, finder, roles, decimal, stage(report, 0.3, 0.6))
     ledger = rows.ledger
     set_totals_aside(ledger, rows.ids.get(roles.claim))
     rows.check(blank_amounts)
     report(0.7)
-    grouping = group_rows(ledger, roles, rows.ids)
+    grouping = group_rows(ledger, roles, rows.ids, amount_is)
     report(0.8)
-    if rows.claim_totals:
-        check_claim_totals(ledger, roles, grouping, rows.claim_totals[0])
+    if rows.claim_totals and lines_add_up(ledger, roles, grouping, rows.claim_totals[0]):
+        amount_is = amount_is or "line"
     habit = settle_repeats(ledger, roles, grouping, amount_is)
     errors = rows.probable_errors(grouping, allowed)
     report(0.9)

@@ -11,10 +11,11 @@ from auditwidgets.files.tables.texts import Cells, is_empty, matches
 
 _WORD = "(?:(?:grand|sub|page|report|claim|provider|running|overall)[ -]?)?(?:totals?|sum)"
 _SURE_LABEL = (
-    rf"[*= -]*{_WORD}(?: (?:paid|amount|payments?|due|general|of|all|claims|\([^()]*\)))*[*=: -]*"
+    rf"[*= -]*{_WORD}(?: (?:paid|amounts?|payments?|due|for|of|all|claims)\b[^,;|\t]*| ?\(.*\))?"
+    "[*=: -]*"
 )
 # Words that a name can hold too, as in "Total Care Inc".
-_LIKELY_LABEL = r"(?:[^,;|\t]* )?[*=]*(?:sub|grand)?(?:totals?|sum)(?:[ :*][^,;|\t]*)?"
+_LIKELY_LABEL = rf"(?:[^,;|\t]* )?(?:{_SURE_LABEL}|{_WORD}[ :][^,;|\t]*)"
 _HINTS = ("otal", "OTAL", "um", "UM")
 # A last amount that equals the sum of fewer rows than this may well be chance.
 _CONVINCING_ROWS = 10
@@ -58,7 +59,7 @@ def _adding_up(cents: Ints, sure: Bools, suspects: Bools) -> Ints:
     for row, amount, above, is_sure in zip(
         rows.tolist(), cents[rows].tolist(), running.tolist(), sure[rows].tolist(), strict=True
     ):
-        adds_up = row > 0 and above - in_totals - amount in earlier
+        adds_up = amount != 0 and above - in_totals - amount in earlier
         if adds_up:
             found.append(row)
         if adds_up or is_sure:
@@ -72,9 +73,16 @@ def _are_totals(
 ) -> Bools:
     """Which of the rows that add up have some other sign of being a total."""
     last = rows == len(labelled) - 1
+    # One row may add up by chance, above all if it merely equals the row before.
+    several = len(rows) > 1
+    unlabelled = no_id[rows] & (several | (ledger.cents[rows] != ledger.cents[rows - 1]))
+    found: Bools = unlabelled | (no_id[rows] & labelled[rows])
     # Where most labelled rows do not add up, the word is part of a name or a description.
-    label_means_total = labelled[rows].sum() > labelled.sum() / 2
-    found: Bools = no_id[rows] | (labelled[rows] & label_means_total)
+    hits = labelled[rows].sum()
+    if hits > np.count_nonzero(ledger.cents[labelled]) / 2:
+        table = ledger.table
+        plain = table.grid.has_cell(f"{_SURE_LABEL}|.* totals?:?", _HINTS)[table.positions[rows]]
+        found |= labelled[rows] & (plain | (hits > 1) | (rows >= _CONVINCING_ROWS))
     if ids is None and last.any() and not found[-1]:
         found[-1] = _stands_apart(ledger)
     return found
@@ -91,7 +99,6 @@ def _stands_apart(ledger: Ledger) -> bool:
 
 
 def _note(ledger: Ledger, totals: Bools, adding_up: Ints) -> None:
-    last = len(totals) - 1
     if totals.any():
         ledger.notes.append(f"Set aside as totals: {ledger.name_rows(totals)}.")
     wrong = np.setdiff1d(np.flatnonzero(totals & (ledger.cents != 0)), adding_up)
@@ -103,8 +110,9 @@ def _note(ledger: Ledger, totals: Bools, adding_up: Ints) -> None:
             f"{money(ledger.cents[row[0]] / 100, cents=True)}, but the rows above it add up to "
             f"{money(summed / 100, cents=True)}. Check that no rows are missing."
         )
-    if last > 2 and last in adding_up and not totals[last] and ledger.cents[last]:
+    kept = adding_up[~totals[adding_up] & (adding_up > 1)]
+    if len(kept):
         ledger.notes.append(
-            f"The last amount, in {ledger.name_rows(np.array([last]))}, equals the sum of those "
-            "above it. It was kept as a claim: if it is a total, remove it or label it Total."
+            f"The amount in {ledger.name_rows(kept)} equals the sum of those above it, but was "
+            "kept as a claim's. If it is a total, remove it or label it Total."
         )

@@ -40,6 +40,7 @@ _NOT_THE_PAYMENT = re.compile(
     "|count|cnt|units?|qty|rate|percent|pct|name|bene|patient|pat|member|recipient|client|primary"
     "|prmry|other|oth|third|tpl|cob|co|copay|coins|coinsurance|deductible|over|under|audit"
     "|audited|correct|corrected|should|expected|error|prior|previous|interest|not|ytd"
+    "|to|by|from|thru|through|on|period|cycle|check|ref|reference|key|npi"
 )
 
 
@@ -50,6 +51,15 @@ def best(names: dict[str, str], ranks: list[str]) -> list[str]:
         if found := [name for name in names if re.fullmatch(rank, plain[name])]:
             return found
     return []
+
+
+def amounts(names: dict[str, str]) -> list[str]:
+    """Paid, then a plain amount, then allowed, then billed."""
+    return (
+        best(names, PAID)
+        or [name for name, stem in names.items() if mentions_payment(stem)]
+        or best(names, PLAIN_AMOUNTS + NOT_PAID)
+    )
 
 
 def mentions_payment(name: str) -> bool:

@@ -1,7 +1,8 @@
 """The error raised when a file has more than one reading, and the wording that messages share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
+from auditwidgets.core.arrays import Ints
 from auditwidgets.core.checks import AuditError
 
 
@@ -26,22 +27,20 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def listed(items: Iterable[object], joiner: str = "and", *, most: int = 5) -> str:
+def listed(items: Sequence[object] | Ints, joiner: str = "and", *, most: int = 5) -> str:
     """
     >>> listed(["a", "b"], "or"), listed(range(9), most=2)
     ("'a' or 'b'", '0, 1 and 7 more')
     """
-    every = list(items)
-    words = [quoted(item) if isinstance(item, str) else str(item) for item in every[:most]]
-    if len(every) > most:
-        words.append(f"{len(every) - most:,} more")
+    words = [quoted(item) if isinstance(item, str) else str(item) for item in items[:most]]
+    if len(items) > most:
+        words.append(f"{len(items) - most:,} more")
     return f" {joiner} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def rows_named(numbers: Iterable[object]) -> str:
+def rows_named(numbers: Sequence[int] | Ints) -> str:
     """
     >>> rows_named([4]), rows_named([4, 9])
     ('row 4', 'rows 4 and 9')
     """
-    every = list(numbers)
-    return f"{'row' if len(every) == 1 else 'rows'} {listed(every)}"
+    return f"{'row' if len(numbers) == 1 else 'rows'} {listed(numbers)}"

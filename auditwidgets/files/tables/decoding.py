@@ -21,7 +21,7 @@ _BINARY_KINDS = {
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*": "an image",
     rb"SQLite format|\x00\x01\x00\x00Standard": "a database",
     rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*": "a SAS data set",
-    rb"\x1f\x8b|7z\xbc\xaf|Rar!|BZh\d|\xfd7zXZ|\x28\xb5\x2f\xfd": "an archive to unpack first",
+    rb"\x1f\x8b|7z\xbc\xaf|Rar!|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "an archive to unpack first",
 }
 _TEXT_KINDS = {
     rb"(?i)<(!doctype|html|head|body|table|meta|\?xml)\b": "a web page or XML",
@@ -46,8 +46,10 @@ def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, str]:
     if len(_CONTROL.findall(start)) > len(start) / 50:
         raise _wrong_kind("binary data, or text in another encoding")
     _refuse_kinds(start.lstrip(), _TEXT_KINDS)
-    if b"\r" in text and re.search(rb"\r[^\n]", text):
-        text = re.sub(rb"\r+\n|\r", b"\n", text)
+    if b"\r" in text and text.count(b"\r") > text.count(b"\r\n"):
+        text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if b"\x00" in text:
+        text = text.replace(b"\x00", b"")
     return (text if text.endswith(b"\n") else text + b"\n"), encoding
 
 

@@ -16,7 +16,13 @@ from auditwidgets.core.arrays import Bools, Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.files.tables import limits
 from auditwidgets.files.tables.choices import quoted
-from auditwidgets.files.tables.delimiters import find_delimiter, split, usual_width
+from auditwidgets.files.tables.delimiters import (
+    aligned_gaps,
+    find_delimiter,
+    split,
+    to_tabs,
+    usual_width,
+)
 from auditwidgets.files.tables.grid import Column, Columns, Progress
 from auditwidgets.files.tables.money import looks_like_money
 from auditwidgets.files.tables.sources import CHUNK
@@ -42,6 +48,9 @@ class DelimitedGrid:
             ) from error
 
     def _learn(self, sample: list[str]) -> None:
+        if gaps := aligned_gaps(sample):
+            self._index(to_tabs(self._text, gaps))
+            sample = ["sep=\t", *self._lines[: len(sample)].to_pylist()]
         self.delimiter = find_delimiter(sample)
         self._mark = rf"\x{ord(self.delimiter):02x}"
         self._pad = r" \r\n" if self.delimiter == "\t" else r" \t\r\n"
@@ -147,7 +156,7 @@ class DelimitedGrid:
         start, pad = "^" if first else f"(?:^|{self._mark})", f'["{self._pad}]*'
         return matches(self._lines, f"(?i){start}{pad}(?:{pattern}){pad}(?:{self._mark}|$)", hints)
 
-    def read(self, indices: Sequence[int], width: int, progress: Progress | None) -> Columns:
+    def read(self, indices: Sequence[int], width: int, progress: Progress) -> Columns:
         ragged: dict[int, list[str]] = {}
         regular = self._parse(indices, width, ragged, progress)
         columns = []
@@ -161,7 +170,7 @@ class DelimitedGrid:
         indices: Sequence[int],
         width: int,
         ragged: dict[int, list[str]],
-        progress: Progress | None,
+        progress: Progress,
     ) -> Any:
         """The rows that have `width` cells, as an Arrow table. The rest are put in `ragged`."""
         numbers: list[int] = []
@@ -181,7 +190,9 @@ class DelimitedGrid:
                 pyarrow.csv.read_csv(
                     pa.BufferReader(pa.py_buffer(self._text)[start:end]),
                     # Only on one thread does Arrow number the rows that it skips.
-                    pyarrow.csv.ReadOptions(use_threads=False, column_names=names),
+                    pyarrow.csv.ReadOptions(
+                        use_threads=False, block_size=CHUNK, column_names=names
+                    ),
                     pyarrow.csv.ParseOptions(
                         delimiter=self.delimiter,
                         newlines_in_values=True,
@@ -198,8 +209,7 @@ class DelimitedGrid:
             skipped = np.array(numbers, np.int64) + first
             ragged.update(zip(skipped.tolist(), self.rows(skipped), strict=True))
             numbers.clear()
-            if progress:
-                progress(last / self.height)
+            progress(last / self.height)
         return pa.concat_tables(parts)
 
     def _with_ragged(self, regular: Cells, ragged: dict[int, list[str]], index: int) -> Cells:

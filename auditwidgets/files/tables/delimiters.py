@@ -23,6 +23,25 @@ def find_delimiter(lines: list[str]) -> str:
     return NONE if _is_list_of_amounts(lines, best) else best
 
 
+def aligned_gaps(lines: list[str]) -> list[int]:
+    """Where columns part, if a database client has lined them up under a rule such as --- -----."""
+    for line in lines[1:]:
+        if re.fullmatch(r" *-{2,}(?: +-+)+ *\r?\n", line) and "---" in line:
+            return [gap.start() for gap in re.finditer(r"(?<=-) (?= *-)", line)]
+    return []
+
+
+def to_tabs(text: bytes, gaps: list[int]) -> bytes:
+    """Put a tab in each gap. A title or note that runs across one is left whole."""
+    spans = list(zip([0, *gaps], [*gaps, None], strict=True))
+
+    def parted(line: str) -> str:
+        is_aligned = not any(line[gap : gap + 1].strip() for gap in gaps)
+        return "\t".join(line[start:end].strip() for start, end in spans) if is_aligned else line
+
+    return "\n".join(map(parted, text.decode().expandtabs().split("\n")[:-1])).encode() + b"\n"
+
+
 def split(line: str, delimiter: str) -> list[str]:
     line = line.rstrip("\r\n")
     if '"' not in line:

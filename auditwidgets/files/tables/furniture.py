@@ -16,17 +16,18 @@ from auditwidgets.files.tables.texts import Cells, as_cells, flags, is_empty, ma
 BLANK, HEADERS, NOTES = "Blank rows", "Repeated headers", "Titles and notes"
 
 _HEAD_ROWS, _FOOT_ROWS = 60, 30
-_RULE = r"[-=_+|* ]*(?:---|===|___|\*\*\*)[-=_+|* ]*"
+_RULE = r"[-=_+|*: ]*(?:---|===|___|\*\*\*)[-=_+|*: ]*"
 _STOCK_NOTE = (
-    r"(?i)^```|^[(\[]?\d[\d,]* (?:rows?|records?|claims?|lines?)\b|^(?:#|--|//|\*+) *[a-z]{2,}(?: |$)"
-    r"|^[-=* ]*(?:page \d|end of |confidential|(?:generated|printed|prepared|exported|created)\b)"
+    r"(?i)^[(\[]?\d[\d,]* (?:rows?|records?|claims?|lines?)\b|^(?:#|--|//|\*+) *[a-z]{2,}(?: |$)"
+    r"|^[-=* ]*(?:page \d|end of |confidential|(?:generated|printed|prepared|exported)\b)"
     r"|^(?:notes?|source|run (?:date|on|by|time)|report(?: \w+)?|completion time|elapsed) ?:"
+    r"|^(?:grand )?total(?:[a-z ]*[:,$])? *[$(]*\d[\d,.]*\)?$|^```"
 )
 _PROSE = r"[^\W\d] ?:|\S+ +\S+ +\S*[^\W\d]|^[*#(†]+ *[^\W\d]{2}.* "
 _FOOT_LABEL = re.compile(
     r"(?i)(?:(?:total )?(?:number of |no\.? of )?(?:records?|rows?|claims|lines)(?: count)?|count"
-    r"|(?:claim|line) count|average|mean|median|min(?:imum)?|max(?:imum)?|notes?|source"
-    r"|run (?:date|on|by|time)|report \w+) ?:?$|(?!.*total)[^\W\d][^:]*:$"
+    r"|(?:claim|line) count|average|mean|median|minimum|maximum|notes?|source"
+    r"|run (?:date|on|by|time)|report (?:date|name|id)) ?:?$|(?!.*total)[^\W\d][^:]*:$"
 )
 
 
@@ -46,6 +47,8 @@ def lay_out(grid: Grid, names: list[str] | None = None) -> Layout:
     """Sort a grid's rows. `names` is the header of a format that keeps it apart from the rows."""
     lone, texts = grid.lone_cells()
     blank = _marking(grid, lone[is_empty(texts)]) | _rules(grid)
+    # In a DataFrame's only column, an empty cell is a missing value and not spacing.
+    blank &= names is None or len(names) > 1
     filled = np.flatnonzero(~blank)
     head = grid.rows(filled[:_HEAD_ROWS])
     at = find_header(head) if names is None and head else None
@@ -78,7 +81,7 @@ def _marking(grid: Grid, positions: Ints | list[int]) -> Bools:
 
 
 def _rules(grid: Grid) -> Bools:
-    drawn = np.flatnonzero(grid.has_cell(_RULE, [3 * mark for mark in "-=_*"], first=True))
+    drawn = np.flatnonzero(grid.has_cell(_RULE, [3 * mark for mark in "-=_*"]))
     return _marking(grid, drawn[~matches(grid.whole_rows(drawn), r"[\pL\pN]")])
 
 
@@ -129,7 +132,7 @@ def _page_titles(grid: Grid, titles: list[list[str]], repeats: Bools) -> Bools:
     def outline(row: list[str]) -> str:
         return re.sub(r"\d+", "0", "".join(row))
 
-    outlines = set(map(outline, titles))
+    outlines = {text for text in map(outline, titles) if re.search(r"[^\W\d]{3}.*[ :]", text)}
     reach = np.arange(1, 2 * len(titles) + 3 if titles else 1)
     above = np.unique((np.flatnonzero(repeats)[:, None] - reach).clip(0))
     same = [outline(row) in outlines for row in grid.rows(above)]
@@ -145,11 +148,11 @@ def _foot(grid: Grid, body: Ints, blank: Bools, known: Bools, width: int) -> Boo
         text = ", ".join(cells)
         has_figure = any(map(looks_like_money, cells))
         after_gap = not has_figure and (after_gap or bool(blank[position - 1]))
-        is_remark = bool(cells) and (
-            re.search(_STOCK_NOTE, cells[0]) is not None
-            or (width > 1 and _FOOT_LABEL.match(cells[0]) is not None)
-            or ((after_gap or len(row) != width) and not has_figure and len(text.split()) > 2)
-        )
+        first = "".join(cells[:1])
+        is_label = width > 1 and len(cells) <= 2 and _FOOT_LABEL.match(first)
+        is_prose = (after_gap or len(row) != width) and len(text.split()) > 2
+        is_stock = re.search(_STOCK_NOTE, first) and not (has_figure and len(cells) == width)
+        is_remark = is_label or is_stock or (is_prose and not has_figure)
         if is_remark:
             notes.append(position)
         elif not known[position] and not re.search("(?i)total|sum", text):

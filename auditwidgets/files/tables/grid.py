@@ -10,6 +10,11 @@ from auditwidgets.files.tables.texts import Cells
 Progress = Callable[[float], None]
 
 
+def stage(progress: Progress | None, start: float, end: float) -> Progress:
+    """Report one step's progress as the part from `start` to `end` of the whole."""
+    return lambda share: progress(start + (end - start) * share) if progress else None
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     """Cells as text. `numbers` is NaN except where the file held a number, whose text is blank."""
@@ -37,7 +42,7 @@ class Grid(Protocol):
     def whole_rows(self, positions: Ints) -> Cells:
         """One text for each row, equal where the rows are."""
 
-    def read(self, indices: Sequence[int], width: int, progress: Progress | None) -> Columns: ...
+    def read(self, indices: Sequence[int], width: int, progress: Progress) -> Columns: ...
 
     def lone_cells(self) -> tuple[Ints, Cells]:
         """The rows that have at most one filled cell, and that cell."""

@@ -23,13 +23,13 @@ def find_header(rows: list[list[str]]) -> int | None:
     data_rows = [at for at in range(len(rows)) if is_data[at] and full[at]]
     first_data, last_data = (data_rows[0], data_rows[-1]) if data_rows else (len(rows),) * 2
     scores = {
-        at: (_headings(filled[at]), len(filled[at]))
+        at: (_headings(filled[at]), len(filled[at]), -"".join(filled[at]).count(" "))
         for at in range(last_data)
         if full[at] and not is_data[at]
     }
     # Below something like data, such as "Provider:,1234", only a plain header will do.
     scores = {at: score for at, score in scores.items() if at < first_data or score[0] >= 2}
-    if width == 1 and all(count == 1 for _, count in scores.values()):
+    if width == 1 and all(score[1] == 1 for score in scores.values()):
         return _list_header(filled, first_data, len(rows))
     return max(scores, key=lambda at: scores[at], default=None)
 
@@ -44,8 +44,8 @@ def _list_header(filled: list[list[str]], first_data: int, count: int) -> int | 
 def _is_data(cells: list[str]) -> bool:
     """Has a number, unless it is a row of headings of which a few are years."""
     figures = [cell for cell in cells if is_figure(cell)]
-    if figures and all(re.fullmatch(r"(19|20)\d\d|\d", cell) for cell in figures):
-        return _headings([cell for cell in cells if not re.search(r"\d", cell)]) <= len(figures)
+    if figures and all(re.fullmatch(r"[A-Za-z]?(19|20)\d\d", cell) for cell in figures):
+        return _headings(cells) <= len(figures)
     return bool(figures)
 
 

@@ -7,6 +7,7 @@ MAX_ROWS = 20_000_000
 MAX_COLUMNS = 2_000
 MAX_ROW_BYTES = 1_000_000
 MAX_SHEET_CELLS = 30_000_000
+MAX_SPARSE_CELLS = 3_000_000
 
 
 def check_bytes(size: int, *, unpacked: bool = False) -> None:
@@ -32,8 +33,18 @@ def check_shape(rows: int = 0, columns: int = 0) -> None:
 def check_sheet(rows: int, columns: int) -> None:
     """A sheet is held as a full rectangle, so one stray cell far away costs as much as data."""
     if rows * columns > MAX_SHEET_CELLS or columns > MAX_COLUMNS or rows > MAX_ROWS:
-        raise AuditError(
-            f"A sheet reaches to row {rows:,} and column {columns:,}, past the limit of "
-            f"{MAX_SHEET_CELLS:,} cells and {MAX_COLUMNS:,} columns. Delete any stray cells far "
-            "from the table, or save the sheet as CSV."
-        )
+        limit = f"the limit of {MAX_SHEET_CELLS:,} cells and {MAX_COLUMNS:,} columns"
+        raise _too_far(rows, columns, limit)
+
+
+def check_sparse(rows: int, columns: int, filled: int) -> None:
+    if rows * columns > max(MAX_SPARSE_CELLS, 100 * filled):
+        limit = f"the limit of {MAX_SPARSE_CELLS:,} cells for a sheet that is 99% empty"
+        raise _too_far(rows, columns, limit)
+
+
+def _too_far(rows: int, columns: int, limit: str) -> AuditError:
+    return AuditError(
+        f"A sheet reaches to row {rows:,} and column {columns:,}, past {limit}. "
+        "Delete any stray cells far from the table, or save the sheet as CSV."
+    )

@@ -25,12 +25,13 @@ from auditwidgets.files.tables.texts import (
 MARKS = (".", ",")
 MAX_DOLLARS = 1e12
 _SAMPLE = 1000
+_LONGEST = 40
 
 _SPACE = "[ \u00a0\u2009\u202f]"
 _MINUS = "[-\u2010-\u2014\u2212]"
 _CURRENCIES = (r"US\$|\$US|USD|CAD|\$", "EUR|€", "GBP|£", "CHF", "¥")
-CURRENCY = f"(?:{'|'.join(_CURRENCIES)})"
-_SIGN = f"{_SPACE}*(?:{CURRENCY}{_SPACE}*)?"
+_CURRENCY = f"(?:{'|'.join(_CURRENCIES)})"
+_SIGN = f"{_SPACE}*(?:{_CURRENCY}{_SPACE}*)?"
 _ZERO = f"^{_SIGN}(?:{_MINUS}{{1,2}}|-0-){_SIGN}$"
 _NEGATIVE = f"(?i)[(<]|CR|(?:^|[^e]){_MINUS}"
 _PLAIN = r"^-?\d+(?:\.\d\d?)?$"
@@ -72,7 +73,7 @@ class Money:
 
 
 def looks_like_money(text: str) -> bool:
-    return _ANY_SPELLING.match(text.strip()) is not None
+    return len(text := text.strip()) <= _LONGEST and _ANY_SPELLING.match(text) is not None
 
 
 def parse_money(text: str | float, *, decimal: str | None = ".") -> int | None:
@@ -151,7 +152,7 @@ def _in_cents(dollars: Floats, blank: Bools, numbers: Floats | None, decimal: st
 
 
 def _refuse_mixed_currencies(spellings: Cells) -> None:
-    signed = spellings.filter(matches(spellings, CURRENCY))
+    signed = spellings.filter(matches(spellings, _CURRENCY))
     examples = []
     for currency in _CURRENCIES if len(signed) else ():
         found = signed.filter(matches(signed, currency))[:20].to_pylist()

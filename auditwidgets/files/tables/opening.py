@@ -12,7 +12,7 @@ from auditwidgets.files.tables.choices import NeedsChoice, listed, quoted
 from auditwidgets.files.tables.decoding import WINDOWS, to_utf8
 from auditwidgets.files.tables.delimited import DelimitedGrid
 from auditwidgets.files.tables.frames import PARQUET, frame_grid, parquet_grid
-from auditwidgets.files.tables.grid import Grid
+from auditwidgets.files.tables.grid import Grid, Progress, stage
 from auditwidgets.files.tables.sources import File, Upload, load
 from auditwidgets.files.tables.table import Table
 from auditwidgets.files.tables.workbooks import SIGNATURES, Workbook
@@ -29,6 +29,7 @@ def open_table(
     sheet: str | int | None = None,
     encoding: str | None = None,
     prefer: Callable[[Table], bool] | None = None,
+    progress: Progress | None = None,
 ) -> Table:
     """Open a file by its content, whatever its name ends with.
 
@@ -45,13 +46,14 @@ def open_table(
         return _checked(Table("DataFrame", _filled(grid, "The DataFrame"), names=names))
     file = load(cast(File, source))
     if file.data.startswith(SIGNATURES):
-        return _checked(_open_sheet(file, sheet, prefer))
+        return _checked(_open_sheet(file, sheet, prefer, progress))
     if sheet is not None:
         raise AuditError(f"sheet={sheet!r} was given, but the file has no sheets. Leave it out.")
     if file.data.startswith(PARQUET):
         names, grid = parquet_grid(file.data)
         return _checked(Table(file.name, _filled(grid, "The file"), names=names))
     text, used = to_utf8(file.data, encoding)
+    stage(progress, 0, 1)(0.3)
     table = Table(file.name, DelimitedGrid(text), encoding=used)
     if encoding is None and used == WINDOWS:
         table.notes.append(
@@ -88,17 +90,17 @@ def raw_text(source: File, *, encoding: str | None = None) -> str:
 
 
 def _open_sheet(
-    file: Upload, sheet: str | int | None, prefer: Callable[[Table], bool] | None
+    file: Upload,
+    sheet: str | int | None,
+    prefer: Callable[[Table], bool] | None,
+    progress: Progress | None,
 ) -> Table:
-    book = Workbook(file.data)
-    grids = {
-        name: book.grid(name) for name in (book.sheets if sheet is None else [book.named(sheet)])
-    }
-    tables = [
-        Table(file.name, grid, sheets=book.sheets, sheet=name)
-        for name, grid in grids.items()
-        if grid.height
-    ]
+    book = Workbook(file.data, stage(progress, 0, 0.3))
+    wanted, tables = book.sheets if sheet is None else [book.named(sheet)], []
+    for done, name in enumerate(wanted):
+        share = stage(stage(progress, 0.3, 1), done / len(wanted), (done + 1) / len(wanted))
+        if (grid := book.grid(name, share)).height:
+            tables.append(Table(file.name, grid, sheets=book.sheets, sheet=name))
     if not tables:
         what = "The workbook" if sheet is None else f"The sheet {quoted(book.named(sheet))}"
         raise AuditError(f"{what} is empty. Choose one that holds the table.")

@@ -67,7 +67,8 @@ def _read(source: File) -> Upload:
         return _read_path(Path(source).expanduser())
     if not hasattr(source, "read"):
         raise AuditError(
-            f"source is a {type(source).__name__}. Give a file's path, an open file or a DataFrame."
+            f"source is of type {type(source).__name__}. Give a file's path, an open file or a "
+            "DataFrame."
         )
     data = bytearray()
     while chunk := source.read(CHUNK):

@@ -4,11 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from auditwidgets.core.arrays import Bools, Floats, Ints
+from auditwidgets.core.arrays import Bools, Ints
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.summary import counted
 from auditwidgets.files.tables.choices import NeedsChoice, listed, quoted, rows_named
-from auditwidgets.files.tables.furniture import lay_out
-from auditwidgets.files.tables.grid import Column, Grid, Progress
+from auditwidgets.files.tables.furniture import BLANK, lay_out
+from auditwidgets.files.tables.grid import Column, Grid, Progress, stage
 from auditwidgets.files.tables.header import column_names
 from auditwidgets.files.tables.money import Money, read_money
 from auditwidgets.files.tables.names import normalise
@@ -44,6 +45,9 @@ class Table:
         self.notes: list[str] = []
         if len(layout.titles):
             self.notes.append(f"Skipped above the table: {rows_named(layout.titles + 1)}.")
+        for why, rows in self.skipped.items():
+            if why != BLANK:
+                self.notes.append(f"Skipped as {why.lower()}: {rows_named(rows)}.")
         self._cells_in_row = layout.cells_in_row
         self._loaded: dict[str, Column] = {}
 
@@ -82,7 +86,7 @@ class Table:
         wanted = [name for name in dict.fromkeys(columns) if name not in self._loaded]
         if wanted:
             indices = [self.columns.index(name) for name in wanted]
-            found = self.grid.read(indices, self._cells_in_row, progress)
+            found = self.grid.read(indices, self._cells_in_row, stage(progress, 0, 1))
             if not self._loaded:
                 self._check_ragged(found.ragged)
             for name, column in zip(wanted, found.columns, strict=True):
@@ -113,10 +117,6 @@ class Table:
         european = getattr(self.grid, "delimiter", None) == ";"
         return read_money(held, decimal=decimal, european=european)
 
-    def numbers(self, column: str) -> Floats | None:
-        """The cells that a sheet or DataFrame holds as numbers, with NaN for the rest."""
-        return self._get(column).numbers
-
     def refuse_bad_money(self, column: str, bad: Bools, decimal: str) -> None:
         if bad.any():
             first, others = int(bad.argmax()), int(bad.sum()) - 1
@@ -143,7 +143,7 @@ class Table:
         for position in positions:
             row = ragged[position]
             if any(row[width:]) or (len(row) > self._cells_in_row and not last_is_filled):
-                raise too_many_cells(position + 1, row, width)
+                raise _too_many_cells(position + 1, row, width)
         if short := [at + 1 for at in positions if len(ragged[at]) < width]:
             self.notes.append(
                 f"Fewer cells than the header has, in {rows_named(short)}: the missing cells were "
@@ -151,9 +151,9 @@ class Table:
             )
 
 
-def too_many_cells(number: int, row: list[str], width: int) -> AuditError:
+def _too_many_cells(number: int, row: list[str], width: int) -> AuditError:
     return AuditError(
-        f"Row {number} has {len(row)} cells where the table has {width} columns: "
+        f"Row {number} has {len(row)} cells where the table has {counted(width, 'column')}: "
         f"{listed(row, most=8)}. A value that holds the separator, such as 1,234.50, "
         "must be in quotation marks. Correct the row, or export the file again."
     )

@@ -41,7 +41,7 @@ class TypedGrid:
     def whole_rows(self, positions: Ints) -> Cells:
         return pc.binary_join_element_wise(*self._texts(positions), "\x1f")
 
-    def read(self, indices: Sequence[int], width: int, progress: Progress | None) -> Columns:
+    def read(self, indices: Sequence[int], width: int, progress: Progress) -> Columns:
         return Columns([self._column(index) for index in indices])
 
     def lone_cells(self) -> tuple[Ints, Cells]:

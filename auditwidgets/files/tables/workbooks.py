@@ -1,26 +1,26 @@
 """Excel and OpenDocument workbooks."""
 
 import io
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from auditwidgets.core.checks import AuditError
-from auditwidgets.files.tables import limits
+from auditwidgets.files.tables import limits, ods, xlsx
 from auditwidgets.files.tables.choices import NeedsChoice, quoted
-from auditwidgets.files.tables.extents import check_extents
-from auditwidgets.files.tables.grid import Column
-from auditwidgets.files.tables.sources import ZIP
+from auditwidgets.files.tables.grid import Column, Progress, stage
+from auditwidgets.files.tables.sources import ZIP, unpacking
 from auditwidgets.files.tables.typed import TypedGrid, column_of
 
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
 
 
 class Workbook:
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, progress: Progress | None = None) -> None:
         from python_calamine import CalamineWorkbook, SheetTypeEnum
 
         if data.startswith(ZIP):
-            check_extents(data)
+            data = _vetted(data, stage(progress, 0, 1))
         with _reading():
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self.sheets = [
@@ -42,15 +42,29 @@ class Workbook:
             self.sheets,
         )
 
-    def grid(self, name: str) -> TypedGrid:
+    def grid(self, name: str, progress: Progress | None = None) -> TypedGrid:
         """The sheet from cell A1, so that positions are the rows that the user sees."""
         with _reading():
             sheet = self._book.get_sheet_by_name(name)
             last_row, last_column = sheet.end or (-1, -1)
             limits.check_sheet(last_row + 1, last_column + 1)
             rows = sheet.to_python(skip_empty_area=False) if sheet.end else []
-        columns: list[Column] = [column_of(values) for values in zip(*rows, strict=True)]
+        columns: list[Column] = []
+        for values in zip(*rows, strict=True):
+            stage(progress, 0.6, 1)(len(columns) / len(rows[0]))
+            columns.append(column_of(values))
         return TypedGrid(len(rows), len(columns), columns.__getitem__)
+
+
+def _vetted(data: bytes, progress: Progress) -> bytes:
+    with unpacking():
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        limits.check_bytes(sum(part.file_size for part in archive.infolist()), unpacked=True)
+        if "xl/workbook.bin" in archive.namelist():
+            raise AuditError("The file is a binary workbook (.xlsb). Save it as .xlsx or CSV.")
+        if ods.CONTENT in archive.namelist():
+            ods.check_size(archive)
+    return xlsx.vetted(data, archive, progress)
 
 
 @contextmanager

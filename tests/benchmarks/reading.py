@@ -1,0 +1,100 @@
+"""How fast claims load, against `pandas.read_csv`: python -m tests.benchmarks.reading"""
+
+import gzip
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from auditwidgets.core.checks import AuditError
+from auditwidgets.files.claims import read_claims
+from tests.benchmarks.measure import Scorecard, best_time, peak_megabytes
+
+MILLION = 1_000_000
+
+
+def write_lines(path, count, *, shuffled=False, dressed=False):
+    """Lines of claims with 13-digit ids, two lines a claim on average. Returns the dollars paid."""
+    rng = np.random.default_rng(1)
+    claims = np.cumsum(rng.random(count) < 0.5) * 7919 % 10**12
+    if shuffled:
+        rng.shuffle(claims)
+    cents = np.rint(rng.lognormal(9, 1.1, count)).astype(np.int64) * (rng.random(count) > 0.05)
+    places, distinct = pd.factorize(cents)
+    spelled = [f"${each / 100:,.2f}" if dressed else f"{each / 100:.2f}" for each in distinct]
+    columns = {
+        "claim_id": pc.utf8_lpad(pa.array(claims).cast(pa.string()), 13, "0"),
+        "procedure_code": rng.integers(99201, 99216, count),
+        "paid": pa.array(spelled).take(places),
+    }
+    quoting = pyarrow.csv.WriteOptions(quoting_style="needed" if dressed else "none")
+    pyarrow.csv.write_csv(pa.table(columns), path, quoting)
+    return cents.sum() / 100
+
+
+def in_fresh_process(work, *arguments):
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
+def load(path, repeats):
+    """Seconds, peak megabytes and the frame's total."""
+    totals = []
+    megabytes = peak_megabytes(lambda: totals.append(read_claims(path).total))
+    return best_time(lambda: read_claims(path), repeats), megabytes, totals[0]
+
+
+def load_with_pandas(path):
+    return best_time(lambda: pd.read_csv(path, dtype={"claim_id": str}))
+
+
+def refuse(path):
+    def attempt():
+        with suppress(AuditError):
+            read_claims(path)
+            raise AssertionError("The file was accepted.")
+
+    return best_time(attempt, 1), peak_megabytes(attempt)
+
+
+def measure_form(card, folder, label, **form):
+    path, seconds = folder / "claims.csv", {}
+    for count, repeats in ((MILLION, 5), (10 * MILLION, 2)):
+        paid = write_lines(path, count, **form)
+        seconds[count], megabytes, total = in_fresh_process(load, path, repeats)
+        assert total == paid
+        card.record(f"{count:,} lines, {label}", seconds[count], "s")
+        if count == MILLION:
+            ratio = seconds[count] / in_fresh_process(load_with_pandas, path)
+            card.record("  against pandas.read_csv", ratio, "×", at_most=3)
+    card.record("  against a million", seconds[count] / seconds[MILLION], "×", at_most=12)
+    card.record("  peak memory", megabytes, "MB", at_most=4000)
+
+
+def main():
+    card = Scorecard()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        write_lines(folder / "small.csv", 2000)
+        card.record(
+            "2,000 lines", 1000 * best_time(lambda: read_claims(folder / "small.csv")), "ms"
+        )
+        measure_form(card, folder, "in order of claim")
+        measure_form(card, folder, "shuffled", shuffled=True)
+        measure_form(card, folder, 'quoted, as "$1,234.50"', dressed=True)
+        (folder / "bomb.gz").write_bytes(gzip.compress(b"0" * 10**8) * 100)
+        seconds, megabytes = in_fresh_process(refuse, folder / "bomb.gz")
+        card.record("Refusing a gzip file that unpacks to 10 GB", seconds, "s", at_most=10)
+        card.record("  peak memory", megabytes, "MB", at_most=400)
+    card.finish()
+
+
+if __name__ == "__main__":
+    main()
