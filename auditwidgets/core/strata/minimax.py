@@ -30,9 +30,12 @@ class Candidates:
     complete: bool
 
     def search(self, objective: Objective, size: int) -> Found:
-        if self.complete:
-            return best_among(objective, self.layers, size, prove=True)
-        return best_near(objective, self.layers, size)
+        if not self.complete:
+            return best_near(objective, self.layers, size)
+        found = best_among(objective, self.layers, size, prove=True)
+        if found.proved or all(len(layer) == 1 for layer in self.layers):
+            return found
+        return min(found, best_near(objective, self.layers, size), key=lambda one: one.value)
 
 
 class Game:
@@ -83,7 +86,8 @@ class Game:
             if best <= self.floor * (1 + SETTLED):
                 return found.proved and best <= found.value * (1 + ROUNDING)
             self._weights, ceiling = _hardest_mix(self._payoff_table())
-            if ceiling <= self.floor * (1 + SETTLED):
+            # More mixes can lift the floor only to the ceiling; the rest is a gap they cannot close.
+            if ceiling - self.floor <= max(SETTLED * self.floor, 0.02 * (best - ceiling)):
                 break
         return False
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from auditwidgets.core.arrays import Ints
 from auditwidgets.core.checks import AuditError
-from auditwidgets.core.models import ErrorModel
+from auditwidgets.core.models import ErrorModel, PolynomialModel
 from auditwidgets.core.plans import MAX_STRATA, Plan, Request
 from auditwidgets.core.sizing import allocated_plan
 from auditwidgets.core.strata.ladder import Ladder
@@ -22,6 +22,10 @@ from auditwidgets.core.summary import counted, money
 # Up to this many distinct amounts every cut is tried, so that the best design is proved.
 EVERY_CUT = 256
 EVERY_CUT_OF_TWO_STRATA = 10_000
+GRID_A_STRATUM = 20
+# A sample above this share of the frame takes much of it whole, and the rest needs a finer grid.
+CROWDED = 0.25
+FINE_GRID = 450
 # A variance that meets the target but for rounding error does meet it.
 ALLOWANCE = 1 + 1e-12
 
@@ -59,7 +63,11 @@ class Planner:
         else:
             found = self._smallest()
         groups = self._ladder.groups(found.cuts)
-        plan = allocated_plan(request, groups, found.sizes.tolist(), proved_optimal=found.proved)
+        # Other models' worst rates are found by a numerical search, which proves nothing.
+        exact = request.model.is_known or isinstance(request.model, PolynomialModel)
+        plan = allocated_plan(
+            request, groups, found.sizes.tolist(), proved_optimal=found.proved and exact
+        )
         if self._given is not None or plan.size >= self._strata * self._minimum:
             return plan
         caution = (
@@ -86,9 +94,12 @@ class Planner:
     def _candidates(self, size: int) -> Candidates:
         if self._given is not None:
             return Candidates([np.array([cut]) for cut in self._given[1:-1]], complete=True)
-        rungs = self._ladder.rungs
-        complete = rungs <= (EVERY_CUT_OF_TWO_STRATA if self._strata == 2 else EVERY_CUT)
-        grid = self._ladder.grid(rungs if complete else 100 if self._strata <= 5 else 180)
+        rungs, crowded = self._ladder.rungs, size > CROWDED * self._ladder.frame.size
+        points = FINE_GRID if crowded else GRID_A_STRATUM * max(self._strata, 5)
+        complete = rungs <= (
+            EVERY_CUT_OF_TWO_STRATA if self._strata == 2 else max(EVERY_CUT, points)
+        )
+        grid = self._ladder.grid(rungs if complete else points)
         if size < self._strata * self._minimum:
             grid = np.union1d(grid, self._leanest[1:-1])
         return Candidates([grid] * (self._strata - 1), complete)
@@ -113,7 +124,8 @@ class Planner:
         size = self._guess(rates.opening)
         if not rates.are_fixed and (worse := self._game(size).opening) != rates.opening:
             size = self._guess(worse)
-        too_few, enough, best, proved = self._floor - 1, self._ladder.frame.size + 1, None, True
+        too_few, enough = self._floor - 1, self._ladder.frame.size + 1
+        best, proved, tries = None, True, 0
         while enough - too_few > 1:
             game = self._game(size)
             found = game.solve()
@@ -126,7 +138,10 @@ class Planner:
                     too_few, proved = size - 1, found.proved
                 elif self._feasible(size - 1) == size:
                     too_few, proved = size - 1, True
-            size = self._feasible(min(max(self._next_guess(found), too_few + 1), enough - 1))
+            # Guesses nearly always settle it at once. Where they creep, halving takes turns.
+            tries += 1
+            guess = (too_few + enough) // 2 if tries > 3 and tries % 2 else self._next_guess(found)
+            size = self._feasible(min(max(guess, too_few + 1), enough - 1))
         assert best is not None
         return replace(best, proved=best.proved and proved)
 

@@ -68,7 +68,8 @@ class Rates:
         """The largest value that meets a margin or a precision."""
         dollars = self.request.margin_at(self.opening)
         assert dollars is not None
-        return ((self.request.target.value if self._relative else dollars) / self.request.z) ** 2
+        error = (self.request.target.value if self._relative else dollars) / self.request.z
+        return error * error
 
     def variance(self, cuts: Ints, sizes: Ints) -> WeightedVariance:
         groups = self.ladder.groups(cuts)

@@ -18,7 +18,9 @@ SPLITS = np.array([0.25, 0.5, 0.75])
 MOST_ROUNDS = 30
 # Zooming stops once all the kept cuts are this close to the best, as a share of its variance.
 FLAT = 1e-7
+# The most part-built designs that one stratum may add. Under rivals none can be merged.
 QUICK_BUDGET = 3_000
+RIVALS_BUDGET = 60_000
 PROOF_BUDGET = 300_000
 
 
@@ -57,7 +59,7 @@ def best_near(objective: Objective, layers: Sequence[Ints], size: int) -> Found:
     """The best design found by starting from these cuts, and trying more around the best ones."""
     seen = [np.concatenate([[0], layer, [objective.ladder.rungs]]) for layer in layers]
     best, price = None, None
-    for _ in range(MOST_ROUNDS):
+    for zooms in range(MOST_ROUNDS):
         lattice = Lattice(objective, layers)
         priced, fitting = price_for_size(lattice, size, price or lattice.opening_price(size))
         found, scores = _scored_cuts(priced, fitting, size)
@@ -73,7 +75,7 @@ def best_near(objective: Objective, layers: Sequence[Ints], size: int) -> Found:
             )
         ]
         before, seen = seen, [np.union1d(*pair) for pair in zip(seen, layers, strict=True)]
-        if sum(map(len, seen)) == sum(map(len, before)):
+        if zooms and sum(map(len, seen)) == sum(map(len, before)):
             break
     assert best is not None
     return replace(best, proved=best.value == 0)
@@ -92,9 +94,12 @@ def _around(kept: Ints, tried: Ints) -> Ints:
 def _scored_cuts(priced: Priced, fitting: Priced, size: int) -> tuple[Found, list[Floats]]:
     """The best design found, and for each inner cut the best value of a design through it."""
     found, scores = _allocated_paths(priced, fitting, size)
+    if found.value == 0:
+        return found, scores
     edges = [np.sort(score[np.isfinite(score)])[:BEAM][-1] for score in scores]
     reach = max(float(np.median(edges)) - priced.floor(size), 0.0)
-    near = near_paths(priced, size, reach, QUICK_BUDGET)
+    budget = RIVALS_BUDGET if priced.lattice.objective.rivals else QUICK_BUDGET
+    near = near_paths(priced, size, reach, budget)
     scores = [np.minimum(*pair) for pair in zip(scores, near.through[1:-1], strict=True)]
     return _better(priced.lattice.objective, found, near.best), scores
 
