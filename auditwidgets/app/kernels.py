@@ -1,5 +1,6 @@
 """Kernels: always this Python, one for each open page, and known only to that page's visitor."""
 
+import logging
 import os
 import subprocess
 import sys
@@ -12,6 +13,8 @@ from ipykernel.kernelspec import RESOURCES, get_kernel_dict
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from traitlets.config import Config
+
+log = logging.getLogger(__name__)
 
 # What a browser may send: widget traffic, and nothing that runs or inspects code.
 WIDGET_MESSAGES = [
@@ -93,7 +96,10 @@ class Kernels:
 
     async def end(self, kernel_id: str) -> None:
         if self._leases.pop(kernel_id, None):
-            await self.manager.shutdown_kernel(kernel_id)
+            try:
+                await self.manager.shutdown_kernel(kernel_id, now=True)
+            except Exception:  # one kernel's bad end must not stop the server for everyone
+                log.exception("A kernel could not be shut down.")
 
     async def end_stale(self) -> None:
         """End the kernels that died, were left idle, or lost their page."""

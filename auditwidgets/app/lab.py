@@ -1,6 +1,7 @@
 """`auditwidgets lab`: the notebooks in the current folder, open in JupyterLab."""
 
 from pathlib import Path
+from typing import Any
 
 from auditwidgets.core.checks import AuditError
 from auditwidgets.files.examples import bundled
@@ -43,4 +44,12 @@ def open_lab(folder: Path, *, port: int | None, open_browser: bool) -> None:
     }
     if port is not None:
         settings |= {"ServerApp.port": port, "ServerApp.port_retries": 0}
-    LabApp.launch_instance([f"--{name}={value}" for name, value in settings.items()])
+    server = LabApp.initialize_server([f"--{name}={value}" for name, value in settings.items()])
+    server.web_app.settings["page_config_hook"] = _without_announcements
+    server.start()
+
+
+def _without_announcements(handler: object, page_config: dict[str, Any]) -> dict[str, Any]:
+    """Drop the offer of Jupyter's news, which has been turned off."""
+    disabled = [*page_config["disabledExtensions"], "@jupyterlab/apputils-extension:announcements"]
+    return page_config | {"disabledExtensions": disabled}

@@ -22,6 +22,7 @@ class Page:
     kind: str
     title: str
     summary: str
+    has_heading: bool
 
     @property
     def route(self) -> str:
@@ -76,16 +77,17 @@ def read_notebook(path: Path) -> Any:
 def _describe(path: Path) -> Page:
     notebook = read_notebook(path)
     stated = notebook.metadata.get("auditwidgets", {})
-    headings = (
+    headings = [
         line[2:].strip()
         for cell in notebook.cells
         if cell.cell_type == "markdown"
         for line in cell.source.splitlines()
         if line.startswith("# ")
-    )
+    ]
     return Page(
         path=path,
         kind=stated["kind"] if stated.get("kind") in KINDS else "notebook",
-        title=stated.get("title") or next(headings, path.stem),
+        title=stated.get("title") or next(iter(headings), path.stem),
         summary=stated.get("summary", ""),
+        has_heading=bool(headings),
     )

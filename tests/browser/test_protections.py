@@ -1,18 +1,22 @@
 """The promises of docs/serving.md, each tried on a server that the test starts on loopback."""
 
 import json
+import re
 import sys
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import psutil
 import pytest
 from playwright.sync_api import expect
 
 from auditwidgets.app.frontend import STATIC_ROUTE
+from auditwidgets.app.site import read_site
+from auditwidgets.files.examples import bundled
 from tests.browser.notebooks import ECHO, check_echo, open_page, printed, write_notebook
-from tests.browser.servers import dashboard, wait_until
+from tests.browser.servers import PATIENCE, dashboard, wait_until
 
 SECRET = "MEMBER-7741-SMITH"
 
@@ -69,7 +73,7 @@ def server(folder):
 def owner(browser, server):
     """A visitor with a page open, on which a secret has been typed, and its kernel's id."""
     with browser.new_context() as context:
-        context.set_default_timeout(120_000)
+        context.set_default_timeout(PATIENCE * 1000)
         page = context.new_page()
         kernel = open_page(page, server.url("echo"))
         check_echo(page, SECRET)
@@ -234,3 +238,60 @@ def test_a_page_cannot_ask_another_host_for_anything(page, server, owner):
         other.shutdown()
     assert by_our_page == []
     assert {"/fetch", "/script", "/image"} <= set(asked)
+
+
+def upload(page, claims, mark):
+    """Upload that many claims, with `mark` in every id and in the file's name."""
+    rows = "".join(f"{mark}-{number},{20 + number % 83}.25\n" for number in range(claims))
+    content = f"claim_id,paid\n{rows}".encode()
+    file = {"name": f"{mark}.csv", "mimeType": "text/csv", "buffer": content}
+    page.locator(".aw-upload input[type=file]").first.set_input_files(file)
+
+
+def expect_answer_for(page, claims):
+    expect(page.locator(".aw-answer", has_text=f"of {claims:,} claims").first).to_be_attached()
+
+
+def test_no_page_of_ours_tries_another_host(page, dashboard_server):
+    hosts = set()
+    page.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
+    # The browser refuses some requests before making them, so count those too.
+    page.add_init_script(
+        "window.refused = [];"
+        "addEventListener('securitypolicyviolation', (event) => refused.push(event.blockedURI))"
+    )
+    for each in read_site(bundled("notebooks")).pages:
+        open_page(page, dashboard_server.url(each.path.name))
+        expect(page.locator(".site-failed")).to_have_count(0, timeout=1000)
+        assert page.evaluate("refused") == [], each.title
+    assert hosts - {None} == {"127.0.0.1"}
+
+
+def test_uploaded_claims_reach_no_log_no_disk_and_no_later_page(page, dashboard_server):
+    open_page(page, dashboard_server.url("plan-an-audit"))
+    # Over Tornado's 10 MiB limit on one message, so it takes several.
+    upload(page, 400_000, SECRET)
+    expect_answer_for(page, 400_000)
+    bad = {"name": "bad.csv", "mimeType": "text/csv"}
+    bad["buffer"] = f"claim_id,paid\n1,5.00\n2,{SECRET}-X\n3,7.00\n".encode()
+    page.locator(".aw-upload input[type=file]").first.set_input_files(bad)
+    expect(page.get_by_text(f"{SECRET}-X").first).to_be_attached()
+    assert SECRET not in dashboard_server.log + page.url
+    assert dashboard_server.files_holding(SECRET) == []
+    assert SECRET not in page.evaluate("JSON.stringify([localStorage, sessionStorage])")
+    assert {path.suffix for path in bundled("notebooks").iterdir() if path.is_file()} == {".ipynb"}
+    page.reload()
+    expect_answer_for(page, 1000)
+    assert SECRET not in page.content()
+
+
+def test_ten_visitors_at_once_each_get_their_own_answer(new_visitor, dashboard_server):
+    visitors = {f"VISITOR{letter}": new_visitor() for letter in "ABCDEFGHIJ"}
+    for page in visitors.values():
+        page.set_default_timeout(5 * PATIENCE * 1000)
+        page.goto(dashboard_server.url("plan-an-audit"), wait_until="commit")
+    for claims, (mark, page) in enumerate(visitors.items(), start=501):
+        upload(page, claims, mark)
+    for claims, (mark, page) in enumerate(visitors.items(), start=501):
+        expect_answer_for(page, claims)
+        assert set(re.findall("VISITOR[A-J]", page.content())) == {mark}

@@ -2,6 +2,12 @@
 {
   const config = JSON.parse(document.getElementById("jupyter-config-data").textContent);
   const STATUS_EVERY_MS = 4000;
+  const TROUBLES = {
+    ended: `<b>This page has stopped, and no longer updates.</b> It may have been left idle too
+      long, or run out of memory. Reload it, and upload your file again if you had one.`,
+    unreachable: `<b>The server is not answering, so this page does not update.</b> If auditwidgets
+      was closed, start it again and open the address that it prints.`,
+  };
 
   // Voilà's script calls this, by name, for the loading screen of its own template.
   window.voila_finish = () => {};
@@ -25,6 +31,14 @@
     if (found) found.scrollIntoView();
   };
 
+  // What scrolls sideways in a narrow window must be reachable from the keyboard.
+  const letKeysScroll = () => {
+    for (const box of document.querySelectorAll(".site-prose table, .site-output > div")) {
+      const scrolls = getComputedStyle(box).overflowX === "auto";
+      if (scrolls && box.scrollWidth > box.clientWidth) box.tabIndex = 0;
+    }
+  };
+
   const isDrawn = () =>
     window.jupyterapp &&
     ![...document.querySelectorAll(".site-output > .jp-OutputArea-output")].some(
@@ -39,13 +53,16 @@
   const awaitDrawing = () => {
     if (!isDrawn()) return setTimeout(awaitDrawing, 20);
     stopLoading();
+    letKeysScroll();
     showAnchor();
   };
 
   const showTrouble = (trouble) => {
     const banner = document.getElementById("site-stopped");
+    if (banner.dataset.trouble === trouble) return;
+    banner.dataset.trouble = trouble;
     banner.hidden = !trouble;
-    banner.querySelectorAll("p").forEach((text) => (text.hidden = text.dataset.when !== trouble));
+    banner.querySelector("p").innerHTML = TROUBLES[trouble] ?? "";
     // A control that still moved would sit beside a number that it did not produce.
     document.querySelectorAll(".site-output").forEach((output) => (output.inert = !!trouble));
     if (trouble) stopLoading();
@@ -53,7 +70,7 @@
 
   const watchKernel = async () => {
     const reply = await fetch(`${config.baseUrl}api/kernels/${config.kernelId}`).catch(() => null);
-    const trouble = reply?.ok ? null : reply?.status === 404 ? "ended" : "unreachable";
+    const trouble = reply?.ok ? "" : reply?.status === 404 ? "ended" : "unreachable";
     showTrouble(trouble);
     if (trouble !== "ended") setTimeout(watchKernel, STATUS_EVERY_MS);
   };
@@ -64,6 +81,7 @@
     if (link?.pathname?.endsWith("/glossary.ipynb")) link.target = "_blank";
   };
 
+  addEventListener("resize", letKeysScroll);
   addEventListener("hashchange", showAnchor);
   addEventListener("DOMContentLoaded", showAnchor);
   addEventListener("DOMContentLoaded", awaitDrawing);

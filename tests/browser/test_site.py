@@ -1,0 +1,173 @@
+"""The pages around the notebooks, the token form, the team flags, and JupyterLab."""
+
+import sys
+from urllib.parse import urlsplit
+
+import psutil
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from auditwidgets.app.site import read_site
+from auditwidgets.files.examples import bundled
+from tests.browser.notebooks import ECHO, check_echo, open_page, printed, write_notebook
+from tests.browser.servers import dashboard, lab, wait_until
+
+PROSE = r"""# A title with <angles> & signs
+
+From \\$5,000 to \\$9,000, at the [error rate](glossary.ipynb#Error-rate) $\pi$.
+
+$$n = \frac{z^2 N^3 \sigma^2}{E^2 (N - 1) + z^2 N^2 \sigma^2}$$
+
+<details><summary>Answer</summary>
+
+It **rises**.
+
+</details>
+
+| Estimator | Claims to review | Margin of error | Standard error | Confidence |
+|---|--:|--:|--:|--:|
+| Ratio | 350 | 52,098 | 31,673 | 90% |
+"""
+PLAN = "import auditwidgets as aw\naw.plan(aw.example('clinic'), aw.AllOrNothing(0.3), size=30)"
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("notebooks")
+    write_notebook(folder / "echo.ipynb", "# Echo", ECHO)
+    write_notebook(folder / "my notes é.ipynb", PROSE, PLAN, title="Notes <b>& more")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def server(folder):
+    with dashboard("serve", folder) as running:
+        yield running
+
+
+def check_accessible_at_both_widths(page):
+    for width in (1366, 420):
+        page.set_viewport_size({"width": width, "height": 768})
+        found = Axe().run(page).response["violations"]
+        assert [each["id"] for each in found if each["impact"] in ("serious", "critical")] == []
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.get_by_role("banner").bounding_box()["height"] <= 48
+
+
+def test_the_landing_page_offers_the_workbench_the_lessons_and_the_glossary(page, dashboard_server):
+    page.goto(dashboard_server.url())
+    links = page.get_by_role("main").get_by_role("link")
+    names = [link.get_attribute("href").rpartition("/")[2] for link in links.all()]
+    lessons = sorted(path.name for path in bundled("notebooks").glob("[0-9]*.ipynb"))
+    assert names == ["plan-an-audit.ipynb", *lessons, "glossary.ipynb"]
+    expect(links.first).to_have_text("Plan an audit")
+    check_accessible_at_both_widths(page)
+
+
+def test_each_page_knows_the_one_before_and_the_one_after():
+    site = read_site(bundled("notebooks"))
+    first, second, third, *_, last = site.pages
+    assert site.neighbours(first) == (None, second)
+    assert site.neighbours(second) == (first, third)
+    assert site.neighbours(last)[1] is None
+
+
+def test_a_page_has_its_title_prose_outputs_and_links(page, server):
+    open_page(page, server.url("my notes é"))
+    expect(page).to_have_title("Notes <b>& more · auditwidgets")
+    expect(page.get_by_text("Review 30 of 1,000 claims")).to_be_visible()
+    expect(page.locator("mjx-container")).to_have_count(2)
+    expect(page.get_by_text("From $5,000 to $9,000")).to_be_visible()
+    expect(page.get_by_text("It rises.")).to_be_hidden()
+    page.get_by_text("Answer").click()
+    expect(page.get_by_text("It rises.")).to_be_visible()
+    expect(page.locator("footer a")).to_have_text(["Previous Echo", "Next Glossary"])
+    check_accessible_at_both_widths(page)
+
+    with page.context.expect_page() as opened:
+        page.get_by_role("link", name="error rate").click()
+    glossary = opened.value
+    expect(glossary.get_by_role("heading", name="Error rate", exact=True)).to_be_in_viewport()
+    assert len(server.kernels()) == 1  # the page is still live, and the glossary needs none
+    check_accessible_at_both_widths(glossary)
+    glossary.get_by_role("link", name="auditwidgets").first.click()
+    expect(glossary.locator("main h3")).to_have_text(["Echo", "Notes <b>& more", "Glossary"])
+
+
+def test_a_shared_link_asks_for_the_token_and_then_goes_on(page, server):
+    link = f"{server.address}voila/render/echo.ipynb?scenario=eJy-_9&x=%26#Echo"
+    page.goto(link)
+    page.get_by_label("Token").fill("a guess")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text("not right")
+    check_accessible_at_both_widths(page)
+    page.get_by_label("Token").fill(server.token)
+    page.get_by_role("button", name="Continue").click()
+    check_echo(page, "let in")
+    assert page.url == link
+    assert printed(page, "query") == "scenario=eJy-_9&x=%26"
+
+
+def test_a_page_says_that_it_is_loading_and_that_its_kernel_has_died(page, server):
+    page.goto(server.url("echo"), wait_until="commit")
+    expect(page.get_by_role("status")).to_contain_text("Loading")
+    page.locator("#site-loading").wait_for(state="detached")
+    assert page.get_by_label("Say").is_visible()
+    psutil.Process(int(printed(page, "pid"))).kill()
+    expect(page.get_by_role("alert")).to_contain_text("This page has stopped", use_inner_text=True)
+    assert page.get_by_label("Say").evaluate("input => input.closest('[inert]') !== null")
+    page.get_by_role("button", name="Reload").click()
+    check_echo(page, "back again")
+
+
+def test_a_team_server_takes_a_token_a_path_a_name_a_file_and_an_idle_limit(page, folder):
+    token, claims = "one token for the whole team", bundled("data") / "clinic.csv"
+    flags = ["--base-url", "team/audit", "--allow-host", "audit.test", "--idle-minutes", 0.2]
+    with dashboard(
+        *["serve", folder / "echo.ipynb", "--claims", claims.name, *flags],
+        cwd=claims.parent,
+        env={"AUDITWIDGETS_TOKEN": token},
+    ) as server:
+        assert server.address.endswith("/team/audit/")
+        proxied = {"Host": "audit.test", "X-Forwarded-Proto": "https"}
+        reply = page.request.get(server.url("glossary"), headers=proxied)
+        assert {"HttpOnly", "SameSite=Lax", "Secure"} <= set(
+            reply.headers["set-cookie"].split("; ")
+        )
+        open_page(page, server.url())
+        check_echo(page, "under a path")
+        assert (printed(page, "claims"), printed(page, "token")) == (str(claims.resolve()), "None")
+        assert token not in server.log
+        alert = page.get_by_role("alert")
+        expect(alert).to_contain_text("left idle", use_inner_text=True)
+        wait_until(lambda: not server.kernels())
+
+
+def test_stopping_the_server_ends_its_kernels_and_the_page_says_so(page, folder):
+    with dashboard("serve", folder) as server:
+        open_page(page, server.url("echo"))
+        (kernel,) = server.kernels()
+        server.process.terminate()
+        server.process.wait(30)
+        wait_until(lambda: not kernel.is_running())
+        assert "Traceback" not in server.log
+    expect(page.get_by_role("alert")).to_contain_text("not answering", use_inner_text=True)
+
+
+def test_lab_runs_this_python_and_asks_no_other_host(page, tmp_path):
+
+    hosts = set()
+    page.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
+    with lab(tmp_path) as server:
+        assert (tmp_path / "plan-an-audit.ipynb").exists()
+        page.goto(server.url("glossary"))
+        expect(page.get_by_text("| Idle")).to_be_visible()
+        assert [kernel.cmdline()[0] for kernel in server.kernels()] == [sys.executable]
+        # JupyterLab's server fetches these, so the page's own requests would not show them.
+        for route, nothing in [("news", []), ("update", None)]:
+            reply = page.request.get(f"{server.address}lab/api/{route}").json()
+            assert list(reply.values()) == [nothing]
+        assert "Extension Manager is 'readonly'" in server.log
+        assert page.get_by_text("Jupyter news").count() == 0
+    assert hosts <= {"127.0.0.1", None}
