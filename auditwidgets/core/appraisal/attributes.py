@@ -68,7 +68,7 @@ def _chance_of_at_least(found: Ints, size: int, marked: Ints, frame: int) -> Flo
     mode = np.floor((size + 1) * (wrong + 1) / (frame + 2))
     # The variance is at most any of the four margins, and terms beyond ten deviations are nil.
     margin = min(size // 4, (frame - size) // 4, int(np.minimum(wrong, right).max()))
-    steps = np.arange(min(size, 10 * isqrt(margin) + 30))
+    steps = np.arange(min(size, 10 * isqrt(margin) + 30), dtype=np.float64)
     up, down = mode + steps, mode - steps
     above = _terms(wrong - up, size - up, up + 1, right - size + up + 1)
     below = _terms(down, right - size + down, wrong - down + 1, size - down + 1)

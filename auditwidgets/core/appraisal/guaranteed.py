@@ -57,13 +57,16 @@ def _least_unreviewed(stratum: Samples, level: float) -> Floats:
     ordered, before = unreviewed_below(stratum.paid, amounts)
     skipped = (before < (least - found)[:, None]) & (ordered > 0)
     reach = np.minimum(least - found + skipped.sum(axis=1), len(amounts))
-    return stratum.payments.smallest[reach] - row_sums(ordered * skipped)
+    least_sum: Floats = stratum.payments.smallest[reach] - row_sums(ordered * skipped)
+    return least_sum
 
 
 def penny_samples(paid: Floats, errors: Floats, positions: Ints, total: float) -> Samples:
     """Pennies as claims of one cent, each in error if it lies past its claim's allowed amount."""
     wrong = positions > np.rint((paid - errors) / PENNY)
-    return Samples(np.full(wrong.shape, PENNY), wrong * PENNY, round(total / PENNY), total)
+    return Samples(
+        np.full(wrong.shape, PENNY), np.where(wrong, PENNY, 0.0), round(total / PENNY), total
+    )
 
 
 def penny_estimates(pennies: Samples, confidence: float) -> Estimates:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from auditwidgets.core.appraisal.guaranteed import penny_samples
 from auditwidgets.core.appraisal.samples import Payments, Samples, added
@@ -117,7 +118,7 @@ def distinct_draws(rng: np.random.Generator, count: int, size: int, rows: int) -
     return draws.astype(np.int64)
 
 
-def _repeats(ordered: Ints) -> Bools:
+def _repeats(ordered: NDArray[np.integer]) -> Bools:
     repeats = np.zeros(ordered.shape, dtype=np.bool_)
     np.equal(ordered[:, 1:], ordered[:, :-1], out=repeats[:, 1:])
     return repeats

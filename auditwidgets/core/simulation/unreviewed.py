@@ -12,6 +12,10 @@ SMALL_STRATUM = 250
 # Otherwise claims are drawn, largest first, until none has over this share of the squares left.
 DOMINANT_SHARE = 0.01
 MOST_DRAWN = 500
+# With fewer wrong, or right, claims than this to expect, a total moves in steps that no beta
+# variable has. That shows if over a fiftieth of the stratum is sampled, so it is drawn in full.
+FEW_CLAIMS = 8
+LARGE_FRACTION = 0.02
 
 
 class Unreviewed:
@@ -31,12 +35,12 @@ class Unreviewed:
         size: int,
     ) -> None:
         amounts = claims.amounts[members]
-        self.drawn = _count_to_draw(amounts, size)
+        self._moments = [moment[members] for moment in moments]
+        self.drawn = _count_to_draw(amounts, self._moments, size)
         self._claims, self._truth = claims, truth
         self._pooled = len(members) - self.drawn
         self._largest = members[self._pooled :]
         self._paid = float(amounts[: self._pooled].sum())
-        self._moments = [moment[members] for moment in moments]
         for moment in self._moments:
             moment[self._pooled :] = 0.0
         self._sums = [float(moment.sum()) for moment in self._moments]
@@ -63,12 +67,21 @@ class Unreviewed:
         return total
 
 
-def _count_to_draw(amounts: Floats, size: int) -> int:
+def _count_to_draw(amounts: Floats, moments: list[Floats], size: int) -> int:
     if len(amounts) <= max(SMALL_STRATUM, 2 * size):
+        return len(amounts)
+    if size > LARGE_FRACTION * len(amounts) and 0 < _rarer_claims(amounts, *moments) < FEW_CLAIMS:
         return len(amounts)
     squares = amounts**2
     minor = (squares <= DOMINANT_SHARE * np.cumsum(squares))[::-1][:MOST_DRAWN]
     return int(minor.argmax()) if minor.any() else len(minor)
+
+
+def _rarer_claims(amounts: Floats, means: Floats, variances: Floats) -> float:
+    """How many claims should be wrong, or right if that is fewer; exact for whole errors."""
+    return min(
+        float(divided(part**2, part**2 + variances).sum()) for part in (means, amounts - means)
+    )
 
 
 def _matching_beta(
