@@ -37,7 +37,7 @@ def compare_designs(plan: Plan) -> tuple[Comparison, ...]:
     Cumulative √f (Dalenius and Hodges 1959) and equal dollars set the breakpoints, and get the best
     allocation for them. Proportional allocation uses the breakpoints of the best design.
     """
-    rates, strata = Rates(plan), len(plan.strata)
+    rates, strata = _rates(plan), len(plan.strata)
     searched = plan.stratify == strata and plan.assurance is None
     best = _attempt("Best found", lambda: plan if searched else _best(rates, strata))
     return (
@@ -53,7 +53,7 @@ def sizes_by_strata(
 ) -> list[Plan | None]:
     """The best plan with 1, 2, ... `up_to` strata, or None where that many cannot be formed."""
     up_to = check_count("up_to", up_to, 1, MAX_STRATA)
-    rates = Rates(request)
+    rates = _rates(request)
     plans: list[Plan | None] = []
     for strata in range(1, up_to + 1):
         try:
@@ -74,6 +74,13 @@ def design_at(plan: Plan, known_model: ErrorModel) -> float:
     weights = [sampling_weight(stratum.claims, stratum.size) for stratum in plan.strata]
     variance = WeightedVariance(plan._groups(), weights, plan.estimator, plan.method)
     return math.sqrt(variance.at(known_model))
+
+
+def _rates(request: Request) -> Rates:
+    """Designs are compared by the formula, so none of them may claim an assurance."""
+    if request.design == "penny":
+        raise AuditError("design='penny' has no strata to compare. Use design='claims'.")
+    return Rates(replace(request, assurance=None))
 
 
 def _attempt(name: str, make: Callable[[], Plan]) -> Comparison:
@@ -123,7 +130,8 @@ def _proportional(rates: Rates, like: Plan) -> Plan:
 
     def shares(size: int) -> Ints:
         # Equal variances make the best allocation proportional; no share falls as the size grows.
-        sizes: Ints = allocate(claims**2.0, claims, request.min_per_stratum, size)[0]
+        spreads = claims.astype(np.float64) ** 2
+        sizes: Ints = allocate(spreads, claims, request.min_per_stratum, size)[0]
         return sizes
 
     def meets_target(size: int) -> bool:

@@ -7,6 +7,7 @@ dynamic programming minimises it over breakpoints and allocation together.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -103,13 +104,14 @@ class Priced:
         """No design of this size in the lattice has a smaller variance."""
         return self.variance + self.price * (self.size - size)
 
+    @cached_property
     def from_start(self) -> tuple[list[Floats], list[Ints]]:
         """The least cost of reaching each cut, and the cut before it on that path."""
         return _sweep([costs.T for costs in self.costs])
 
     def paths_through_each_cut(self) -> Ints:
         """Rows of positions in the layers: the cheapest path through each inner cut."""
-        from_start, previous = self.from_start()
+        from_start, previous = self.from_start
         paths = [self.nodes[None, :]]
         for layer in range(1, len(self.costs)):
             reached = np.flatnonzero(np.isfinite(from_start[layer] + self.to_end[layer]))

@@ -86,7 +86,7 @@ class Game:
             if best <= self.floor * (1 + SETTLED):
                 return found.proved and best <= found.value * (1 + ROUNDING)
             self._weights, ceiling = _hardest_mix(self._payoff_table())
-            # More mixes can lift the floor only to the ceiling; the rest is a gap they cannot close.
+            # More mixes can lift the floor only to the ceiling, and close no gap above it.
             if ceiling - self.floor <= max(SETTLED * self.floor, 0.02 * (best - ceiling)):
                 break
         return False

@@ -11,7 +11,9 @@ import numpy as np
 
 from auditwidgets.core.arrays import Floats, Ints, spans
 from auditwidgets.core.strata.allocation import stratum_variances
-from auditwidgets.core.strata.lattice import Priced
+from auditwidgets.core.strata.lattice import Lattice, Priced
+
+MOST_NARROWINGS = 40
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,6 @@ class _Step:
 def near_paths(priced: Priced, size: int, reach: float, budget: int) -> NearPaths:
     """Search within `reach` of the floor, or as far as `budget` links a stratum allow."""
     lattice, rivals = priced.lattice, priced.lattice.objective.rivals
-    from_start, _ = priced.from_start()
     node, used, wasted = np.zeros(1, np.int64), np.zeros(1, np.int64), np.zeros(1)
     variances = np.zeros((len(rivals), 1))
     steps: list[_Step] = []
@@ -60,20 +61,14 @@ def near_paths(priced: Priced, size: int, reach: float, budget: int) -> NearPath
         if layer == len(priced.costs) - 1:
             source, moves = _last_moves(priced, node, size - used)
         else:
-            options, reach = _moves(priced, layer, from_start[layer], reach, budget)
+            options, reach = _moves(priced, layer, reach, budget)
             source, moves, reach = _affordable(options, node, wasted, reach, budget)
         if not len(source):
             return NearPaths(reach, None, [np.full(len(cuts), np.inf) for cuts in lattice.layers])
         used, wasted = used[source] + moves.size, wasted[source] + moves.waste
         if rivals:
             target = kept = np.arange(len(source))
-            lower, upper = (
-                lattice.layers[layer][moves.lower],
-                lattice.layers[layer + 1][moves.upper],
-            )
-            claims = lattice.objective.ladder.claims_in(np.stack([lower, upper], axis=1))[:, 0]
-            spreads = np.array([rival(lower, upper) for rival in rivals])
-            variances = variances[:, source] + stratum_variances(spreads, claims, moves.size)
+            variances = variances[:, source] + _rival_variances(lattice, layer, moves)
         else:
             # Of the ways to reach one cut with one number of claims, only the best can matter.
             target, kept = _merge(used * len(lattice.layers[layer + 1]) + moves.upper, wasted)
@@ -84,20 +79,26 @@ def near_paths(priced: Priced, size: int, reach: float, budget: int) -> NearPath
     return NearPaths(reach, best, _through(priced, steps, values))
 
 
-def _moves(
-    priced: Priced, layer: int, from_start: Floats, reach: float, budget: int
-) -> tuple[_Moves, float]:
+def _rival_variances(lattice: Lattice, layer: int, moves: _Moves) -> Floats:
+    """What each move adds to each rival's variance. Many moves share a stratum."""
+    lower, upper = lattice.layers[layer], lattice.layers[layer + 1]
+    at = moves.lower, moves.upper
+    spreads = np.array([rival(lower[:, None], upper)[at] for rival in lattice.objective.rivals])
+    return stratum_variances(spreads, lattice.by_layer(lattice.claims)[layer][at], moves.size)
+
+
+def _moves(priced: Priced, layer: int, reach: float, budget: int) -> tuple[_Moves, float]:
     """Each stratum and size of a layer that lies on some path within reach."""
     lattice, price = priced.lattice, priced.price
     onward = priced.costs[layer] + priced.to_end[layer + 1]
-    slack = onward + (from_start - priced.cost)[:, None]
+    slack = onward + (priced.from_start[0][layer] - priced.cost)[:, None]
     edges = np.nonzero(slack <= reach)
     spreads, claims, least = (
         lattice.by_layer(flat)[layer][edges]
         for flat in (lattice.spreads, lattice.claims, lattice.least)
     )
     best, slack = priced.sizes[layer][edges], slack[edges]
-    for _ in range(40):
+    for _ in range(MOST_NARROWINGS):
         # The sizes n with spread/n + price·n within the slack that is left: a quadratic's roots.
         level = spreads / best + price * best + np.maximum(reach - slack, 0)
         wide = level + np.sqrt(np.maximum(level**2 - 4 * spreads * price, 0))
@@ -123,7 +124,7 @@ def _affordable(
     order = np.argsort(keys, kind="stable")
     keys = keys[order]
     first = np.searchsorted(keys, node)
-    for _ in range(40):
+    for _ in range(MOST_NARROWINGS):
         room = np.maximum((reach - wasted) / stride, -0.25)
         counts = np.maximum(np.searchsorted(keys, node + room, side="right") - first, 0)
         if counts.sum() <= budget:

@@ -3,21 +3,22 @@
 import math
 from dataclasses import replace
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
 from auditwidgets.core.arrays import Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.models import ErrorModel, PolynomialModel
-from auditwidgets.core.plans import MAX_STRATA, Plan, Request
+from auditwidgets.core.plans import Plan, Request
 from auditwidgets.core.sizing import allocated_plan
+from auditwidgets.core.strata.breakpoints import given_cuts
+from auditwidgets.core.strata.cautions import dominant_claim, small_strata
 from auditwidgets.core.strata.ladder import Ladder
 from auditwidgets.core.strata.lattice import Lattice, size_for_variance
 from auditwidgets.core.strata.minimax import Candidates, Game
 from auditwidgets.core.strata.rates import Rates
 from auditwidgets.core.strata.search import Found
-from auditwidgets.core.summary import counted, money
+from auditwidgets.core.summary import counted
 
 # Up to this many distinct amounts every cut is tried, so that the best design is proved.
 EVERY_CUT = 256
@@ -36,7 +37,7 @@ def stratified_plan(request: Request) -> Plan:
     """
     if isinstance(request.stratify, int):
         return Planner(Rates(request), request.stratify).plan(request)
-    cuts, cautions = _given_cuts(Ladder.of(request), request.stratify)
+    cuts, cautions = given_cuts(Ladder.of(request), request.stratify)
     plan = Planner(Rates(request), len(cuts) - 1, cuts).plan(request)
     return replace(plan, cautions=cautions + plan.cautions)
 
@@ -68,14 +69,8 @@ class Planner:
         plan = allocated_plan(
             request, groups, found.sizes.tolist(), proved_optimal=found.proved and exact
         )
-        if self._given is not None or plan.size >= self._strata * self._minimum:
-            return plan
-        caution = (
-            f"A sample of {plan.size:,} cannot give {self._minimum:,} claims to each of "
-            f"{self._strata} strata, so strata with fewer claims than that were formed and are "
-            "reviewed whole. Fewer strata may serve as well."
-        )
-        return replace(plan, cautions=(caution,))
+        cautions = (dominant_claim(plan), small_strata(plan) if self._given is None else None)
+        return replace(plan, cautions=tuple(filter(None, cautions)))
 
     @cached_property
     def _leanest(self) -> Ints:
@@ -164,33 +159,3 @@ class Planner:
         fraction = float((found.sizes**2 / claims)[sampled].sum()) / part
         growth = 1 / (fraction + (1 - fraction) * self._rates.allowed / found.value)
         return math.ceil(size + part * (growth - 1))
-
-
-def _given_cuts(ladder: Ladder, breakpoints: tuple[float, ...]) -> tuple[Ints, tuple[str, ...]]:
-    """The cuts that breakpoints make, and a caution for each liberty taken with them."""
-    ordered = np.unique(breakpoints)
-    if len(ordered) >= MAX_STRATA:
-        raise AuditError(
-            f"strata has {len(ordered)} breakpoints, which make {len(ordered) + 1} strata. "
-            f"Give at most {MAX_STRATA - 1}."
-        )
-    cautions = []
-    if list(breakpoints) != sorted(breakpoints):
-        cautions.append("The breakpoints were not in rising order, and have been sorted.")
-    if len(ordered) < len(breakpoints):
-        cautions.append("A breakpoint was given more than once, and is used once.")
-    cuts = ladder.cuts_at(ordered)
-    if len(cuts) < len(ordered) + 2:
-        ends = [0, *np.searchsorted(ladder.amounts, ordered), ladder.rungs]
-        names = [money(float(breakpoint), cents=True) for breakpoint in ordered]
-        ranges = [
-            f"below {names[0]}",
-            *(f"from {low} to below {high}" for low, high in pairwise(names)),
-            f"from {names[-1]} up",
-        ]
-        empty = [name for name, width in zip(ranges, np.diff(ends), strict=True) if not width]
-        cautions.append(
-            f"There are no claims {' or '.join(empty)}, so the plan has "
-            f"{counted(len(cuts) - 1, 'stratum', 'strata')} in place of {len(ranges)}."
-        )
-    return cuts, tuple(cautions)

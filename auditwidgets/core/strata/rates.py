@@ -43,8 +43,8 @@ class Rates:
     def _likely_worst(self) -> ErrorModel:
         """The worst rates for a rough design, or for the whole frame if that has no variance."""
         ladder, request = self.ladder, self.request
-        for inner in (ladder.grid(4), []):
-            groups = ladder.groups(np.array([0, *inner, ladder.rungs]))
+        for cuts in ([0, *ladder.grid(4), ladder.rungs], [0, ladder.rungs]):
+            groups = ladder.groups(np.array(cuts))
             weights = [group.size**2 / (group.total or 1.0) for group in groups]
             value, worst = self._peak(
                 WeightedVariance(groups, weights, request.estimator, request.method)
@@ -97,7 +97,7 @@ class Rates:
         mixed = [(w, self.spreads(case)) for w, case in zip(weights, cases, strict=True) if w > 0]
 
         def mean(lower: Ints, upper: Ints) -> Floats:
-            total: Floats = sum(weight * spreads(lower, upper) for weight, spreads in mixed)
+            total: Floats = np.sum([w * spreads(lower, upper) for w, spreads in mixed], axis=0)
             return total
 
         return Objective(

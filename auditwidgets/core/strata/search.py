@@ -88,7 +88,8 @@ def _around(kept: Ints, tried: Ints) -> Ints:
     lower, upper = tried[gaps], tried[gaps + 1]
     between = lower[:, None] + np.rint((upper - lower)[:, None] * SPLITS).astype(np.int64)
     cuts = np.unique(np.concatenate([lower, upper, between.ravel()]))
-    return cuts[(cuts > 0) & (cuts < tried[-1])]
+    inner: Ints = cuts[(cuts > 0) & (cuts < tried[-1])]
+    return inner
 
 
 def _scored_cuts(priced: Priced, fitting: Priced, size: int) -> tuple[Found, list[Floats]]:
