@@ -11,7 +11,10 @@ from nbconvert.filters.markdown_mistune import MarkdownWithMath
 from voila.execute import VoilaExecutor
 from voila.exporter import VoilaMarkdownRenderer
 
-log = logging.getLogger(__name__)
+# Many visitors at once can make a small machine slow to start a kernel.
+STARTUP_SECONDS = 300
+# The executor reports a death whenever a visitor leaves a page that is still loading.
+_UNHEARD = logging.Logger("executor", logging.CRITICAL)
 
 
 def has_code(notebook: Any) -> bool:
@@ -21,8 +24,11 @@ def has_code(notebook: Any) -> bool:
 async def shown_cells(
     notebook: Any, path: Path, kernel: Any
 ) -> AsyncGenerator[dict[str, Any], None]:
-    """Each cell as {"prose": html} or {"outputs": [...]}, or a last {"failed": True}."""
-    executor = VoilaExecutor(notebook, km=kernel, coalesce_streams=True)
+    """Each cell as {"prose": html} or {"outputs": [...]}, or a last {"failed": where and how}."""
+    executor = VoilaExecutor(
+        notebook, km=kernel, coalesce_streams=True, startup_timeout=STARTUP_SECONDS
+    )
+    executor.log = _UNHEARD
     pictures = FileContentsManager(root_dir=str(path.parent))
     try:
         for index, cell in enumerate(notebook.cells):
@@ -35,10 +41,9 @@ async def shown_cells(
                 await executor.execute_cell(cell, None, index, store_history=False)
                 yield {"outputs": cell.outputs}
     except (CellExecutionError, RuntimeError) as error:  # the latter when the kernel dies
-        # The error's own words may quote a claim, so only its kind is logged.
+        # The error's own words may quote a claim, so only its kind is given.
         kind = getattr(error, "ename", type(error).__name__)
-        log.error("%s stopped at cell %d with %s.", path.name, index + 1, kind)
-        yield {"failed": True}
+        yield {"failed": f"at cell {index + 1} with {kind}"}
     finally:
         if executor.kc is not None:
             executor.kc.stop_channels()

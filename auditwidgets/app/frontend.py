@@ -14,7 +14,7 @@ TEMPLATES = Path(__file__).with_name("templates")
 STATIC_ROUTE = f"voila/static/{voila_version}/"
 EXTENSIONS_ROUTE = "voila/labextensions/"
 
-_AWAIT_CELLS = {"name": "auditwidgets", "load": "await-cells.js", "extension": "./extension"}
+_OUR_EXTENSION = {"name": "auditwidgets", "load": "startup.js", "extension": "./extension"}
 # Parts of JupyterLab's own interface, and the manager for the previous ipywidgets.
 _UNUSED_EXTENSIONS = {
     "@jupyter/collaboration-extension",
@@ -38,7 +38,7 @@ def page_config(base_url: str, kernel_id: str | None) -> dict[str, Any]:
         "appUrl": "voila/",
         "appVersion": voila_version,
         "baseUrl": base_url,
-        "federated_extensions": [_AWAIT_CELLS, *(_extensions() if kernel_id else [])],
+        "federated_extensions": [_OUR_EXTENSION, *(_extensions() if kernel_id else [])],
         "fullLabextensionsUrl": base_url + EXTENSIONS_ROUTE,
         "fullStaticUrl": base_url + STATIC_ROUTE.rstrip("/"),
         "kernelId": kernel_id,

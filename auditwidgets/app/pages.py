@@ -1,5 +1,6 @@
 """The landing page, and a notebook's page, which is sent cell by cell as it runs."""
 
+import logging
 from contextlib import aclosing
 from typing import Any
 from urllib.parse import unquote_plus
@@ -12,6 +13,8 @@ from auditwidgets.app.cells import has_code, shown_cells
 from auditwidgets.app.frontend import page_config
 from auditwidgets.app.guard import Guarded
 from auditwidgets.app.site import Page, read_notebook
+
+log = logging.getLogger(__name__)
 
 CELLS_GO_HERE = "<!-- cells -->"
 
@@ -73,6 +76,8 @@ class Notebook(_PageHandler):
             async for cell in cells:
                 self.write(self.fill("cell.html", **cell))
                 await self.flush()
+                if "failed" in cell:
+                    log.error("%s stopped %s.", page.path.name, cell["failed"])
         self.write(bottom)
 
     def _request_variables(self) -> dict[str, str]:

@@ -202,6 +202,7 @@ def test_leaving_a_page_that_is_still_loading_ends_its_kernel(page, server):
     page.close()
     kernel.wait(30)
     assert not kernel.is_running()
+    assert "slow.ipynb" not in server.log
 
 
 def test_what_a_kernel_prints_or_raises_reaches_no_log_and_no_disk(page, server, owner):

@@ -31,12 +31,30 @@ It **rises**.
 """
 PLAN = "import auditwidgets as aw\naw.plan(aw.example('clinic'), aw.AllOrNothing(0.3), size=30)"
 
+# A thread changes each of many labels once, during the seconds in which the page is loading.
+BUSY = """
+import threading, time
+import ipywidgets as widgets
+
+labels = [widgets.Label("stale") for _ in range(150)]
+
+def work():
+    for label in labels:
+        time.sleep(0.02)
+        label.value = "fresh"
+    labels[-1].value = "finished"
+
+threading.Thread(target=work).start()
+widgets.VBox(labels)
+"""
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("notebooks")
     write_notebook(folder / "echo.ipynb", "# Echo", ECHO)
     write_notebook(folder / "my notes é.ipynb", PROSE, PLAN, title="Notes <b>& more")
+    write_notebook(folder / "busy.ipynb", "# Busy", BUSY)
     return folder
 
 
@@ -92,7 +110,9 @@ def test_a_page_has_its_title_prose_outputs_and_links(page, server):
     assert len(server.kernels()) == 1  # the page is still live, and the glossary needs none
     check_accessible_at_both_widths(glossary)
     glossary.get_by_role("link", name="auditwidgets").first.click()
-    expect(glossary.locator("main h3")).to_have_text(["Echo", "Notes <b>& more", "Glossary"])
+    expect(glossary.locator("main h3")).to_have_text(
+        ["Busy", "Echo", "Notes <b>& more", "Glossary"]
+    )
 
 
 def test_a_shared_link_asks_for_the_token_and_then_goes_on(page, server):
@@ -119,6 +139,12 @@ def test_a_page_says_that_it_is_loading_and_that_its_kernel_has_died(page, serve
     assert page.get_by_label("Say").evaluate("input => input.closest('[inert]') !== null")
     page.get_by_role("button", name="Reload").click()
     check_echo(page, "back again")
+
+
+def test_changes_made_while_the_page_is_loading_are_not_lost(page, server):
+    open_page(page, server.url("busy"))
+    expect(page.get_by_text("finished")).to_be_visible()
+    expect(page.get_by_text("stale")).to_have_count(0, timeout=20_000)
 
 
 def test_a_team_server_takes_a_token_a_path_a_name_a_file_and_an_idle_limit(page, folder):
