@@ -20,7 +20,7 @@ from auditwidgets.core.rules import (
     check_rule,
 )
 from auditwidgets.core.simulation.simulating import check_bound
-from auditwidgets.core.summary import counted, percent
+from auditwidgets.core.summary import counted, money, percent
 from auditwidgets.files.audit.findings import Findings
 from auditwidgets.files.audit.matching import with_claims
 from auditwidgets.files.audit.methods import Appraiser, method_name
@@ -28,6 +28,7 @@ from auditwidgets.files.audit.results import Audit
 from auditwidgets.files.audit.treatment import treat
 
 LEVELS = (0.80, 0.90, 0.95)
+_UNLIKELY_STANDARD_ERRORS = 4
 
 
 def appraise_findings(
@@ -77,7 +78,12 @@ def appraise_findings(
         cautions=(),
         remarks=(_provenance(findings), *treated.notes, *findings.notes),
     )
-    doubts = (*_departures(audit), *_slips(audit), *planned.appraisal.cautions)
+    doubts = (
+        *_departures(audit),
+        *_slips(audit),
+        *_unlike_the_frame(findings),
+        *planned.appraisal.cautions,
+    )
     return replace(audit, full_sample=_full_sample(audit), cautions=doubts)
 
 
@@ -222,3 +228,18 @@ def _slips(audit: Audit) -> Iterator[str]:
         )
     if {row.error for row in findings.rows} - {None} == {0.0, 1.0}:
         yield "Every overpayment is $0 or $1. Check that the column holds dollars, not yes or no."
+
+
+def _unlike_the_frame(findings: Findings) -> Iterator[str]:
+    """A stratified or hand-picked sample, appraised as a simple one, shows in its payments."""
+    claims, paid = findings.claims, [row.paid for row in findings.rows if row.paid is not None]
+    if findings.record or claims is None or not paid or len(findings.frame_sizes) > 1:
+        return
+    found, expected = sum(paid) / len(paid), claims.total / claims.size
+    chance = float(claims.amounts.std()) / len(paid) ** 0.5
+    if abs(found - expected) > _UNLIKELY_STANDARD_ERRORS * chance + 0.01:
+        yield (
+            f"The sampled claims average {money(found)} and the frame's {money(expected)}, which "
+            "is unlikely in a simple random sample. If it was drawn in strata or by pennies, "
+            "these figures are wrong: appraise it from its workbook, or give its strata."
+        )

@@ -12,6 +12,7 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from auditwidgets.core import planning
+from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Generator, Order, Sample, Seed, Selection, seed_text
 from auditwidgets.core.drawing.seeds import check_seed
 from auditwidgets.core.groups import Estimator
@@ -273,4 +274,6 @@ class Record:
 
 
 def history_texts(history: History) -> list[str]:
+    if isinstance(history, str) or not isinstance(history, Iterable):
+        raise AuditError(f"history={history!r} is not a list. Give a list of the earlier seeds.")
     return [seed_text(check_seed(seed)) for seed in history]

@@ -11,7 +11,8 @@ Cell = str | int | float | None
 
 MAX_ROWS = 1_048_575
 _MAX_TEXT = 32_767
-_WIDTHS = {columns.CLAIM_ID: 24, "Notes": 36, columns.STRATUM: 11, "Line": 9}
+_WIDTHS = {columns.CLAIM_ID: 24, "Notes": 36}
+_LIST_WIDTH = 100
 _MONEY = "#,##0.00"
 _TO_FILL = {"bg_color": "#FFF8DC", "border": 1, "border_color": "#D9CFA3"}
 
@@ -24,10 +25,16 @@ class Sheets:
 
         self._book = xlsxwriter.Workbook(file, {"in_memory": True})
         style = self._book.add_format
-        self._heading = style({"bold": True, "font_color": "white", "bg_color": "#14507A"})
+        self._heading = style(
+            {"bold": True, "font_color": "white", "bg_color": "#14507A", "align": "center"}
+        )
         self._label = style({"bold": True, "valign": "top"})
         self._wrapped = style({"text_wrap": True, "valign": "top", "align": "left"})
-        self._by_type = {str: style({"num_format": "@"}), float: style({"num_format": _MONEY})}
+        self._by_type = {
+            str: style({"num_format": "@", "align": "left", "indent": 1}),
+            int: style({"align": "center"}),
+            float: style({"num_format": _MONEY}),
+        }
         self._money_to_fill = style(_TO_FILL | {"num_format": _MONEY})
         self._text_to_fill = style(_TO_FILL)
 
@@ -52,7 +59,7 @@ class Sheets:
                 _write(sheet, last, column, cell, styles[column] or self._by_type.get(type(cell)))
         for column, heading in enumerate(header):
             sheet.write_string(0, column, heading, self._heading)
-            sheet.set_column(column, column, _WIDTHS.get(heading, len(heading) + 5))
+            sheet.set_column(column, column, _WIDTHS.get(heading, len(heading) + 7))
             if heading in to_fill and last:
                 sheet.data_validation(1, column, last, column, _prompt(heading, to_fill[heading]))
         sheet.freeze_panes(1, 1)
@@ -70,10 +77,12 @@ class Sheets:
     ) -> None:
         sheet = self._add_sheet(name)
         sheet.set_column(0, 0, 22)
-        sheet.set_column(1, 1, 100)
+        sheet.set_column(1, 1, _LIST_WIDTH)
         for number, (label, cell) in enumerate(rows):
             _write(sheet, number, 0, label, self._label)
             _write(sheet, number, 1, cell, self._wrapped if wrap else None)
+            if wrap:  # not every spreadsheet fits a row to its text
+                sheet.set_row(number, 4 + 15 * (len(str(cell)) // _LIST_WIDTH + 1))
         if locked:
             sheet.protect()
 

@@ -94,7 +94,7 @@ class _Contents:
                 f"subject is a {type(subject).__name__}. "
                 "Give the result of plan, draw or appraise_findings."
             )
-        if rule and rule != subject.rule:
+        if rule and rule.key != (subject.rule and subject.rule.key):
             raise AuditError(
                 f"rule={rule.key!r} is not the rule that these findings were appraised under. "
                 "Give it to appraise_findings instead."

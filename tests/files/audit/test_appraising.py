@@ -243,3 +243,32 @@ def test_a_fully_audited_ledger_gives_its_published_total(shared_file):
     audit = appraise_findings(read_findings(path, claims=aw.read_claims(path)))
     assert audit.sentence == "Every claim was reviewed: the overpayment is $15,519.78."
     assert audit.error_rate.errors == 71
+
+
+@pytest.mark.parametrize(("design", "cautioned"), [("simple", False), ("penny", True)])
+def test_a_sample_that_favours_large_claims_is_not_quietly_taken_as_simple(design, cautioned):
+    table = pd.DataFrame({"ICN": sample_of(design, size=120).ids, "Overpayment": 2})
+    audit = appraise_findings(read_findings(table), claims=CLAIMS)
+    assert any("unlikely in a simple random" in text for text in audit.cautions) == cautioned
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_any_audit_comes_through_its_workbook_unchanged(seed):
+    rng = np.random.default_rng(seed)
+    amounts = np.round(rng.lognormal(rng.uniform(1, 9), 1, 90), 2) + 0.25
+    claims = aw.Population(amounts.round(2), ids=rng.choice(10**17, 90, replace=False))
+    options = {"strata": 1 + seed % 3, "estimator": ("ratio", "expansion")[seed % 2]}
+    plan = aw.plan(claims, aw.AllOrNothing(0.5), size=int(rng.integers(8, 60)), **options)
+    sample = aw.draw(plan, seed=rng.random(), generator=("sha256", "ratstats")[seed // 3])
+    errors = np.round(sample.amounts * rng.uniform(-0.2, 1, sample.size), 2)
+    findings = read_findings(upload(fill_workbook(sample, errors)))
+    audit = appraise_findings(findings, claims=claims, underpayments="net")
+    expected = aw.appraise(
+        sample.amounts,
+        errors,
+        stratum=[row.stratum - 1 for row in sample.rows],
+        frame_size=dict(enumerate(stratum.claims for stratum in plan.strata)),
+        frame_total=dict(enumerate(stratum.total for stratum in plan.strata)),
+        estimator=plan.estimator,
+    )
+    assert audit.appraisal.lower_bound == pytest.approx(expected.lower_bound, rel=1e-12)
