@@ -47,7 +47,7 @@ def neter(random: np.random.RandomState) -> Floats:
     return tuned(lambda spread: scaled(np.exp(spread * scores), 7_500_000), 2.72)
 
 
-def clinic(random: np.random.RandomState) -> list[tuple[str, str, str, str]]:
+def clinic(random: np.random.RandomState) -> list[list[str]]:
     """A visit and up to two extras a claim, with procedures swapped until the moments match."""
     codes = [*VISITS, *EXTRAS]
     fees = np.array([*VISITS.values(), *EXTRAS.values()])
@@ -69,9 +69,16 @@ def clinic(random: np.random.RandomState) -> list[tuple[str, str, str, str]]:
         trial[lines] = 5 * is_extra[lines] + random.randint(5, size=2)
         if misfit(trial) < present:
             procedure = trial
+    line = np.arange(len(claim)) - np.searchsorted(claim, claim) + 1
     return [
-        (f"C{number + 1:04}", codes[chosen], f"{fees[chosen]:.2f}", f"{errors[chosen]:.2f}")
-        for number, chosen in zip(claim, procedure, strict=True)
+        [
+            f"C{number + 1:04}",
+            str(position),
+            codes[code],
+            f"{fees[code]:.2f}",
+            f"{errors[code]:.2f}",
+        ]
+        for number, position, code in zip(claim, line, procedure, strict=True)
     ]
 
 
@@ -86,7 +93,7 @@ def main(folder: Path) -> None:
         name, amounts = make.__name__, make(np.random.RandomState(SEED))
         rows = [(f"{name[0].upper()}{i:04}", f"{paid:.2f}") for i, paid in enumerate(amounts, 1)]
         write(folder / f"{name}.csv", ["claim_id", "amount"], rows)
-    header = ["claim_id", "procedure_code", "amount", "probable_error"]
+    header = ["claim_id", "line", "procedure_code", "amount", "probable_error"]
     write(folder / "clinic.csv", header, clinic(np.random.RandomState(SEED)))
 
 

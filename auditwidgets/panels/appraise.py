@@ -36,6 +36,7 @@ from auditwidgets.panels.parts.widgets import box, button, show_if, tag, text
 
 _FRAME_OPTIONS = ("frame_size", "frame_total", "sizes")
 _PRECISION = Label("Precision wanted", "The margin, as a share of the overpayment.", "Precision")
+_MADE_UP = "made-up.xlsx"
 _ADVICE = (
     "When the reviewers have filled in the workbook, upload it. It needs nothing else; with the "
     "claims file loaded as well, the draw is verified. Any table of paid and audited amounts, or a "
@@ -61,8 +62,8 @@ class Appraise(Panel):
         self.drop = drop_zone(
             "Drop the findings here, or choose them", self.load, "aw-upload-findings"
         )
-        practise = button("Practise on made-up findings", self.practise)
-        return [self.drop, self.form.widget, box("aw-row", practise)]
+        trial = button("Try made-up findings", self.make_up_findings)
+        return [self.drop, self.form.widget, box("aw-row", trial)]
 
     def build(self) -> Sequence[ipw.Widget]:
         self.audit: Audit | None = None
@@ -93,7 +94,7 @@ class Appraise(Panel):
         self.notice.clear()
         self._appraise(lambda: _Inputs(file, columns=_columns(file)))
 
-    def practise(self) -> None:
+    def make_up_findings(self) -> None:
         """Appraise findings that are made up from the planned error model."""
         plan, rule = self.scenario.plan, self.scenario.settings.rule
         sample = self.scenario.sample
@@ -101,7 +102,7 @@ class Appraise(Panel):
         def made_up() -> _Inputs:
             drawn = sample or draw(plan, seed=1)
             errors = plan.worst.draw(plan.claims, drawn.index(), np.random.default_rng(1))
-            return _Inputs(Upload("made-up findings", fill_workbook(drawn, errors, rule=rule)))
+            return _Inputs(Upload(_MADE_UP, fill_workbook(drawn, errors, rule=rule)))
 
         self._appraise(made_up)
 
@@ -146,15 +147,14 @@ class Appraise(Panel):
                 raise NeedsChoice("What were these findings drawn from?", "frame", list(frames))
             options |= frames[frame]
         findings = read_findings(inputs.file, **options)
-        if findings.claims is None and findings.is_from(claims):
-            return appraise_findings(findings, claims=claims, **choices)
-        audit = appraise_findings(findings, **choices)
-        if findings.is_workbook and not isinstance(claims, Example):
-            mismatch = (
-                "The claims that are loaded are not the frame that this sample was drawn from."
-            )
-            return replace(audit, cautions=(mismatch, *audit.cautions))
-        return audit
+        matches = findings.claims is None and findings.is_from(claims)
+        audit = appraise_findings(findings, claims=claims if matches else None, **choices)
+        doubts = []
+        if inputs.file.name == _MADE_UP:
+            doubts.append("These findings are made up, for practice. No record was reviewed.")
+        elif findings.is_workbook and not matches and not isinstance(claims, Example):
+            doubts.append("The claims that are loaded are not the frame of this sample.")
+        return replace(audit, cautions=(*doubts, *audit.cautions))
 
     def _take(self, inputs: _Inputs | None, outcome: Audit | AuditError) -> None:
         self._context = (self.scenario.claims, self.scenario.sample)

@@ -79,7 +79,7 @@ def _limits(audit: Audit) -> str:
             money(each.lower),
             money(each.upper),
             money(each.precision),
-            "none" if each.relative_precision is None else percent(each.relative_precision, 2),
+            "none" if each.relative_precision is None else f"{each.relative_precision:.2%}",
         ]
         for each in audit.limits
     ]

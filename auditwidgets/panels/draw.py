@@ -20,6 +20,7 @@ from auditwidgets.panels.parts.widgets import (
     button,
     callout,
     facts,
+    set_class,
     show_if,
     table,
     tag,
@@ -99,6 +100,7 @@ class Draw(Panel):
         self.button.description = (
             "Draw again, on the record" if sample or earlier else "Draw the sample"
         )
+        set_class(self.button, "aw-primary", sample is None)
         redraws = (
             f"These claims have had {counted(len(earlier), 'earlier draw')}, which the workbook "
             f"and workpaper record. Seeds: {', '.join(map(seed_text, earlier))}."

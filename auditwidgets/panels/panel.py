@@ -63,7 +63,7 @@ class Panel(ipw.Box):
         return []
 
     def build_inputs(self) -> Sequence[ipw.Widget]:
-        """The panel's own inputs, which stand above its controls."""
+        """The panel's own inputs, which stand below its controls."""
         return []
 
     def refresh(self, plan: Plan) -> None:
@@ -138,7 +138,7 @@ class Panel(ipw.Box):
         self._follow()
 
     def _arrange(self) -> list[ipw.Widget]:
-        side = [*self.build_inputs(), *(control.widget for control in self.controls.values())]
+        side = [*(control.widget for control in self.controls.values()), *self.build_inputs()]
         main = [
             self.notice.widget,
             progress_bar(self.job, self.busy_label),

@@ -1,6 +1,8 @@
 """The strata on a histogram, with breakpoints to drag or type, and what moving them costs."""
 
+import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import bqplot as bq
@@ -18,7 +20,15 @@ from auditwidgets.panels.parts.histogram import Histogram
 from auditwidgets.panels.parts.job import Progress
 from auditwidgets.panels.parts.widgets import box, button, callout, table, text
 
-STRATA_CONTROLS = ("strata", "claim_rate", "line_rate", "target", "estimator")
+STRATA_CONTROLS = (
+    "strata",
+    "model",
+    "claim_rate",
+    "line_rate",
+    "odds_ratio",
+    "target",
+    "estimator",
+)
 _BREAKPOINTS = Label(
     "Breakpoints, in dollars",
     "Type them with spaces between. A claim equal to one goes in the stratum above.",
@@ -47,8 +57,8 @@ class Strata(Panel):
         self.typed = Entry(_BREAKPOINTS, parse_numbers, self._type, "None")
         self.best = button("Back to the best", self.use_best)
         self.cost, self.table = text("aw-cost"), text()
-        row = box("aw-row aw-breakpoints", self.typed.widget, self.best)
-        return [chart.widget, row, self.cost, self.table]
+        row = box("aw-row aw-breakpoints", self.typed.widget, self.best, self.cost)
+        return [chart.widget, row, self.table]
 
     def use_best(self) -> None:
         """Go back to the best breakpoints for this many strata."""
@@ -97,10 +107,20 @@ class Strata(Panel):
 
 
 def _breakpoints(plan: Plan) -> tuple[float, ...]:
-    """As the user set them, if they did."""
+    """As the user set them, or else round figures that part the same strata."""
     if isinstance(plan.stratify, tuple) and len(plan.stratify) == len(plan.breakpoints):
         return plan.stratify
-    return plan.breakpoints
+    return tuple(_roundest(below.upper, above.lower) for below, above in pairwise(plan.strata))
+
+
+def _roundest(above: float, up_to: float) -> float:
+    """
+    >>> _roundest(184.98, 185.03), _roundest(2824.9, 3902.34), _roundest(7.01, 7.02)
+    (185.0, 3000.0, 7.02)
+    """
+    cents = math.floor(up_to * 100 + 1e-6)
+    rounded = (cents // 10**zeros * 10**zeros / 100 for zeros in range(len(str(cents)), -1, -1))
+    return next((cut for cut in rounded if above < cut <= up_to), up_to)
 
 
 def _best_plan(plan: Plan, settings: Settings, progress: Progress) -> Plan:

@@ -15,7 +15,16 @@ from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import Chart, Pen, place, place_segments
 from auditwidgets.panels.parts.widgets import box, button, callout, table, tag, text
 
-CHECK_CONTROLS = ("claim_rate", "line_rate", "target", "estimator", "bound", "true_odds_ratio")
+CHECK_CONTROLS = (
+    "model",
+    "claim_rate",
+    "line_rate",
+    "odds_ratio",
+    "target",
+    "estimator",
+    "bound",
+    "true_odds_ratio",
+)
 _TONES = {"holds": "good", "borderline": "caution", "fails": "error"}
 _COVERS, _MISSES = Pen("bars", width=2), Pen("alert", width=2.5)
 _OVERSHOOTS = Pen("alert", shape="triangle-up")
@@ -29,7 +38,7 @@ class Verdict(Panel):
     def build(self) -> Sequence[ipw.Widget]:
         self.words, self.remedies, self.figures = text("aw-verdict"), box("aw-pair"), text()
         self.chart = Chart(
-            "Simulated audit", "Estimate less the truth", x_format="d", y_format="$~s"
+            "Simulated audit", "Distance from the truth", x_format="d", y_format="$~s"
         )
         self.chart.widget.add_class("aw-short")
         self.covers, self.misses = self.chart.line(_COVERS), self.chart.line(_MISSES)
@@ -52,9 +61,8 @@ class Verdict(Panel):
 
     def _draw(self, question: object, verdict: Judgement) -> None:
         self._judged = (question, verdict)
-        self.words.write(
-            callout(_TONES[verdict.word], f"{verdict.word.title()}.", verdict.sentence)
-        )
+        heading, _, figures = verdict.sentence.partition(". ")
+        self.words.write(callout(_TONES[verdict.word], f"{heading}.", figures))
         self.remedies.children = [
             box(
                 "aw-row aw-remedy",

@@ -89,7 +89,8 @@ def test_a_breakpoint_that_cannot_be_used_leaves_the_plan():
     type_in(panel, "Breakpoints", "900 lots")
     assert "did not work" in words(panel)
     assert panel.scenario.plan is before
-    assert panel.typed.read() == list(before.breakpoints)
+    panel.scenario.update(strata=panel.typed.read())
+    assert panel.scenario.plan.strata == before.strata
 
 
 def test_sizes_by_strata_against_a_plan_for_each():
@@ -113,7 +114,7 @@ def test_one_click_turns_a_failing_plan_into_one_that_holds():
     assert "plan fails" in words(panel)
     audits = aw.check_plan(panel.scenario.plan).simulation.audits
     misses = sum(not audit.lower <= audit.true_total <= audit.upper for audit in audits)
-    assert len(panel.misses.x) == 3 * misses > 0
+    assert np.isfinite(panel.misses.y).sum() == 2 * misses > 0
     press(panel, "Use the model bound")
     assert panel.scenario.plan.bound == "model"
     assert "plan holds" in words(panel)

@@ -36,7 +36,9 @@ def _choice(
 
 example = _choice(
     "example",
-    Label("Claims", "The paid claims to sample from. The examples are simulated.", "Frame"),
+    Label(
+        "Claims to plan for", "The paid claims to sample from. The examples are simulated.", "Frame"
+    ),
     EXAMPLES,
     unlisted=lambda _: "Your own claims",
 )

@@ -63,14 +63,14 @@ class Chart:
             scale=self.x, label=x_label, tick_format=x_format, label_offset="38px"
         )
         self.y_axis = bq.Axis(scale=self.y, label=y_label, tick_format=y_format, side="left")
-        self.y_axis.label_offset = "54px"
+        self.y_axis.label_offset = "56px"
         self.figure = make(
             bq.Figure,
             "aw-figure",
             axes=[self.x_axis, self.y_axis],
             scale_x=self.x,
             scale_y=self.y,
-            fig_margin={"top": 12, "right": 22, "bottom": 46, "left": 70},
+            fig_margin={"top": 12, "right": 22, "bottom": 46, "left": 72},
             padding_y=0,
             display_toolbar=False,
         )
@@ -136,7 +136,8 @@ def place_bands(mark: bq.Lines, spans: Sequence[tuple[float, float]], top: float
 def place_segments(mark: bq.Lines, x: tuple[ArrayLike, ...], y: tuple[ArrayLike, ...]) -> None:
     """Separate strokes from (x[0], y[0]) to (x[1], y[1]), as one line with gaps."""
     x0, x1, y0, y1, gap = np.broadcast_arrays(*x, *y, np.nan)
-    place(mark, np.column_stack([x0, x1, x1]).ravel(), np.column_stack([y0, y1, gap]).ravel())
+    across, up = np.column_stack([x0, x1, x1]).ravel(), np.column_stack([y0, y1, gap]).ravel()
+    place(mark, across[:-1], up[:-1])
 
 
 def round_step(least: float) -> float:

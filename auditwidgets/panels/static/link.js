@@ -1,5 +1,5 @@
 function render({ model, el }) {
-  if (document.querySelector(".jp-LabShell")) {
+  if (!document.body.dataset.voila) {
     el.textContent = "Links open in the dashboard. From JupyterLab, share the settings file.";
     return;
   }

@@ -46,7 +46,7 @@ function nameEverything() {
 
 const INHERITED = [
   "fill", "fill-opacity", "stroke", "stroke-width", "stroke-opacity", "stroke-dasharray",
-  "opacity", "font", "text-anchor", "display", "visibility", "stop-color", "paint-order",
+  "opacity", "font", "text-anchor", "display", "visibility", "stop-color", "paint-order", "translate",
 ];
 
 async function pictureOf(svg) {

@@ -1,0 +1,83 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from auditwidgets.files.examples import bundled
+from auditwidgets.panels import Workbench
+from tests.browser import using
+
+LESSONS = sorted(path.stem for path in bundled("notebooks").glob("[0-9]*.ipynb"))
+UNNAMED = ".aw-panel :is(.noUi-handle, select, input[type=text]):not([aria-label])"
+CLIPPED = """() => [...document.querySelectorAll('.aw-panel :is(p, label, button, summary, dd)')]
+    .filter((each) => each.checkVisibility() && (each.scrollWidth > each.clientWidth + 1
+        || each.getBoundingClientRect().right > innerWidth))
+    .map((each) => each.textContent)"""
+
+
+def assert_well_made(page):
+    using.settle(page)
+    expect(page.locator(UNNAMED)).to_have_count(0)
+    expect(page.locator(".aw-notice .aw-error")).to_have_count(0)
+    faults = [
+        (fault["id"], [node["html"][:200] for node in fault["nodes"]])
+        for fault in Axe().run(page).response["violations"]
+        if fault["impact"] in ("serious", "critical")
+    ]
+    assert faults == []
+    for width in (420, 1366):
+        page.set_viewport_size({"width": width, "height": 768})
+        page.wait_for_function("document.documentElement.scrollWidth <= innerWidth")
+        assert page.evaluate(CLIPPED) == []
+
+
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_each_lesson_is_accessible_and_fits(page, dashboard_server, lesson):
+    page.goto(dashboard_server.url(lesson))
+    expect(page.locator(".aw-figure svg .axis").last).to_be_visible()
+    assert_well_made(page)
+    page.get_by_text("Answer", exact=True).first.press("Enter")
+    expect(page.locator("details[open]")).to_have_count(1)
+
+
+def test_each_step_is_accessible_and_fits(page, dashboard_server):
+    using.open_workbench(page, dashboard_server)
+    using.upload(page, bundled("data") / "neter.csv")
+    expect(using.answer(page)).to_contain_text("4,033")
+    actions = {"5. Draw": "Draw the sample", "6. Appraise": "Try made-up findings"}
+    for position, step in enumerate(Workbench.pages):
+        using.go_to(page, step)
+        card = page.locator(".aw-steps + .aw-pages > .aw-panel").nth(position)
+        expect(card).to_be_visible()
+        if step in actions:
+            page.get_by_role("button", name=actions[step]).click()
+            expect(card.get_by_role("table")).to_be_visible()
+        elif step == "3. Strata":
+            using.type_in(page, "Number of strata", "3")
+            expect(using.answer(page)).to_contain_text("in 3 strata")
+        using.settle(page)
+        page.evaluate("scrollTo(0, 0)")
+        for part in card.locator(".aw-figure:visible, .aw-side > :visible").all():
+            box = part.bounding_box()
+            assert box["y"] + box["height"] <= 768, f"{step} needs scrolling"
+        for fold in card.locator(".aw-fold-toggle:visible").all():
+            fold.click()
+            expect(fold).to_have_attribute("aria-expanded", "true")
+        assert_well_made(page)
+
+
+def test_a_chart_saves_as_an_image(page, dashboard_server, tmp_path):
+    using.open_workbench(page, dashboard_server)
+    expect(page.locator(".aw-figure .curve").first).to_be_attached()
+    image = using.save(page, "Save image", tmp_path)
+    assert image.name == "claims-by-the-amount-paid.png"
+    bar_pixels = page.evaluate(
+        """async (bytes) => {
+            const picture = await createImageBitmap(new Blob([new Uint8Array(bytes)]));
+            const pen = new OffscreenCanvas(picture.width, picture.height).getContext("2d");
+            pen.drawImage(picture, 0, 0);
+            const { data } = pen.getImageData(0, 0, picture.width, picture.height);
+            return new Uint32Array(data.buffer).filter((pixel) => pixel === 0xffbaa48a).length;
+        }""",
+        list(image.read_bytes()),
+    )
+    assert bar_pixels > 5_000
