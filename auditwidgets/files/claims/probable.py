@@ -41,7 +41,7 @@ def from_downgrades(ledger: Ledger, codes: Cells, downgrades: dict[str, float]) 
         )
     allowed = allowed_cents(codes, downgrades).reshape(ledger.lines.shape)
     size = np.abs(ledger.lines)
-    paid = (size > 0) & ledger.kept
+    paid = (ledger.lines > 0) & ledger.kept
     covered = paid & (allowed >= 0)
     ledger.notes.append(
         f"The downgrade table covers {covered.sum():,} of {counted(int(paid.sum()), 'paid line')}. "

@@ -78,7 +78,8 @@ class Repeats:
         if equal <= 2 * alike * several.sum() and several.sum() >= 30:
             return True
         many_long = long.sum() >= max(3, (several & (sizes > 2)).sum() / 10)
-        return bool(equal <= several.sum() / 3 and not many_long)
+        usual_share = 1 / 3 if equal < _CONVINCING_CLAIMS else 0.15
+        return bool(equal <= usual_share * several.sum() and not many_long)
 
     def _example(self, among: Bools | None = None) -> str:
         claim = (self.equal if among is None else among).argmax()

@@ -7,6 +7,8 @@ import numpy as np
 import pyarrow.compute as pc
 
 from auditwidgets.core.arrays import Bools, Ints
+from auditwidgets.core.checks import AuditError
+from auditwidgets.files.tables.choices import rows_named
 from auditwidgets.files.tables.grid import Grid
 from auditwidgets.files.tables.header import find_header, is_figure
 from auditwidgets.files.tables.money import looks_like_money
@@ -55,6 +57,7 @@ def lay_out(grid: Grid, names: list[str] | None = None) -> Layout:
     header = names if at is None else head[at]
     body_at = _first_data(head, names) if at is None else at + 1
     titles = filled[: body_at if at is None else at]
+    _refuse_data_above(head[: len(titles)], header or [], filled)
     below = np.zeros(grid.height, bool)
     if body_at < len(filled):
         below[filled[body_at - 1] + 1 if body_at else 0 : filled[-1] + 1] = True
@@ -83,6 +86,22 @@ def _marking(grid: Grid, positions: Ints | list[int]) -> Bools:
 def _rules(grid: Grid) -> Bools:
     drawn = np.flatnonzero(grid.has_cell(_RULE, [3 * mark for mark in "-=_*"]))
     return _marking(grid, drawn[~matches(grid.whole_rows(drawn), r"[\pL\pN]")])
+
+
+def _refuse_data_above(titles: list[list[str]], header: list[str], filled: Ints) -> None:
+    """Sorting a sheet with its header leaves rows of data where titles would be."""
+    like_data = [
+        at
+        for at, row in enumerate(titles)
+        if sum(map(bool, row)) == sum(map(bool, header)) > 1
+        and any(re.search(r"\d[.,]\d\d$", cell) for cell in row)
+        and not re.search("(?i)total|:$", row[0])
+    ]
+    if len(like_data) > 2:
+        raise AuditError(
+            f"The header is in row {filled[len(titles)] + 1}, but there seem to be data above it, "
+            f"in {rows_named(filled[like_data] + 1)}. Move the header to the top."
+        )
 
 
 def _first_data(head: list[list[str]], names: list[str] | None) -> int:

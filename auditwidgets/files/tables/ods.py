@@ -25,7 +25,7 @@ class _Survey:
 
     def __init__(self) -> None:
         self.row = self.column = self.widest = self.sheet_cells = self.size = 0
-        self.down = self.across = 1
+        self.down = self.copies = 1
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "table:table":
@@ -35,10 +35,10 @@ class _Survey:
             self.down = abs(int(attributes.get("table:number-rows-repeated", 1)))
             self.row, self.column = self.row + self.down, 0
         elif tag in ("table:table-cell", "table:covered-table-cell"):
-            self.across = abs(int(attributes.get("table:number-columns-repeated", 1)))
-            self.column += self.across
+            across = abs(int(attributes.get("table:number-columns-repeated", 1)))
+            self.column, self.copies = self.column + across, 1
             if any(name.startswith("office:") or name == "table:formula" for name in attributes):
-                self.widest = max(self.widest, self.column)
+                self.widest, self.copies = max(self.widest, self.column), self.down * across
                 self.sheet_cells = self.row * self.widest
                 limits.check_sheet(self.row, self.widest)
                 self.add_text(sum(map(len, attributes.values())))
@@ -46,5 +46,5 @@ class _Survey:
             self.add_text(abs(int(attributes.get("text:c", 1))))
 
     def add_text(self, length: int) -> None:
-        self.size += length * self.down * self.across
+        self.size += length * self.copies
         limits.check_bytes(self.size + _BYTES_A_CELL * self.sheet_cells, unpacked=True)

@@ -55,8 +55,10 @@ def test_a_file_that_mixes_both_habits(amount_is):
     assert [read(text, amount_is=habit).total for habit in ("line", "mixed")] == [56, 28]
 
 
-def test_a_minority_of_long_repeats_is_noticed():
-    text = rows([[n, n + 1, n + 2] for n in range(1, 41)] + [[n] * 3 for n in range(100, 108)])
+@pytest.mark.parametrize(("lines", "repeating"), [(3, 6), (2, 10)])
+def test_a_minority_of_repeats_is_noticed(lines, repeating):
+    unequal = [range(first, first + lines) for first in range(1, 41)]
+    text = rows(unequal + [[100 + step] * lines for step in range(repeating)])
     assert question(text).option == "amount_is"
 
 

@@ -96,6 +96,15 @@ def test_a_cell_repeated_by_a_count():
         open_table(edited(ods(a=ROWS), (b"<table:table-row>", repeated)))
 
 
+def test_empty_cells_repeated_to_the_sheets_edge_are_harmless():
+    padding = (
+        b'<table:table-row table:number-rows-repeated="1048000">'
+        b'<table:table-cell table:number-columns-repeated="16384"/></table:table-row>\n'
+    )
+    end = b"</table:table>"
+    assert len(open_table(edited(ods(a=ROWS), (end, padding + end)))) == 2
+
+
 def test_parquet_that_expands_past_the_limit():
     long = pa.DictionaryArray.from_arrays(np.zeros(100_000, np.int32), ["x" * 100_000])
     with pytest.raises(AuditError, match="unpacks to"):

@@ -126,6 +126,11 @@ def test_rows_whose_cells_may_have_slipped_are_refused(body, message):
         open_table(text_file(f"id,paid,note\n{body}")).money("paid")
 
 
+def test_a_header_sorted_in_among_the_data_is_refused():
+    with pytest.raises(AuditError, match=r"header is in row 4.*rows 1, 2 and 3"):
+        open_table(text_file("A,1.00\nB,2.00\nC,3.00\nid,paid\nK,4.00\n"))
+
+
 def test_short_rows_are_padded_and_flagged():
     table = open_table(text_file('id,paid,note\nA,1,5" pad\nB,2\nC,3,z\n'))
     assert table.text("note") == ['5" pad', "", "z"]
