@@ -1,6 +1,7 @@
 """What every request passes: a known host name, the token, and the rules for the browser."""
 
 import ipaddress
+from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -77,6 +78,11 @@ class Assets(Guarded, FileFindHandler):
     """The scripts, styles and fonts of Voilà and of the widget libraries."""
 
     get = FileFindHandler.get  # type: ignore[assignment]
+
+    def get_content_type(self) -> str:
+        # The registry of Windows often calls these plain text, which a browser will not run.
+        kinds = {".js": "text/javascript", ".css": "text/css"}
+        return kinds.get(Path(self.absolute_path or "").suffix) or super().get_content_type()
 
 
 def is_loopback(host: str) -> bool:
