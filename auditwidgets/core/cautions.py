@@ -7,8 +7,8 @@ from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.penny import share_in_error
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.simulation.forecast import forecast_misses
-from auditwidgets.core.simulation.judging import NO_ERRORS
-from auditwidgets.core.simulation.rates import LOW_RATE, rates_to_check
+from auditwidgets.core.simulation.judging import NO_ERRORS, is_census
+from auditwidgets.core.simulation.rates import LOW_RATE, spread_across
 from auditwidgets.core.summary import percent
 
 NO_ERROR_RISK = NO_ERRORS[0]
@@ -25,7 +25,7 @@ def cautions_for(plan: Plan) -> tuple[str, ...]:
 
 
 def _no_error_found(plan: Plan) -> str | None:
-    if plan.design == "claims" and plan.size == plan.claims.size:
+    if is_census(plan):
         return None
     model = _lowest_plausible(plan)
     log_chance = sum(
@@ -63,7 +63,7 @@ def _setting(known: ErrorModel) -> str:
 def _classical_bound_fails(plan: Plan) -> str | None:
     if plan.bound != "classical":
         return None
-    truths = rates_to_check(plan, plan.model)
+    truths = spread_across(plan.model)
     misses = forecast_misses(plan, truths)
     if misses.max() <= EXCESS_MISSES * (1 - plan.confidence):
         return None

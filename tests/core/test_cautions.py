@@ -5,7 +5,7 @@ import pytest
 
 import auditwidgets as aw
 from auditwidgets.core.simulation import simulate
-from auditwidgets.core.simulation.forecast import Sketch, _cumulants
+from auditwidgets.core.simulation.forecast import _cumulants
 
 
 def says(plan, words):
@@ -58,9 +58,9 @@ def test_classical_caution_agrees_with_simulation(name, model, options):
 )
 def test_forecast_moments_match_drawn_errors(model):
     claims = aw.Population.from_lines([1, 1, 2], [40, 60, 30], [25, 25, 10])
-    sketch = Sketch(np.ones(2), claims.amounts, claims.probable_errors, claims._probable_squares)
+    sketch = np.array([[claims.amounts], [claims.probable_errors], [claims._probable_squares]])
     errors = model.draw(claims, np.tile([0, 1], (300_000, 1)), np.random.default_rng(1))
-    mean, variance, third = (row[0] for row in _cumulants(sketch, claims, [model]))
+    mean, variance, third = (row[0, 0] for row in _cumulants(claims, [model], *sketch))
     assert variance == pytest.approx(((errors - mean) ** 2).mean(axis=0), rel=0.02)
     assert third == pytest.approx(((errors - mean) ** 3).mean(axis=0), rel=0.05)
 

@@ -6,11 +6,12 @@ from typing import Any
 
 # `plan` itself simulates, for assurance, so it is looked up only when it is called.
 from auditwidgets.core import planning
-from auditwidgets.core.plans import Plan
+from auditwidgets.core.plans import BOUND_NAMES, Bound, Plan
 from auditwidgets.core.simulation.judging import NO_ERRORS, faults
 from auditwidgets.core.simulation.rates import Progress
 from auditwidgets.core.simulation.results import Simulation
 
+SAFER_BOUNDS: tuple[Bound, ...] = ("model", "minimum_sum")
 STRATA = 4
 PER_STRATUM = 10
 ASSURANCE = 0.9
@@ -39,35 +40,40 @@ def candidates_for(result: Simulation) -> list[list[Candidate]]:
     plan, wrong = result.plan, faults(result)
     methods, larger = _other_methods(plan), _larger_samples(result)
     if not {"no_errors_found", "margin_met"} & set(wrong) or not larger:
-        return [[method] for method in methods] + ([larger] if larger else [])
+        return [family for family in (*methods, larger) if family]
     # Too small a sample is the trouble, and another method alone would not cure it.
-    families = [larger, *([method.along_with(more) for more in larger] for method in methods[:2])]
+    families = [[family[0].along_with(more) for more in larger] for family in methods[:2]]
+    # A larger sample seldom mends a bound that fails, so then it is the last thing to try alone.
+    families.insert(len(families) if "lower_bound_holds" in wrong else 0, larger)
     if "margin_met" in wrong and plan.assurance is None:
         label = f"Size to meet the margin in {ASSURANCE:.0%} of audits"
         families.append([Candidate(label, {"assurance": ASSURANCE})])
     return families
 
 
-def _other_methods(plan: Plan) -> list[Candidate]:
+def _other_methods(plan: Plan) -> list[list[Candidate]]:
     if plan.design == "penny":
         return []
-    methods = []
-    if plan.bound != "model":
-        methods.append(Candidate("Use the model bound", {"bound": "model"}))
-    pennies = {"design": "penny", "bound": "penny", **({"strata": 1} if plan.stratify != 1 else {})}
-    methods.append(Candidate("Sample pennies", pennies))
+    # The minimum-sum bound always holds but can recover very little, so it is the fallback.
+    bounds = [
+        Candidate(f"Use the {BOUND_NAMES[bound]} bound", {"bound": bound})
+        for bound in SAFER_BOUNDS
+        if bound != plan.bound
+    ]
+    design = {"design": "penny", "bound": "penny", **({"strata": 1} if plan.stratify != 1 else {})}
+    pennies = [Candidate("Sample pennies", design)]
+    if plan.target.kind != "size":
+        pennies.append(Candidate(f"Sample {plan.size:,} pennies", design | {"min_size": plan.size}))
+    families = [bounds, pennies]
     if plan.bound == "classical":
         other = "expansion" if plan.estimator == "ratio" else "ratio"
-        methods.append(Candidate(f"Use the {other} estimator", {"estimator": other}))
+        families.append([Candidate(f"Use the {other} estimator", {"estimator": other})])
+    floor = {"min_per_stratum": max(plan.min_per_stratum, PER_STRATUM)}
     if len(plan.strata) == 1:
-        layout = {"strata": STRATA, "min_per_stratum": max(plan.min_per_stratum, PER_STRATUM)}
-        methods.append(Candidate(f"Use {STRATA} strata", layout))
+        families.append([Candidate(f"Use {STRATA} strata", {"strata": STRATA} | floor)])
     elif plan.min_per_stratum < PER_STRATUM:
-        label = f"Review at least {PER_STRATUM} in each stratum"
-        methods.append(Candidate(label, {"min_per_stratum": PER_STRATUM}))
-    if plan.bound != "minimum_sum":
-        methods.append(Candidate("Use the minimum-sum bound", {"bound": "minimum_sum"}))
-    return methods
+        families.append([Candidate(f"Review at least {PER_STRATUM} in each stratum", floor)])
+    return families
 
 
 def _larger_samples(result: Simulation) -> list[Candidate]:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtri, stdtr
@@ -11,111 +10,112 @@ from auditwidgets.core.appraisal.samples import ROUNDING, divided
 from auditwidgets.core.arrays import Floats
 from auditwidgets.core.groups import Group
 from auditwidgets.core.models import AmountDependent, ErrorModel, LineItem, UniformPartial
-from auditwidgets.core.plans import Plan
+from auditwidgets.core.plans import Plan, Stratum
 from auditwidgets.core.population import Population
 
 SKETCH_CLAIMS = 96
 
 
-@dataclass(frozen=True, eq=False)
-class Sketch:
-    """A few weighted claims that stand for a stratum, so that a forecast never reads the frame."""
-
-    weights: Floats
-    paid: Floats
-    probable: Floats
-    probable_squares: Floats
-
-    @staticmethod
-    def of(group: Group) -> "Sketch":
-        return group.claims._remember(("sketch", group.amount_range), lambda: _sketch(group))
-
-
-def _sketch(group: Group) -> Sketch:
-    """A systematic sample in order of amount, which favours the large claims that cause skew."""
-    claims, members = group.claims, group.members()
-    members = members[np.argsort(claims.amounts[members], kind="stable")]
-    squares = claims.amounts[members] ** 2
-    importance = 1 + squares / (squares.mean() or 1.0)
-    reach = np.cumsum(importance)
-    picks = np.searchsorted(reach, (np.arange(SKETCH_CLAIMS) + 0.5) * reach[-1] / SKETCH_CLAIMS)
-    weights = 1 / importance[picks]
-    columns = (claims.amounts, claims.probable_errors, claims._probable_squares)
-    return Sketch(weights / weights.sum(), *(column[members[picks]] for column in columns))
-
-
 def forecast_misses(plan: Plan, truths: Sequence[ErrorModel]) -> Floats:
     """For each truth, roughly the share of audits whose classical lower bound is too high.
 
-    This is the Edgeworth expansion of a studentised total (Hall 1992), with Satterthwaite's
-    degrees of freedom where strata use z. It ranks plans well; far from the nominal level it is
-    no longer a chance, and can leave the range from 0 to 1.
+    This is the first Edgeworth term for a studentised total, with Satterthwaite's degrees of
+    freedom where strata use z. It ranks plans well; far from the nominal level it is no longer
+    a chance, and can leave the range from 0 to 1.
     """
-    terms = [
-        _stratum_terms(plan, group, stratum.size, truths)
-        for stratum, group in zip(plan.strata, plan._groups(), strict=True)
-        if stratum.size < stratum.claims
-    ]
-    if not terms:
+    sampled = [pair for pair in zip(plan.strata, plan._groups(), strict=True) if _is_open(pair[0])]
+    if not sampled:
         return np.zeros(len(truths))
-    variance, third, with_variance, wobble, shortfall = np.sum(terms, axis=0)
+    claims, sizes = np.array([(stratum.claims, stratum.size) for stratum, _ in sampled], float).T
+    sketch = np.stack([_sketch(group) for _, group in sampled], axis=1)
+    squares, cubes, reach = _residual_moments(plan, sketch, truths)
+    expand, left = claims / sizes, 1 - sizes / claims
+    variances, skews = expand * claims * left * squares, expand**2 * claims * left * cubes
+    variance = variances.sum(axis=1)
+    safe = np.where(variance > 0, variance, 1.0)
     z = float(ndtri(plan.confidence))
-    misses = np.full(len(truths), 1 - plan.confidence)
+    misses: Floats | float = 1 - plan.confidence
     if len(plan.strata) > 1:
-        misses = stdtr(np.maximum(divided(variance**2, wobble), 1.0), -z)
-    skew = divided(third * (z**2 - 1) / 6 - with_variance * z**2 / 2, variance**1.5)
+        freedom = divided(safe**2, variances**2 @ (1 / (sizes - 1)))
+        misses = stdtr(np.maximum(freedom, 1.0), -z)
+    shift = skews @ ((2 * left - 1) * (z**2 - 1) / 6 - left * z**2 / 2) / safe**1.5
+    if plan.estimator == "ratio":
+        # A sample that misses the large claims also understates a ratio's variance. The form of
+        # this term, the variance's typical claim over the sample's dollars, was set by simulation.
+        shift += z * (variances * reach) @ (1 / sizes) / safe
     density = math.exp(-(z**2) / 2) / math.sqrt(2 * math.pi)
-    return np.where(variance > 0, misses + density * (skew + z * divided(shortfall, variance)), 0.0)
+    return np.where(variance > 0, misses + density * shift, 0.0)
 
 
-def _stratum_terms(
-    plan: Plan, group: Group, size: int, truths: Sequence[ErrorModel]
-) -> tuple[Floats, ...]:
-    """The estimate's variance, third cumulant and covariance with its estimated variance; the
-    variance of that estimated variance, halved; and how much of the variance it tends to miss.
+def _is_open(stratum: Stratum) -> bool:
+    return stratum.size < stratum.claims and stratum.total > 0
+
+
+def _sketch(group: Group) -> Floats:
+    """A few claims that stand for a stratum, so that a forecast never reads the frame.
+
+    The rows are their weights, amounts, probable errors and sums of squared probable errors.
     """
-    sketch = Sketch.of(group)
-    weights, paid = sketch.weights, sketch.paid
-    mean, variance, third = _cumulants(sketch, plan.claims, truths)
-    mean_paid = float(weights @ paid) or 1.0
-    is_ratio = plan.estimator == "ratio"
-    offset = mean - (mean @ weights)[:, None] * (paid / mean_paid if is_ratio else 1.0)
+
+    def sample_large_claims_most() -> Floats:
+        claims, members = group.claims, group.members()
+        members = members[np.argsort(claims.amounts[members], kind="stable")]
+        squares = claims.amounts[members] ** 2
+        importance = 1 + squares / squares.mean()
+        ends = np.cumsum(importance)
+        picks = np.searchsorted(ends, (np.arange(SKETCH_CLAIMS) + 0.5) * ends[-1] / SKETCH_CLAIMS)
+        weights = 1 / importance[picks]
+        columns = (claims.amounts, claims.probable_errors, claims._probable_squares)
+        return np.array([weights / weights.sum(), *(column[members[picks]] for column in columns)])
+
+    return group.claims._remember(("sketch", group.amount_range), sample_large_claims_most)
+
+
+def _residual_moments(
+    plan: Plan, sketch: Floats, truths: Sequence[ErrorModel]
+) -> tuple[Floats, Floats, Floats]:
+    """By truth and stratum: the residuals' mean square and mean cube, and the size of the claims
+    that their variance comes from, in mean claims.
+    """
+    weights, paid = sketch[:2]
+
+    def average(values: Floats) -> Floats:
+        means: Floats = np.vecdot(values, weights)
+        return means
+
+    mean, variance, third = _cumulants(plan.claims, truths, *sketch[1:])
+    relative = paid / average(paid)[:, None]
+    offset = mean - average(mean)[..., None] * (relative if plan.estimator == "ratio" else 1.0)
     offset[np.abs(offset) <= ROUNDING * mean] = 0.0
-    squares = offset**2 + variance
-    cubes = (offset * (squares + 2 * variance) + third) @ weights
-    expand, left = group.size / size, 1 - size / group.size
-    total_variance = expand**2 * size * left * (squares @ weights)
-    scaled_cubes = expand**3 * size * left * cubes
-    # A sample that misses the large claims also understates a ratio's variance. The form of this
-    # term, the variance's typical claim over the sample's dollars, was set by simulation.
-    typical = divided(squares @ (weights * paid**2), squares @ (weights * paid))
+    squares = offset * offset + variance
+    by_size = squares * relative
     return (
-        total_variance,
-        scaled_cubes * (2 * left - 1),
-        scaled_cubes * left,
-        total_variance**2 / (size - 1),
-        total_variance * is_ratio * typical / (size * mean_paid),
+        average(squares),
+        average(offset * (squares + 2 * variance) + third),
+        divided(average(by_size * relative), average(by_size)),
     )
 
 
 def _cumulants(
-    sketch: Sketch, claims: Population, truths: Sequence[ErrorModel]
+    claims: Population,
+    truths: Sequence[ErrorModel],
+    paid: Floats,
+    probable: Floats,
+    squares: Floats,
 ) -> tuple[Floats, Floats, Floats]:
-    """Each sketched claim's mean error, variance and third central moment: a row a truth."""
-    paid, rates = sketch.paid, np.array([truth.rates for truth in truths])
-    model, rate = truths[0], rates[:, :1]
-    if isinstance(model, UniformPartial):
-        variance = rate * (1 - rate) * paid**2 / 3
-        return rate * paid, variance, variance * (1 - 2 * rate) * paid * 3 / 4
+    """The mean, variance and third central moment of error, by truth, stratum and claim."""
+    model, rates = truths[0], np.array([truth.rates for truth in truths]).T[..., None, None]
+    rate = rates[0]
     if isinstance(model, AmountDependent):
-        rate = np.array([model.at(r).chances(claims, paid) for r in rates[:, 0]])
-    line_rate = rates[:, 1:] if isinstance(model, LineItem) else 0.0
-    in_lines = line_rate * sketch.probable
-    line_variance = line_rate * (1 - line_rate) * sketch.probable_squares
-    typical_line = divided(sketch.probable_squares, sketch.probable)
+        rate = np.array([model.at(r).chances(claims, paid) for r in rate.ravel()])
+    either = rate * (1 - rate)
+    if not isinstance(model, LineItem):
+        second, third = (1 / 3, 1 / 4) if isinstance(model, UniformPartial) else (1, 1)
+        return rate * paid, second * either * paid**2, third * either * (1 - 2 * rate) * paid**3
+    line_rate = rates[1]
+    in_lines = line_rate * probable
     gap = paid - in_lines
-    whole = rate * (1 - rate) * gap**2
-    third = whole * (1 - 2 * rate) * gap + (1 - rate) * line_variance * (
-        (1 - 2 * line_rate) * typical_line - 3 * rate * gap
-    )
-    return in_lines + rate * gap, whole + (1 - rate) * line_variance, third
+    whole, lines = either * gap * gap, (1 - rate) * line_rate * (1 - line_rate) * squares
+    # A claim's lines are taken to be of one size, which saves a sum of cubes.
+    lean = (1 - 2 * line_rate) * divided(squares, probable) - 3 * rate * gap
+    return in_lines + rate * gap, whole + lines, whole * (1 - 2 * rate) * gap + lines * lean

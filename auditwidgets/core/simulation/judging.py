@@ -2,6 +2,7 @@
 
 from typing import Literal, get_args
 
+from auditwidgets.core.plans import Plan
 from auditwidgets.core.simulation.results import Simulation
 from auditwidgets.core.simulation.simulating import worst_for
 from auditwidgets.core.summary import money, percent
@@ -9,6 +10,7 @@ from auditwidgets.core.summary import money, percent
 Word = Literal["holds", "borderline", "fails"]
 WORDS: tuple[Word, ...] = get_args(Word)
 OPENINGS = ("This plan holds.", "This plan is borderline.", "This plan fails.")
+UNITS = ("claims", "lines")
 
 # Each pair is where a figure turns borderline and where it fails.
 BOUND_MISSES = (1.1, 1.3)  # times the share of misses that the confidence level allows
@@ -16,6 +18,10 @@ INTERVAL_MISSES = (1.5, 2.5)  # likewise; laxer, as a low upper limit costs the 
 NO_ERRORS = (0.10, 0.50)
 MARGIN_MISSES = (0.70, 0.90)  # the formula itself misses about half of the time
 ASSURED_SHORTFALL = (0.02, 0.10)
+
+
+def is_census(plan: Plan) -> bool:
+    return plan.design == "claims" and plan.size == plan.claims.size
 
 
 def faults(result: Simulation) -> dict[str, int]:
@@ -28,7 +34,7 @@ def faults(result: Simulation) -> dict[str, int]:
         if assurance is None
         else _grade(assurance - result.margin_met, ASSURED_SHORTFALL),
         "no_errors_found": 0
-        if result.plan.design == "claims" and result.plan.size == result.plan.claims.size
+        if is_census(result.plan)
         else _grade(result.no_errors_found, NO_ERRORS),
     }
     return {name: grade for name, grade in grades.items() if grade}
@@ -55,7 +61,8 @@ def describe(result: Simulation) -> str:
         only = " only" if name in wrong and name != "no_errors_found" else ""
         text = f"{findings[name]}{only} {percent(getattr(result, name))}{audits}"
         if not result.truth.is_known:
-            rates = " and ".join(map(percent, worst_for(name, result.by_rate).truth.rates))
+            shares = zip(worst_for(name, result.by_rate).truth.rates, UNITS, strict=False)
+            rates = " and ".join(f"{percent(rate)} of {unit}" for rate, unit in shares)
             text += f" (at worst, with {rates} in error)"
         sentences.append(f"{text[0].upper()}{text[1:]}.")
     return " ".join(sentences)

@@ -1,7 +1,11 @@
 """The rates at which a range is checked, and progress through them."""
 
 import itertools
+import math
 from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
 
 from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.plans import Plan
@@ -17,28 +21,39 @@ FEWER_CLAIM_RATES = (0.1, 0.5, 0.9)
 
 def rates_to_check(plan: Plan, truth: ErrorModel) -> list[ErrorModel]:
     """The ends of each range, some rates between, and the rates that the plan was sized for."""
+    truths = list(spread_across(truth))
+    if truth == plan.model and not truth.is_known:
+        points = np.array([known.rates for known in truths])
+        sized_for = np.clip(plan.worst.rates, points.min(axis=0), points.max(axis=0))
+        if np.abs(points - sized_for).max(axis=1).min() > 1e-6:
+            truths.append(truth.at(*sized_for.tolist()))
+    return sorted(truths, key=lambda known: known.rates)
+
+
+@lru_cache(maxsize=64)
+def spread_across(truth: ErrorModel) -> tuple[ErrorModel, ...]:
     if truth.is_known:
-        return [truth.at_lowest()]
+        return (truth.at_lowest(),)
     first, *others = truth.ranges
     between = CLAIM_RATES if all(low == high for low, high in others) else FEWER_CLAIM_RATES
-    low, high = inset(first)
-    axes = [sorted({low, high, *(rate for rate in between if low < rate < high)})]
-    if len(axes[0]) == 2:
-        axes[0].insert(1, (low + high) / 2)
+    low, high = _inset(first)
+    inner = [rate for rate in between if low < rate < high] or [(low + high) / 2]
+    axes = [{low, high, *inner}]
     for span in others:
         # With whole errors to find, a line rate of zero is a real case, and often the worst.
-        bottom = span[0] if high else inset(span)[0]
-        axes.append(sorted({bottom, sum(span) / 2, inset(span)[1]}))
-    points = set(itertools.product(*axes))
-    if truth == plan.model:
-        sized_for = zip(plan.worst.rates, axes, strict=True)
-        nearest = tuple(min(max(rate, axis[0]), axis[-1]) for rate, axis in sized_for)
-        if all(max(abs(a - b) for a, b in zip(nearest, p, strict=True)) > 1e-6 for p in points):
-            points.add(nearest)
-    return [truth.at(*point) for point in sorted(points)]
+        bottom = span[0] if high else _inset(span)[0]
+        axes.append({bottom, sum(span) / 2, _inset(span)[1]})
+    points = sorted(itertools.product(*axes))
+    # A stand-in for 1 and another high rate together leave almost no line right: 1 all over again.
+    usable = [
+        point
+        for point in points
+        if HIGH_RATE not in point or math.prod(1 - rate for rate in point) > (1 - HIGH_RATE) * 0.6
+    ]
+    return tuple(truth.at(*point) for point in usable or points)
 
 
-def inset(span: Range) -> Range:
+def _inset(span: Range) -> Range:
     low, high = span
     middle = (low + high) / 2
     return (low or min(LOW_RATE, middle), high if high < 1 else max(HIGH_RATE, middle))

@@ -7,13 +7,13 @@ from auditwidgets.core.arrays import Bools, Floats, Ints
 from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.population import Population
 
-# A stratum is drawn in full if it has at most this many claims, or twice its sample.
-SMALL_STRATUM = 250
+# Every claim is drawn in a frame this small, and in a stratum of at most twice its sample.
+SMALL_FRAME = 300
 # Otherwise claims are drawn, largest first, until none has over this share of the squares left.
 DOMINANT_SHARE = 0.01
 MOST_DRAWN = 500
-# With fewer wrong, or right, claims than this to expect, a total moves in steps that no beta
-# variable has. That shows if over a fiftieth of the stratum is sampled, so it is drawn in full.
+# A frame with fewer wrong, or right, claims than this has a total that moves in steps, as no beta
+# variable does. That shows where over a fiftieth is sampled, so every claim is drawn there too.
 FEW_CLAIMS = 8
 LARGE_FRACTION = 0.02
 
@@ -36,7 +36,8 @@ class Unreviewed:
     ) -> None:
         amounts = claims.amounts[members]
         self._moments = [moment[members] for moment in moments]
-        self.drawn = _count_to_draw(amounts, self._moments, size)
+        in_full = _needs_every_claim(claims, moments, size / len(members))
+        self.drawn = len(members) if in_full else _dominant_claims(amounts)
         self._claims, self._truth = claims, truth
         self._pooled = len(members) - self.drawn
         self._largest = members[self._pooled :]
@@ -67,11 +68,13 @@ class Unreviewed:
         return total
 
 
-def _count_to_draw(amounts: Floats, moments: list[Floats], size: int) -> int:
-    if len(amounts) <= max(SMALL_STRATUM, 2 * size):
-        return len(amounts)
-    if size > LARGE_FRACTION * len(amounts) and 0 < _rarer_claims(amounts, *moments) < FEW_CLAIMS:
-        return len(amounts)
+def _needs_every_claim(claims: Population, moments: tuple[Floats, Floats], fraction: float) -> bool:
+    if claims.size <= SMALL_FRAME or fraction >= 0.5:
+        return True
+    return fraction > LARGE_FRACTION and 0 < _rarer_claims(claims.amounts, *moments) < FEW_CLAIMS
+
+
+def _dominant_claims(amounts: Floats) -> int:
     squares = amounts**2
     minor = (squares <= DOMINANT_SHARE * np.cumsum(squares))[::-1][:MOST_DRAWN]
     return int(minor.argmax()) if minor.any() else len(minor)

@@ -7,7 +7,7 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.simulation.candidates import Candidate, candidates_for, replanned
-from auditwidgets.core.simulation.judging import Word, describe, judge
+from auditwidgets.core.simulation.judging import Word, describe, faults, is_census, judge
 from auditwidgets.core.simulation.rates import Progress, part_of, rates_to_check, report
 from auditwidgets.core.simulation.results import Simulation
 from auditwidgets.core.simulation.simulating import simulate, simulate_at, worst_of
@@ -15,6 +15,8 @@ from auditwidgets.core.summary import Summary, counted, percent
 
 MOST_REMEDIES = 3
 FIRST_SHARE = 0.3
+# Once there is one remedy, the search ends after samples of this many claims in all.
+BUDGET_CLAIMS = 3_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -72,43 +74,63 @@ def check_plan(
         plan, runs=runs, seed=seed, truth=truth, progress=part_of(progress, 0, FIRST_SHARE)
     )
     word = judge(result)
-    remedies = () if word == "holds" else _remedies(result, part_of(progress, FIRST_SHARE, 0.7))
+    rest = part_of(progress, FIRST_SHARE, 1 - FIRST_SHARE)
+    remedies = () if word == "holds" else _Search(result).remedies(rest)
     report(progress, 1.0)
     return Verdict(word, describe(result), result, remedies)
 
 
-def _remedies(original: Simulation, progress: Progress) -> tuple[Remedy, ...]:
-    families = candidates_for(original)
-    found: list[Remedy] = []
-    for position, family in enumerate(families):
-        share = 1 / (len(families) * len(family))
-        for step, candidate in enumerate(family):
-            part = part_of(progress, position / len(families) + step * share, share)
-            if remedy := _try(candidate, original, part):
-                found.append(remedy)
-                break
-        if len(found) == MOST_REMEDIES:
-            break
-    return tuple(sorted(found, key=lambda remedy: max(remedy.plan.size, original.plan.size)))
+class _Search:
+    """Tries changes to a plan, within a budget of work that keeps the wait short."""
 
+    def __init__(self, original: Simulation) -> None:
+        self.original = original
+        self._spent = 0
+        self._budget = max(BUDGET_CLAIMS, 2 * original.plan.size * len(original.by_rate))
+        # A change is likeliest to fail where the plan, or the last change, failed.
+        self._suspects = [
+            part.truth
+            for part in sorted(
+                original.by_rate, key=lambda p: (len(faults(p)), -p.lower_bound_holds)
+            )
+        ]
 
-def _try(candidate: Candidate, original: Simulation, progress: Progress) -> Remedy | None:
-    try:
-        plan = replanned(original.plan, candidate.changes, part_of(progress, 0, 0.2))
-    except AuditError:  # such as more strata than this frame or budget can bear
-        return None
-    if plan.size >= plan.claims.size > original.plan.size and plan.design == "claims":
-        candidate = Candidate("Review every claim", candidate.changes)
-    truths = rates_to_check(plan, original.truth)
-    weakness = {part.truth: part.lower_bound_holds for part in original.by_rate}
-    parts, share = {}, 0.8 / len(truths)
-    for done, known in enumerate(sorted(truths, key=lambda truth: weakness.get(truth, 1.0))):
-        step = part_of(progress, 0.2 + done * share, share)
-        parts[known] = simulate_at(plan, known, plan.bound, original.runs, original.seed, step)
-        if judge(parts[known]) != "holds":
+    def remedies(self, progress: Progress) -> tuple[Remedy, ...]:
+        families = candidates_for(self.original)
+        found: list[Remedy] = []
+        for position, family in enumerate(families):
+            share = 1 / (len(families) * len(family))
+            for step, candidate in enumerate(family):
+                if len(found) == MOST_REMEDIES or (found and self._spent > self._budget):
+                    break
+                part = part_of(progress, position / len(families) + step * share, share)
+                if remedy := self._try(candidate, bool(found), part):
+                    found.append(remedy)
+                    break
+        size = self.original.plan.size
+        return tuple(sorted(found, key=lambda remedy: max(remedy.plan.size, size)))
+
+    def _try(self, candidate: Candidate, optional: bool, progress: Progress) -> Remedy | None:
+        original = self.original
+        try:
+            plan = replanned(original.plan, candidate.changes, part_of(progress, 0, 0.2))
+        except AuditError:  # such as more strata than this frame or budget can bear
             return None
-    result = worst_of([parts[known] for known in truths], original.truth)
-    return Remedy(candidate.label, _outcome(result), candidate.changes, plan, result)
+        truths = rates_to_check(plan, original.truth)
+        if optional and plan.size * len(truths) > self._budget:
+            return None
+        rank = {truth: place for place, truth in enumerate(self._suspects)}
+        parts, share = {}, 0.8 / len(truths)
+        for done, known in enumerate(sorted(truths, key=lambda truth: -rank.get(truth, -1))):
+            step = part_of(progress, 0.2 + done * share, share)
+            parts[known] = simulate_at(plan, known, plan.bound, original.runs, original.seed, step)
+            self._spent += plan.size
+            if faults(parts[known]):
+                self._suspects.append(known)
+                return None
+        result = worst_of([parts[known] for known in truths], original.truth)
+        label = "Review every claim" if is_census(plan) else candidate.label
+        return Remedy(label, _outcome(result), candidate.changes, plan, result)
 
 
 def _outcome(result: Simulation) -> str:
