@@ -155,9 +155,10 @@ def worst_gap(cells):
 def print_by_method(cells, heading, key):
     rows = []
     for (label, group), name in itertools.product(grouped(cells, key), METHODS):
-        holds, recovery = np.array(
-            [(cell.holds[name], cell.recovery[name]) for cell in group if name in cell.holds]
-        ).T
+        figures = [(cell.holds[name], cell.recovery[name]) for cell in group if name in cell.holds]
+        if not figures:
+            continue
+        holds, recovery = np.transpose(figures)
         below = f"{(holds < HOLDS).sum()} of {len(holds)}"
         rows.append([label, name, below, points(holds.min()), points(recovery.mean())])
     table([heading, "Bound", "Cells below 89%", "Holds, least", "Recovers, mean"], rows)
@@ -200,7 +201,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     studies = {study.__name__: study for study in (grid, beyond, dependent)}
     parser.add_argument("study", nargs="?", default="grid", choices=studies)
-    parser.add_argument("--runs", type=int, default=5_000)
+    parser.add_argument("--runs", type=int, default=4_000)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     frames, models, rates, sizes = studies[options.study]()

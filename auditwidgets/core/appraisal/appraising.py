@@ -68,7 +68,8 @@ def appraise(
     limits = Limits(list(strata.values()), estimator, bound, check_confidence(confidence))
     for samples in strata.values():
         _check_needs(samples, estimator, bound)
-    if math.isnan(limits.estimates.standard_error[0]):
+    certain = not (limits.estimates.varied[0] or limits.estimates.standard_error[0])
+    if certain and any(math.isnan(samples.total) for samples in strata.values()):
         raise AuditError(
             "paid and errors are all zero, which says nothing about the size of an error. "
             "Give the amounts paid, or frame_total."

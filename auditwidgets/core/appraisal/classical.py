@@ -91,7 +91,7 @@ def _unseen_spread(stratum: Samples, rows: Bools, share: float, estimator: Estim
     """
     paid, errors = stratum.paid[rows], stratum.errors[rows]
     swings = np.maximum(np.abs(errors), np.abs(paid - errors))
-    swings[~swings.any(axis=1)] = stratum.total / stratum.claims
+    swings[~swings.any(axis=1)] = np.nan_to_num(stratum.total) / stratum.claims
     squares = row_squares(swings) / stratum.size
     explained = swings.mean(axis=1) ** 2 if estimator == "expansion" else squares
     rate = np.minimum(share, divided(squares, 2 * explained))

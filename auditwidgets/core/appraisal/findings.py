@@ -14,14 +14,14 @@ from auditwidgets.core.appraisal.samples import Payments, Samples
 from auditwidgets.core.arrays import Floats, Ints, sum_money, to_cents
 from auditwidgets.core.checks import AuditError, check_count, check_number, check_numbers
 from auditwidgets.core.plans import BOUND_NAMES, Bound
-from auditwidgets.core.population import MAX_TOTAL
+from auditwidgets.core.population import MAX_TOTAL, _check_payments
 from auditwidgets.core.summary import counted, money
 
 HALF_CENT = 0.005
 
 
 def check_findings(paid: ArrayLike, errors: ArrayLike, bound: Bound) -> tuple[Floats, Floats]:
-    payments, findings = _check_payments("paid", paid), _check_money("errors", errors)
+    payments, findings = _check_paid("paid", paid), _check_money("errors", errors)
     check_one_each("errors", len(findings), len(payments))
     if bound == "classical":
         return payments, findings
@@ -134,7 +134,7 @@ def _check_stratum(
     total = math.nan if frame_total is None else check_number(f"frame_total{key}", frame_total)
     payments = None
     if frame_amounts is not None:
-        amounts = _check_payments(f"frame_amounts{key}", frame_amounts)
+        amounts = _check_paid(f"frame_amounts{key}", frame_amounts)
         _check_agreement(amounts, claims, total, key)
         total, payments = sum_money(amounts), Payments(np.sort(amounts[amounts > 0]))
         paid, errors = _match_to_frame(paid, errors, payments, key)
@@ -188,12 +188,5 @@ def _check_money(name: str, values: ArrayLike) -> Floats:
     return dollars
 
 
-def _check_payments(name: str, values: ArrayLike) -> Floats:
-    paid = _check_money(name, values)
-    if paid.min() < 0:
-        first = int(np.argmax(paid < 0))
-        raise AuditError(
-            f"{name}[{first}] is {paid[first]:g}, which is negative. Give what each claim was "
-            "paid, net of reversals; an underpayment is a negative error."
-        )
-    return paid
+def _check_paid(name: str, values: ArrayLike) -> Floats:
+    return _check_payments(name, _check_money(name, values))

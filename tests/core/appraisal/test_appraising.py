@@ -79,6 +79,11 @@ def test_no_variation_never_gives_a_margin_of_zero(paid, errors, estimator):
     assert "Caution" in repr(result)
 
 
+def test_a_stratum_of_unpaid_claims_does_not_spoil_a_clean_sample():
+    result = appraise([0, 0, 5, 9], [0] * 4, stratum=list("aabb"), frame_size={"a": 9, "b": 9})
+    assert result.standard_error == result.strata[1].standard_error > 0
+
+
 @pytest.mark.parametrize("bound", ["classical", "model", "minimum_sum"])
 @pytest.mark.parametrize("errors", [ERRORS, 0 * PAID, PAID])
 def test_a_census_is_exact(bound, errors):
