@@ -126,6 +126,8 @@ class Plan(Summary, Request):
     @property
     def assumptions(self) -> str:
         how = "Penny sampling" if self.design == "penny" else f"{self.estimator.title()} estimator"
+        if self.bound not in ("classical", "penny"):
+            how += f", with the {BOUND_NAMES[self.bound]} bound"
         text = f"{how}. Assumes {self.model.describe()}"
         if not self.model.is_known:
             text += f"; sized for the worst case, {' and '.join(map(percent, self.worst.rates))}"

@@ -1,5 +1,7 @@
 """The answer as a sentence, then what was assumed, then any caution."""
 
+import re
+
 from markupsafe import Markup
 
 from auditwidgets.core.plans import Plan
@@ -21,9 +23,11 @@ class AnswerView:
             self.words.write(tag("p", "Working out the plan…", css="aw-sentence"))
             return
         before, size, after = plan.sentence.partition(f"{plan.size:,}")
+        lead, margin, rest = re.split(r"(±\S+)", after)
+        sentence = [before, tag("strong", size), lead, tag("span", margin, css="aw-unbroken"), rest]
         cautions = [*_departures(plan, state.settings.rule), *plan.cautions]
         self.words.write(
-            tag("p", before, tag("strong", size), after, css="aw-sentence"),
+            tag("p", *sentence, css="aw-sentence"),
             tag("p", plan.assumptions, css="aw-assumed"),
             callout("note", "Note.", state.note) if state.note else "",
             Markup().join(callout("caution", "Caution.", caution) for caution in cautions),

@@ -70,6 +70,7 @@ class Appraise(Panel):
         self._inputs: _Inputs | None = None
         self._good: _Inputs | None = None
         self._context: object = None
+        self._unfinished: Callable[[], _Inputs] | None = None
         self.question, self.view = Question(CHOICE_NAMES), AuditView()
         self._start = text("", tag("p", _ADVICE))
         self.precision = Slider(_PRECISION, PRECISIONS, self._size_full_sample)
@@ -83,10 +84,8 @@ class Appraise(Panel):
             lambda: [self.precision.widget, self.full_sample],
         )
         python = Fold("Show the Python", lambda: [self.code])
-        self._results = box(
-            "aw-stack", self.view.widget, workpaper, self.probe.widget, python.widget
-        )
-        show_if(self._results, False)
+        self._result_parts = [self.view.widget, workpaper, self.probe.widget, python.widget]
+        self._results = box("aw-stack")
         return [self._start, self.question.widget, self._results]
 
     def load(self, file: Upload) -> None:
@@ -108,7 +107,9 @@ class Appraise(Panel):
 
     def refresh(self, plan: Plan) -> None:
         inputs = self._inputs
-        if inputs is not None and self._context != (plan.claims, self.scenario.sample):
+        if self._unfinished is not None:
+            self._appraise(self._unfinished)
+        elif inputs is not None and self._context != (plan.claims, self.scenario.sample):
             self._appraise(lambda: inputs)
 
     def _choose(self, read_changes: Callable[[], dict[str, Any]]) -> None:
@@ -127,6 +128,7 @@ class Appraise(Panel):
             except AuditError as error:
                 return inputs, error
 
+        self._unfinished = make_inputs  # leaving the step abandons the work, but not the upload
         self.compute(work, lambda outcome: self._take(*outcome))
 
     def _audit_of(self, inputs: _Inputs) -> Audit:
@@ -157,7 +159,7 @@ class Appraise(Panel):
         return replace(audit, cautions=(*doubts, *audit.cautions))
 
     def _take(self, inputs: _Inputs | None, outcome: Audit | AuditError) -> None:
-        self._context = (self.scenario.claims, self.scenario.sample)
+        self._context, self._unfinished = (self.scenario.claims, self.scenario.sample), None
         self.question.clear()
         if isinstance(outcome, Audit):
             self.audit, self._good = outcome, inputs
@@ -175,7 +177,8 @@ class Appraise(Panel):
                 inputs = self._good
         self._inputs = inputs
         self.form.show(inputs.options if inputs else {}, inputs.columns if inputs else None)
-        show_if(self._results, self.audit)
+        # Added, not unhidden: bqplot leaves a figure that was hidden blank until scrolled to.
+        self._results.children = self._result_parts if self.audit else []
         show_if(self._start, inputs is None)
 
     def _size_full_sample(self, read_precision: Callable[[], float]) -> None:

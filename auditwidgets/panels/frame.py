@@ -98,13 +98,8 @@ class Frame(Panel):
     def reread(self, changes: dict[str, Any]) -> None:
         """Read the same file with some of `read_claims`'s options changed."""
         file = self._refused or self.scenario.file
-        if file is None:
-            return
-        if "sheet" in changes:  # another sheet has other columns
-            file = File(file.source, {})
-        if changes.get("probable_error"):
-            changes = changes | {"downgrades": None}
-        self._read(file.with_options(**changes))
+        if file is not None:
+            self._read(file.with_options(**changes))
 
     def refresh(self, plan: Plan) -> None:
         self._example.show(self.scenario)

@@ -38,7 +38,13 @@ class File:
     options: dict[str, Any]
 
     def with_options(self, **changes: Any) -> "File":
-        return File(self.source, self.options | changes)
+        """Choices that were made for another sheet or column do not carry over to a new one."""
+        kept = {} if "sheet" in changes else self.options
+        if changes.keys() & {"amount", "claim_id"}:
+            kept = _without_habits(kept)
+        if changes.get("probable_error"):
+            kept = kept | {"downgrades": None}
+        return File(self.source, kept | changes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,8 +167,10 @@ class Scenario(HasTraits):
         self._keep_sample(draw(self.plan, **options))
 
     def python(self) -> str:
-        """Code that makes this plan again, and its sample if one is drawn."""
-        return plan_code(self.plan) + (draw_code(self.sample) if self.sample else "")
+        """Code that makes this plan again, checks it, and draws its sample if one is drawn."""
+        truth = self.settings.truth
+        check = f"verdict = aw.check_plan(plan{f', truth=aw.{truth!r}' if truth else ''})\n"
+        return plan_code(self.plan) + check + (draw_code(self.sample) if self.sample else "")
 
     def _keep_sample(self, sample: Sample) -> None:
         self._samples.append(sample)
@@ -182,7 +190,9 @@ class Scenario(HasTraits):
     def _loaded(self, file: File, progress: Progress | None) -> State:
         attempts = [file]
         if self._awaiting_claims and not file.options:
-            attempts.insert(0, file.with_options(**self._awaiting_claims.reading))
+            # This may be another file than the saved one, so its own habits are looked for first.
+            saved = self._awaiting_claims.reading
+            attempts[:0] = [File(file.source, each) for each in (_without_habits(saved), saved)]
         for attempt in attempts:
             try:
                 claims = read_claims(attempt.source, **attempt.options, progress=progress)
@@ -255,6 +265,11 @@ def _fitting(claims: Population, settings: Settings, progress: Progress | None =
                 continue
             return replace(state, note=f"For these claims, {what_changed}. {refusal}")
         raise
+
+
+def _without_habits(options: dict[str, Any]) -> dict[str, Any]:
+    habits = ("amount_is", "decimal", "blank_amounts")
+    return {name: value for name, value in options.items() if name not in habits}
 
 
 def _reading_difference(saved: Settings, present: Settings) -> str:

@@ -1,7 +1,7 @@
 """The strata on a histogram, with breakpoints to drag or type, and what moving them costs."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -82,7 +82,7 @@ class Strata(Panel):
         place_segments(self._edges, (cuts, cuts), (0, top))
         if self._held is None:
             place(self.handles, cuts, top * np.resize(_HANDLE_HEIGHTS, len(cuts)))
-        self.typed.show("  ".join(f"{cut:,.2f}".removesuffix(".00") for cut in _breakpoints(plan)))
+        self._show_breakpoints(plan)
         self.best.disabled = plan is best
         hint = "drag a diamond to move a breakpoint" if len(cuts) else "add strata to split them"
         chart.describe(
@@ -91,8 +91,13 @@ class Strata(Panel):
         self.cost.write(_cost(plan, best))
         self.table.write(_strata_table(plan))
 
-    def _type(self, read: Any) -> None:
+    def _show_breakpoints(self, plan: Plan) -> None:
+        self.typed.show("  ".join(f"{cut:,.2f}".removesuffix(".00") for cut in _breakpoints(plan)))
+
+    def _type(self, read: Callable[[], list[float]]) -> None:
         self.change(lambda: {"strata": read()})
+        if self.scenario.state.plan is not None:
+            self._show_breakpoints(self.scenario.state.plan)
 
     def _drag(self, event: dict[str, Any], *, held: bool) -> None:
         with self.notice.catching():

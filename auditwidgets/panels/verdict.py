@@ -43,7 +43,7 @@ class Verdict(Panel):
         self.chart.widget.add_class("aw-short")
         self.covers, self.misses = self.chart.line(_COVERS), self.chart.line(_MISSES)
         self._truth = self.chart.line(_TRUTH)
-        self.overshoots = self.chart.points(_OVERSHOOTS, 60)
+        self.overshoots = self.chart.points(_OVERSHOOTS, 36, stroke_width=0.5)
         self._judged: tuple[object, Judgement] | None = None
         return [self.words, self.remedies, self.chart.widget, self.figures]
 

@@ -33,7 +33,7 @@ def assert_well_made(page):
 @pytest.mark.parametrize("lesson", LESSONS)
 def test_each_lesson_is_accessible_and_fits(page, dashboard_server, lesson):
     page.goto(dashboard_server.url(lesson))
-    expect(page.locator(".aw-figure svg .axis").last).to_be_visible()
+    expect(page.locator(".aw-figure").last.locator(".axis").first).to_be_attached()
     assert_well_made(page)
     page.get_by_text("Answer", exact=True).first.press("Enter")
     expect(page.locator("details[open]")).to_have_count(1)

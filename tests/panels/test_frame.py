@@ -71,6 +71,15 @@ def test_an_ambiguous_file_is_read_once_the_question_is_answered(frame):
     assert "One question" not in words(frame)
 
 
+def test_an_answer_about_one_column_is_not_applied_to_another(frame):
+    rows = b"claim,amount,CLM_TOT_CHRG_AMT\nA,50,70\nA,50,70\nB,20,90\nB,20,90\n"
+    frame.load(Upload("repeats.csv", rows))
+    choose(frame, "Your answer", "Each row is a line: add them up")
+    assert frame.scenario.claims.total == 140
+    choose(frame, "Amount paid", "CLM_TOT_CHRG_AMT")
+    assert frame.scenario.claims.total != 320
+
+
 def test_markup_in_a_cell_header_or_name_stays_text(frame):
     frame.load(Upload("<img src=x>.csv", b"claim_id,paid,<script>\n<b id=1>,5,<i>\nb,6,\n"))
     assert "<img src=x>.csv claim_id paid <script> <b id=1> 5 <i>" in words(frame)

@@ -46,11 +46,13 @@ def test_settings_for_a_file_hold_no_claims_and_wait_for_it(share):
 
 
 def test_the_python_on_show_reproduces_the_plan_and_the_sample(share):
+    share.scenario.update(true_odds_ratio=2)
     share.scenario.draw(seed=7, spares=1)
     press(share, "Show the Python")
     assert " ".join(share.scenario.python().split()) in words(share)
     exec(share.scenario.python(), made := {})
     assert (made["plan"], made["sample"]) == (share.scenario.plan, share.scenario.sample)
+    assert made["verdict"].sentence in words(panels.Verdict(share.scenario))
 
 
 def test_the_dashboard_s_claims_file_opens_first(tmp_path, monkeypatch):

@@ -1,0 +1,136 @@
+"""First chart and slider to paint in Chromium, against a bare bqplot line in stock Voilà."""
+
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from urllib.request import urlopen
+
+import nbformat
+from playwright.sync_api import sync_playwright
+
+from auditwidgets.files.examples import bundled
+from tests.benchmarks.measure import Scorecard
+from tests.browser import servers, using
+
+BARE = """
+import bqplot as bq, ipywidgets as ipw, numpy as np
+x, scales = np.linspace(0, 1, 101), {"x": bq.LinearScale(), "y": bq.LinearScale(min=0, max=1)}
+line = bq.Lines(x=x, y=x, scales=scales)
+slider = ipw.FloatSlider(1, min=0.1, max=5, step=0.1)
+slider.observe(lambda change: setattr(line, "y", x ** change.new), "value")
+axes = [bq.Axis(scale=scales["x"]), bq.Axis(scale=scales["y"], side="left")]
+ipw.VBox([slider, bq.Figure(marks=[line], axes=axes)])
+"""
+CHART_DRAWN = "() => [...document.querySelectorAll('.curve .line')].some((p) => p.getBBox().width)"
+# From a key press on the slider until every watched part has changed and a frame is painted.
+PRESS_TO_PAINT = """async (handle, [key, watched]) => {
+    const changes = watched.map((selector) => new Promise((resolve) => {
+        const part = [...document.querySelectorAll(selector)].find((each) => each.checkVisibility());
+        const observer = new MutationObserver(() => resolve(observer.disconnect()));
+        observer.observe(part, { subtree: true, childList: true, attributes: true });
+    }));
+    const start = performance.now();
+    handle.dispatchEvent(new KeyboardEvent("keydown", { key }));
+    await Promise.all(changes);
+    await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+    return performance.now() - start;
+}"""
+LOADS, PRESSES = 5, 40
+
+
+@contextmanager
+def stock_voila(notebook):
+    port = servers.free_port()
+    words = [sys.executable, "-m", "voila", str(notebook), "--no-browser", f"--port={port}"]
+
+    def answers():
+        with suppress(OSError), urlopen(f"http://127.0.0.1:{port}/api"):
+            return True
+
+    with subprocess.Popen([*words, "--Voila.ip=127.0.0.1"], stderr=subprocess.DEVNULL) as process:
+        try:
+            servers.wait_until(answers)
+            yield f"http://127.0.0.1:{port}/"
+        finally:
+            process.terminate()
+
+
+def first_chart(browser, url):
+    """Seconds for a new visitor, with nothing cached."""
+    with browser.new_context(viewport=servers.WINDOW) as context:
+        page, start = context.new_page(), time.perf_counter()
+        page.goto(url, wait_until="commit")
+        page.wait_for_function(CHART_DRAWN, timeout=120_000)
+        seconds = time.perf_counter() - start
+        page.goto("about:blank")
+    time.sleep(1.5)  # let the kernel end, so that it does not slow the next load
+    return seconds
+
+
+def press_to_paint(page, handle, watched):
+    times = []
+    for press in range(PRESSES):
+        key = "ArrowRight" if press % 8 < 4 else "ArrowLeft"
+        times.append(handle.evaluate(PRESS_TO_PAINT, [key, watched]))
+        page.wait_for_timeout(250)
+    return statistics.median(times)
+
+
+def measure_loads(card, browser, bare, ours):
+    pages = {"bare, in stock Voilà": bare, "workbench": ours.url(using.WORKBENCH)}
+    pages |= {
+        path.stem: ours.url(path.stem) for path in sorted(bundled("notebooks").glob("[0-9]*"))
+    }
+    rounds = [[first_chart(browser, url) for url in pages.values()] for _ in range(LOADS)]
+    baseline, *medians = map(statistics.median, zip(*rounds, strict=True))
+    card.record("first chart: bare, in stock Voilà", baseline, "s")
+    for name, seconds in zip(list(pages)[1:], medians, strict=True):
+        card.record(f"first chart: {name}, {seconds:.2f} s", seconds / baseline, "×", at_most=1.5)
+
+
+def measure_sliders(card, browser, bare, ours):
+    page = browser.new_page(viewport=servers.WINDOW)
+    page.goto(bare)
+    page.wait_for_function(CHART_DRAWN)
+    baseline = press_to_paint(page, page.get_by_role("slider"), [".bqplot .mark"])
+    card.record("slider to paint: bare", baseline, "ms")
+    using.open_workbench(page, ours)
+    using.go_to(page, "Sample size")
+    watched = [".aw-answer", ".aw-figure .mark:last-child"]
+    for label in ("Claims wholly in error", "Lines in error", "Margin of error", "Confidence"):
+        taken = press_to_paint(page, page.get_by_role("slider", name=label), watched)
+        card.record(f"slider to paint: {label}, {taken:.0f} ms", taken / baseline, "×", at_most=2)
+    using.go_to(page, "1. Claims")
+    using.choose(page, "Claims to plan for", "Edwards: home health claims")
+    using.go_to(page, "3. Strata")
+    using.type_in(page, "Number of strata", "4")
+    handle = page.get_by_role("slider", name="Claims wholly in error")
+    card.record(
+        "slider to paint: 4 strata on Edwards", press_to_paint(page, handle, watched[:1]), "ms"
+    )
+
+
+def main():
+    card = Scorecard()
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(BARE)])
+        notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+        nbformat.write(notebook, path := Path(folder, "bare.ipynb"))
+        # Stock Voilà asks another host for its icons; here that fails at once, and nothing leaves.
+        offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        with (
+            stock_voila(path) as bare,
+            servers.dashboard() as ours,
+            servers.launch_chromium(playwright, offline) as browser,
+        ):
+            measure_loads(card, browser, bare, ours)
+            measure_sliders(card, browser, bare, ours)
+    card.finish()
+
+
+if __name__ == "__main__":
+    main()
