@@ -11,8 +11,8 @@ from nbconvert.filters.markdown_mistune import MarkdownWithMath
 from voila.execute import VoilaExecutor
 from voila.exporter import VoilaMarkdownRenderer
 
-# Many visitors at once can make a small machine slow to start a kernel.
-STARTUP_SECONDS = 300
+# Many visitors at once can make a small machine slow to start a kernel, or to hear from one.
+PATIENCE_SECONDS = 300
 # The executor reports a death whenever a visitor leaves a page that is still loading.
 _UNHEARD = logging.Logger("executor", logging.CRITICAL)
 
@@ -26,7 +26,13 @@ async def shown_cells(
 ) -> AsyncGenerator[dict[str, Any], None]:
     """Each cell as {"prose": html} or {"outputs": [...]}, or a last {"failed": where and how}."""
     executor = VoilaExecutor(
-        notebook, km=kernel, coalesce_streams=True, startup_timeout=STARTUP_SECONDS
+        notebook,
+        km=kernel,
+        coalesce_streams=True,
+        startup_timeout=PATIENCE_SECONDS,
+        # By default, outputs that take over 4 seconds to arrive are dropped, leaving a blank page.
+        iopub_timeout=PATIENCE_SECONDS,
+        raise_on_iopub_timeout=True,
     )
     executor.log = _UNHEARD
     pictures = FileContentsManager(root_dir=str(path.parent))
@@ -40,7 +46,7 @@ async def shown_cells(
                     await executor.async_start_new_kernel_client()
                 await executor.execute_cell(cell, None, index, store_history=False)
                 yield {"outputs": cell.outputs}
-    except (CellExecutionError, RuntimeError) as error:  # the latter when the kernel dies
+    except (CellExecutionError, TimeoutError, RuntimeError) as error:  # the last if the kernel dies
         # The error's own words may quote a claim, so only its kind is given.
         kind = getattr(error, "ename", type(error).__name__)
         yield {"failed": f"at cell {index + 1} with {kind}"}

@@ -289,7 +289,7 @@ def test_uploaded_claims_reach_no_log_no_disk_and_no_later_page(page, dashboard_
 def test_ten_visitors_at_once_each_get_their_own_answer(new_visitor, dashboard_server):
     visitors = {f"VISITOR{letter}": new_visitor() for letter in "ABCDEFGHIJ"}
     for page in visitors.values():
-        page.set_default_timeout(5 * PATIENCE * 1000)
+        page.set_default_timeout(2 * PATIENCE * 1000)
         page.goto(dashboard_server.url("plan-an-audit"), wait_until="commit")
     for claims, (mark, page) in enumerate(visitors.items(), start=501):
         upload(page, claims, mark)
