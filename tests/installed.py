@@ -64,7 +64,7 @@ def check_lab(command, page, folder):
         page.goto(server.url("plan-an-audit"))
         page.get_by_text("| Idle").wait_for()
         page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+        page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
         page.locator(".aw-answer", has_text="Review").first.wait_for()
 
 
