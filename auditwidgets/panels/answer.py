@@ -9,7 +9,7 @@ from auditwidgets.core.rules import RULES
 from auditwidgets.panels.parts.job import Job
 from auditwidgets.panels.parts.progress import progress_bar
 from auditwidgets.panels.parts.widgets import box, callout, tag, text
-from auditwidgets.panels.scenario import State
+from auditwidgets.panels.state import State
 
 
 class AnswerView:

@@ -26,7 +26,7 @@ from auditwidgets.panels.parts.progress import progress_bar
 from auditwidgets.panels.parts.question import Question
 from auditwidgets.panels.parts.widgets import box, bullets, show_if, table, tag, text
 from auditwidgets.panels.reading_form import CHOICE_NAMES, ReadingForm
-from auditwidgets.panels.scenario import File, State
+from auditwidgets.panels.state import File, State
 
 _PREVIEW_CHARACTERS = 60
 

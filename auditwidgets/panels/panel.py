@@ -15,7 +15,8 @@ from auditwidgets.panels.parts.job import Job, Progress
 from auditwidgets.panels.parts.notice import Notice
 from auditwidgets.panels.parts.progress import progress_bar
 from auditwidgets.panels.parts.widgets import box, button, make, set_class
-from auditwidgets.panels.scenario import Scenario, State, shared_scenario
+from auditwidgets.panels.scenario import Scenario, shared_scenario
+from auditwidgets.panels.state import State
 
 Result = TypeVar("Result")
 

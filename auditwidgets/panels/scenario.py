@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from typing import Any
 from urllib.parse import parse_qs
@@ -13,48 +13,24 @@ from traitlets import HasTraits, Instance
 
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Sample, Seed, draw, fingerprint
-from auditwidgets.core.planning import plan
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.population import Population, check_population
-from auditwidgets.files.claims import Claims, read_claims
+from auditwidgets.files.claims import read_claims
 from auditwidgets.files.examples import Example, example
 from auditwidgets.files.scenarios import Settings
 from auditwidgets.files.script import draw_code, plan_code
 from auditwidgets.files.tables import Source
 from auditwidgets.panels.parts.job import Job, Progress
-
-# Settings that suit one frame may not suit the next. These give way, in this order.
-_FALLBACKS: tuple[tuple[dict[str, Any], str], ...] = (
-    ({"strata": 1}, "the strata were reset"),
-    ({"strata": 1, "relative_margin": 0.1, "assurance": None}, "the strata and target were reset"),
+from auditwidgets.panels.state import (
+    File,
+    State,
+    fitting,
+    naming,
+    on_new_frame,
+    planned,
+    reading_difference,
+    without_habits,
 )
-
-
-@dataclass(frozen=True, eq=False)
-class File:
-    """A claims file, and the `read_claims` options that the user has chosen for it."""
-
-    source: Source
-    options: dict[str, Any]
-
-    def with_options(self, **changes: Any) -> "File":
-        """Choices that were made for another sheet or column do not carry over to a new one."""
-        kept = {} if "sheet" in changes else self.options
-        if changes.keys() & {"amount", "claim_id"}:
-            kept = _without_habits(kept)
-        if changes.get("probable_error"):
-            kept = kept | {"downgrades": None}
-        return File(self.source, kept | changes)
-
-
-@dataclass(frozen=True, eq=False)
-class State:
-    """`plan` is None while it is being worked out. `note` is news that came with this state."""
-
-    claims: Population
-    settings: Settings
-    plan: Plan | None = None
-    note: str = ""
 
 
 class Scenario(HasTraits):
@@ -82,7 +58,7 @@ class Scenario(HasTraits):
             frame: Population = example(claims or chosen.example or "clinic")
         else:
             frame = check_population(claims)
-        self._accept(_planned(frame, _naming(frame, chosen)))
+        self._accept(planned(frame, naming(frame, chosen)))
         if claims is None:
             self._open_what_the_page_asks()
 
@@ -136,13 +112,13 @@ class Scenario(HasTraits):
     def restore(self, settings: Settings) -> None:
         """Go to saved settings. If they were made for a claims file, they wait for it."""
         if settings.example is not None:
-            self._accept(_planned(example(settings.example), settings))
+            self._accept(planned(example(settings.example), settings))
             return
-        state = _fitting(self.claims, settings)
+        state = fitting(self.claims, settings)
         if isinstance(self.claims, Example):
             note = "These settings were made for a claims file. Upload it in place of this example."
         else:
-            note = state.note or _reading_difference(settings, state.settings)
+            note = state.note or reading_difference(settings, state.settings)
         self._accept(replace(state, note=note))
         self._awaiting_claims = settings
 
@@ -179,20 +155,20 @@ class Scenario(HasTraits):
     def _replanning(self, settings: Settings) -> Callable[[Progress | None], State]:
         before = self._good
         if settings.example not in (None, before.settings.example):
-            return lambda progress: _new_frame(example(str(settings.example)), settings, progress)
+            return lambda progress: on_new_frame(example(str(settings.example)), settings, progress)
         if (settings.error_model, settings.plan_options) == (
             before.settings.error_model,
             before.settings.plan_options,
         ):
             return lambda _: State(before.claims, settings, before.plan)
-        return lambda progress: _planned(before.claims, settings, progress)
+        return lambda progress: planned(before.claims, settings, progress)
 
     def _loaded(self, file: File, progress: Progress | None) -> State:
         attempts = [file]
         if self._awaiting_claims and not file.options:
             # This may be another file than the saved one, so its own habits are looked for first.
             saved = self._awaiting_claims.reading
-            attempts[:0] = [File(file.source, each) for each in (_without_habits(saved), saved)]
+            attempts[:0] = [File(file.source, each) for each in (without_habits(saved), saved)]
         for attempt in attempts:
             try:
                 claims = read_claims(attempt.source, **attempt.options, progress=progress)
@@ -206,9 +182,9 @@ class Scenario(HasTraits):
     def _fitted(self, claims: Population) -> State:
         saved = self._awaiting_claims
         if saved is None:
-            return _new_frame(claims, self.settings, None)
-        state = _fitting(claims, saved)
-        return replace(state, note=state.note or _reading_difference(saved, state.settings))
+            return on_new_frame(claims, self.settings, None)
+        state = fitting(claims, saved)
+        return replace(state, note=state.note or reading_difference(saved, state.settings))
 
     def _accept(self, state: State) -> None:
         self.job.abandon()
@@ -234,51 +210,3 @@ class Scenario(HasTraits):
 def shared_scenario() -> Scenario:
     """The scenario of every panel that is not given one."""
     return Scenario()
-
-
-def _planned(claims: Population, settings: Settings, progress: Progress | None = None) -> State:
-    made = plan(claims, settings.error_model, **settings.plan_options, progress=progress)
-    return State(claims, settings, made)
-
-
-def _naming(claims: Population, settings: Settings) -> Settings:
-    if isinstance(claims, Example):
-        return replace(settings, example=claims.reading.name, reading={})
-    options = claims.reading.options if isinstance(claims, Claims) else {}
-    return replace(settings, example=None, reading=dict(options))
-
-
-def _new_frame(claims: Population, settings: Settings, progress: Progress | None) -> State:
-    # Breakpoints belong to the frame that they were set on.
-    return _fitting(claims, replace(settings, strata=settings.strata_count), progress)
-
-
-def _fitting(claims: Population, settings: Settings, progress: Progress | None = None) -> State:
-    settings = _naming(claims, settings)
-    try:
-        return _planned(claims, settings, progress)
-    except AuditError as refusal:
-        for changes, what_changed in _FALLBACKS:
-            try:
-                state = _planned(claims, settings.changed(**changes), progress)
-            except AuditError:
-                continue
-            return replace(state, note=f"For these claims, {what_changed}. {refusal}")
-        raise
-
-
-def _without_habits(options: dict[str, Any]) -> dict[str, Any]:
-    habits = ("amount_is", "decimal", "blank_amounts")
-    return {name: value for name, value in options.items() if name not in habits}
-
-
-def _reading_difference(saved: Settings, present: Settings) -> str:
-    differing = [
-        name for name, value in saved.reading.items() if present.reading.get(name) != value
-    ]
-    if not differing:
-        return ""
-    return (
-        "The saved settings read their file differently "
-        f"({', '.join(name.replace('_', ' ') for name in differing)}). Check the columns."
-    )

@@ -25,7 +25,7 @@ slider.observe(lambda change: setattr(line, "y", x ** change.new), "value")
 axes = [bq.Axis(scale=scales["x"]), bq.Axis(scale=scales["y"], side="left")]
 ipw.VBox([slider, bq.Figure(marks=[line], axes=axes)])
 """
-CHART_DRAWN = "() => [...document.querySelectorAll('.curve .line')].some((p) => p.getBBox().width)"
+CHART_DRAWN = "[...document.querySelectorAll('.curve .line')].some((p) => p.getBBox().width)"
 # From a key press on the slider until every watched part has changed and a frame is painted.
 PRESS_TO_PAINT = """async (handle, [key, watched]) => {
     const changes = watched.map((selector) => new Promise((resolve) => {

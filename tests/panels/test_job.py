@@ -6,7 +6,7 @@ import threading
 import pytest
 
 from auditwidgets import panels
-from auditwidgets.panels import scenario as scenario_module
+from auditwidgets.panels import state
 from auditwidgets.panels.parts import job
 from auditwidgets.panels.parts.notice import Notice
 from tests.panels.driving import drag, press, words
@@ -15,14 +15,14 @@ from tests.panels.driving import drag, press, words
 @pytest.fixture
 def gate(monkeypatch):
     """Once cleared, holds every plan back until it is set."""
-    gate, plan = threading.Event(), scenario_module.plan
+    gate, plan = threading.Event(), state.plan
 
     def held(*args, progress=None, **options):
         while not gate.wait(0.01):
             progress(0.5)
         return plan(*args, **options)
 
-    monkeypatch.setattr(scenario_module, "plan", held)
+    monkeypatch.setattr(state, "plan", held)
     monkeypatch.setattr(job, "PATIENCE", 0)
     gate.set()
     yield gate
