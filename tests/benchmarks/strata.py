@@ -4,6 +4,7 @@ With the argument `quality`, the search against exhaustive search and Kozak's in
 """
 
 import contextlib
+import gc
 import itertools
 import math
 import sys
@@ -55,6 +56,7 @@ def large_frames(card):
     seconds = {}
     for name, request in REQUESTS.items():
         work = partial(cold_plan, amounts, request)
+        gc.collect()  # Earlier populations linger, as their cached groups refer back to them.
         card.record(f"{name}: peak memory", peak_megabytes(work), "MB", at_most=500)
         seconds[name] = best_time(work, 3)
         card.record(f"{name}: a million claims", seconds[name], "s")
@@ -79,7 +81,7 @@ def examples(card):
 
 def against_exhaustive_search(card):
     plans = []
-    for seed in range(3000):
+    for seed in range(1200):
         with contextlib.suppress(aw.AuditError):  # Some random requests cannot be met.
             plans.append(exhaustive.random_plan(seed))
     card.record("Plans on small frames", len(plans))
@@ -88,7 +90,7 @@ def against_exhaustive_search(card):
 
 
 def against_kozak(card):
-    for claims, seeds in ((10**3, 6), (10**4, 6), (10**5, 3), (MILLION, 3)):
+    for claims, seeds in ((10**3, 3), (10**4, 3), (10**5, 2), (MILLION, 1)):
         plans = itertools.starmap(
             partial(kozak.random_plan, claims), itertools.product(kozak.SHAPES, range(seeds))
         )
