@@ -25,11 +25,12 @@ slider.observe(lambda change: setattr(line, "y", x ** change.new), "value")
 axes = [bq.Axis(scale=scales["x"]), bq.Axis(scale=scales["y"], side="left")]
 ipw.VBox([slider, bq.Figure(marks=[line], axes=axes)])
 """
-CHART_DRAWN = "[...document.querySelectorAll('.curve .line')].some((p) => p.getBBox().width)"
+CHART_DRAWN = """!document.querySelector("#site-loading")
+    && [...document.querySelectorAll(".curve .line")].some((path) => path.getBBox().width)"""
 # From a key press on the slider until every watched part has changed and a frame is painted.
 PRESS_TO_PAINT = """async (handle, [key, watched]) => {
     const changes = watched.map((selector) => new Promise((resolve) => {
-        const part = [...document.querySelectorAll(selector)].find((each) => each.checkVisibility());
+        const part = [...document.querySelectorAll(selector)].find((it) => it.checkVisibility());
         const observer = new MutationObserver(() => resolve(observer.disconnect()));
         observer.observe(part, { subtree: true, childList: true, attributes: true });
     }));

@@ -83,10 +83,10 @@ def find_chromium():
     return next(filter(None, (shutil.which(name) for name in names if name)), None)
 
 
-def launch_chromium(playwright):
+def launch_chromium(playwright, *flags):
     return playwright.chromium.launch(
         executable_path=find_chromium(),
-        args=["--disable-background-networking", "--disable-component-update"],
+        args=["--disable-background-networking", "--disable-component-update", *flags],
     )
 
 

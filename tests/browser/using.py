@@ -7,12 +7,14 @@ WORKBENCH = "plan-an-audit"
 
 def settle(page):
     """Wait until a panel is drawn and no work is under way."""
+    expect(page.locator("#site-loading")).to_have_count(0)
     expect(page.locator(".aw-panel .aw-main").first).to_be_visible()
     expect(page.locator(".aw-stale:visible, .aw-progress:visible")).to_have_count(0)
 
 
 def open_workbench(page, server):
     page.goto(server.url(WORKBENCH))
+    settle(page)
     expect(answer(page)).to_contain_text("Review")
 
 

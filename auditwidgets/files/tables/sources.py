@@ -87,7 +87,7 @@ def _read_path(path: Path) -> Upload:
             return Upload(path.name, _read_surveyed(file) if size > 25 * CHUNK else file.read())
     except OSError as error:
         raise AuditError(
-            f"{quoted(path.name)} cannot be opened: {error.strerror}. Check the path, and that "
+            f"{quoted(path.name or str(path))} cannot be opened: {error.strerror}. Check the path, and that "
             "no other program has the file open."
         ) from error
 
