@@ -78,7 +78,7 @@ def simulated_advantages(
 
 
 def _paid_variance(claims: Population) -> float:
-    return Group.of(claims).sums("expansion", "roberts").paid_spread
+    return Group(claims).sums("expansion", "roberts").paid_spread
 
 
 def _gains(claims: Population) -> tuple[Floats, Ints]:

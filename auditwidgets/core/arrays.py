@@ -12,6 +12,8 @@ Texts = NDArray[np.object_]
 
 Item = TypeVar("Item", bound=np.generic)
 
+_BLOCK = 16_000
+
 
 def read_only(values: NDArray[Item]) -> NDArray[Item]:
     """Lock an array, so that sums cached from it stay true."""
@@ -23,15 +25,29 @@ def to_cents(dollars: Floats) -> Ints:
     return np.rint(dollars * 100).astype(np.int64)
 
 
+def blocks(length: int) -> list[slice]:
+    """Steps small enough for their temporary arrays to stay in the processor's cache."""
+    return [slice(start, start + _BLOCK) for start in range(0, length, _BLOCK)]
+
+
 def in_whole_cents(dollars: Floats) -> bool:
-    return bool(np.array_equal(np.rint(dollars * 100) / 100, dollars))
+    return _total_cents(dollars) is not None
 
 
 def sum_money(dollars: Floats) -> float:
     """A total that is exact to the cent wherever the amounts are."""
-    if in_whole_cents(dollars):
-        return float(np.rint(dollars * 100).sum() / 100)
-    return float(dollars.sum())
+    cents = _total_cents(dollars)
+    return float(dollars.sum()) if cents is None else cents / 100
+
+
+def _total_cents(dollars: Floats) -> float | None:
+    total = 0.0
+    for block in blocks(len(dollars)):
+        cents = np.rint(dollars[block] * 100)
+        if not np.array_equal(cents / 100, dollars[block]):
+            return None
+        total += float(cents.sum())
+    return total
 
 
 def spans(starts: Ints, lengths: Ints) -> Ints:

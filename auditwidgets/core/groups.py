@@ -1,13 +1,14 @@
 """A group of claims (a whole frame or one stratum) and the sums that its variances need."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Literal, get_args
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, fields
+from typing import Any, Literal, cast, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
-from auditwidgets.core.arrays import Floats, Ints, sum_money
-from auditwidgets.core.population import Population
+from auditwidgets.core.arrays import Floats, Item, blocks, sum_money
+from auditwidgets.core.population import Derived, Population
 
 Estimator = Literal["ratio", "expansion"]
 Method = Literal["roberts", "total"]
@@ -20,7 +21,7 @@ class Sums:
     """Means over a group, from which the paper's models give a variance at any rates.
 
     The first three are products of residuals under the estimator: the spread of the claims' mean
-    errors. The rest, weighted by `chance_weights`, give the spread that chance adds.
+    errors. The rest, weighted by `_chance_weights`, give the spread that chance adds.
     """
 
     paid_spread: float
@@ -33,109 +34,128 @@ class Sums:
 
 
 class Group:
-    """The claims of a frame whose amounts lie from `lower` to `upper`, both included.
+    """A frame's claims from position `start` up to `stop`: all of them, or a sorted stratum.
 
-    It caches sums and never an array of claims, so a frame can remember many groups.
+    The frame remembers each group's sums, so making the same group again costs nothing.
     """
 
-    def __init__(self, claims: Population, lower: float = 0.0, upper: float = np.inf) -> None:
+    def __init__(self, claims: Population, start: int = 0, stop: int | None = None) -> None:
         self.claims = claims
-        self._limits = (lower, upper)
-        self._sums: dict[tuple[Estimator, Method], Sums] = {}
-        amounts = self.pick(claims.amounts)
-        self.size = len(amounts)
-        self.total = sum_money(amounts)
+        self._part = slice(start, claims.size if stop is None else stop)
+        self._known: dict[Hashable, Any] = claims._remember(("group", start, self._part.stop), dict)
+        self.paid = self.pick(claims.amounts)
+        self.size = len(self.paid)
 
-    @staticmethod
-    def of(claims: Population, lower: float = 0.0, upper: float = np.inf) -> "Group":
-        return claims._remember(("group", lower, upper), lambda: Group(claims, lower, upper))
+    def pick(self, per_claim: NDArray[Item]) -> NDArray[Item]:
+        return per_claim[self._part]
 
-    def members(self) -> Ints:
-        """Positions in the frame, in the frame's order."""
-        lower, upper = self._limits
-        return np.flatnonzero((self.claims.amounts >= lower) & (self.claims.amounts <= upper))
+    def once(self, key: Hashable, compute: Callable[[], Derived]) -> Derived:
+        if key not in self._known:
+            self._known[key] = compute()
+        return cast(Derived, self._known[key])
 
-    def pick(self, per_claim: Floats) -> Floats:
-        return per_claim if self._limits == (0.0, np.inf) else per_claim[self.members()]
+    @property
+    def total(self) -> float:
+        return self.once("total", lambda: sum_money(self.paid))
 
-    @cached_property
+    @property
     def amount_range(self) -> tuple[float, float]:
-        amounts = self.pick(self.claims.amounts)
-        return float(amounts.min()), float(amounts.max())
+        return self.once("range", lambda: (float(self.paid.min()), float(self.paid.max())))
 
-    @cached_property
+    @property
     def probable_total(self) -> float:
-        return float(self.pick(self.claims.probable_errors).sum())
+        return self.once("probable", lambda: float(self.pick(self.claims.probable_errors).sum()))
 
-    @cached_property
+    @property
     def paid_share(self) -> float:
         """The share of claims that were paid anything, and so can be in error."""
-        return np.count_nonzero(self.pick(self.claims.amounts)) / self.size
+        return self.once("paid share", lambda: int(np.count_nonzero(self.paid > 0)) / self.size)
 
-    @cached_property
+    @property
     def fallible_line_shares(self) -> Floats:
         """Entry k is the share of claims that are paid and have k lines that can be in error."""
-        lines = self.claims.lines
-        fallible = self.pick(lines.per_claim((lines.probable_errors > 0).astype(np.float64)))
-        paid = self.pick(self.claims.amounts) > 0
-        return np.bincount(fallible[paid].astype(np.int64), minlength=1) / self.size
+
+        def count() -> Floats:
+            lines = self.pick(self.claims._fallible_lines)[self.paid > 0]
+            counts = np.zeros(int(lines.max(initial=0)) + 1)
+            for block in blocks(len(lines)):
+                counts += np.bincount(lines[block], minlength=len(counts))
+            return counts / self.size
+
+        return self.once("fallible lines", count)
 
     def sums(self, estimator: Estimator, method: Method) -> Sums:
-        if (estimator, method) not in self._sums:
-            self._sums[estimator, method] = self._add_up(estimator, method)
-        return self._sums[estimator, method]
+        return self.once((estimator, method), lambda: self._add_up(estimator, method))
 
     def _add_up(self, estimator: Estimator, method: Method) -> Sums:
-        paid = self.pick(self.claims.amounts)
         probable = self.pick(self.claims.probable_errors)
-        kept = paid - probable
-        paid_residual = residuals(paid, paid, estimator)
-        probable_residual = residuals(probable, paid, estimator)
-        weights = chance_weights(paid, estimator, method)
-        return Sums(
-            paid_spread=float(np.mean(paid_residual**2)),
-            cross_spread=float(np.mean(paid_residual * probable_residual)),
-            probable_spread=float(np.mean(probable_residual**2)),
-            paid_squares=float(np.mean(weights * paid**2)),
-            paid_by_kept=float(np.mean(weights * paid * kept)),
-            kept_squares=float(np.mean(weights * kept**2)),
-            line_squares=float(np.mean(weights * self.pick(self.claims._probable_squares))),
-        )
+        line_squares = self.pick(self.claims._probable_squares)
+        of_paid, of_probable = (self._residuals(each, estimator) for each in (self.paid, probable))
+        weights_of = self._chance_weights(estimator, method)
+        totals = np.zeros(len(fields(Sums)))
+        for block in blocks(self.size):
+            paid, weights = self.paid[block], weights_of(block)
+            kept, weighted = paid - probable[block], weights * paid
+            paid_residual, probable_residual = of_paid(block), of_probable(block)
+            totals += [
+                _dot(paid_residual, paid_residual),
+                _dot(paid_residual, probable_residual),
+                _dot(probable_residual, probable_residual),
+                _dot(weighted, paid),
+                _dot(weighted, kept),
+                _dot(weights * kept, kept),
+                float(np.sum(weights * line_squares[block])),
+            ]
+        return Sums(*(totals / self.size).tolist())
 
     def variance(
         self, means: Floats, variances: Floats, estimator: Estimator, method: Method
     ) -> float:
         """The one formula for every model, from each frame claim's mean and variance of error."""
-        paid = self.pick(self.claims.amounts)
-        spread = residuals(self.pick(means), paid, estimator) ** 2
-        chance = chance_weights(paid, estimator, method) * self.pick(variances)
-        return float(np.mean(spread + chance))
+        residuals = self._residuals(self.pick(means), estimator)
+        weights, own = self._chance_weights(estimator, method), self.pick(variances)
+        terms = (residuals(block) ** 2 + weights(block) * own[block] for block in blocks(self.size))
+        return sum(float(term.sum()) for term in terms) / self.size
+
+    def _residuals(self, errors: Floats, estimator: Estimator) -> Callable[[slice], Floats]:
+        """What the estimator leaves unexplained. Centring first keeps near-equal amounts exact."""
+        if estimator == "ratio":
+            total = self._float_total
+            ratio = float(errors.sum()) / total if total else 0.0
+            return lambda block: errors[block] - ratio * self.paid[block]
+        first = float(errors[0])
+        mean = sum(float((errors[block] - first).sum()) for block in blocks(self.size)) / self.size
+        return lambda block: errors[block] - first - mean
+
+    def _chance_weights(
+        self, estimator: Estimator, method: Method
+    ) -> Callable[[slice], Floats | float]:
+        """How much of each claim's own variance of error shows in the group's variance."""
+        if method == "total" or estimator == "expansion" or not self._float_total:
+            return lambda _: 1.0 if method == "total" else 1 - 1 / self.size
+        total = self._float_total
+        largest, rest, rest_squares = self.once("all but the largest", self._all_but_the_largest)
+
+        def weights(block: slice) -> Floats:
+            # The paper's 1 + k, from the other claims' sums: one huge claim cannot cancel it.
+            paid = self.paid[block]
+            short = largest - paid
+            return ((rest + short) ** 2 + rest_squares + short * (largest + paid)) / total**2
+
+        return weights
+
+    @property
+    def _float_total(self) -> float:
+        """Added up as errors are, so that errors equal to the amounts have a ratio of exactly 1."""
+        return self.once("float total", lambda: float(self.paid.sum()))
+
+    def _all_but_the_largest(self) -> tuple[float, float, float]:
+        at = int(self.paid.argmax())
+        sides = self.paid[:at], self.paid[at + 1 :]
+        squares = sum(_dot(side, side) for side in sides)
+        return float(self.paid[at]), sum(float(side.sum()) for side in sides), squares
 
 
-def residuals(errors: Floats, paid: Floats, estimator: Estimator) -> Floats:
-    """What the estimator leaves unexplained. Centring first keeps near-equal amounts exact."""
-    if estimator == "expansion":
-        shifted: Floats = errors - errors[0]
-        return shifted - float(shifted.mean())
-    total = float(paid.sum())
-    return errors - paid * (float(errors.sum()) / total) if total else errors
-
-
-def chance_weights(paid: Floats, estimator: Estimator, method: Method) -> Floats | float:
-    """How much of each claim's own variance of error shows in the group's variance."""
-    if method == "total":
-        return 1.0
-    if estimator == "expansion":
-        return 1 - 1 / len(paid)
-    total = float(paid.sum())
-    if not total:
-        return 0.0
-    # The paper's 1 + k, as a sum of squares: one huge claim cannot cancel it below zero.
-    return (_sum_of_others(paid) ** 2 + _sum_of_others(paid**2)) / total**2
-
-
-def _sum_of_others(values: Floats) -> Floats:
-    others: Floats = values.sum() - values
-    largest = int(values.argmax())
-    others[largest] = values[:largest].sum() + values[largest + 1 :].sum()
-    return others
+def _dot(left: Floats, right: Floats) -> float:
+    # Not BLAS, whose threads cost more than they save on a block.
+    return float(np.einsum("i,i", left, right))

@@ -94,7 +94,7 @@ class PolynomialModel(ErrorModel):
 
     @staticmethod
     def expected_totals(claims: Population, claim_rates: Floats, line_rates: Floats) -> Floats:
-        in_lines = line_rates * Group.of(claims).probable_total
+        in_lines = line_rates * Group(claims).probable_total
         return claim_rates * claims.total + (1 - claim_rates) * in_lines
 
 
@@ -276,7 +276,7 @@ class AmountDependent(ErrorModel):
         return paid * (rng.random(index.shape) < self.chances(claims, paid))
 
     def clean_chance(self, group: Group) -> float:
-        return 1 - float(self.chances(group.claims, group.pick(group.claims.amounts)).mean())
+        return 1 - float(self.chances(group.claims, group.paid).mean())
 
 
 def check_model(model: object, name: str = "model") -> ErrorModel:

@@ -45,7 +45,7 @@ def penny_plan(request: Request) -> Plan:
         size=size,
         margin=request.z * standard_error if margin is None else margin,
         standard_error=standard_error,
-        strata=(Stratum(*Group.of(claims).amount_range, claims.size, size, claims.total),),
+        strata=(Stratum(*Group(claims).amount_range, claims.size, size, claims.total),),
         worst=worst,
         proved_optimal=True,
     )

@@ -7,6 +7,7 @@ from scipy.special import ndtri
 
 from auditwidgets.core.groups import Estimator, Group, Method
 from auditwidgets.core.models import ErrorModel
+from auditwidgets.core.ordered import OrderedFrame
 from auditwidgets.core.population import Population
 from auditwidgets.core.summary import Summary, counted, money, percent
 
@@ -135,10 +136,10 @@ class Plan(Summary, Request):
             text += f"; sized to meet the margin in {percent(self.assurance)} of audits"
         return f"{text}."
 
-    def _groups(self) -> list[Group]:
-        if len(self.strata) == 1:
-            return [Group.of(self.claims)]
-        return [Group.of(self.claims, stratum.lower, stratum.upper) for stratum in self.strata]
+    def _groups(self, model: ErrorModel | None = None) -> list[Group]:
+        """The strata, with their claims in order of amount, for use with this model or another."""
+        frame = OrderedFrame.of(self.claims, model or self.model)
+        return [frame.between(stratum.lower, stratum.upper) for stratum in self.strata]
 
     def _title(self) -> str:
         return self.sentence

@@ -7,7 +7,7 @@ from threading import Lock
 from typing import Any, Self, TypeVar, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from auditwidgets.core.arrays import Floats, Ints, Texts, in_whole_cents, read_only, sum_money
 from auditwidgets.core.checks import AuditError, check_numbers
@@ -42,7 +42,7 @@ class Lines:
 
     def money_per_claim(self, dollars: Floats) -> Floats:
         """As `per_claim`, in whole cents, so that equal claims come out exactly equal."""
-        if in_whole_cents(dollars):
+        if len(dollars) >= len(self.starts) and in_whole_cents(dollars):
             return self.per_claim(np.rint(dollars * 100)) / 100
         return self.per_claim(dollars)
 
@@ -138,6 +138,14 @@ class Population(Summary):
     def _probable_squares(self) -> Floats:
         return read_only(self._lines.per_claim(self._lines.probable_errors**2))
 
+    @cached_property
+    def _fallible_lines(self) -> NDArray[np.signedinteger]:
+        """How many of each claim's lines can be in error."""
+        fallible = self._lines.probable_errors > 0
+        if len(fallible) == self.size:
+            return fallible.view(np.int8)
+        return np.add.reduceat(fallible, self._lines.starts[:-1], dtype=np.int32)
+
     def _remember(self, key: Hashable, compute: Callable[[], Derived]) -> Derived:
         """Compute something from the claims once. The least recently used result makes room."""
         with _MEMO_LOCK:
@@ -184,7 +192,8 @@ def _check_payments(name: str, values: ArrayLike) -> Floats:
             f"{name}[{first}] is {paid[first]:g}, which is negative. "
             "Net each reversal against its claim first, as read_claims does."
         )
-    return paid + 0.0  # -0.0 would sort and hash apart from 0.0
+    paid += 0.0  # -0.0 would sort and hash apart from 0.0
+    return paid
 
 
 def _check_probable(values: ArrayLike, paid: Floats) -> Floats:

@@ -156,7 +156,7 @@ def worst_case(
 
 def frame_variance(claims: Population, estimator: Estimator, method: Method) -> WeightedVariance:
     return WeightedVariance(
-        [Group.of(check_population(claims))],
+        [Group(check_population(claims))],
         [1.0],
         check_choice("estimator", estimator, ESTIMATORS),
         check_choice("method", method, METHODS),
@@ -174,7 +174,7 @@ def _at_peak(surface: Surface, model: PolynomialModel) -> ErrorModel:
 
 def _overpayment_squared(claims: Population) -> np.ndarray:
     """The square of the expected overpayment, as a surface's control points."""
-    paid, probable = claims.total, Group.of(claims).probable_total
+    paid, probable = claims.total, Group(claims).probable_total
     return np.array([[0, 0, probable**2], [0, paid * probable / 2, paid * probable], [paid**2] * 3])
 
 

@@ -4,7 +4,6 @@ With the argument `quality`, the search against exhaustive search and Kozak's in
 """
 
 import contextlib
-import gc
 import itertools
 import math
 import sys
@@ -56,7 +55,6 @@ def large_frames(card):
     seconds = {}
     for name, request in REQUESTS.items():
         work = partial(cold_plan, amounts, request)
-        gc.collect()  # Earlier populations linger, as their cached groups refer back to them.
         card.record(f"{name}: peak memory", peak_megabytes(work), "MB", at_most=500)
         seconds[name] = best_time(work, 3)
         card.record(f"{name}: a million claims", seconds[name], "s")

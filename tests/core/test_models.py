@@ -19,7 +19,7 @@ def test_moments_and_clean_chance_against_drawn_errors(model):
     means, variances = model.moments(CLAIMS)
     assert errors.mean(axis=0) == pytest.approx(means, rel=0.02)
     assert errors.var(axis=0) == pytest.approx(variances, rel=0.02)
-    assert (errors == 0).mean() == pytest.approx(model.clean_chance(Group.of(CLAIMS)), abs=0.003)
+    assert (errors == 0).mean() == pytest.approx(model.clean_chance(Group(CLAIMS)), abs=0.003)
     assert model.expected_total(CLAIMS) == pytest.approx(means.sum())
     assert ((errors >= 0) & (errors <= CLAIMS.amounts)).all()
 

@@ -34,7 +34,7 @@ def test_every_model_against_enumeration(seed, estimator, method):
                 exact.enumerated_variance(claims, outcomes, estimator, method), rel=1e-9, abs=1e-9
             )
             assert aw.expected_variance(claims, model, estimator=estimator, method=method) == wanted
-            assert Group.of(claims).variance(*model.moments(claims), estimator, method) == wanted
+            assert Group(claims).variance(*model.moments(claims), estimator, method) == wanted
 
 
 def test_roberts_ratio_formula_needs_twice_the_printed_skewness():

@@ -58,17 +58,17 @@ def _sketch(group: Group) -> Floats:
     """
 
     def sample_large_claims_most() -> Floats:
-        claims, members = group.claims, group.members()
-        members = members[np.argsort(claims.amounts[members], kind="stable")]
-        squares = claims.amounts[members] ** 2
-        importance = 1 + squares / squares.mean()
-        ends = np.cumsum(importance)
+        claims, paid = group.claims, group.paid
+        ends = np.square(paid)
+        mean_square = float(ends.mean())
+        ends += mean_square
+        np.cumsum(ends, out=ends)
         picks = np.searchsorted(ends, (np.arange(SKETCH_CLAIMS) + 0.5) * ends[-1] / SKETCH_CLAIMS)
-        weights = 1 / importance[picks]
+        weights = 1 / (mean_square + paid[picks] ** 2)
         columns = (claims.amounts, claims.probable_errors, claims._probable_squares)
-        return np.array([weights / weights.sum(), *(column[members[picks]] for column in columns)])
+        return np.array([weights / weights.sum(), *(group.pick(each)[picks] for each in columns)])
 
-    return group.claims._remember(("sketch", group.amount_range), sample_large_claims_most)
+    return group.once("sketch", sample_large_claims_most)
 
 
 def _residual_moments(

@@ -72,7 +72,7 @@ def design_at(plan: Plan, known_model: ErrorModel) -> float:
             f"known_model={known_model!r} has a range of rates. Give one number for each rate."
         )
     weights = [sampling_weight(stratum.claims, stratum.size) for stratum in plan.strata]
-    variance = WeightedVariance(plan._groups(), weights, plan.estimator, plan.method)
+    variance = WeightedVariance(plan._groups(known_model), weights, plan.estimator, plan.method)
     return math.sqrt(variance.at(known_model))
 
 

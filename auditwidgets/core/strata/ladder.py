@@ -4,15 +4,14 @@ Each distinct amount is a rung. Cut k lies just below rung k, so the cuts (0, ..
 design give stratum h the rungs from cuts[h] up to, but not including, cuts[h + 1].
 """
 
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from auditwidgets.core.arrays import Floats, Ints
 from auditwidgets.core.groups import Group
+from auditwidgets.core.ordered import OrderedFrame
 from auditwidgets.core.plans import Request
-from auditwidgets.core.strata.ordered import OrderedFrame, Slice, lines_matter
 
 
 class Ladder:
@@ -26,11 +25,8 @@ class Ladder:
 
     @staticmethod
     def of(request: Request) -> "Ladder":
-        claims = request.claims
-        by_line = lines_matter(claims, request.model)
-        return claims._remember(
-            ("ladder", by_line), lambda: Ladder(OrderedFrame(claims, by_line=by_line))
-        )
+        frame = OrderedFrame.of(request.claims, request.model)
+        return request.claims._remember(("ladder", frame.by_line), lambda: Ladder(frame))
 
     @property
     def counts(self) -> Floats:
@@ -41,10 +37,7 @@ class Ladder:
         return np.diff(self.claims_below[cuts])
 
     def groups(self, cuts: Ints) -> list[Group]:
-        return [
-            self.frame._remember(("slice", *ends), partial(Slice, self.frame, *ends))
-            for ends in pairwise(self.claims_below[cuts].tolist())
-        ]
+        return [Group(self.frame, *ends) for ends in pairwise(self.claims_below[cuts].tolist())]
 
     def cuts_at(self, breakpoints: Floats) -> Ints:
         """The cuts of the strata that these breakpoints leave with any claims."""

@@ -9,7 +9,7 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Selection
 from auditwidgets.core.drawing.samples import select
 from auditwidgets.core.drawing.seeds import check_one_seed
-from auditwidgets.core.groups import Group
+from auditwidgets.core.ordered import OrderedFrame
 from auditwidgets.core.population import Population, check_population
 from auditwidgets.core.summary import counted, money
 from auditwidgets.files.audit.entries import Entry, refuse, refuse_unreviewed
@@ -153,7 +153,9 @@ def _verify(findings: Findings, record: Record, claims: Population) -> None:
             f"{difference}. Read {quoted(frame.origin.name)} with the same options as then, or "
             "appraise without the claims."
         )
-    groups = [Group.of(claims, stratum.lower, stratum.upper) for stratum in plan.strata]
+    groups = [
+        OrderedFrame.of(claims).between(stratum.lower, stratum.upper) for stratum in plan.strata
+    ]
     seeds = [check_one_seed(seed) for seed in draw.seeds]
     again = select(claims, plan.strata, plan.design, draw.generator, seeds, draw.order, draw.spares)
     if [row.claim_id for rows in again for row in rows] != [

@@ -8,7 +8,8 @@ import numpy as np
 from auditwidgets.core.appraisal import Appraisal, BoundRefused, appraise, appraise_pennies
 from auditwidgets.core.arrays import Floats
 from auditwidgets.core.checks import AuditError
-from auditwidgets.core.groups import ESTIMATORS, Estimator, Group
+from auditwidgets.core.groups import ESTIMATORS, Estimator
+from auditwidgets.core.ordered import OrderedFrame
 from auditwidgets.core.plans import BOUND_NAMES, Bound
 from auditwidgets.files.audit.findings import Finding, Findings
 from auditwidgets.files.audit.results import Method
@@ -113,7 +114,7 @@ class Appraiser:
         if record is None:
             return dict.fromkeys(labels, claims.amounts)
         return {
-            label: Group.of(claims, stratum.lower, stratum.upper).pick(claims.amounts)
+            label: OrderedFrame.of(claims).between(stratum.lower, stratum.upper).paid
             for label, stratum in zip(labels, record.plan.strata, strict=True)
         }
 

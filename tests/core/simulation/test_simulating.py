@@ -85,8 +85,10 @@ def plain_loop(plan, runs):
     rng, claims = np.random.default_rng(5), plan.claims
     frames = plan.model.draw(claims, np.tile(np.arange(claims.size), (runs, 1)), rng)
     strata = []
-    for stratum, group in zip(plan.strata, plan._groups(), strict=True):
-        members = group.members()
+    for stratum in plan.strata:
+        members = np.flatnonzero(
+            claims.amounts.clip(stratum.lower, stratum.upper) == claims.amounts
+        )
         rows = np.array([rng.choice(members, stratum.size, replace=False) for _ in range(runs)])
         found, payments = np.take_along_axis(frames, rows, 1), np.sort(claims.amounts[members])
         strata.append(

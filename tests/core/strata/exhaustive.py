@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 import auditwidgets as aw
-from auditwidgets.core.groups import Group
+from auditwidgets.core.ordered import OrderedFrame
 from auditwidgets.core.sizing import allocated_plan
 
 
@@ -95,7 +95,7 @@ def better_design(plan):
     for ends, allocations, values in every_design(plan, plan.size):
         limits = np.array([wanted.get(size, -1.0) for size in allocations.sum(axis=1)])
         for sizes, limit in zip(allocations[values < limits], limits[values < limits], strict=True):
-            groups = [Group.of(plan.claims, *pair) for pair in ends]
+            groups = [OrderedFrame.of(plan.claims, plan.model).between(*pair) for pair in ends]
             rival = allocated_plan(plan, groups, sizes.tolist())
             if worst_value(rival) < limit:
                 return rival

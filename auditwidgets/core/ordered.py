@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from auditwidgets.core.arrays import Floats
 from auditwidgets.core.groups import Group
 from auditwidgets.core.models import ErrorModel, LineItem
 from auditwidgets.core.population import Population
@@ -18,23 +17,25 @@ class OrderedFrame(Population):
             self._amounts = claims.amounts[order]
             self.probable_errors = claims.probable_errors[order]
             self._probable_squares = claims._probable_squares[order]
+            self._fallible_lines = claims._fallible_lines[order]
         else:
             self._amounts = self.probable_errors = np.sort(claims.amounts)
             self._probable_squares = self._amounts**2
+            self._fallible_lines = (self._amounts > 0).view(np.int8)
+
+    @staticmethod
+    def of(claims: Population, model: ErrorModel | None = None) -> "OrderedFrame":
+        """Only a line-item `model` needs more than the amounts put in order."""
+        by_line = _lines_matter(claims, model)
+        return claims._remember(("ordered", by_line), lambda: OrderedFrame(claims, by_line=by_line))
+
+    def between(self, lower: float, upper: float) -> Group:
+        """The claims from `lower` to `upper` dollars, both included."""
+        start, stop = self.amounts.searchsorted(lower), self.amounts.searchsorted(upper, "right")
+        return Group(self, int(start), int(stop))
 
 
-class Slice(Group):
-    """The claims of an ordered frame from position `start` up to, but not including, `stop`."""
-
-    def __init__(self, frame: OrderedFrame, start: int, stop: int) -> None:
-        self._slice = slice(start, stop)
-        super().__init__(frame, frame.amounts[start], frame.amounts[stop - 1])
-
-    def pick(self, per_claim: Floats) -> Floats:
-        return per_claim[self._slice]
-
-
-def lines_matter(claims: Population, model: ErrorModel) -> bool:
+def _lines_matter(claims: Population, model: ErrorModel | None) -> bool:
     """Whether claims of equal amount can differ in their errors."""
     lines = claims.lines
     return isinstance(model, LineItem) and not claims._remember(
