@@ -54,7 +54,8 @@ def _least_unreviewed(stratum: Samples, level: float) -> Floats:
     assert stratum.payments is not None
     found, least = whole_errors(stratum, level)
     amounts = stratum.payments.amounts
-    ordered, before = unreviewed_below(stratum.paid, amounts)
+    # Only payments among the `least` + n smallest matter, and a short list is quicker to search.
+    ordered, before = unreviewed_below(stratum.paid, amounts[: least.max() + stratum.size])
     skipped = (before < (least - found)[:, None]) & (ordered > 0)
     reach = np.minimum(least - found + skipped.sum(axis=1), len(amounts))
     least_sum: Floats = stratum.payments.smallest[reach] - row_sums(ordered * skipped)
