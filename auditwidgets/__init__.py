@@ -18,7 +18,7 @@ from auditwidgets.core.planning import plan
 from auditwidgets.core.plans import Plan, Stratum
 from auditwidgets.core.population import Population
 from auditwidgets.core.rules import RULES
-from auditwidgets.core.simulation import Simulation, check_plan, simulate
+from auditwidgets.core.simulation import Simulation, check_plan, coverage_by_rate, simulate
 from auditwidgets.core.variance import WorstCase, expected_variance, worst_case
 from auditwidgets.files.audit import (
     appraise_findings,
@@ -54,6 +54,7 @@ __all__ = [
     "appraise_pennies",
     "attribute_interval",
     "check_plan",
+    "coverage_by_rate",
     "draw",
     "example",
     "expected_variance",

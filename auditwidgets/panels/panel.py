@@ -76,8 +76,9 @@ class Panel(ipw.Box):
         with self.notice.catching():
             try:
                 self.scenario.propose(self.notice.report, **read_changes())
-            finally:
+            except AuditError:
                 self._show_controls()
+                raise
 
     def compute(
         self,

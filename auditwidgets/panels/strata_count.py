@@ -37,7 +37,7 @@ class SizeByStrata(Panel):
         if question == self._searched[0]:
             draw(self._searched[1])
         else:
-            self.compute(lambda progress: sizes_by_strata(plan, progress=progress), draw)
+            self.compute(lambda progress: sizes_by_strata(plan, progress=progress), draw, slow=True)
 
     def _draw(self, plan: Plan, plans: list[Plan | None]) -> None:
         fixed = plan.target.kind == "size"

@@ -1,5 +1,6 @@
 """First chart and slider to paint in Chromium, against a bare bqplot line in stock Voilà."""
 
+import socket
 import statistics
 import subprocess
 import sys
@@ -7,7 +8,6 @@ import tempfile
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from urllib.request import urlopen
 
 import nbformat
 from playwright.sync_api import sync_playwright
@@ -30,7 +30,8 @@ CHART_DRAWN = """!document.querySelector("#site-loading")
 # From a key press on the slider until every watched part has changed and a frame is painted.
 PRESS_TO_PAINT = """async (handle, [key, watched]) => {
     const changes = watched.map((selector) => new Promise((resolve) => {
-        const part = [...document.querySelectorAll(selector)].find((it) => it.checkVisibility());
+        const parts = [...document.querySelectorAll(selector)];
+        const part = parts.findLast((it) => it.checkVisibility());
         const observer = new MutationObserver(() => resolve(observer.disconnect()));
         observer.observe(part, { subtree: true, childList: true, attributes: true });
     }));
@@ -49,7 +50,7 @@ def stock_voila(notebook):
     words = [sys.executable, "-m", "voila", str(notebook), "--no-browser", f"--port={port}"]
 
     def answers():
-        with suppress(OSError), urlopen(f"http://127.0.0.1:{port}/api"):
+        with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
             return True
 
     with subprocess.Popen([*words, "--Voila.ip=127.0.0.1"], stderr=subprocess.DEVNULL) as process:
@@ -74,6 +75,7 @@ def first_chart(browser, url):
 
 def press_to_paint(page, handle, watched):
     times = []
+    page.wait_for_timeout(2_000)  # for the page to come to rest
     for press in range(PRESSES):
         key = "ArrowRight" if press % 8 < 4 else "ArrowLeft"
         times.append(handle.evaluate(PRESS_TO_PAINT, [key, watched]))
@@ -97,11 +99,11 @@ def measure_sliders(card, browser, bare, ours):
     page = browser.new_page(viewport=servers.WINDOW)
     page.goto(bare)
     page.wait_for_function(CHART_DRAWN)
-    baseline = press_to_paint(page, page.get_by_role("slider"), [".bqplot .mark"])
+    baseline = press_to_paint(page, page.get_by_role("slider"), [".bqplot"])
     card.record("slider to paint: bare", baseline, "ms")
     using.open_workbench(page, ours)
     using.go_to(page, "Sample size")
-    watched = [".aw-answer", ".aw-figure .mark:last-child"]
+    watched = [".aw-answer", ".aw-figure .object_grp"]  # the plan's marker is the last to move
     for label in ("Claims wholly in error", "Lines in error", "Margin of error", "Confidence"):
         taken = press_to_paint(page, page.get_by_role("slider", name=label), watched)
         card.record(f"slider to paint: {label}, {taken:.0f} ms", taken / baseline, "×", at_most=2)
@@ -113,6 +115,7 @@ def measure_sliders(card, browser, bare, ours):
     card.record(
         "slider to paint: 4 strata on Edwards", press_to_paint(page, handle, watched[:1]), "ms"
     )
+    page.goto("about:blank")
 
 
 def main():
@@ -128,8 +131,8 @@ def main():
             servers.dashboard() as ours,
             servers.launch_chromium(playwright, offline) as browser,
         ):
-            measure_loads(card, browser, bare, ours)
             measure_sliders(card, browser, bare, ours)
+            measure_loads(card, browser, bare, ours)
     card.finish()
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import bqplot as bq
@@ -35,7 +36,7 @@ class Pen:
     def colour(self) -> str:
         return f"var(--aw-{self.hue})"
 
-    @property
+    @cached_property
     def swatch(self) -> Markup:
         if self.shape:
             drawing = Markup('<path d="{}" style="fill:{}"/>').format(

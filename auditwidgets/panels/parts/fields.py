@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import ipywidgets as ipw
@@ -24,7 +25,7 @@ class Label:
     help: str
     term: str = ""
 
-    @property
+    @cached_property
     def markup(self) -> Markup:
         more = Markup(' <a href="glossary.ipynb#{}" target="_blank">Glossary</a>')
         return Markup(

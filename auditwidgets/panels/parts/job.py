@@ -17,6 +17,8 @@ PATIENCE = 0.25
 # Work known to be slow starts only once a dragged slider has rested this long.
 REST = 0.25
 _SECONDS_BETWEEN_REPORTS = 0.1
+# Slow work takes turns, so that the first result on a page is not held up by the rest.
+_SLOW_WORKER = ThreadPoolExecutor(max_workers=1)
 
 
 class _Abandoned(BaseException):
@@ -74,7 +76,7 @@ class Job(HasTraits):
             finish(outcome)
 
         already_late = self.progress is not None
-        outcome = self._worker.submit(run)
+        outcome = (_SLOW_WORKER if slow else self._worker).submit(run)
         patience = None if loop is None else 0 if slow or already_late else PATIENCE
         if wait([outcome], patience).done:
             deliver(outcome)

@@ -54,8 +54,8 @@ def text(css: str = "", *content: str) -> Text:
 
 
 def tag(name: str, *content: object, css: str = "") -> Markup:
-    opening = Markup('<{} class="{}">').format(name, css) if css else Markup("<{}>").format(name)
-    return opening + Markup().join(map(escape, content)) + Markup("</{}>").format(name)
+    opening = f'{name} class="{escape(css)}"' if css else name
+    return Markup(f"<{opening}>{''.join(map(escape, content))}</{name}>")
 
 
 def bullets(items: Iterable[str], css: str = "aw-notes") -> Markup:
