@@ -25,9 +25,9 @@ def to_cents(dollars: Floats) -> Ints:
     return np.rint(dollars * 100).astype(np.int64)
 
 
-def blocks(length: int) -> list[slice]:
+def slices(length: int) -> list[slice]:
     """Steps small enough for their temporary arrays to stay in the processor's cache."""
-    return [slice(start, start + _BLOCK) for start in range(0, length, _BLOCK)]
+    return [slice(start, min(start + _BLOCK, length)) for start in range(0, length, _BLOCK)]
 
 
 def in_whole_cents(dollars: Floats) -> bool:
@@ -42,7 +42,7 @@ def sum_money(dollars: Floats) -> float:
 
 def _total_cents(dollars: Floats) -> float | None:
     total = 0.0
-    for block in blocks(len(dollars)):
+    for block in slices(len(dollars)):
         cents = np.rint(dollars[block] * 100)
         if not np.array_equal(cents / 100, dollars[block]):
             return None

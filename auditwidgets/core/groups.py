@@ -7,7 +7,7 @@ from typing import Any, Literal, cast, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from auditwidgets.core.arrays import Floats, Item, blocks, sum_money
+from auditwidgets.core.arrays import Floats, Item, slices, sum_money
 from auditwidgets.core.population import Derived, Population
 
 Estimator = Literal["ratio", "expansion"]
@@ -78,7 +78,7 @@ class Group:
         def count() -> Floats:
             lines = self.pick(self.claims._fallible_lines)[self.paid > 0]
             counts = np.zeros(int(lines.max(initial=0)) + 1)
-            for block in blocks(len(lines)):
+            for block in slices(len(lines)):
                 counts += np.bincount(lines[block], minlength=len(counts))
             return counts / self.size
 
@@ -93,7 +93,7 @@ class Group:
         of_paid, of_probable = (self._residuals(each, estimator) for each in (self.paid, probable))
         weights_of = self._chance_weights(estimator, method)
         totals = np.zeros(len(fields(Sums)))
-        for block in blocks(self.size):
+        for block in slices(self.size):
             paid, weights = self.paid[block], weights_of(block)
             kept, weighted = paid - probable[block], weights * paid
             paid_residual, probable_residual = of_paid(block), of_probable(block)
@@ -114,7 +114,7 @@ class Group:
         """The one formula for every model, from each frame claim's mean and variance of error."""
         residuals = self._residuals(self.pick(means), estimator)
         weights, own = self._chance_weights(estimator, method), self.pick(variances)
-        terms = (residuals(block) ** 2 + weights(block) * own[block] for block in blocks(self.size))
+        terms = (residuals(block) ** 2 + weights(block) * own[block] for block in slices(self.size))
         return sum(float(term.sum()) for term in terms) / self.size
 
     def _residuals(self, errors: Floats, estimator: Estimator) -> Callable[[slice], Floats]:
@@ -124,7 +124,7 @@ class Group:
             ratio = float(errors.sum()) / total if total else 0.0
             return lambda block: errors[block] - ratio * self.paid[block]
         first = float(errors[0])
-        mean = sum(float((errors[block] - first).sum()) for block in blocks(self.size)) / self.size
+        mean = sum(float((errors[block] - first).sum()) for block in slices(self.size)) / self.size
         return lambda block: errors[block] - first - mean
 
     def _chance_weights(

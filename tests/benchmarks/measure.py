@@ -43,7 +43,7 @@ class Scorecard:
         self.missed = False
 
     def record(self, label, value, unit="", *, at_most=None, at_least=None):
-        line = f"{label:<66}{value:>12,.3f} {unit}"
+        line = f"{label:<74}{value:>12,.3f} {unit}"
         if at_most is not None or at_least is not None:
             met = value <= at_most if at_least is None else value >= at_least
             target = f"at most {at_most:g}" if at_least is None else f"at least {at_least:g}"

@@ -66,7 +66,7 @@ def refuse(path):
 
 def measure_form(card, folder, label, **form):
     path, seconds = folder / "claims.csv", {}
-    for count, repeats in ((MILLION, 5), (10 * MILLION, 2)):
+    for count, repeats in ((MILLION, 3), (10 * MILLION, 3)):
         paid = write_lines(path, count, **form)
         seconds[count], megabytes, total = in_fresh_process(load, path, repeats)
         assert total == paid

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from auditwidgets.core.arrays import Bools, Floats, Ints
+from auditwidgets.core.arrays import Bools, Floats, Ints, slices
 from auditwidgets.core.checks import AuditError, check_choice
 from auditwidgets.files.tables.choices import NeedsChoice, quoted
 from auditwidgets.files.tables.grid import Column
@@ -18,7 +18,6 @@ from auditwidgets.files.tables.texts import (
     encode,
     is_empty,
     matches,
-    slices,
     tidy,
 )
 

@@ -84,11 +84,14 @@ def _read_path(path: Path) -> Upload:
         with path.open("rb") as file:
             if not path.is_file():
                 return _read(file)
-            return Upload(path.name, _read_surveyed(file) if size > 25 * CHUNK else file.read())
+            likely_rows = file.read(CHUNK).count(b"\n") * size / CHUNK
+            file.seek(0)
+            near_limit = likely_rows > 0.75 * limits.MAX_ROWS
+            return Upload(path.name, _read_surveyed(file) if near_limit else file.read(size))
     except OSError as error:
         raise AuditError(
-            f"{quoted(path.name or str(path))} cannot be opened: {error.strerror}. Check the path, and that "
-            "no other program has the file open."
+            f"{quoted(path.name or str(path))} cannot be opened: {error.strerror}. "
+            "Check the path, and that no other program has the file open."
         ) from error
 
 

@@ -7,22 +7,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from auditwidgets.core.arrays import Bools, Ints
+from auditwidgets.core.arrays import Bools, Ints, slices
 
 Cells: TypeAlias = Any  # a pyarrow.StringArray with no nulls
 
-_BLOCK = 1 << 14
 _UNPADDED = bytes(range(ord("#"), 127))
 
 
 def flags(answers: Any) -> Bools:
     found: Bools = answers.to_numpy(zero_copy_only=False)
     return found
-
-
-def slices(count: int) -> Iterator[slice]:
-    """Runs of rows that fit in the processor's cache."""
-    return (slice(first, min(first + _BLOCK, count)) for first in range(0, count, _BLOCK))
 
 
 def blocks(cells: Cells) -> Iterator[tuple[slice, Ints, bytes]]:
