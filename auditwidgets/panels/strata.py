@@ -13,6 +13,7 @@ from auditwidgets.core.planning import plan as make_plan
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.summary import counted, money
 from auditwidgets.files.scenarios import Settings
+from auditwidgets.panels.controls import MODEL_CONTROLS
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import Pen, place, place_bands, place_segments
 from auditwidgets.panels.parts.fields import Entry, Label, parse_numbers
@@ -20,15 +21,7 @@ from auditwidgets.panels.parts.histogram import Histogram
 from auditwidgets.panels.parts.job import Progress
 from auditwidgets.panels.parts.widgets import box, button, callout, table, text
 
-STRATA_CONTROLS = (
-    "strata",
-    "model",
-    "claim_rate",
-    "line_rate",
-    "odds_ratio",
-    "target",
-    "estimator",
-)
+STRATA_CONTROLS = ("strata", *MODEL_CONTROLS, "target", "estimator")
 _BREAKPOINTS = Label(
     "Breakpoints, in dollars",
     "Type them with spaces between. A claim equal to one goes in the stratum above.",

@@ -11,20 +11,12 @@ from auditwidgets.core.simulation import Remedy, Simulation, check_plan
 from auditwidgets.core.simulation import Verdict as Judgement
 from auditwidgets.core.simulation.results import LABELS
 from auditwidgets.core.summary import percent
+from auditwidgets.panels.controls import MODEL_CONTROLS
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import Chart, Pen, place, place_segments
 from auditwidgets.panels.parts.widgets import box, button, callout, table, tag, text
 
-CHECK_CONTROLS = (
-    "model",
-    "claim_rate",
-    "line_rate",
-    "odds_ratio",
-    "target",
-    "estimator",
-    "bound",
-    "true_odds_ratio",
-)
+CHECK_CONTROLS = (*MODEL_CONTROLS, "target", "estimator", "bound", "true_odds_ratio")
 _TONES = {"holds": "good", "borderline": "caution", "fails": "error"}
 _COVERS, _MISSES = Pen("bars", width=2), Pen("alert", width=2.5)
 _OVERSHOOTS = Pen("alert", shape="triangle-up")

@@ -8,7 +8,7 @@ from auditwidgets.panels.controls.control import Change, Control
 from auditwidgets.panels.parts.fields import Fold
 from auditwidgets.panels.scenario import Scenario
 
-__all__ = ["ASSUMPTIONS", "CONTROLS", "Control", "make_control"]
+__all__ = ["ASSUMPTIONS", "CONTROLS", "MODEL_CONTROLS", "Control", "make_control"]
 
 
 def _folded(*names: str) -> Callable[[Change], Control]:
@@ -51,15 +51,8 @@ CONTROLS: dict[str, Callable[[Change], Control]] = {
     "expert": _folded("rule", "bound", "assurance", "min_size", "min_per_stratum", "method"),
 }
 # Those of these that the error model does not use hide themselves.
-ASSUMPTIONS = (
-    "model",
-    "claim_rate",
-    "line_rate",
-    "odds_ratio",
-    "target",
-    "confidence",
-    "estimator",
-)
+MODEL_CONTROLS = ("model", "claim_rate", "line_rate", "odds_ratio")
+ASSUMPTIONS = (*MODEL_CONTROLS, "target", "confidence", "estimator")
 
 
 def make_control(name: str, change: Change) -> Control:

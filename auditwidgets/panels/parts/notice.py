@@ -21,9 +21,6 @@ class Notice:
     def clear(self) -> None:
         self.widget.write()
 
-    def inform(self, message: str) -> None:
-        self.widget.write(callout("note", "Note.", message))
-
     def report(self, error: Exception) -> None:
         if isinstance(error, AuditError):
             message = getattr(error, "question", str(error))
