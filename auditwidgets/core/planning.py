@@ -108,7 +108,7 @@ def _check_together(request: Request) -> None:
     if request.design == "penny" and request.stratify != 1:
         raise AuditError(
             f"strata={request.stratify} does not fit design='penny', which already favours large "
-            "claims. Use one stratum, or design='claims'."
+            "claims. Use one stratum, or another lower bound than penny sampling (design='claims')."
         )
     if request.design == "penny" and not pennies_paid(request.claims):
         raise AuditError("design='penny' needs a frame that was paid at least a cent.")

@@ -10,8 +10,10 @@ from auditwidgets.core.strata import Comparison, compare_designs, sizes_by_strat
 from auditwidgets.core.summary import counted, money
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import ESTIMATOR_PENS, PRESENT, Chart, place
-from auditwidgets.panels.parts.widgets import table, tag, text
+from auditwidgets.panels.parts.widgets import show_if, table, tag, text
 from auditwidgets.panels.strata import STRATA_CONTROLS
+
+_NO_STRATA = "Penny sampling has no strata. To compare them, choose another lower bound."
 
 
 class SizeByStrata(Panel):
@@ -25,9 +27,14 @@ class SizeByStrata(Panel):
         self._values = self.chart.labels(y_offset=-14)
         self.present: bq.Scatter = self.chart.points(PRESENT)
         self._searched: tuple[object, list[Plan | None]] = (None, [])
-        return [self.chart.widget]
+        self._pennies = text("", tag("p", _NO_STRATA))
+        return [self._pennies, self.chart.widget]
 
     def refresh(self, plan: Plan) -> None:
+        show_if(self._pennies, plan.design == "penny")
+        show_if(self.chart.widget, plan.design != "penny")
+        if plan.design == "penny":
+            return
         question = (plan.claims, self.scenario.settings.changed(strata=1))
 
         def draw(plans: list[Plan | None]) -> None:

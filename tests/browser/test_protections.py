@@ -295,4 +295,5 @@ def test_ten_visitors_at_once_each_get_their_own_answer(new_visitor, dashboard_s
         upload(page, claims, mark)
     for claims, (mark, page) in enumerate(visitors.items(), start=501):
         expect_answer_for(page, claims)
+        expect(page.locator(".aw-preview").last).to_contain_text(mark)
         assert set(re.findall("VISITOR[A-J]", page.content())) == {mark}

@@ -44,6 +44,16 @@ def test_a_typed_value_is_kept_between_notches(panel):
     assert_shows(panel, aw.LineItem(0.1234, 0.2), margin=1234.5)
 
 
+def test_the_pages_rounding_error_is_not_sent_back_to_a_moving_handle(panel):
+    drag(panel, MARGIN, 7.500000000000001)
+    assert panel.scenario.settings.target_value == 0.075
+    assert inputs(panel, MARGIN, ipw.FloatSlider)[0].value == 7.500000000000001
+    choose(panel, CLAIM_RATE, "Range")
+    type_in(panel, CLAIM_RATE, "7.25")
+    drag(panel, CLAIM_RATE, (7.000000000000001, 40))
+    assert panel.scenario.settings.claim_rate == (0.0725, 0.4)
+
+
 def test_a_fixed_size_gives_the_margin(panel):
     choose(panel, MARGIN, "from a fixed size")
     drag(panel, "Reviews", 80)

@@ -122,7 +122,10 @@ class Scale:
 
     def snap(self, value: float) -> float:
         """The nearest notch. The page would snap to it anyway, and report that as a drag."""
-        notch = self.low + round((value * self.per_unit - self.low) / self.step) * self.step
+        return self.notch(value * self.per_unit)
+
+    def notch(self, shown: float) -> float:
+        notch = self.low + round((shown - self.low) / self.step) * self.step
         return min(max(notch, self.low), self.high)
 
     def value_of(self, shown: float) -> float:
@@ -151,13 +154,18 @@ class Slider(Field):
         """The value on show."""
         return self._values[0]
 
+    def _notches(self) -> tuple[float, ...]:
+        """Where the handles are. The page reports 1.5 as 1.5000000000000002."""
+        ends = self.track.value if len(self.entries) == 2 else [self.track.value]
+        return tuple(map(self.scale.notch, ends))
+
     def _dragged(self) -> float | tuple[float, ...]:
         if len(self.entries) == 1:
-            return self.scale.value_of(self.track.value)
+            return self.scale.value_of(*self._notches())
         # The end that was not moved keeps a value typed between notches.
         return tuple(
             before if self.scale.snap(before) == end else self.scale.value_of(end)
-            for before, end in zip(self._values, self.track.value, strict=True)
+            for before, end in zip(self._values, self._notches(), strict=True)
         )
 
     def _typed(self) -> float | tuple[float, ...]:
@@ -167,13 +175,16 @@ class Slider(Field):
         return values[0] if len(values) == 1 else values
 
     def show(self, *values: float, scale: Scale | None = None) -> None:
+        rescaled = scale not in (None, self.scale)
         self._values, self.scale = values, scale or self.scale
         with self.quietly(), self.track.hold_sync():
             with self.track.hold_trait_notifications():
                 self.track.min, self.track.max = self.scale.low, self.scale.high
                 self.track.step = self.scale.step
             notches = tuple(map(self.scale.snap, values))
-            self.track.value = notches[0] if len(values) == 1 else notches
+            # A needless correction would pull a handle back from where it has since been dragged.
+            if rescaled or notches != self._notches():
+                self.track.value = notches[0] if len(values) == 1 else notches
             for entry, value in zip(self.entries, values, strict=True):
                 entry.value = self.scale.spell(value)
 
