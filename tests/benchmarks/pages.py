@@ -27,20 +27,20 @@ ipw.VBox([slider, bq.Figure(marks=[line], axes=axes)])
 """
 CHART_DRAWN = """!document.querySelector("#site-loading")
     && [...document.querySelectorAll(".curve .line")].some((path) => path.getBBox().width)"""
-# From a key press on the slider until every watched part has changed and a frame is painted.
-PRESS_TO_PAINT = """async (handle, [key, watched]) => {
-    const changes = watched.map((selector) => new Promise((resolve) => {
-        const parts = [...document.querySelectorAll(selector)];
-        const part = parts.findLast((it) => it.checkVisibility());
-        const observer = new MutationObserver(() => resolve(observer.disconnect()));
+# From a key press on the slider until the last change that it causes in these parts is painted.
+PRESS_TO_PAINT = """(handle, [key, watched]) => new Promise((resolve, reject) => {
+    let painted, rest = setTimeout(() => reject(new Error("Nothing changed.")), 10_000);
+    const observer = new MutationObserver(() => {
+        requestAnimationFrame(() => setTimeout(() => (painted = performance.now())));
+        clearTimeout(rest);
+        rest = setTimeout(() => (observer.disconnect(), resolve(painted - start)), 250);
+    });
+    for (const part of document.querySelectorAll(watched)) {
         observer.observe(part, { subtree: true, childList: true, attributes: true });
-    }));
+    }
     const start = performance.now();
     handle.dispatchEvent(new KeyboardEvent("keydown", { key }));
-    await Promise.all(changes);
-    await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
-    return performance.now() - start;
-}"""
+})"""
 LOADS, PRESSES = 5, 40
 
 
@@ -79,7 +79,6 @@ def press_to_paint(page, handle, watched):
     for press in range(PRESSES):
         key = "ArrowRight" if press % 8 < 4 else "ArrowLeft"
         times.append(handle.evaluate(PRESS_TO_PAINT, [key, watched]))
-        page.wait_for_timeout(250)
     return statistics.median(times)
 
 
@@ -99,11 +98,11 @@ def measure_sliders(card, browser, bare, ours):
     page = browser.new_page(viewport=servers.WINDOW)
     page.goto(bare)
     page.wait_for_function(CHART_DRAWN)
-    baseline = press_to_paint(page, page.get_by_role("slider"), [".bqplot"])
+    baseline = press_to_paint(page, page.get_by_role("slider"), ".bqplot")
     card.record("slider to paint: bare", baseline, "ms")
     using.open_workbench(page, ours)
     using.go_to(page, "Sample size")
-    watched = [".aw-answer", ".aw-figure .object_grp"]  # the plan's marker is the last to move
+    watched = ".aw-answer, .aw-figure"
     for label in ("Claims wholly in error", "Lines in error", "Margin of error", "Confidence"):
         taken = press_to_paint(page, page.get_by_role("slider", name=label), watched)
         card.record(f"slider to paint: {label}, {taken:.0f} ms", taken / baseline, "×", at_most=2)
@@ -112,9 +111,7 @@ def measure_sliders(card, browser, bare, ours):
     using.go_to(page, "3. Strata")
     using.type_in(page, "Number of strata", "4")
     handle = page.get_by_role("slider", name="Claims wholly in error")
-    card.record(
-        "slider to paint: 4 strata on Edwards", press_to_paint(page, handle, watched[:1]), "ms"
-    )
+    card.record("slider to paint: 4 strata on Edwards", press_to_paint(page, handle, watched), "ms")
     page.goto("about:blank")
 
 
