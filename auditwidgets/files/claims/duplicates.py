@@ -3,7 +3,7 @@
 import numpy as np
 
 from auditwidgets.core.arrays import Bools, Ints
-from auditwidgets.files.claims.groups import Groups, group, hash_pairs, likely_firsts
+from auditwidgets.files.claims.groups import Groups, group, hash_pairs, likely_repeats
 from auditwidgets.files.claims.ledger import Ledger
 
 
@@ -13,9 +13,9 @@ def find_copies(ledger: Ledger, rows: Ints, claims: Groups | None) -> Bools:
         return np.zeros(len(rows), bool)
     # Only rows alike in claim and amount need be compared whole. A clash of keys only adds some.
     cents = ledger.cents_of(rows)
-    firsts = likely_firsts(hash_pairs(cents if claims is None else claims.of, cents))
-    copies: Bools = firsts != np.arange(len(rows))
-    copies[firsts[copies]] = True
+    copies = np.zeros(len(rows), bool)
+    for alike in likely_repeats(hash_pairs(cents if claims is None else claims.of, cents)):
+        copies[alike] = True
     suspects = np.flatnonzero(copies)
     same, _ = group(ledger.table.grid.whole_rows(ledger.table.positions[rows[suspects]]))
     copies[suspects[same.first_rows]] = False

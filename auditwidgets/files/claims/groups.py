@@ -2,6 +2,7 @@
 
 A hash table of millions of ids misses the processor's cache at every step. Sorting whole numbers
 does not, so keys are hashed to numbers, sorted with their positions, and then checked.
+Arrays are reused where they can be, since fresh memory costs as much as the arithmetic on it.
 """
 
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from auditwidgets.core.arrays import Bools, Ints
+from auditwidgets.core.arrays import Bools, Ints, slices
 from auditwidgets.files.tables.texts import Cells, blocks, encode, flags
 
 Hashes = NDArray[np.uint64]
@@ -56,33 +57,36 @@ def run_starts(values: Ints) -> Bools:
     return starts
 
 
-def sort_with_places(keys: Ints) -> tuple[Ints, Ints]:
-    """A stable sort, and the order that gives it, of keys that leave room for a position."""
+def sort_in_place(keys: Ints) -> Ints:
+    """Sort keys that leave room for a position, stably, and return the order that did it."""
     bits = len(keys).bit_length()
-    packed = keys << bits
-    packed |= np.arange(len(keys))
-    packed.sort()
-    order = packed & ((1 << bits) - 1)
-    packed >>= bits
-    return packed, order
+    order = np.arange(len(keys))
+    keys <<= bits
+    keys |= order
+    keys.sort()
+    np.bitwise_and(keys, (1 << bits) - 1, out=order)
+    keys >>= bits
+    return order
 
 
-def likely_firsts(hashes: Hashes) -> Ints:
-    """For each row, the first whose hash begins the same. A few such rows differ in their keys."""
-    keys, order = sort_with_places(
-        (hashes >> np.uint64(len(hashes).bit_length() + 1)).view(np.int64)
-    )
+def likely_repeats(hashes: Hashes) -> tuple[Ints, Ints]:
+    """The rows whose hash begins as an earlier row's does, and for each the first such row.
+
+    A few of these pairs differ in their keys. The hashes are overwritten.
+    """
+    hashes >>= np.uint64(len(hashes).bit_length() + 1)
+    keys = hashes.view(np.int64)
+    order = sort_in_place(keys)
     later = np.flatnonzero(~run_starts(keys))
     # Within each run of later rows, the leader stands just before the run.
     leaders = np.maximum.accumulate(np.where(run_starts(keys[later]), later - 1, 0))
-    firsts = np.arange(len(hashes))
-    firsts[order[later]] = order[leaders]
-    return firsts
+    return order[later], order[leaders]
 
 
 def hash_pairs(first: Ints, second: Ints) -> Hashes:
     hashes = first.view(np.uint64) * _MIXER
-    hashes ^= hashes >> np.uint64(32)
+    for rows in slices(len(hashes)):
+        hashes[rows] ^= hashes[rows] >> np.uint64(32)
     hashes += second.view(np.uint64)
     hashes *= _MIXER
     return hashes
@@ -94,17 +98,24 @@ def group(keys: Cells) -> tuple[Groups, Cells]:
     changes[1:] = flags(pc.not_equal(keys[1:], keys[:-1]))
     # A claim's lines are usually together, so only the first of each run need be looked up.
     heads = keys.filter(changes)
-    firsts = likely_firsts(_hash_texts(heads))
-    later = firsts != np.arange(len(heads))
+    repeats, leaders = likely_repeats(_hash_texts(heads))
+    firsts = np.arange(len(heads))
+    firsts[repeats] = leaders
+    later = np.zeros(len(heads), bool)
+    later[repeats] = True
     clashes = np.flatnonzero(later)[
         flags(pc.not_equal(heads.filter(later), heads.take(firsts[later])))
     ]
     places, distinct = encode(heads.take(clashes))
     leaders = clashes[Groups(places, len(distinct)).first_rows]
     firsts[clashes], later[leaders] = leaders[places], False
-    numbers = (np.cumsum(~later, dtype=np.int32) - 1)[firsts].astype(np.int64)
-    names = heads.filter(~later)
-    return Groups(numbers[np.cumsum(changes) - 1], len(names)), names
+    numbers = (np.cumsum(~later, dtype=np.int32) - 1)[firsts]
+    names = heads.filter(~later) if later.any() else heads
+    runs = changes.astype(np.int64)
+    np.cumsum(runs, out=runs)
+    for rows in slices(len(runs)):
+        runs[rows] = numbers[runs[rows] - 1]
+    return Groups(runs, len(names)), names
 
 
 def pairs(first: Ints, second: Ints) -> Groups:

@@ -8,7 +8,7 @@ from auditwidgets.core.arrays import Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.population import Lines
 from auditwidgets.core.summary import counted
-from auditwidgets.files.claims.groups import Groups, run_starts, sort_with_places
+from auditwidgets.files.claims.groups import Groups, run_starts, sort_in_place
 from auditwidgets.files.claims.ledger import Fate, Ledger
 from auditwidgets.files.tables.texts import Cells
 
@@ -61,19 +61,18 @@ def frame_lines(
         keep, paid, probable = _merge_reversed(ledger, claims, net, paid, probable)
         places, cells = places[keep], cells[keep]
     units = grouping.units.of[places]
+    del places  # each of these arrays is as long as the file, so none is kept past its use
     if (units[1:] < units[:-1]).any():
-        units, order = sort_with_places(units)
+        order = sort_in_place(units)
         cells, paid = cells[order], paid[order]
         probable = paid if errors is None else probable[order]
-    starts = np.flatnonzero(run_starts(units))
+        del order
+    starts = np.flatnonzero(np.append(run_starts(units), True))
+    ids = None if grouping.ids is None else grouping.ids.take(units[starts[:-1]])
+    line_codes = None if codes is None else codes.take(cells)
+    del units, cells
     amounts = paid / 100
-    lines = Lines(
-        amounts,
-        amounts if errors is None else probable / 100,
-        np.append(starts, len(units)),
-        None if codes is None else codes.take(cells),
-    )
-    return lines, None if grouping.ids is None else grouping.ids.take(units[starts])
+    return Lines(amounts, amounts if errors is None else probable / 100, starts, line_codes), ids
 
 
 def _line_cells(ledger: Ledger, grouping: Grouping) -> tuple[Ints, Ints]:

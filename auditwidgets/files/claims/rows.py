@@ -10,6 +10,7 @@ from auditwidgets.files.claims.ledger import Ledger
 from auditwidgets.files.claims.netting import Grouping
 from auditwidgets.files.tables import Table
 from auditwidgets.files.tables.grid import Progress
+from auditwidgets.files.tables.texts import Cells
 
 
 class Rows:
@@ -30,7 +31,7 @@ class Rows:
         list_notes = amounts.check_bare_list(table, decimal)
         table.load([*money, *ids, *codes], progress)
         self.ids = {name: table.cells(name) for name in ids}
-        self.codes = pa.concat_arrays([table.cells(name) for name in codes]) if codes else None
+        self.codes = _end_to_end([table.cells(name) for name in codes]) if codes else None
         read = iter(table.unchecked_money(money, decimal=decimal))
         self._paid = [next(read) for _ in self._paid_names]
         self._errors = [next(read) for _ in self._error_names]
@@ -40,7 +41,7 @@ class Rows:
         notes = [*table.notes, *list_notes, *finder.notes]
         if self.decimal == "," and decimal is None:
             notes.append("Amounts were read with a decimal comma, as in 1.234,50.")
-        self.ledger = Ledger(table, np.array([column.cents for column in self._paid]), notes)
+        self.ledger = Ledger(table, _stacked([column.cents for column in self._paid]), notes)
 
     def check(self, blank_amounts: str | None) -> None:
         names, columns = self._paid_names + self._error_names, self._paid + self._errors
@@ -59,3 +60,12 @@ class Rows:
         errors = probable.from_columns(self.ledger, self._error_names, self._errors)
         probable.gather_repeats(self.ledger, errors, grouping.rows, grouping.claims)
         return errors
+
+
+# Most files have one column of each kind, which need not be copied.
+def _end_to_end(columns: list[Cells]) -> Cells:
+    return columns[0] if len(columns) == 1 else pa.concat_arrays(columns)
+
+
+def _stacked(columns: list[Ints]) -> Ints:
+    return columns[0][np.newaxis] if len(columns) == 1 else np.array(columns)

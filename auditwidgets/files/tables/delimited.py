@@ -158,10 +158,12 @@ class DelimitedGrid:
 
     def read(self, indices: Sequence[int], width: int, progress: Progress) -> Columns:
         ragged: dict[int, list[str]] = {}
-        regular = self._parse(indices, width, ragged, progress)
+        parsed = self._parse(indices, width, ragged, progress).columns
         columns = []
         for index in indices:
-            cells = regular[str(index)].combine_chunks()
+            cells = parsed.pop(0).combine_chunks()
+            # Arrow would keep the chunks' memory for itself, where numpy cannot reuse it.
+            pa.default_memory_pool().release_unused()
             columns.append(Column(self._with_ragged(cells, ragged, index) if ragged else cells))
         return Columns(columns, ragged)
 
