@@ -144,9 +144,15 @@ class DelimitedGrid:
         return lone, pc.utf8_trim(self._lines.take(lone), f'{self.delimiter}" \t\r\n\u00a0')
 
     def _are_plainly_full(self, offsets: Ints, codes: NDArray[np.uint8]) -> bool:
-        """Whether rows all start and end with a letter or digit, and have a separator between."""
+        """Whether all rows have a separator, and a letter or digit at each end, quotes aside."""
         starts, last = offsets[:-1], (offsets[1:] - 2).clip(0)
         last -= codes[last] == ord("\r")
+        opens, closes = codes[starts] == ord('"'), codes[last] == ord('"')
+        if (enclosed := opens & closes).any():
+            marks = np.add.reduceat(codes == ord('"'), starts, dtype=np.int32)
+            if (enclosed & (marks <= 2)).any():
+                return False  # one quoted cell, which may hold the separator
+        starts, last = starts + opens, last - closes
         return bool(
             (_IS_ALNUM[codes[starts]] & _IS_ALNUM[codes[last]]).all()
             and np.logical_or.reduceat(codes == ord(self.delimiter), starts).all()

@@ -42,7 +42,8 @@ def matches(cells: Cells, pattern: str, hints: Sequence[str] = ()) -> Bools:
 
 
 def is_empty(cells: Cells) -> Bools:
-    return flags(pc.equal(pc.binary_length(cells), 0))
+    empty: Bools = pc.binary_length(cells).to_numpy() == 0
+    return empty
 
 
 def encode(cells: Cells) -> tuple[Ints, Cells]:

@@ -210,3 +210,11 @@ def test_no_exported_text_can_become_a_formula():
     assert header == ["'=h"]
     assert row[:4] == ["'=1+1", "' +A1", "'-A1", "'@SUM(A1)"]
     assert row[4:] == ["'\t'=1", "x;'=1", "-12.50", "-3", "plain"]
+
+
+def test_a_quoted_note_that_holds_the_separator_is_not_taken_for_a_row():
+    rows = '"1","2.50"\n' * 3
+    text = f'"id","paid"\n{rows}"Continued, with adjustments"\n{rows}'
+    table = open_table(Upload("q.csv", text.encode()))
+    assert table.row_numbers.tolist() == [2, 3, 4, 6, 7, 8]
+    assert [numbers.tolist() for numbers in table.skipped.values()] == [[5]]
