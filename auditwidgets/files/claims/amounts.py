@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from auditwidgets.core.arrays import Bools
+from auditwidgets.core.arrays import Bools, slices
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.population import MAX_TOTAL
 from auditwidgets.core.summary import counted, money
@@ -17,7 +17,8 @@ BLANK_CHOICES = ("skip", "zero")
 
 
 def check_size(amounts: list[Money], name: str) -> None:
-    if sum(np.abs(column.cents).sum(dtype=np.float64) for column in amounts) >= 100 * MAX_TOTAL:
+    parts = (column.cents[rows] for column in amounts for rows in slices(len(column.cents)))
+    if sum(np.abs(cents).sum(dtype=np.float64) for cents in parts) >= 100 * MAX_TOTAL:
         raise AuditError(
             f"{quoted(name)} adds up to more than {money(MAX_TOTAL)}. "
             "Check that it holds the amounts paid, and not ids."

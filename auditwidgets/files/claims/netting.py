@@ -61,7 +61,6 @@ def frame_lines(
         keep, paid, probable = _merge_reversed(ledger, claims, net, paid, probable)
         places, cells = places[keep], cells[keep]
     units = grouping.units.of[places]
-    del places  # each of these arrays is as long as the file, so none is kept past its use
     if (units[1:] < units[:-1]).any():
         order = sort_in_place(units)
         cells, paid = cells[order], paid[order]
@@ -70,7 +69,7 @@ def frame_lines(
     starts = np.flatnonzero(np.append(run_starts(units), True))
     ids = None if grouping.ids is None else grouping.ids.take(units[starts[:-1]])
     line_codes = None if codes is None else codes.take(cells)
-    del units, cells
+    del units, places, cells  # each is as long as the file
     amounts = paid / 100
     return Lines(amounts, amounts if errors is None else probable / 100, starts, line_codes), ids
 
@@ -78,7 +77,7 @@ def frame_lines(
 def _line_cells(ledger: Ledger, grouping: Grouping) -> tuple[Ints, Ints]:
     """For each line, its row's place in the grouping and its own in the flattened amounts."""
     places = np.flatnonzero(ledger.kept[grouping.rows])
-    rows = grouping.rows[places]
+    rows = places if len(grouping.rows) == len(ledger.cents) else grouping.rows[places]
     if len(ledger.lines) == 1:
         return places, rows
     # In numbered columns, the unused ones hold zeros.

@@ -80,8 +80,10 @@ def read_claims(
     ledger = rows.ledger
     set_totals_aside(ledger, rows.ids.get(roles.claim))
     rows.check(blank_amounts)
+    table.unload()
     report(0.7)
     grouping = group_rows(ledger, roles, rows.ids, amount_is)
+    rows.ids.clear()  # on a large file, the later steps need the room
     report(0.8)
     if rows.claim_totals and lines_add_up(ledger, roles, grouping, rows.claim_totals[0]):
         amount_is = amount_is or "line"

@@ -80,7 +80,7 @@ class SetAside:
     def of(cls, ledger: Ledger) -> "SetAside":
         table = ledger.table
         rows = {
-            LABELS[fate]: table.row_numbers[ledger.marked(fate)]
+            LABELS[fate]: table.positions[ledger.marked(fate)] + 1
             for fate in Fate
             if fate != Fate.FRAME
         }

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -26,7 +26,7 @@ from auditwidgets.files.tables.delimiters import (
 from auditwidgets.files.tables.grid import Column, Columns, Progress
 from auditwidgets.files.tables.money import looks_like_money
 from auditwidgets.files.tables.sources import CHUNK
-from auditwidgets.files.tables.texts import Cells, as_cells, blocks, matches
+from auditwidgets.files.tables.texts import Cells, Joiner, as_cells, blocks, matches
 
 _SAMPLE_LINES = 60
 _IS_ALNUM = np.array([bytes([code]).isalnum() for code in range(256)])
@@ -164,12 +164,13 @@ class DelimitedGrid:
 
     def read(self, indices: Sequence[int], width: int, progress: Progress) -> Columns:
         ragged: dict[int, list[str]] = {}
-        parsed = self._parse(indices, width, ragged, progress).columns
+        joiners = [Joiner(self.height) for _ in indices]
+        for part in self._parse(indices, width, ragged, progress):
+            for joiner, cells in zip(joiners, part.columns, strict=True):
+                joiner.add(cells)
         columns = []
-        for index in indices:
-            cells = parsed.pop(0).combine_chunks()
-            # Arrow would keep the chunks' memory for itself, where numpy cannot reuse it.
-            pa.default_memory_pool().release_unused()
+        for index, joiner in zip(indices, joiners, strict=True):
+            cells = joiner.cells()
             columns.append(Column(self._with_ragged(cells, ragged, index) if ragged else cells))
         return Columns(columns, ragged)
 
@@ -179,8 +180,8 @@ class DelimitedGrid:
         width: int,
         ragged: dict[int, list[str]],
         progress: Progress,
-    ) -> Any:
-        """The rows that have `width` cells, as an Arrow table. The rest are put in `ragged`."""
+    ) -> Iterator[Any]:
+        """The rows that have `width` cells, in Arrow batches. The rest are put in `ragged`."""
         numbers: list[int] = []
 
         def skip(row: Any) -> str:
@@ -191,34 +192,28 @@ class DelimitedGrid:
         wanted = [names[index] for index in indices]
         marks = np.arange(0, len(self._text), 4 * CHUNK)
         edges = np.union1d(np.searchsorted(self._starts, marks), [self.height]).tolist()
-        parts = []
         for first, last in pairwise(edges):
             start, end = int(self._starts[first]), int(self._starts[last])
-            parts.append(
-                pyarrow.csv.read_csv(
-                    pa.BufferReader(pa.py_buffer(self._text)[start:end]),
-                    # Only on one thread does Arrow number the rows that it skips.
-                    pyarrow.csv.ReadOptions(
-                        use_threads=False, block_size=CHUNK, column_names=names
-                    ),
-                    pyarrow.csv.ParseOptions(
-                        delimiter=self.delimiter,
-                        newlines_in_values=True,
-                        ignore_empty_lines=False,
-                        invalid_row_handler=skip,
-                    ),
-                    pyarrow.csv.ConvertOptions(
-                        include_columns=wanted,
-                        column_types=dict.fromkeys(wanted, pa.string()),
-                        check_utf8=False,
-                    ),
-                )
-            )
+            yield from pyarrow.csv.read_csv(
+                pa.BufferReader(pa.py_buffer(self._text)[start:end]),
+                # Only on one thread does Arrow number the rows that it skips.
+                pyarrow.csv.ReadOptions(use_threads=False, block_size=CHUNK, column_names=names),
+                pyarrow.csv.ParseOptions(
+                    delimiter=self.delimiter,
+                    newlines_in_values=True,
+                    ignore_empty_lines=False,
+                    invalid_row_handler=skip,
+                ),
+                pyarrow.csv.ConvertOptions(
+                    include_columns=wanted,
+                    column_types=dict.fromkeys(wanted, pa.string()),
+                    check_utf8=False,
+                ),
+            ).to_batches()
             skipped = np.array(numbers, np.int64) + first
             ragged.update(zip(skipped.tolist(), self.rows(skipped), strict=True))
             numbers.clear()
             progress(last / self.height)
-        return pa.concat_tables(parts)
 
     def _with_ragged(self, regular: Cells, ragged: dict[int, list[str]], index: int) -> Cells:
         extra = as_cells([row[index] if index < len(row) else "" for row in ragged.values()])

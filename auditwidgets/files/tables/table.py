@@ -1,6 +1,7 @@
 """A table with its header found and its furniture set apart."""
 
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
@@ -40,7 +41,6 @@ class Table:
         self.has_header = layout.header is not None
         self.columns = column_names(layout.header or [], layout.width)
         self.positions = layout.data
-        self.row_numbers = layout.data + 1
         self.skipped = {why: rows + 1 for why, rows in layout.skipped.items() if len(rows)}
         self.notes: list[str] = []
         if len(layout.titles):
@@ -50,6 +50,11 @@ class Table:
                 self.notes.append(f"Skipped as {why.lower()}: {rows_named(rows)}.")
         self._cells_in_row = layout.cells_in_row
         self._loaded: dict[str, Column] = {}
+        self._is_checked = False
+
+    @cached_property
+    def row_numbers(self) -> Ints:
+        return self.positions + 1
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -87,10 +92,15 @@ class Table:
         if wanted:
             indices = [self.columns.index(name) for name in wanted]
             found = self.grid.read(indices, self._cells_in_row, stage(progress, 0, 1))
-            if not self._loaded:
+            if found.ragged and not self._is_checked:
                 self._check_ragged(found.ragged)
+                self._is_checked = True
             for name, column in zip(wanted, found.columns, strict=True):
                 self._loaded[name] = take(column, self.positions)
+
+    def unload(self) -> None:
+        """Free the columns' memory. One that is asked for later is read again."""
+        self._loaded.clear()
 
     def _get(self, column: str) -> Column:
         name = self.column(column)

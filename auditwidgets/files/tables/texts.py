@@ -28,6 +28,23 @@ def blocks(cells: Cells) -> Iterator[tuple[slice, Ints, bytes]]:
         yield rows, (edges - edges[0]).astype(np.int64), held
 
 
+class Joiner:
+    """Puts up to `most` cells end to end as they come, so that they are never all held twice."""
+
+    def __init__(self, most: int) -> None:
+        self._starts, self._data, self._count = np.zeros(most + 1, np.int32), bytearray(), 0
+
+    def add(self, cells: Cells) -> None:
+        for rows, offsets, data in blocks(cells):
+            self._starts[self._count :][rows.start : rows.stop + 1] = offsets + len(self._data)
+            self._data += data
+        self._count += len(cells)
+
+    def cells(self) -> Cells:
+        starts, data = pa.py_buffer(self._starts), pa.py_buffer(self._data)
+        return pa.StringArray.from_buffers(self._count, starts, data)
+
+
 def matches(cells: Cells, pattern: str, hints: Sequence[str] = ()) -> Bools:
     """`hints` are texts of which every match holds one. Blocks that have none are passed over."""
     if not hints:
