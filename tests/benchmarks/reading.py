@@ -17,7 +17,7 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.files.claims import read_claims
 from tests.benchmarks.measure import Scorecard, best_time, peak_megabytes
 
-MILLION = 1_000_000
+MILLION, ROUNDS = 1_000_000, 5
 
 
 def write_lines(path, count, *, shuffled=False, dressed=False):
@@ -44,15 +44,29 @@ def in_fresh_process(work, *arguments):
         return pool.submit(work, *arguments).result()
 
 
-def load(path, repeats):
-    """Seconds, peak megabytes and the frame's total."""
+def load(path):
+    """Peak megabytes and the frame's total."""
     totals = []
-    megabytes = peak_megabytes(lambda: totals.append(read_claims(path).total))
-    return best_time(lambda: read_claims(path), repeats), megabytes, totals[0]
+    return peak_megabytes(lambda: totals.append(read_claims(path).total)), totals[0]
 
 
-def load_with_pandas(path):
-    return best_time(lambda: pd.read_csv(path, dtype={"claim_id": str}))
+def take_turns(small, large):
+    """Seconds in each round for pandas on the small file, and for us on the small and the large.
+
+    A shared machine's speed drifts within a minute, so only times taken side by side compare.
+    """
+    read_claims(small)
+    rounds = []
+    for _ in range(ROUNDS):
+        pairs = [
+            (
+                best_time(lambda: pd.read_csv(small, dtype={"claim_id": str}), 1),
+                best_time(lambda: read_claims(small), 1),
+            )
+            for _ in range(5)
+        ]
+        rounds.append([*np.mean(pairs, axis=0), best_time(lambda: read_claims(large), 1)])
+    return np.transpose(rounds)
 
 
 def refuse(path):
@@ -65,16 +79,16 @@ def refuse(path):
 
 
 def measure_form(card, folder, label, **form):
-    path, seconds = folder / "claims.csv", {}
-    for count, repeats in ((MILLION, 3), (10 * MILLION, 3)):
-        paid = write_lines(path, count, **form)
-        seconds[count], megabytes, total = in_fresh_process(load, path, repeats)
-        assert total == paid
-        card.record(f"{count:,} lines, {label}", seconds[count], "s")
-        if count == MILLION:
-            ratio = seconds[count] / in_fresh_process(load_with_pandas, path)
-            card.record("  against pandas.read_csv", ratio, "×", at_most=3)
-    card.record("  against a million", seconds[count] / seconds[MILLION], "×", at_most=12)
+    small, large = folder / "small.csv", folder / "large.csv"
+    write_lines(small, MILLION, **form)
+    paid = write_lines(large, 10 * MILLION, **form)
+    megabytes, total = in_fresh_process(load, large)
+    assert total == paid
+    by_pandas, million, ten_million = in_fresh_process(take_turns, small, large)
+    card.record(f"A million lines, {label}", np.median(million), "s")
+    card.record("  against pandas.read_csv", np.median(million / by_pandas), "×", at_most=3)
+    card.record(f"Ten million lines, {label}", np.median(ten_million), "s")
+    card.record("  against a million", np.median(ten_million / million), "×", at_most=12)
     card.record("  peak memory", megabytes, "MB", at_most=4000)
 
 
