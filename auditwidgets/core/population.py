@@ -43,7 +43,8 @@ class Lines:
     def money_per_claim(self, dollars: Floats) -> Floats:
         """As `per_claim`, in whole cents, so that equal claims come out exactly equal."""
         if len(dollars) >= len(self.starts) and in_whole_cents(dollars):
-            return self.per_claim(np.rint(dollars * 100)) / 100
+            cents = dollars * 100
+            return self.per_claim(np.rint(cents, out=cents)) / 100
         return self.per_claim(dollars)
 
 

@@ -167,7 +167,7 @@ def _lines_table(sample: Sample) -> tuple[list[str], Iterator[Sequence[Cell]]]:
         "Line": (at - lines.starts[index][owners] + 1).tolist(),
     }
     if lines.codes is not None:
-        codes: Any = lines.codes  # numpy's or Arrow's
+        codes: Any = lines.codes  # an array, or texts that are fetched when asked for
         cells["Procedure code"] = codes.take(at).tolist()
     cells["Line amount"] = lines.amounts[at].tolist()
     cells["Drawn as"] = ["sample" if owner < sample.size else "spare" for owner in owners]

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from auditwidgets.core.arrays import Ints
+from auditwidgets.core.arrays import Floats, Ints, slices
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.population import Lines
 from auditwidgets.core.summary import counted
 from auditwidgets.files.claims.groups import Groups, run_starts, sort_in_place
 from auditwidgets.files.claims.ledger import Fate, Ledger
-from auditwidgets.files.tables.texts import Cells
+from auditwidgets.files.tables.texts import Cells, Picked
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,27 +51,36 @@ def net_claims(ledger: Ledger, grouping: Grouping, keep_zero: bool) -> Ints:
 
 def frame_lines(
     ledger: Ledger, grouping: Grouping, net: Ints, errors: Ints | None, codes: Cells | None
-) -> tuple[Lines, Cells | None]:
+) -> tuple[Lines, Picked | None]:
     """The lines in the frame, unit by unit, and the units' ids."""
     places, cells = _line_cells(ledger, grouping)
-    paid = ledger.lines.ravel()[cells]
-    probable = paid if errors is None else errors.ravel()[cells]
-    if (paid < 0).any():
+    paid = ledger.lines.ravel()
+    probable = paid if errors is None else errors.ravel()
+    if (paid < 0)[cells].any():
         claims = Groups(grouping.claims.of[places], grouping.claims.count)
-        keep, paid, probable = _merge_reversed(ledger, claims, net, paid, probable)
+        keep, paid, probable = _merge_reversed(ledger, claims, net, cells, paid, probable)
         places, cells = places[keep], cells[keep]
     units = grouping.units.of[places]
     if (units[1:] < units[:-1]).any():
-        order = sort_in_place(units)
-        cells, paid = cells[order], paid[order]
-        probable = paid if errors is None else probable[order]
-        del order
+        cells = cells[sort_in_place(units)]
     starts = np.flatnonzero(np.append(run_starts(units), True))
-    ids = None if grouping.ids is None else grouping.ids.take(units[starts[:-1]])
-    line_codes = None if codes is None else codes.take(cells)
-    del units, places, cells  # each is as long as the file
-    amounts = paid / 100
-    return Lines(amounts, amounts if errors is None else probable / 100, starts, line_codes), ids
+    ids = None if grouping.ids is None else Picked(grouping.ids, units[starts[:-1]])
+    del units, places  # each is as long as the file
+    amounts = _dollars(paid, cells)
+    lines = Lines(
+        amounts,
+        amounts if errors is None else _dollars(probable, cells),
+        starts,
+        None if codes is None else Picked(codes, cells),
+    )
+    return lines, ids
+
+
+def _dollars(cents: Ints, cells: Ints) -> Floats:
+    dollars = np.empty(len(cells))
+    for part in slices(len(cells)):
+        dollars[part] = cents[cells[part]] / 100
+    return dollars
 
 
 def _line_cells(ledger: Ledger, grouping: Grouping) -> tuple[Ints, Ints]:
@@ -88,19 +97,19 @@ def _line_cells(ledger: Ledger, grouping: Grouping) -> tuple[Ints, Ints]:
 
 
 def _merge_reversed(
-    ledger: Ledger, claims: Groups, net: Ints, paid: Ints, probable: Ints
+    ledger: Ledger, claims: Groups, net: Ints, cells: Ints, paid: Ints, probable: Ints
 ) -> tuple[Ints, Ints, Ints]:
     """Make one line of each claim with a reversal, since nothing says which line it undoes."""
-    reversed_claims = claims.any(paid < 0)
+    reversed_claims = claims.any((paid < 0)[cells])
     merged = np.flatnonzero(reversed_claims[claims.of])
     whose, first = np.unique(claims.of[merged], return_index=True)
-    heads = merged[first]
-    net_errors = claims.sum(probable)[whose].clip(0, net[whose])
+    heads = cells[merged[first]]
+    net_errors = claims.sum(probable[cells])[whose].clip(0, net[whose])
     paid, probable = paid.copy(), probable.copy()
     paid[heads], probable[heads] = net[whose], net_errors
-    keep = np.delete(np.arange(len(paid)), np.delete(merged, first))
+    keep = np.delete(np.arange(len(cells)), np.delete(merged, first))
     ledger.notes.append(
         f"Reversals were netted within {counted(len(whose), 'claim')} in the frame. "
         "Such a claim counts as one line."
     )
-    return keep, paid[keep], probable[keep]
+    return keep, paid, probable

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from auditwidgets.core.arrays import Bools, Ints, slices
+from auditwidgets.core.arrays import Bools, Ints, Texts, slices
 
 Cells: TypeAlias = Any  # a pyarrow.StringArray with no nulls
 
@@ -43,6 +43,22 @@ class Joiner:
     def cells(self) -> Cells:
         starts, data = pa.py_buffer(self._starts), pa.py_buffer(self._data)
         return pa.StringArray.from_buffers(self._count, starts, data)
+
+
+class Picked:
+    """Some cells, in a given order. Planning needs none, so they are fetched on demand."""
+
+    def __init__(self, cells: Cells, places: Ints) -> None:
+        self._cells, self._places = cells, places
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    def take(self, places: Ints | slice) -> Texts:
+        return np.asarray(self._cells.take(self._places[places]), object)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Texts:
+        return self.take(slice(None))
 
 
 def matches(cells: Cells, pattern: str, hints: Sequence[str] = ()) -> Bools:

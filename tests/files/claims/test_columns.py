@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from auditwidgets.core.checks import AuditError
@@ -74,7 +75,7 @@ def test_lines_across_numbered_columns(name):
     claims = read(text, amount=name)
     assert paid(claims) == {"A": 12, "B": 2}
     assert claims.lines.amounts.tolist() == [5, 7, 2]
-    assert claims.lines.codes.to_pylist() == ["x", "y", "z"]
+    assert np.asarray(claims.lines.codes).tolist() == ["x", "y", "z"]
     assert read(text, amount="PAID_1").total == 7
 
 
