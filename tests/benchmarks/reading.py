@@ -1,6 +1,7 @@
 """How fast claims load, against `pandas.read_csv`: python -m tests.benchmarks.reading"""
 
 import gzip
+import os
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
@@ -50,23 +51,15 @@ def load(path):
     return peak_megabytes(lambda: totals.append(read_claims(path).total)), totals[0]
 
 
-def take_turns(small, large):
-    """Seconds in each round for pandas on the small file, and for us on the small and the large.
+def read_with_pandas(path):
+    pd.read_csv(path, dtype={"claim_id": str})
 
-    A shared machine's speed drifts within a minute, so only times taken side by side compare.
-    """
-    read_claims(small)
-    rounds = []
-    for _ in range(ROUNDS):
-        pairs = [
-            (
-                best_time(lambda: pd.read_csv(small, dtype={"claim_id": str}), 1),
-                best_time(lambda: read_claims(small), 1),
-            )
-            for _ in range(5)
-        ]
-        rounds.append([*np.mean(pairs, axis=0), best_time(lambda: read_claims(large), 1)])
-    return np.transpose(rounds)
+
+def time_first_load(read, tiny, path):
+    """Seconds in all, and in the kernel. The tiny file goes first, so that no import is timed."""
+    read(tiny)
+    before = os.times().system
+    return best_time(lambda: read(path), 1), os.times().system - before
 
 
 def refuse(path):
@@ -79,16 +72,25 @@ def refuse(path):
 
 
 def measure_form(card, folder, label, **form):
-    small, large = folder / "small.csv", folder / "large.csv"
+    tiny, small, large = (folder / f"{name}.csv" for name in ("tiny", "small", "large"))
+    write_lines(tiny, 2000, **form)
     write_lines(small, MILLION, **form)
     paid = write_lines(large, 10 * MILLION, **form)
     megabytes, total = in_fresh_process(load, large)
     assert total == paid
-    by_pandas, million, ten_million = in_fresh_process(take_turns, small, large)
+    # A shared machine's speed drifts within a minute, so the three take turns.
+    turns = ((read_with_pandas, small), (read_claims, small), (read_claims, large))
+    rounds = [
+        [in_fresh_process(time_first_load, read, tiny, path) for read, path in turns]
+        for _ in range(ROUNDS)
+    ]
+    (by_pandas, million, ten_million), (_, kernel, ten_kernel) = np.transpose(rounds)
     card.record(f"A million lines, {label}", np.median(million), "s")
     card.record("  against pandas.read_csv", np.median(million / by_pandas), "×", at_most=3)
     card.record(f"Ten million lines, {label}", np.median(ten_million), "s")
     card.record("  against a million", np.median(ten_million / million), "×", at_most=12)
+    outside = (ten_million - ten_kernel) / (million - kernel)
+    card.record("  the same, without time in the kernel", np.median(outside), "×")
     card.record("  peak memory", megabytes, "MB", at_most=4000)
 
 

@@ -36,8 +36,8 @@ class Groups:
 
     @cached_property
     def first_rows(self) -> Ints:
-        highest = np.maximum.accumulate(self.of)
-        return np.flatnonzero(run_starts(highest))
+        in_order = not (self.of[1:] < self.of[:-1]).any()
+        return np.flatnonzero(run_starts(self.of if in_order else np.maximum.accumulate(self.of)))
 
     def sum(self, values: Ints) -> Ints:
         sums = np.zeros(self.count, np.int64)
@@ -99,7 +99,7 @@ def group(keys: Cells) -> tuple[Groups, Cells]:
     # A claim's lines are usually together, so only the first of each run need be looked up.
     heads = keys.filter(changes)
     repeats, leaders = likely_repeats(_hash_texts(heads))
-    firsts = np.arange(len(heads))
+    firsts = np.arange(len(heads), dtype=np.int32)
     firsts[repeats] = leaders
     later = np.zeros(len(heads), bool)
     later[repeats] = True

@@ -27,7 +27,8 @@ def net_claims(ledger: Ledger, grouping: Grouping, keep_zero: bool) -> Ints:
     """Each claim's net payment. The rows of the claims that stay out of the frame are marked."""
     rows, claims = grouping.rows, grouping.claims
     counted_rows = ledger.kept[rows]
-    net = claims.sum(ledger.cents_of(rows) * counted_rows)
+    cents = ledger.cents_of(rows)
+    net = claims.sum(cents if counted_rows.all() else cents * counted_rows)
     if not (net > 0).any():
         raise AuditError(
             "No claim was paid more than zero. Check that the right column was chosen, and that "

@@ -91,7 +91,9 @@ def read_claims(
     errors = rows.probable_errors(grouping, allowed)
     report(0.9)
     net = net_claims(ledger, grouping, keep_zero)
-    claims = Claims._from_checked(*frame_lines(ledger, grouping, net, errors, rows.codes))
+    lines, ids = frame_lines(ledger, grouping, net, errors, rows.codes)
+    del grouping, net
+    claims = Claims._from_checked(lines, ids)
     ledger.claims[Fate.FRAME] = claims.size
 
     options = {

@@ -190,7 +190,7 @@ class DelimitedGrid:
 
         names = [str(index) for index in range(width)]
         wanted = [names[index] for index in indices]
-        marks = np.arange(0, len(self._text), 4 * CHUNK)
+        marks = np.arange(0, len(self._text), 4 * CHUNK, dtype=self._starts.dtype)
         edges = np.union1d(np.searchsorted(self._starts, marks), [self.height]).tolist()
         for first, last in pairwise(edges):
             start, end = int(self._starts[first]), int(self._starts[last])

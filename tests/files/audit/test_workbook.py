@@ -17,6 +17,7 @@ from auditwidgets.files.audit import (
     workbook_bytes,
     write_workbook,
 )
+from auditwidgets.files.tables import Upload
 from auditwidgets.files.workpaper import workpaper_html
 from tests.files.audit.reviewing import (
     CLAIMS,
@@ -67,6 +68,15 @@ def test_the_workbook_lists_the_sample_its_lines_and_its_spares():
     facts = dict(book["Plan"].values)
     assert (facts["Seed"], facts["Fingerprint"]) == ("11", aw.fingerprint(claims))
     assert (facts["Earlier draws"], facts["Format version"]) == ("5 | 6; 7.5", 1)
+
+
+def test_each_line_keeps_its_code_when_a_claims_rows_are_scattered():
+    rows = [("Z", "z1", 0), ("B", "b1", 1), ("A", "a1", 2), ("B", "b2", 3), ("A", "a2", 4)]
+    text = "icn,cpt,line_paid\n" + "".join(f"{icn},{cpt},{paid}\n" for icn, cpt, paid in rows)
+    claims = aw.read_claims(Upload("q.csv", text.encode()))
+    sample = aw.draw(aw.plan(claims, aw.AllOrNothing(0.3), size=2), seed=1)
+    _, *lines = Review(workbook_bytes(sample)).book["Lines"].values
+    assert sorted((line[0], line[2], line[3]) for line in lines) == sorted(rows[1:])
 
 
 @pytest.mark.parametrize("design", DESIGNS)
