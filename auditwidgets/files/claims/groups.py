@@ -21,6 +21,7 @@ Hashes = NDArray[np.uint64]
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 _BYTE_MASKS = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
 _HASHED_BYTES = 64
+_WORTH_COPYING = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,10 +78,15 @@ def likely_repeats(hashes: Hashes) -> tuple[Ints, Ints]:
     hashes >>= np.uint64(len(hashes).bit_length() + 1)
     keys = hashes.view(np.int64)
     order = sort_in_place(keys)
-    later = np.flatnonzero(~run_starts(keys))
-    # Within each run of later rows, the leader stands just before the run.
-    leaders = np.maximum.accumulate(np.where(run_starts(keys[later]), later - 1, 0))
-    return order[later], order[leaders]
+    is_first = run_starts(keys)
+    later = np.flatnonzero(~is_first)
+    # Each run of later rows has its leader just before it. The keys have served, and make room.
+    leaders = np.subtract(later, 1, out=keys[: len(later)])
+    leaders *= is_first[leaders]
+    np.maximum.accumulate(leaders, out=leaders)
+    for rows in slices(len(later)):
+        later[rows], leaders[rows] = order[later[rows]], order[leaders[rows]]
+    return later, leaders
 
 
 def hash_pairs(first: Ints, second: Ints) -> Hashes:
@@ -97,25 +103,33 @@ def group(keys: Cells) -> tuple[Groups, Cells]:
     changes = np.ones(len(keys), bool)
     changes[1:] = flags(pc.not_equal(keys[1:], keys[:-1]))
     # A claim's lines are usually together, so only the first of each run need be looked up.
-    heads = keys.filter(changes)
-    repeats, leaders = likely_repeats(_hash_texts(heads))
-    firsts = np.arange(len(heads), dtype=np.int32)
-    firsts[repeats] = leaders
-    later = np.zeros(len(heads), bool)
-    later[repeats] = True
-    clashes = np.flatnonzero(later)[
-        flags(pc.not_equal(heads.filter(later), heads.take(firsts[later])))
-    ]
-    places, distinct = encode(heads.take(clashes))
-    leaders = clashes[Groups(places, len(distinct)).first_rows]
-    firsts[clashes], later[leaders] = leaders[places], False
-    numbers = (np.cumsum(~later, dtype=np.int32) - 1)[firsts]
+    if np.count_nonzero(changes) > _WORTH_COPYING * len(keys):
+        changes[:] = True
+    heads = keys if changes.all() else keys.filter(changes)
+    later, firsts = _find_repeats(heads)
     names = heads.filter(~later) if later.any() else heads
+    numbers = np.cumsum(~later, dtype=np.int32)
     runs = changes.astype(np.int64)
     np.cumsum(runs, out=runs)
     for rows in slices(len(runs)):
-        runs[rows] = numbers[runs[rows] - 1]
+        runs[rows] = numbers[firsts[runs[rows] - 1]] - 1
     return Groups(runs, len(names)), names
+
+
+def _find_repeats(texts: Cells) -> tuple[Bools, NDArray[np.int32]]:
+    """Which texts equal an earlier one, and for every text the place of its first appearance."""
+    repeats, leaders = likely_repeats(_hash_texts(texts))
+    firsts, later = np.arange(len(texts), dtype=np.int32), np.zeros(len(texts), bool)
+    firsts[repeats], later[repeats] = leaders, True
+    differ = np.zeros(len(texts), bool)
+    for rows in slices(len(texts)):
+        if later[rows].any():
+            differ[rows] = flags(pc.not_equal(texts[rows], texts.take(firsts[rows])))
+    clashes = np.flatnonzero(differ)
+    places, distinct = encode(texts.take(clashes))
+    leaders = clashes[Groups(places, len(distinct)).first_rows]
+    firsts[clashes], later[leaders] = leaders[places], False
+    return later, firsts
 
 
 def pairs(first: Ints, second: Ints) -> Groups:

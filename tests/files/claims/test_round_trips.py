@@ -130,3 +130,15 @@ def test_ids_whose_hashes_clash_stay_apart():
     found, names = groups.group(as_cells(ids))
     assert names.to_pylist() == list(dict.fromkeys(ids))
     assert names.take(found.of).to_pylist() == ids
+
+
+@pytest.mark.parametrize("hash_bits", [64, 12])
+@pytest.mark.parametrize("run_length", [1, 3])
+def test_grouping_agrees_with_pandas_across_many_blocks(monkeypatch, hash_bits, run_length):
+    whole = groups._hash_texts
+    monkeypatch.setattr(groups, "_hash_texts", lambda texts: whole(texts) << (64 - hash_bits))
+    keys = np.random.default_rng(5).integers(0, 30_000, 50_000).repeat(run_length).astype(str)
+    found, names = groups.group(as_cells(keys.tolist()))
+    numbers, distinct = pd.factorize(keys)
+    assert np.array_equal(found.of, numbers)
+    assert names.to_pylist() == distinct.tolist()
