@@ -85,7 +85,7 @@ def _gains(claims: Population) -> tuple[Floats, Ints]:
     """What an error at each distinct amount adds to the ratio estimator's lead, and how many."""
 
     def compute() -> tuple[Floats, Ints]:
-        amounts, counts = np.unique(claims.amounts, return_counts=True)
+        amounts, counts = claims._tally
         mean = claims.total / claims.size if len(amounts) > 1 else amounts[0]
         return amounts * (amounts - mean - _paid_variance(claims) / (2 * mean)), counts
 

@@ -250,10 +250,8 @@ class AmountDependent(ErrorModel):
 
     def _intercept(self, claims: Population, rate: float) -> float:
         """The log odds at $1 that make the mean chance `rate`: Newton's method, in a bracket."""
-        amounts, counts = claims._remember(
-            "paid amounts",
-            lambda: np.unique(claims.amounts[claims.amounts > 0], return_counts=True),
-        )
+        amounts, counts = claims._tally
+        amounts, counts = amounts[amounts > 0], counts[amounts > 0]
         shares = counts / counts.sum()
         shifts = np.log(self.odds_ratio) * np.log2(amounts)
         low, high = logit(rate) - shifts.max(), logit(rate) - shifts.min()

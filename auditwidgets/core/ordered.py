@@ -19,9 +19,10 @@ class OrderedFrame(Population):
             self._probable_squares = claims._probable_squares[order]
             self._fallible_lines = claims._fallible_lines[order]
         else:
-            self._amounts = self.probable_errors = np.sort(claims.amounts)
+            self._amounts = self.probable_errors = claims._sorted_amounts
             self._probable_squares = self._amounts**2
             self._fallible_lines = (self._amounts > 0).view(np.int8)
+        self._sorted_amounts = self._amounts
 
     @staticmethod
     def of(claims: Population, model: ErrorModel | None = None) -> "OrderedFrame":

@@ -136,6 +136,17 @@ class Population(Summary):
         return read_only(self._lines.money_per_claim(self._lines.probable_errors))
 
     @cached_property
+    def _sorted_amounts(self) -> Floats:
+        return read_only(np.sort(self._amounts))
+
+    @cached_property
+    def _tally(self) -> tuple[Floats, Ints]:
+        """The distinct amounts, from the smallest up, and how many claims have each."""
+        paid = self._sorted_amounts
+        firsts = np.append(0, np.flatnonzero(paid[1:] != paid[:-1]) + 1)
+        return read_only(paid[firsts]), read_only(np.diff(firsts, append=self.size))
+
+    @cached_property
     def _probable_squares(self) -> Floats:
         return read_only(self._lines.per_claim(self._lines.probable_errors**2))
 

@@ -17,10 +17,9 @@ from auditwidgets.core.plans import Request
 class Ladder:
     def __init__(self, frame: OrderedFrame) -> None:
         self.frame = frame
-        starts = np.flatnonzero(np.append(True, frame.amounts[1:] != frame.amounts[:-1]))
-        self.amounts: Floats = frame.amounts[starts]
-        self.rungs = len(starts)
-        self.claims_below: Ints = np.append(starts, frame.size)
+        self.amounts, counts = frame._tally
+        self.rungs = len(counts)
+        self.claims_below: Ints = np.append(0, np.cumsum(counts))
         self._grids: dict[int, Ints] = {}
 
     @staticmethod
