@@ -50,6 +50,13 @@ def _total_cents(dollars: Floats) -> float | None:
     return total
 
 
+def run_starts(values: Ints | Floats) -> Bools:
+    """Which values differ from the one before."""
+    starts = np.ones(len(values), bool)
+    np.not_equal(values[1:], values[:-1], out=starts[1:])
+    return starts
+
+
 def spans(starts: Ints, lengths: Ints) -> Ints:
     """The positions start, start + 1, ... of every span, end to end."""
     ends = np.cumsum(lengths)

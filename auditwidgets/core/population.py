@@ -9,7 +9,15 @@ from typing import Any, Self, TypeVar, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from auditwidgets.core.arrays import Floats, Ints, Texts, in_whole_cents, read_only, sum_money
+from auditwidgets.core.arrays import (
+    Floats,
+    Ints,
+    Texts,
+    in_whole_cents,
+    read_only,
+    run_starts,
+    sum_money,
+)
 from auditwidgets.core.checks import AuditError, check_numbers
 from auditwidgets.core.summary import Summary, counted, money
 
@@ -143,7 +151,7 @@ class Population(Summary):
     def _tally(self) -> tuple[Floats, Ints]:
         """The distinct amounts, from the smallest up, and how many claims have each."""
         paid = self._sorted_amounts
-        firsts = np.append(0, np.flatnonzero(paid[1:] != paid[:-1]) + 1)
+        firsts = np.flatnonzero(run_starts(paid))
         return read_only(paid[firsts]), read_only(np.diff(firsts, append=self.size))
 
     @cached_property

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from auditwidgets.core.arrays import Bools, Ints, slices
+from auditwidgets.core.arrays import Bools, Ints, run_starts, slices
 from auditwidgets.files.tables.texts import Cells, blocks, encode, flags
 
 Hashes = NDArray[np.uint64]
@@ -49,13 +49,6 @@ class Groups:
         found = np.zeros(self.count, bool)
         found[self.of[marked]] = True
         return found
-
-
-def run_starts(values: Ints) -> Bools:
-    """Which values differ from the one before."""
-    starts = np.ones(len(values), bool)
-    np.not_equal(values[1:], values[:-1], out=starts[1:])
-    return starts
 
 
 def sort_in_place(keys: Ints) -> Ints:
@@ -102,9 +95,9 @@ def group(keys: Cells) -> tuple[Groups, Cells]:
     """The groups of equal texts, and each group's text."""
     changes = np.ones(len(keys), bool)
     changes[1:] = flags(pc.not_equal(keys[1:], keys[:-1]))
-    # A claim's lines are usually together, so only the first of each run need be looked up.
     if np.count_nonzero(changes) > _WORTH_COPYING * len(keys):
-        changes[:] = True
+        changes[:] = True  # with runs this short, copying their heads would cost more than it saves
+    # A claim's lines are usually together, so only the first of each run need be looked up.
     heads = keys if changes.all() else keys.filter(changes)
     later, firsts = _find_repeats(heads)
     names = heads.filter(~later) if later.any() else heads

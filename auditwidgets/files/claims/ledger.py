@@ -55,4 +55,4 @@ class Ledger:
         return self.cents if len(rows) == len(self.cents) else self.cents[rows]
 
     def name_rows(self, rows: Ints | Bools) -> str:
-        return rows_named(self.table.positions[rows] + 1)
+        return rows_named(self.table.numbers_of(rows))

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from auditwidgets.core.arrays import Floats, Ints, slices
+from auditwidgets.core.arrays import Floats, Ints, run_starts, slices
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.population import Lines
 from auditwidgets.core.summary import counted
-from auditwidgets.files.claims.groups import Groups, run_starts, sort_in_place
+from auditwidgets.files.claims.groups import Groups, sort_in_place
 from auditwidgets.files.claims.ledger import Fate, Ledger
 from auditwidgets.files.tables.texts import Cells, Picked
 

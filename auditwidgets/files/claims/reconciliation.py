@@ -80,7 +80,7 @@ class SetAside:
     def of(cls, ledger: Ledger) -> "SetAside":
         table = ledger.table
         rows = {
-            LABELS[fate]: table.positions[ledger.marked(fate)] + 1
+            LABELS[fate]: table.numbers_of(ledger.marked(fate))
             for fate in Fate
             if fate != Fate.FRAME
         }

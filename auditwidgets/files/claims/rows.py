@@ -1,7 +1,6 @@
 """The chosen columns, loaded in one pass."""
 
 import numpy as np
-import pyarrow as pa
 
 from auditwidgets.core.arrays import Ints
 from auditwidgets.files.claims import amounts, probable
@@ -10,7 +9,7 @@ from auditwidgets.files.claims.ledger import Ledger
 from auditwidgets.files.claims.netting import Grouping
 from auditwidgets.files.tables import Table
 from auditwidgets.files.tables.grid import Progress
-from auditwidgets.files.tables.texts import Cells
+from auditwidgets.files.tables.texts import end_to_end
 
 
 class Rows:
@@ -31,7 +30,7 @@ class Rows:
         list_notes = amounts.check_bare_list(table, decimal)
         table.load([*money, *ids, *codes], progress)
         self.ids = {name: table.cells(name) for name in ids}
-        self.codes = _end_to_end([table.cells(name) for name in codes]) if codes else None
+        self.codes = end_to_end([table.cells(name) for name in codes]) if codes else None
         read = iter(table.unchecked_money(money, decimal=decimal))
         self._paid = [next(read) for _ in self._paid_names]
         self._errors = [next(read) for _ in self._error_names]
@@ -62,10 +61,6 @@ class Rows:
         return errors
 
 
-# Most files have one column of each kind, which need not be copied.
-def _end_to_end(columns: list[Cells]) -> Cells:
-    return columns[0] if len(columns) == 1 else pa.concat_arrays(columns)
-
-
 def _stacked(columns: list[Ints]) -> Ints:
+    """A row for each column. A single column is not copied."""
     return columns[0][np.newaxis] if len(columns) == 1 else np.array(columns)

@@ -16,6 +16,7 @@ from auditwidgets.files.tables.texts import (
     as_cells,
     blocks,
     encode,
+    end_to_end,
     is_empty,
     matches,
     tidy,
@@ -94,11 +95,7 @@ def read_money(
     """`european` says that the file shows signs of a region where 1,234 is a little over one."""
     if decimal is not None:
         check_choice("decimal", decimal, MARKS)
-    cells = (
-        columns[0].cells
-        if len(columns) == 1
-        else pa.concat_arrays([each.cells for each in columns])
-    )
+    cells = end_to_end([column.cells for column in columns])
     dollars, mark = None if decimal == "," else _plain_dollars(cells), "."
     blank = np.zeros(len(cells), bool)
     if dollars is None:

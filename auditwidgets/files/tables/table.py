@@ -54,7 +54,11 @@ class Table:
 
     @cached_property
     def row_numbers(self) -> Ints:
-        return self.positions + 1
+        return self.numbers_of(slice(None))
+
+    def numbers_of(self, rows: Ints | Bools | slice) -> Ints:
+        """Some of `row_numbers`, without the memory that all of them take."""
+        return self.positions[rows] + 1
 
     def __len__(self) -> int:
         return len(self.positions)

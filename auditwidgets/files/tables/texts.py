@@ -28,6 +28,11 @@ def blocks(cells: Cells) -> Iterator[tuple[slice, Ints, bytes]]:
         yield rows, (edges - edges[0]).astype(np.int64), held
 
 
+def end_to_end(columns: list[Cells]) -> Cells:
+    """A single column is not copied."""
+    return columns[0] if len(columns) == 1 else pa.concat_arrays(columns)
+
+
 class Joiner:
     """Puts up to `most` cells end to end as they come, so that they are never all held twice."""
 
