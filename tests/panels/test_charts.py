@@ -100,6 +100,17 @@ def test_sizes_by_strata_against_a_plan_for_each():
         assert curve.y[strata - 1] == plan.size
 
 
+def test_sizes_by_strata_gives_way_to_a_note_for_pennies():
+    scenario = panels.Scenario("clinic", design="penny")
+    panel = panels.SizeByStrata(scenario)
+    assert "aw-hidden" in panel.chart.widget._dom_classes
+    assert "aw-hidden" not in panel._pennies._dom_classes
+    scenario.update(design="claims")
+    assert "aw-hidden" not in panel.chart.widget._dom_classes
+    assert "aw-hidden" in panel._pennies._dom_classes
+    assert panel.curve.y[0] == aw.plan(CLINIC, aw.LineItem(0.2, 0.2), relative_margin=0.1).size
+
+
 def test_only_the_expansion_breakpoints_slide_and_cost():
     panel = panels.StrataDrift(neter(strata=3, claim_rate=0.1))
     assert not np.ptp(panel.breakpoints["ratio"].y, axis=1).any()
