@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Indices = NDArray[np.signedinteger]
 Bools = NDArray[np.bool_]
 Texts = NDArray[np.object_]
 
@@ -50,11 +51,21 @@ def _total_cents(dollars: Floats) -> float | None:
     return total
 
 
-def run_starts(values: Ints | Floats) -> Bools:
+def run_starts(values: Indices | Floats) -> Bools:
     """Which values differ from the one before."""
     starts = np.ones(len(values), bool)
     np.not_equal(values[1:], values[:-1], out=starts[1:])
     return starts
+
+
+def positions_of(marked: Bools) -> Indices:
+    """As `np.flatnonzero`, in half the memory."""
+    positions, count = np.empty(np.count_nonzero(marked), np.int32), 0
+    for block in slices(len(marked)):
+        found = np.flatnonzero(marked[block])
+        positions[count : count + len(found)] = found + block.start
+        count += len(found)
+    return positions
 
 
 def spans(starts: Ints, lengths: Ints) -> Ints:

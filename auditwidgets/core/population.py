@@ -16,6 +16,7 @@ from auditwidgets.core.arrays import (
     in_whole_cents,
     read_only,
     run_starts,
+    slices,
     sum_money,
 )
 from auditwidgets.core.checks import AuditError, check_numbers
@@ -50,10 +51,14 @@ class Lines:
 
     def money_per_claim(self, dollars: Floats) -> Floats:
         """As `per_claim`, in whole cents, so that equal claims come out exactly equal."""
-        if len(dollars) >= len(self.starts) and in_whole_cents(dollars):
-            cents = dollars * 100
-            return self.per_claim(np.rint(cents, out=cents)) / 100
-        return self.per_claim(dollars)
+        if len(dollars) < len(self.starts) or not in_whole_cents(dollars):
+            return self.per_claim(dollars)
+        sums = np.empty(len(self.starts) - 1)
+        for claims in slices(len(sums)):
+            starts = self.starts[claims]
+            cents = np.rint(dollars[starts[0] : self.starts[claims.stop]] * 100)
+            sums[claims] = np.add.reduceat(cents, starts - starts[0]) / 100
+        return sums
 
 
 class Population(Summary):

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from auditwidgets.core.arrays import Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
 from auditwidgets.files.claims.columns import Roles
@@ -14,17 +13,18 @@ from auditwidgets.files.claims.netting import Grouping
 from auditwidgets.files.claims.repeats import Repeats
 from auditwidgets.files.tables import Money, NeedsChoice
 from auditwidgets.files.tables.choices import quoted
+from auditwidgets.files.tables.subsets import Subset
 from auditwidgets.files.tables.texts import Cells
 
 
 def group_rows(ledger: Ledger, roles: Roles, ids: dict[str, Cells], habit: str | None) -> Grouping:
-    rows = np.flatnonzero(ledger.kept)
+    rows = Subset(ledger.kept)
     if not len(rows):
         raise AuditError(f"{quoted(roles.amount)} holds no claim's amount. Choose another column.")
     if not roles.unit:
         if roles.claim and habit != "line":
-            _refuse_split_repeats(ledger, roles, rows, group(ids[roles.claim].take(rows))[0])
-        each = Groups(np.arange(len(rows)), len(rows))
+            _refuse_split_repeats(ledger, roles, rows, group(rows.pick_cells(ids[roles.claim]))[0])
+        each = Groups(np.arange(len(rows), dtype=np.int32), len(rows))
         return Grouping(rows, each, each, None)
     units, names = group_ids(ledger, roles.unit, ids[roles.unit], rows)
     if roles.claim == roles.unit:
@@ -41,7 +41,7 @@ def group_rows(ledger: Ledger, roles: Roles, ids: dict[str, Cells], habit: str |
     return Grouping(rows, claims, units, names)
 
 
-def _refuse_split_repeats(ledger: Ledger, roles: Roles, rows: Ints, claims: Groups) -> None:
+def _refuse_split_repeats(ledger: Ledger, roles: Roles, rows: Subset, claims: Groups) -> None:
     if Repeats(ledger, rows, claims, roles.amount).is_plainly_repeated():
         unit = quoted(roles.unit) if roles.unit else "row"
         raise AuditError(
@@ -73,8 +73,8 @@ def settle_repeats(ledger: Ledger, roles: Roles, grouping: Grouping, habit: str 
 def lines_add_up(ledger: Ledger, roles: Roles, grouping: Grouping, totals: Money) -> bool:
     """Whether a column of claim totals proves the amounts to be lines. The two must agree."""
     rows, claims = grouping.rows, grouping.claims
-    lines, stated = claims.sum(ledger.cents_of(rows)), totals.cents[rows]
-    proven = claims.any(stated == lines[claims.of]) | claims.any(stated < 0)
+    lines, stated = claims.sum(rows.pick(ledger.cents)), rows.pick(totals.cents)
+    proven = claims.any(~claims.differ(stated, lines)) | claims.any(stated < 0)
     agree = proven | (claims.sum(stated) == lines)
     if not agree.all():
         where = ledger.name_rows(rows[claims.of == agree.argmin()])

@@ -1,44 +1,48 @@
-"""Gathering rows by a key, in time that grows no faster than the file.
+"""Gathering rows by a key.
 
-A hash table of millions of ids misses the processor's cache at every step. Sorting whole numbers
-does not, so keys are hashed to numbers, sorted with their positions, and then checked.
-Arrays are reused where they can be, since fresh memory costs as much as the arithmetic on it.
+The work goes a block at a time, since fresh memory costs as much as the arithmetic on it.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
-from auditwidgets.core.arrays import Bools, Ints, run_starts, slices
-from auditwidgets.files.tables.texts import Cells, blocks, encode, flags
+from auditwidgets.core.arrays import Bools, Indices, Ints, positions_of, slices
+from auditwidgets.files.claims.sorting import hash_texts, likely_repeats
+from auditwidgets.files.tables.texts import Cells, encode, flags
 
-Hashes = NDArray[np.uint64]
-
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
-_BYTE_MASKS = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
-_HASHED_BYTES = 64
-_WORTH_COPYING = 0.9
+_NO_ROW = -1
 
 
 @dataclass(frozen=True, eq=False)
 class Groups:
     """`of` numbers each row's group in order of first appearance."""
 
-    of: Ints
+    of: Indices
     count: int
 
-    @cached_property
-    def sizes(self) -> Ints:
-        return np.bincount(self.of, minlength=self.count)
+    def sizes(self) -> Indices:
+        sizes = np.zeros(self.count, np.int32)
+        np.add.at(sizes, self.of, np.int32(1))
+        return sizes
 
-    @cached_property
-    def first_rows(self) -> Ints:
-        in_order = not (self.of[1:] < self.of[:-1]).any()
-        return np.flatnonzero(run_starts(self.of if in_order else np.maximum.accumulate(self.of)))
+    def first_rows(self) -> Indices:
+        is_first, highest = np.empty(len(self.of), bool), -1
+        for rows in slices(len(self.of)):
+            so_far = np.maximum.accumulate(np.append(highest, self.of[rows]))
+            is_first[rows], highest = so_far[1:] > so_far[:-1], so_far[-1]
+        return positions_of(is_first)
+
+    def stretches(self) -> list[slice]:
+        """Slices of rows that no group crosses: many if the groups come in order, or else one."""
+        if (self.of[1:] < self.of[:-1]).any():
+            return [slice(0, len(self.of))]
+        opening = self.of[[rows.start for rows in slices(len(self.of))]]
+        edges = np.union1d(np.searchsorted(self.of, opening), [len(self.of)])
+        return [slice(*pair) for pair in pairwise(edges.tolist())]
 
     def sum(self, values: Ints) -> Ints:
         sums = np.zeros(self.count, np.int64)
@@ -47,106 +51,70 @@ class Groups:
 
     def any(self, marked: Bools) -> Bools:
         found = np.zeros(self.count, bool)
-        found[self.of[marked]] = True
+        for rows in slices(len(marked)):
+            found[self.of[rows].compress(marked[rows])] = True
         return found
 
-
-def sort_in_place(keys: Ints) -> Ints:
-    """Sort keys that leave room for a position, stably, and return the order that did it."""
-    bits = len(keys).bit_length()
-    order = np.arange(len(keys))
-    keys <<= bits
-    keys |= order
-    keys.sort()
-    np.bitwise_and(keys, (1 << bits) - 1, out=order)
-    keys >>= bits
-    return order
-
-
-def likely_repeats(hashes: Hashes) -> tuple[Ints, Ints]:
-    """The rows whose hash begins as an earlier row's does, and for each the first such row.
-
-    A few of these pairs differ in their keys. The hashes are overwritten.
-    """
-    hashes >>= np.uint64(len(hashes).bit_length() + 1)
-    keys = hashes.view(np.int64)
-    order = sort_in_place(keys)
-    is_first = run_starts(keys)
-    later = np.flatnonzero(~is_first)
-    # Each run of later rows has its leader just before it. The keys have served, and make room.
-    leaders = np.subtract(later, 1, out=keys[: len(later)])
-    leaders *= is_first[leaders]
-    np.maximum.accumulate(leaders, out=leaders)
-    for rows in slices(len(later)):
-        later[rows], leaders[rows] = order[later[rows]], order[leaders[rows]]
-    return later, leaders
-
-
-def hash_pairs(first: Ints, second: Ints) -> Hashes:
-    hashes = first.view(np.uint64) * _MIXER
-    for rows in slices(len(hashes)):
-        hashes[rows] ^= hashes[rows] >> np.uint64(32)
-    hashes += second.view(np.uint64)
-    hashes *= _MIXER
-    return hashes
+    def differ(self, values: Ints, expected: Ints) -> Bools:
+        """Which rows' values are not the one that is expected of their group."""
+        differ = np.empty(len(values), bool)
+        for rows in slices(len(values)):
+            differ[rows] = values[rows] != expected.take(self.of[rows])
+        return differ
 
 
 def group(keys: Cells) -> tuple[Groups, Cells]:
     """The groups of equal texts, and each group's text."""
-    changes = np.ones(len(keys), bool)
-    changes[1:] = flags(pc.not_equal(keys[1:], keys[:-1]))
-    if np.count_nonzero(changes) > _WORTH_COPYING * len(keys):
-        changes[:] = True  # with runs this short, copying their heads would cost more than it saves
-    # A claim's lines are usually together, so only the first of each run need be looked up.
-    heads = keys if changes.all() else keys.filter(changes)
-    later, firsts = _find_repeats(heads)
-    names = heads.filter(~later) if later.any() else heads
-    numbers = np.cumsum(~later, dtype=np.int32)
-    runs = changes.astype(np.int64)
-    np.cumsum(runs, out=runs)
-    for rows in slices(len(runs)):
-        runs[rows] = numbers[firsts[runs[rows] - 1]] - 1
-    return Groups(runs, len(names)), names
+    # A claim's lines are usually together, so only the head of each run need be looked up.
+    is_head = np.ones(len(keys), bool)
+    is_head[1:] = flags(pc.not_equal(keys[1:], keys[:-1]))
+    earlier = _earlier_rows(keys, is_head)
+    is_first = is_head & (earlier == _NO_ROW)
+    names = keys if is_first.all() else keys.filter(is_first)
+    return Groups(_number(earlier, is_head), len(names)), names
 
 
-def _find_repeats(texts: Cells) -> tuple[Bools, NDArray[np.int32]]:
-    """Which texts equal an earlier one, and for every text the place of its first appearance."""
-    repeats, leaders = likely_repeats(_hash_texts(texts))
-    firsts, later = np.arange(len(texts), dtype=np.int32), np.zeros(len(texts), bool)
-    firsts[repeats], later[repeats] = leaders, True
-    differ = np.zeros(len(texts), bool)
-    for rows in slices(len(texts)):
-        if later[rows].any():
-            differ[rows] = flags(pc.not_equal(texts[rows], texts.take(firsts[rows])))
+def _earlier_rows(keys: Cells, is_head: Bools) -> Indices:
+    """For each head whose text has come before, the row where it first came."""
+    hashed = (
+        (hash_texts(keys[rows].filter(is_head[rows])), np.flatnonzero(is_head[rows]) + rows.start)
+        for rows in slices(len(keys))
+    )
+    earlier = np.full(len(keys), _NO_ROW, np.int32)
+    for later, leaders in likely_repeats(hashed, int(np.count_nonzero(is_head))):
+        earlier[later] = leaders
+    differ = np.zeros(len(keys), bool)
+    for rows in slices(len(keys)):
+        later = np.flatnonzero(earlier[rows] != _NO_ROW) + rows.start
+        differ[later] = flags(pc.not_equal(keys.take(later), keys.take(earlier[later])))
     clashes = np.flatnonzero(differ)
-    places, distinct = encode(texts.take(clashes))
-    leaders = clashes[Groups(places, len(distinct)).first_rows]
-    firsts[clashes], later[leaders] = leaders[places], False
-    return later, firsts
+    places, distinct = encode(keys.take(clashes))
+    leaders = clashes[Groups(places, len(distinct)).first_rows()]
+    earlier[clashes] = leaders[places]
+    earlier[leaders] = _NO_ROW
+    return earlier
 
 
-def pairs(first: Ints, second: Ints) -> Groups:
+def _number(earlier: Indices, is_head: Bools) -> Indices:
+    """Each row's group, written over `earlier`."""
+    numbers, count = earlier, 0
+    for rows in slices(len(numbers)):
+        heads = np.flatnonzero(is_head[rows]) + rows.start
+        is_new = earlier[heads] == _NO_ROW
+        new, seen = heads.compress(is_new), heads.compress(~is_new)
+        numbers[new] = np.arange(count, count + len(new))
+        numbers[seen] = numbers.take(earlier[seen])
+        # A run may have begun in the block before.
+        numbers[rows] = numbers[np.append(rows.start - 1, heads)][np.cumsum(is_head[rows])]
+        count += len(new)
+    return numbers
+
+
+def pairs(first: Indices, second: Indices) -> Groups:
     """Group by two whole numbers at once."""
     both = np.column_stack([first, second])
-    offsets = np.arange(0, both.nbytes + 1, 16, dtype=np.int32)
+    offsets = np.arange(0, both.nbytes + 1, 2 * both.itemsize, dtype=np.int32)
     keys = pa.Array.from_buffers(
         pa.binary(), len(both), [None, *map(pa.py_buffer, (offsets, both))]
     )
     return group(keys)[0]
-
-
-def _hash_texts(texts: Cells) -> Hashes:
-    hashes = np.empty(len(texts), np.uint64)
-    for rows, offsets, data in blocks(texts):
-        # Eight bytes from every position, so that a text is hashed a word at a time.
-        words = np.ndarray(len(data) + 1, "<u8", data + bytes(8), strides=(1,))
-        starts, lengths = offsets[:-1], np.diff(offsets)
-        part = lengths.astype(np.uint64)
-        for at in range(0, min(int(lengths.max()), _HASHED_BYTES), 8):
-            word = (
-                words[np.minimum(starts + at, len(data))] & _BYTE_MASKS[(lengths - at).clip(0, 8)]
-            )
-            mixed = (part ^ word) * _MIXER
-            part = np.where(lengths > at, mixed ^ (mixed >> np.uint64(32)), part)
-        hashes[rows] = part * _MIXER
-    return hashes

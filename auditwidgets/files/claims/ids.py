@@ -2,10 +2,11 @@
 
 import pyarrow.compute as pc
 
-from auditwidgets.core.arrays import Bools, Ints
+from auditwidgets.core.arrays import Bools
 from auditwidgets.core.checks import AuditError
 from auditwidgets.files.claims.groups import Groups, group
 from auditwidgets.files.claims.ledger import Ledger
+from auditwidgets.files.tables.subsets import Subset
 from auditwidgets.files.tables.texts import Cells, as_cells, flags, is_empty, matches
 
 _SCIENTIFIC = r"\d(?:[.,]\d+)?[Ee]\+\d+|\d[.,]\d+[Ee]\d+"
@@ -16,13 +17,13 @@ _PLACEHOLDERS = ["NULL", "null", "NA", "N/A", "n/a", "nan", "NaN", "None", "UNKN
 _CURE = "Export the file again with this column as text, and do not save it from a spreadsheet."
 
 
-def group_ids(ledger: Ledger, column: str, ids: Cells, rows: Ints) -> tuple[Groups, Cells]:
+def group_ids(ledger: Ledger, column: str, ids: Cells, rows: Subset) -> tuple[Groups, Cells]:
     """Group these rows by a column of ids, all of which must have survived."""
-    groups, distinct = group(ids if len(rows) == len(ids) else ids.take(rows))
+    groups, distinct = group(rows.pick_cells(ids))
 
     def refuse(marked: Bools, why: str) -> None:
         if marked.any():
-            row = rows[groups.first_rows[marked.argmax()]]
+            row = rows[groups.first_rows()[marked][:1]][0]
             raise AuditError(f"{ledger.table.describe(column, int(row))}{why}")
 
     refuse(is_empty(distinct), ". Give every row its id, or read the file with no id column.")
@@ -32,8 +33,8 @@ def group_ids(ledger: Ledger, column: str, ids: Cells, rows: Ints) -> tuple[Grou
     dates = matches(distinct, f"^(?:{_DATE})$", "-/")
     refuse(dates & (dates.mean() < 0.5), f"{lost} turned into a date. {_CURE}")
     refuse(_cut_short(distinct), f"{lost} cut to 15 digits, like every long id here. {_CURE}")
-    merged = flags(pc.is_in(distinct, as_cells(_PLACEHOLDERS))) & (groups.sizes > 1)
-    if merged.any():
+    merged = flags(pc.is_in(distinct, as_cells(_PLACEHOLDERS)))
+    if merged.any() and (merged := merged & (groups.sizes() > 1)).any():
         sharing = rows[groups.of == merged.argmax()]
         ledger.notes.append(
             f"{ledger.table.describe(column, int(sharing[0]))}, which may stand for a missing id. "
@@ -44,9 +45,10 @@ def group_ids(ledger: Ledger, column: str, ids: Cells, rows: Ints) -> tuple[Grou
 
 def _cut_short(ids: Cells) -> Bools:
     """A spreadsheet keeps 15 digits and turns the rest to zeros. A zero or two may be chance."""
-    extra = pc.binary_length(ids).to_numpy() - 15
-    long = extra > 0
+    long = pc.binary_length(ids).to_numpy() > 15
     long[long] = matches(ids.filter(long), r"^[1-9]\d+$")
-    zeroed = extra[long].sum() >= 4 and matches(ids.filter(long), r"^\d{15}0+$").all()
+    numbers = ids.filter(long)
+    extra_digits = (pc.binary_length(numbers).to_numpy() - 15).sum()
+    zeroed = extra_digits >= 4 and matches(numbers, r"^\d{15}0+$").all()
     cut: Bools = long & zeroed
     return cut

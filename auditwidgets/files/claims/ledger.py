@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from auditwidgets.core.arrays import Bools, Ints
+from auditwidgets.core.arrays import Bools, Indices, Ints
 from auditwidgets.files.tables import Table
 from auditwidgets.files.tables.choices import rows_named
 
@@ -50,9 +50,5 @@ class Ledger:
     def marked(self, fate: Fate) -> Bools:
         return np.equal(self.fates, fate.value)
 
-    def cents_of(self, rows: Ints) -> Ints:
-        """For rising row indices. Usually they are all the rows, and nothing need be copied."""
-        return self.cents if len(rows) == len(self.cents) else self.cents[rows]
-
-    def name_rows(self, rows: Ints | Bools) -> str:
+    def name_rows(self, rows: Indices | Bools) -> str:
         return rows_named(self.table.numbers_of(rows))

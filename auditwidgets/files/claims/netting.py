@@ -1,15 +1,18 @@
 """From rows to the frame's lines: reversals netted, unpaid claims set aside."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from auditwidgets.core.arrays import Floats, Ints, run_starts, slices
+from auditwidgets.core.arrays import Floats, Indices, Ints, positions_of, run_starts, slices
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.population import Lines
 from auditwidgets.core.summary import counted
-from auditwidgets.files.claims.groups import Groups, sort_in_place
+from auditwidgets.files.claims.groups import Groups
 from auditwidgets.files.claims.ledger import Fate, Ledger
+from auditwidgets.files.claims.sorting import sort_together
+from auditwidgets.files.tables.subsets import Subset
 from auditwidgets.files.tables.texts import Cells, Picked
 
 
@@ -17,17 +20,17 @@ from auditwidgets.files.tables.texts import Cells, Picked
 class Grouping:
     """How the ledger's `rows` gather into claims, and into the units that are sampled."""
 
-    rows: Ints
+    rows: Subset
     claims: Groups
     units: Groups
     ids: Cells | None
 
 
-def net_claims(ledger: Ledger, grouping: Grouping, keep_zero: bool) -> Ints:
-    """Each claim's net payment. The rows of the claims that stay out of the frame are marked."""
+def net_claims(ledger: Ledger, grouping: Grouping, keep_zero: bool) -> None:
+    """Mark the rows of the claims whose net payment keeps them out of the frame."""
     rows, claims = grouping.rows, grouping.claims
-    counted_rows = ledger.kept[rows]
-    cents = ledger.cents_of(rows)
+    counted_rows = rows.pick(ledger.kept)
+    cents = rows.pick(ledger.cents)
     net = claims.sum(cents if counted_rows.all() else cents * counted_rows)
     if not (net > 0).any():
         raise AuditError(
@@ -47,70 +50,81 @@ def net_claims(ledger: Ledger, grouping: Grouping, keep_zero: bool) -> Ints:
             f"Set aside: {counted(negative, 'claim')} with a net payment below zero "
             f"({ledger.name_rows(ledger.marked(Fate.NEGATIVE))})."
         )
-    return net
 
 
 def frame_lines(
-    ledger: Ledger, grouping: Grouping, net: Ints, errors: Ints | None, codes: Cells | None
+    ledger: Ledger, grouping: Grouping, errors: Ints | None, codes: Callable[[], Cells] | None
 ) -> tuple[Lines, Picked | None]:
     """The lines in the frame, unit by unit, and the units' ids."""
-    places, cells = _line_cells(ledger, grouping)
-    paid = ledger.lines.ravel()
-    probable = paid if errors is None else errors.ravel()
+    cells = _line_cells(ledger)
+    paid = ledger.lines.T.ravel()
+    probable = paid if errors is None else errors.T.ravel()
     if (paid < 0)[cells].any():
-        claims = Groups(grouping.claims.of[places], grouping.claims.count)
-        keep, paid, probable = _merge_reversed(ledger, claims, net, cells, paid, probable)
-        places, cells = places[keep], cells[keep]
-    units = grouping.units.of[places]
+        owners = _owners(ledger, grouping.rows, grouping.claims, cells)
+        claims = Groups(owners, grouping.claims.count)
+        cells, paid, probable = _merge_reversed(ledger, claims, cells, paid, probable)
+    units = _owners(ledger, grouping.rows, grouping.units, cells)
     if (units[1:] < units[:-1]).any():
-        cells = cells[sort_in_place(units)]
-    starts = np.flatnonzero(np.append(run_starts(units), True))
-    ids = None if grouping.ids is None else Picked(grouping.ids, units[starts[:-1]])
-    del units, places  # each is as long as the file
+        sort_together(units, cells)
+    opens_unit = run_starts(units)
+    ids = None if grouping.ids is None else Picked(grouping.ids, units[opens_unit])
+    del units  # it is as long as the file
     amounts = _dollars(paid, cells)
     lines = Lines(
         amounts,
         amounts if errors is None else _dollars(probable, cells),
-        starts,
-        None if codes is None else Picked(codes, cells),
+        np.flatnonzero(np.append(opens_unit, True)),
+        None if codes is None else Picked(codes, _down_columns(ledger, cells)),
     )
     return lines, ids
 
 
-def _dollars(cents: Ints, cells: Ints) -> Floats:
+def _dollars(cents: Ints, cells: Indices) -> Floats:
     dollars = np.empty(len(cells))
     for part in slices(len(cells)):
-        dollars[part] = cents[cells[part]] / 100
+        dollars[part] = cents.take(cells[part]) / 100
     return dollars
 
 
-def _line_cells(ledger: Ledger, grouping: Grouping) -> tuple[Ints, Ints]:
-    """For each line, its row's place in the grouping and its own in the flattened amounts."""
-    places = np.flatnonzero(ledger.kept[grouping.rows])
-    rows = places if len(grouping.rows) == len(ledger.cents) else grouping.rows[places]
+def _line_cells(ledger: Ledger) -> Indices:
+    """Where each line is among the amounts, counted row after row."""
     if len(ledger.lines) == 1:
-        return places, rows
+        return positions_of(ledger.kept)
     # In numbered columns, the unused ones hold zeros.
-    used = (ledger.lines != 0).T[rows]
+    used = (ledger.lines != 0).T
     used[:, 0] |= ~used.any(axis=1)
-    at, column = np.nonzero(used)
-    return places[at], column * len(ledger.cents) + rows[at]
+    return np.flatnonzero(used & ledger.kept[:, np.newaxis])
+
+
+def _down_columns(ledger: Ledger, cells: Indices) -> Indices:
+    """The same cells, counted column after column."""
+    columns, rows = ledger.lines.shape
+    return cells if columns == 1 else cells % columns * rows + cells // columns
+
+
+def _owners(ledger: Ledger, rows: Subset, groups: Groups, cells: Indices) -> Indices:
+    """The group that each line is in."""
+    owners = np.empty(len(cells), np.int32)
+    for part in slices(len(cells)):
+        owners[part] = groups.of[rows.places_of(cells[part] // len(ledger.lines))]
+    return owners
 
 
 def _merge_reversed(
-    ledger: Ledger, claims: Groups, net: Ints, cells: Ints, paid: Ints, probable: Ints
-) -> tuple[Ints, Ints, Ints]:
+    ledger: Ledger, claims: Groups, cells: Indices, paid: Ints, probable: Ints
+) -> tuple[Indices, Ints, Ints]:
     """Make one line of each claim with a reversal, since nothing says which line it undoes."""
     reversed_claims = claims.any((paid < 0)[cells])
     merged = np.flatnonzero(reversed_claims[claims.of])
     whose, first = np.unique(claims.of[merged], return_index=True)
     heads = cells[merged[first]]
-    net_errors = claims.sum(probable[cells])[whose].clip(0, net[whose])
+    reversals = Groups(claims.of[merged], claims.count)
+    net = reversals.sum(paid[cells[merged]])[whose]
+    net_errors = reversals.sum(probable[cells[merged]])[whose].clip(0, net)
     paid, probable = paid.copy(), probable.copy()
-    paid[heads], probable[heads] = net[whose], net_errors
-    keep = np.delete(np.arange(len(cells)), np.delete(merged, first))
+    paid[heads], probable[heads] = net, net_errors
     ledger.notes.append(
         f"Reversals were netted within {counted(len(whose), 'claim')} in the frame. "
         "Such a claim counts as one line."
     )
-    return keep, paid, probable
+    return np.delete(cells, np.delete(merged, first)), paid, probable

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from auditwidgets.core.arrays import Bools, Ints
+from auditwidgets.core.arrays import Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
 from auditwidgets.files.claims.downgrades import allowed_cents
 from auditwidgets.files.claims.groups import Groups
 from auditwidgets.files.claims.ledger import Fate, Ledger
 from auditwidgets.files.tables import Money
+from auditwidgets.files.tables.subsets import Subset
 from auditwidgets.files.tables.texts import Cells
 
 
@@ -56,16 +57,16 @@ def from_downgrades(ledger: Ledger, codes: Cells, downgrades: dict[str, float]) 
     return errors
 
 
-def gather_repeats(ledger: Ledger, errors: Ints, rows: Ints, claims: Groups) -> None:
+def gather_repeats(ledger: Ledger, errors: Ints, rows: Subset, claims: Groups) -> None:
     """Where a claim's amount repeats, its probable error either repeats too or is split by line."""
-    repeated: Bools = ledger.marked(Fate.REPEAT)[rows]
+    repeated = rows.pick(ledger.marked(Fate.REPEAT))
     if not repeated.any():
         return
-    first = rows[claims.first_rows]
+    first = rows[claims.first_rows()]
     for column, paid in zip(errors, ledger.lines, strict=True):
-        split = claims.any(repeated & (column[rows] != column[first][claims.of]))
-        split &= ~claims.any(paid[rows] < 0)
-        column[first] += np.where(split, claims.sum(column[rows] * repeated), 0)
+        split = claims.any(repeated & claims.differ(rows.pick(column), column[first]))
+        split &= ~claims.any(rows.pick(paid) < 0)
+        column[first] += np.where(split, claims.sum(rows.pick(column) * repeated), 0)
         if (over := split & (column[first] > paid[first])).any():
             raise AuditError(
                 f"The probable errors in {ledger.name_rows(rows[claims.of == over.argmax()])} "

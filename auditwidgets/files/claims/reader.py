@@ -90,9 +90,9 @@ def read_claims(
     habit = settle_repeats(ledger, roles, grouping, amount_is)
     errors = rows.probable_errors(grouping, allowed)
     report(0.9)
-    net = net_claims(ledger, grouping, keep_zero)
-    lines, ids = frame_lines(ledger, grouping, net, errors, rows.codes)
-    del grouping, net
+    net_claims(ledger, grouping, keep_zero)
+    lines, ids = frame_lines(ledger, grouping, errors, rows.codes)
+    del grouping
     claims = Claims._from_checked(lines, ids)
     ledger.claims[Fate.FRAME] = claims.size
 

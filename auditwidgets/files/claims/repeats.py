@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from auditwidgets.core.arrays import Bools, Ints
+from auditwidgets.core.arrays import Bools, positions_of
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
 from auditwidgets.files.claims import vocabulary
@@ -10,6 +10,7 @@ from auditwidgets.files.claims.groups import Groups, pairs
 from auditwidgets.files.claims.ledger import Ledger
 from auditwidgets.files.tables import NeedsChoice
 from auditwidgets.files.tables.choices import quoted
+from auditwidgets.files.tables.subsets import Subset
 
 HABITS = ("line", "claim", "mixed")
 # So many claims, each with its own amount on every row, do not arise by chance.
@@ -19,17 +20,18 @@ _CONVINCING_CLAIMS = 10
 class Repeats:
     """Sorts the claims that have several rows into `equal` and `unequal`."""
 
-    def __init__(self, ledger: Ledger, rows: Ints, claims: Groups, column: str) -> None:
+    def __init__(self, ledger: Ledger, rows: Subset, claims: Groups, column: str) -> None:
         self._ledger, self._rows, self._claims, self._column = ledger, rows, claims, column
-        self._cents = cents = ledger.cents_of(rows)
-        self._first = cents[claims.first_rows]
-        varied = claims.any(cents != self._first[claims.of])
-        self.equal = ~varied & (claims.sizes > 1) & (self._first != 0)
+        self._cents = cents = rows.pick(ledger.cents)
+        self._first = cents[claims.first_rows()]
+        self._sizes = claims.sizes()
+        varied = claims.any(claims.differ(cents, self._first))
+        self.equal = ~varied & (self._sizes > 1) & (self._first != 0)
         self.unequal = varied & ~claims.any(cents < 0)
         # A reversed claim holds several amounts under either habit. It repeats if all of them do.
         self._reversed = np.flatnonzero((varied & ~self.unequal)[claims.of])
         self._versions = pairs(claims.of[self._reversed], cents[self._reversed])
-        once = self._reversed[self._versions.first_rows[self._versions.sizes == 1]]
+        once = self._reversed[self._versions.first_rows()[self._versions.sizes() == 1]]
         self.equal[claims.of[self._reversed]] = True
         self.equal[claims.of[once]] = False
 
@@ -63,16 +65,17 @@ class Repeats:
     def _are_stray_copies(self, copies: Bools) -> bool:
         """A few rows entered twice, in a file that otherwise has a row a claim."""
         claims = self._claims
-        extra = (claims.sizes[self.equal] - 1).sum()
+        extra = (self._sizes[self.equal] - 1).sum()
         only_one = claims.count > 2 and not vocabulary.says_claim(self._column)
         few = extra <= max(claims.count / 50, only_one)
         return bool(few and copies[self.equal[claims.of]].sum() == extra)
 
     def _could_be_chance(self) -> bool:
         """Whether no more claims have equal lines than a fee schedule would give."""
-        sizes = self._claims.sizes
+        sizes = self._sizes
         several = self.equal | self.unequal
-        _, counts = np.unique(self._cents[several[self._claims.of]][:100_000], return_counts=True)
+        sample = positions_of(several[self._claims.of])[:100_000]
+        _, counts = np.unique(self._cents[sample], return_counts=True)
         alike = float((counts * (counts - 1)).sum() / (counts.sum() * (counts.sum() - 1)))
         equal, long = self.equal.sum(), self.equal & (sizes > 2)
         if equal <= 2 * alike * several.sum() and several.sum() >= 30:
@@ -114,8 +117,8 @@ class Repeats:
         claims = self._claims
         counts_once = self.equal if habit == "mixed" else np.ones(claims.count, bool)
         repeated: Bools = counts_once[claims.of]
-        repeated[claims.first_rows] = False
-        repeated[self._reversed[self._versions.first_rows]] = False
+        repeated[claims.first_rows()] = False
+        repeated[self._reversed[self._versions.first_rows()]] = False
         self._refuse_rebilled(repeated)
         return repeated
 

@@ -1,5 +1,7 @@
 """The chosen columns, loaded in one pass."""
 
+from functools import partial
+
 import numpy as np
 
 from auditwidgets.core.arrays import Ints
@@ -9,11 +11,11 @@ from auditwidgets.files.claims.ledger import Ledger
 from auditwidgets.files.claims.netting import Grouping
 from auditwidgets.files.tables import Table
 from auditwidgets.files.tables.grid import Progress
-from auditwidgets.files.tables.texts import end_to_end
+from auditwidgets.files.tables.texts import Cells, end_to_end
 
 
 class Rows:
-    """`codes` runs column after column, as the ledger's lines do when flattened."""
+    """`codes` reads the procedure codes, column after column. Planning seldom needs them."""
 
     def __init__(
         self,
@@ -28,9 +30,9 @@ class Rows:
         money = [*self._paid_names, *self._error_names, *columns(roles.claim_total)]
         ids, codes = {roles.unit, roles.claim} - {""}, columns(roles.procedure_code)
         list_notes = amounts.check_bare_list(table, decimal)
-        table.load([*money, *ids, *codes], progress)
+        table.load([*money, *ids], progress)
         self.ids = {name: table.cells(name) for name in ids}
-        self.codes = end_to_end([table.cells(name) for name in codes]) if codes else None
+        self.codes = partial(_read_codes, table, codes) if codes else None
         read = iter(table.unchecked_money(money, decimal=decimal))
         self._paid = [next(read) for _ in self._paid_names]
         self._errors = [next(read) for _ in self._error_names]
@@ -52,13 +54,18 @@ class Rows:
         self, grouping: Grouping, downgrades: dict[str, float] | None
     ) -> Ints | None:
         """In cents, shaped like the ledger's lines, or None if each is its whole line."""
-        if downgrades:
-            return probable.from_downgrades(self.ledger, self.codes, downgrades)
+        if downgrades and self.codes:
+            return probable.from_downgrades(self.ledger, self.codes(), downgrades)
         if not self._errors:
             return None
         errors = probable.from_columns(self.ledger, self._error_names, self._errors)
         probable.gather_repeats(self.ledger, errors, grouping.rows, grouping.claims)
         return errors
+
+
+def _read_codes(table: Table, names: list[str]) -> Cells:
+    table.load(names)
+    return end_to_end([table.cells(name) for name in names])
 
 
 def _stacked(columns: list[Ints]) -> Ints:

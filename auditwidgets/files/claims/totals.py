@@ -23,7 +23,7 @@ _CONVINCING_ROWS = 10
 
 def set_totals_aside(ledger: Ledger, ids: Cells | None) -> None:
     table = ledger.table
-    labelled = table.grid.has_cell(_LIKELY_LABEL, _HINTS)[table.positions]
+    labelled = table.positions.pick(table.grid.has_cell(_LIKELY_LABEL, _HINTS))
     no_id = np.zeros(len(table), bool) if ids is None else is_empty(ids)
     sure = _surely_labelled(ledger, ids, labelled, no_id)
     suspects = labelled | no_id

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 from numpy.typing import NDArray
 
-from auditwidgets.core.arrays import Bools, Ints
+from auditwidgets.core.arrays import Bools, Ints, slices
 from auditwidgets.core.checks import AuditError
 from auditwidgets.files.tables import limits
 from auditwidgets.files.tables.choices import quoted
@@ -72,13 +72,14 @@ class DelimitedGrid:
         self._set_starts(np.concatenate(starts))
 
     def _set_starts(self, starts: Any) -> None:
-        lengths = np.diff(starts)
-        if lengths.max() > limits.MAX_ROW_BYTES:
-            raise AuditError(
-                f"Row {lengths.argmax() + 1} is longer than the limit of "
-                f"{limits.MAX_ROW_BYTES:,} bytes. Check that the file is a table."
-            )
-        self._starts, self.height = starts, len(lengths)
+        self._starts, self.height = starts, len(starts) - 1
+        for rows in slices(self.height):
+            too_long = starts[1:][rows] - starts[rows] > limits.MAX_ROW_BYTES
+            if too_long.any():
+                raise AuditError(
+                    f"Row {rows.start + too_long.argmax() + 1} is longer than the limit of "
+                    f"{limits.MAX_ROW_BYTES:,} bytes. Check that the file is a table."
+                )
         self._lines = pa.StringArray.from_buffers(
             self.height, pa.py_buffer(starts), pa.py_buffer(self._text)
         )

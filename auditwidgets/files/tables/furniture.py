@@ -13,6 +13,7 @@ from auditwidgets.files.tables.grid import Grid
 from auditwidgets.files.tables.header import find_header, is_figure
 from auditwidgets.files.tables.money import looks_like_money
 from auditwidgets.files.tables.names import normalise
+from auditwidgets.files.tables.subsets import Subset
 from auditwidgets.files.tables.texts import Cells, as_cells, flags, is_empty, matches
 
 BLANK, HEADERS, NOTES = "Blank rows", "Repeated headers", "Titles and notes"
@@ -41,7 +42,7 @@ class Layout:
     width: int
     cells_in_row: int
     titles: Ints
-    data: Ints
+    data: Subset
     skipped: dict[str, Ints]
 
 
@@ -51,28 +52,30 @@ def lay_out(grid: Grid, names: list[str] | None = None) -> Layout:
     blank = _marking(grid, lone[is_empty(texts)]) | _rules(grid)
     # In a DataFrame's only column, an empty cell is a missing value and not spacing.
     blank &= names is None or len(names) > 1
-    filled = np.flatnonzero(~blank)
-    head = grid.rows(filled[:_HEAD_ROWS])
+    filled = Subset(~blank)
+    top = filled[:_HEAD_ROWS]
+    head = grid.rows(top)
     at = find_header(head) if names is None and head else None
     header = names if at is None else head[at]
     body_at = _first_data(head, names) if at is None else at + 1
-    titles = filled[: body_at if at is None else at]
-    _refuse_data_above(head[: len(titles)], header or [], filled)
+    titles = top[: body_at if at is None else at]
+    _refuse_data_above(head[: len(titles)], header or [], top)
     below = np.zeros(grid.height, bool)
     if body_at < len(filled):
-        below[filled[body_at - 1] + 1 if body_at else 0 : filled[-1] + 1] = True
+        below[top[body_at - 1] + 1 if body_at else 0 : filled[-1:][0] + 1] = True
     width = _width(header, head[body_at:])
     repeats = _repeats(grid, header or [], below & ~blank)
     is_note = _are_notes(texts, head[: len(titles)], width)
     notes = _marking(grid, lone[is_note]) | _page_titles(grid, head[: len(titles)], repeats)
-    notes |= _foot(grid, filled[body_at:], blank, notes | repeats, width)
+    tail = filled[max(body_at + 1, len(filled) - _FOOT_ROWS) :]
+    notes |= _foot(grid, tail, blank, notes | repeats, width)
     skipped = {BLANK: blank, HEADERS: repeats, NOTES: notes & ~blank & ~repeats}
     return Layout(
         header,
         width,
         _cells_in_row(head[body_at:], width),
         titles,
-        np.flatnonzero(below & ~(blank | repeats | notes)),
+        Subset(below & ~(blank | repeats | notes)),
         {reason: np.flatnonzero(rows & below) for reason, rows in skipped.items()},
     )
 
@@ -88,7 +91,7 @@ def _rules(grid: Grid) -> Bools:
     return _marking(grid, drawn[~matches(grid.whole_rows(drawn), r"[\pL\pN]")])
 
 
-def _refuse_data_above(titles: list[list[str]], header: list[str], filled: Ints) -> None:
+def _refuse_data_above(titles: list[list[str]], header: list[str], top: Ints) -> None:
     """Sorting a sheet with its header leaves rows of data where titles would be."""
     like_data = [
         at
@@ -99,8 +102,8 @@ def _refuse_data_above(titles: list[list[str]], header: list[str], filled: Ints)
     ]
     if len(like_data) > 2:
         raise AuditError(
-            f"The header is in row {filled[len(titles)] + 1}, but there seem to be data above it, "
-            f"in {rows_named(filled[like_data] + 1)}. Move the header to the top."
+            f"The header is in row {top[len(titles)] + 1}, but there seem to be data above it, "
+            f"in {rows_named(top[like_data] + 1)}. Move the header to the top."
         )
 
 
@@ -158,9 +161,8 @@ def _page_titles(grid: Grid, titles: list[list[str]], repeats: Bools) -> Bools:
     return _marking(grid, above[np.array(same, bool)])
 
 
-def _foot(grid: Grid, body: Ints, blank: Bools, known: Bools, width: int) -> Bools:
+def _foot(grid: Grid, tail: Ints, blank: Bools, known: Bools, width: int) -> Bools:
     """The remarks below the last row of data. Totals are left to whoever knows what they sum."""
-    tail = body[1:][-_FOOT_ROWS:]
     notes, after_gap = [], False
     for position, row in zip(tail.tolist(), grid.rows(tail), strict=True):
         cells = [cell for cell in row if cell]

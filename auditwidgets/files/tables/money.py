@@ -1,6 +1,8 @@
 """Money in every usual spelling, as whole cents."""
 
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -96,51 +98,47 @@ def read_money(
     if decimal is not None:
         check_choice("decimal", decimal, MARKS)
     cells = end_to_end([column.cells for column in columns])
-    dollars, mark = None if decimal == "," else _plain_dollars(cells), "."
-    blank = np.zeros(len(cells), bool)
-    if dollars is None:
-        dollars, blank, mark = _spelled_dollars(cells, decimal, european)
-    parts = zip(
-        columns, np.split(dollars, len(columns)), np.split(blank, len(columns)), strict=True
-    )
-    return [_in_cents(values, empty, column.numbers, mark) for column, values, empty in parts]
-
-
-def _plain_dollars(cells: Cells) -> Floats | None:
-    """The quick way, for cells that hold nothing but digits, a minus and a clear decimal point."""
-    has_points = False
-    for _, _, data in blocks(cells):
-        if data.translate(None, b"0123456789.-"):
-            return None
-        has_points |= b"." in data
-    if has_points and not matches(cells[:_SAMPLE], r"\.\d\d?$").any():
-        return None
-    try:
-        dollars: Floats = cells.cast(pa.float64()).to_numpy()
-    except pa.ArrowInvalid:
-        return None
-    return dollars
-
-
-def _spelled_dollars(
-    cells: Cells, decimal: str | None, european: bool
-) -> tuple[Floats, Bools, str]:
+    if decimal != "," and _look_plain(cells):
+        with suppress(pa.ArrowInvalid):
+            return [_plain_money(column) for column in columns]
     places, spellings = encode(cells)
     spellings = tidy(spellings)
     plain = matches(spellings, _PLAIN)
     _refuse_mixed_currencies(spellings.filter(~plain))
     mark = decimal or ("." if plain.all() else _find_mark(spellings, european))
-    return _dollars(spellings, plain, mark)[places], is_empty(spellings)[places], mark
+    dollars, blank = _dollars(spellings, plain, mark), is_empty(spellings)
+    return [
+        _in_cents((dollars[own[part]] for part in slices(len(own))), blank[own], column, mark)
+        for column, own in zip(columns, np.split(places, len(columns)), strict=True)
+    ]
 
 
-def _in_cents(dollars: Floats, blank: Bools, numbers: Floats | None, decimal: str) -> Money:
-    if numbers is not None:
-        typed = ~np.isnan(numbers)
-        dollars, blank = np.where(typed, numbers, dollars), blank & ~typed
-    cents, (bad, rounded) = np.empty(len(dollars), np.int64), np.empty((2, len(dollars)), bool)
-    for part in slices(len(dollars)):
-        usable = np.abs(dollars[part]) < MAX_DOLLARS
-        exact = np.where(usable, dollars[part], 0.0) * 100
+def _look_plain(cells: Cells) -> bool:
+    """Whether the cells hold nothing but digits, a minus and a clear decimal point."""
+    has_points = False
+    for _, _, data in blocks(cells):
+        if data.translate(None, b"0123456789.-"):
+            return False
+        has_points |= b"." in data
+    return not has_points or bool(matches(cells[:_SAMPLE], r"\.\d\d?$").any())
+
+
+def _plain_money(column: Column) -> Money:
+    count = len(column.cells)
+    dollars = (column.cells[part].cast(pa.float64()).to_numpy() for part in slices(count))
+    return _in_cents(dollars, np.zeros(count, bool), column, ".")
+
+
+def _in_cents(spelled: Iterable[Floats], blank: Bools, column: Column, decimal: str) -> Money:
+    """`spelled` gives the dollars of the column's text, a block at a time."""
+    cents, (bad, rounded) = np.empty(len(blank), np.int64), np.empty((2, len(blank)), bool)
+    for part, dollars in zip(slices(len(blank)), spelled, strict=True):
+        if column.numbers is not None:
+            typed = ~np.isnan(column.numbers[part])
+            dollars = np.where(typed, column.numbers[part], dollars)
+            blank[part] &= ~typed
+        usable = np.abs(dollars) < MAX_DOLLARS
+        exact = np.where(usable, dollars, 0.0) * 100
         # Halves round away from zero, as in a spreadsheet, even where binary falls just short.
         cents[part] = exact + np.copysign(0.500001, exact)
         bad[part], rounded[part] = ~usable & ~blank[part], np.abs(exact - cents[part]) > 0.005

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from auditwidgets.core.arrays import Bools, Ints
+from auditwidgets.core.arrays import Bools, Indices, Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted
 from auditwidgets.files.tables.choices import NeedsChoice, listed, quoted, rows_named
@@ -56,7 +56,7 @@ class Table:
     def row_numbers(self) -> Ints:
         return self.numbers_of(slice(None))
 
-    def numbers_of(self, rows: Ints | Bools | slice) -> Ints:
+    def numbers_of(self, rows: Indices | Bools | slice) -> Ints:
         """Some of `row_numbers`, without the memory that all of them take."""
         return self.positions[rows] + 1
 
@@ -100,7 +100,8 @@ class Table:
                 self._check_ragged(found.ragged)
                 self._is_checked = True
             for name, column in zip(wanted, found.columns, strict=True):
-                self._loaded[name] = take(column, self.positions)
+                numbers = None if column.numbers is None else self.positions.pick(column.numbers)
+                self._loaded[name] = Column(self.positions.pick_cells(column.cells), numbers)
 
     def unload(self) -> None:
         """Free the columns' memory. One that is asked for later is read again."""
@@ -150,7 +151,7 @@ class Table:
         """Refuse rows whose cells may have slipped into the wrong columns; flag short ones."""
         width = len(self.columns)
         odd = np.array(list(ragged), np.int64)
-        positions = odd[np.isin(odd, self.positions, kind="table")].tolist()
+        positions = odd[self.positions.holds(odd)].tolist()
         sample = self.grid.rows(self.positions[:50] if positions else odd[:0])
         # An extra separator at the end is harmless, unless a blank cell could have slipped there.
         last_is_filled = all(len(row) >= width and row[width - 1] for row in sample)

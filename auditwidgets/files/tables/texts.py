@@ -1,13 +1,14 @@
 """Chores on Arrow arrays of text, which hold millions of cells without a Python object each."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from auditwidgets.core.arrays import Bools, Ints, Texts, slices
+from auditwidgets.core.arrays import Bools, Indices, Ints, Texts, slices
 
 Cells: TypeAlias = Any  # a pyarrow.StringArray with no nulls
 
@@ -53,8 +54,12 @@ class Joiner:
 class Picked:
     """Some cells, in a given order. Planning needs none, so they are fetched on demand."""
 
-    def __init__(self, cells: Cells, places: Ints) -> None:
-        self._cells, self._places = cells, places
+    def __init__(self, cells: Cells | Callable[[], Cells], places: Indices) -> None:
+        self._source, self._places = cells, places
+
+    @cached_property
+    def _cells(self) -> Cells:
+        return self._source() if callable(self._source) else self._source
 
     def __len__(self) -> int:
         return len(self._places)
@@ -80,14 +85,13 @@ def matches(cells: Cells, pattern: str, hints: Sequence[str] = ()) -> Bools:
 
 
 def is_empty(cells: Cells) -> Bools:
-    empty: Bools = pc.binary_length(cells).to_numpy() == 0
-    return empty
+    return flags(pc.equal(cells, ""))
 
 
-def encode(cells: Cells) -> tuple[Ints, Cells]:
+def encode(cells: Cells) -> tuple[Indices, Cells]:
     """Each cell's place among the distinct texts, and those texts in order of first appearance."""
     coded = pc.dictionary_encode(cells)
-    return coded.indices.to_numpy().astype(np.int64), coded.dictionary
+    return coded.indices.to_numpy(), coded.dictionary
 
 
 def tidy(cells: Cells) -> Cells:

@@ -62,9 +62,6 @@ class TypedGrid:
 
 def take(column: Column, positions: Ints) -> Column:
     numbers = None if column.numbers is None else column.numbers[positions]
-    spans = len(positions) > 1 and positions[-1] - positions[0] + 1 == len(positions)
-    if spans and (positions[1:] > positions[:-1]).all():
-        return Column(column.cells[positions[0] : positions[-1] + 1], numbers)
     return Column(column.cells.take(positions), numbers)
 
 

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from auditwidgets.files.claims import groups, read_claims
+from auditwidgets.core import arrays
+from auditwidgets.files.claims import read_claims
 from auditwidgets.files.tables import Upload
-from auditwidgets.files.tables.texts import as_cells
 from tests.files.claims.reading import paid
 from tests.files.tables.forms import WORKBOOKS, delimited, saved
 
@@ -93,7 +93,9 @@ def write(names, rows, rng):
 
 
 @pytest.mark.parametrize("seed", range(150))
-def test_a_known_frame_comes_back_with_every_row_accounted_for(seed):
+def test_a_known_frame_comes_back_with_every_row_accounted_for(seed, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(arrays, "_BLOCK", 7)
     rng = random.Random(seed)
     known = known_claims(rng)
     source, row_count = write(*lay_out(known, rng), rng)
@@ -122,23 +124,3 @@ def test_a_long_file_against_pandas():
     expected = frame.groupby("icn", sort=False)["paid"].sum()
     assert list(paid(claims).items()) == list(expected.items())
     assert "totals: row 70004." in " ".join(claims.reading.notes)
-
-
-def test_ids_whose_hashes_clash_stay_apart():
-    rng = random.Random(1)
-    ids = ["x" * 70 + rng.choice("abcde") for _ in range(200)]
-    found, names = groups.group(as_cells(ids))
-    assert names.to_pylist() == list(dict.fromkeys(ids))
-    assert names.take(found.of).to_pylist() == ids
-
-
-@pytest.mark.parametrize("hash_bits", [64, 12])
-@pytest.mark.parametrize("run_length", [1, 3])
-def test_grouping_agrees_with_pandas_across_many_blocks(monkeypatch, hash_bits, run_length):
-    whole = groups._hash_texts
-    monkeypatch.setattr(groups, "_hash_texts", lambda texts: whole(texts) << (64 - hash_bits))
-    keys = np.random.default_rng(5).integers(0, 30_000, 50_000).repeat(run_length).astype(str)
-    found, names = groups.group(as_cells(keys.tolist()))
-    numbers, distinct = pd.factorize(keys)
-    assert np.array_equal(found.of, numbers)
-    assert names.to_pylist() == distinct.tolist()

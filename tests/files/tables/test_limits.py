@@ -116,3 +116,9 @@ def test_too_many_columns_and_too_long_a_row():
         open_table(text_file("a," * 2500 + "\n" + "1," * 2500))
     with pytest.raises(AuditError, match="Row 2 is longer"):
         open_table(text_file("paid\n" + "1" * 1_100_000))
+
+
+def test_an_overlong_row_is_named_however_far_down():
+    rows = "a,1\n" * 40_000
+    with pytest.raises(AuditError, match="Row 40002 is longer than the limit"):
+        open_table(text_file(f"id,paid\n{rows}{'b' * limits.MAX_ROW_BYTES},2\n{rows}"))

@@ -1,0 +1,87 @@
+"""Rows are gathered a block at a time. No answer may depend on where the blocks end."""
+
+import random
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from auditwidgets.core import arrays
+from auditwidgets.files.claims import groups, read_claims
+from auditwidgets.files.claims.sorting import likely_repeats, sort_together
+from auditwidgets.files.tables import limits
+from auditwidgets.files.tables.texts import as_cells
+from tests.files.claims.reading import notes, paid, read
+
+
+@pytest.fixture(params=[1, 7, 16_000])
+def any_block(request, monkeypatch):
+    monkeypatch.setattr(arrays, "_BLOCK", request.param)
+
+
+def test_ids_whose_hashes_clash_stay_apart(any_block):
+    rng = random.Random(1)
+    ids = ["x" * 70 + rng.choice("abcde") for _ in range(200)]
+    found, names = groups.group(as_cells(ids))
+    assert names.to_pylist() == list(dict.fromkeys(ids))
+    assert names.take(found.of).to_pylist() == ids
+
+
+@pytest.mark.parametrize("hash_bits", [64, 12])
+@pytest.mark.parametrize("run_length", [1, 3])
+def test_grouping_agrees_with_pandas_across_many_blocks(monkeypatch, hash_bits, run_length):
+    whole = groups.hash_texts
+    monkeypatch.setattr(groups, "hash_texts", lambda texts: whole(texts) << (64 - hash_bits))
+    keys = np.random.default_rng(5).integers(0, 30_000, 50_000).repeat(run_length).astype(str)
+    found, names = groups.group(as_cells(keys.tolist()))
+    numbers, distinct = pd.factorize(keys)
+    _, first_rows, sizes = np.unique(numbers, return_index=True, return_counts=True)
+    assert np.array_equal(found.of, numbers)
+    assert names.to_pylist() == distinct.tolist()
+    assert np.array_equal(found.first_rows(), first_rows)
+    assert np.array_equal(found.sizes(), sizes)
+
+
+def test_packing_holds_the_last_row_and_cell_within_the_limits():
+    row, cell = limits.MAX_ROWS - 1, limits.MAX_ROWS * limits.MAX_COLUMNS - 1
+    units, cells = np.array([row, 0, row], np.int32), np.array([cell, cell - 1, 5])
+    sort_together(units, cells)
+    assert (units.tolist(), cells.tolist()) == ([0, row, row], [cell - 1, 5, cell])
+    hashes = np.array([2**64 - 1, 0, 2**64 - 1], np.uint64)
+    ((later, leaders),) = likely_repeats([(hashes, np.array([row - 2, row - 1, row]))], 3)
+    assert (later.tolist(), leaders.tolist()) == ([row], [row - 2])
+
+
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_copied_rows_are_those_that_pandas_finds(any_block, shuffled):
+    rng = np.random.default_rng(2)
+    ids = np.arange(100, 160).repeat(rng.integers(1, 20, 60))
+    frame = pd.DataFrame({"icn": rng.permutation(ids) if shuffled else ids})
+    frame["cpt"], frame["paid"] = rng.integers(1, 4, len(ids)), rng.integers(1, 6, len(ids))
+    copies = frame.paid[frame.duplicated()]
+    claims = read_claims(frame, amount_is="line")
+    assert f"not removed: {len(copies)} rows, ${copies.sum():,.2f}" in notes(claims)
+    assert paid(claims) == frame.groupby(frame.icn.astype(str)).paid.sum().to_dict()
+
+
+def test_lines_keep_their_order_and_codes_across_rows_and_numbered_columns(any_block):
+    rng = random.Random(3)
+    rows, expected = ["icn,cpt_1,cpt_2,cpt_3,paid_1,paid_2,paid_3"], {}
+    for row in range(80):
+        name, codes = f"C{rng.randrange(25)}", [f"{letter}{row}" for letter in "xyz"]
+        amounts = [rng.randint(1, 99), rng.choice([0, 17]), rng.choice([0, 40])]
+        rows += [",".join(map(str, [name, *codes, *amounts]))] + ["Total,,,,,,"] * (row % 9 == 4)
+        lines = zip(codes, amounts, strict=True)
+        expected.setdefault(name, []).extend(line for line in lines if line[1])
+    claims = read("\n".join(rows))
+    found = zip(np.asarray(claims.lines.codes), claims.lines.amounts, strict=True)
+    assert list(found) == [line for lines in expected.values() for line in lines]
+    assert paid(claims) == {name: sum(dict(lines).values()) for name, lines in expected.items()}
+
+
+def test_ids_and_codes_fetched_later_are_those_that_were_read():
+    frame = pd.DataFrame({"icn": [7.0, 8.0], "cpt": [99213.0, 99214.0], "paid": [5.0, 6.0]})
+    claims = read_claims(frame)
+    frame.iloc[0, :] = 1.0
+    assert paid(claims) == {"7": 5, "8": 6}
+    assert np.asarray(claims.lines.codes).tolist() == ["99213", "99214"]
