@@ -21,23 +21,34 @@ from tests.benchmarks.measure import Scorecard, best_time, peak_megabytes
 MILLION, ROUNDS = 1_000_000, 5
 
 
-def write_lines(path, count, *, shuffled=False, dressed=False):
-    """Lines of claims with 13-digit ids, two lines a claim on average. Returns the dollars paid."""
+def spell(cents, dressed):
+    places, distinct = pd.factorize(cents)
+    spelled = [f"${each / 100:,.2f}" if dressed else f"{each / 100:.2f}" for each in distinct]
+    return pa.array(spelled).take(places)
+
+
+def write_lines(path, count, *, shuffled=False, dressed=False, untidy=False):
+    """Lines with 13-digit ids, two a claim on average. Returns the frame's dollars."""
     rng = np.random.default_rng(1)
     claims = np.cumsum(rng.random(count) < 0.5) * 7919 % 10**12
     if shuffled:
         rng.shuffle(claims)
     cents = np.rint(rng.lognormal(9, 1.1, count)).astype(np.int64) * (rng.random(count) > 0.05)
-    places, distinct = pd.factorize(cents)
-    spelled = [f"${each / 100:,.2f}" if dressed else f"{each / 100:.2f}" for each in distinct]
+    if untidy:
+        cents[rng.random(count) < 0.01] *= -1
     columns = {
         "claim_id": pc.utf8_lpad(pa.array(claims).cast(pa.string()), 13, "0"),
         "procedure_code": rng.integers(99201, 99216, count),
-        "paid": pa.array(spelled).take(places),
+        "paid": spell(cents, dressed),
     }
+    if untidy:
+        columns["probable_error"] = spell((cents / 3).astype(np.int64), dressed)
     quoting = pyarrow.csv.WriteOptions(quoting_style="needed" if dressed else "none")
     pyarrow.csv.write_csv(pa.table(columns), path, quoting)
-    return cents.sum() / 100
+    if untidy:
+        with path.open("a") as file:
+            file.write(f"Total,,{cents.sum() / 100:.2f},\n")
+    return pd.Series(cents).groupby(claims).sum().clip(0).sum() / 100
 
 
 def in_fresh_process(work, *arguments):
@@ -105,6 +116,7 @@ def main():
         measure_form(card, folder, "in order of claim")
         measure_form(card, folder, "shuffled", shuffled=True)
         measure_form(card, folder, 'quoted, as "$1,234.50"', dressed=True)
+        measure_form(card, folder, "with reversals, probable errors and a total", untidy=True)
         (folder / "bomb.gz").write_bytes(gzip.compress(b"0" * 10**8) * 100)
         seconds, megabytes = in_fresh_process(refuse, folder / "bomb.gz")
         card.record("Refusing a gzip file that unpacks to 10 GB", seconds, "s", at_most=10)

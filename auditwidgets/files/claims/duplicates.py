@@ -4,8 +4,9 @@ import numpy as np
 
 from auditwidgets.core.arrays import Bools, Indices, Ints, slices
 from auditwidgets.files.claims.groups import Groups, group
+from auditwidgets.files.claims.hashing import hash_pairs
 from auditwidgets.files.claims.ledger import Ledger
-from auditwidgets.files.claims.sorting import hash_pairs, likely_repeats
+from auditwidgets.files.claims.sorting import likely_repeats
 from auditwidgets.files.tables.subsets import Subset
 
 

@@ -11,7 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from auditwidgets.core.arrays import Bools, Indices, Ints, positions_of, slices
-from auditwidgets.files.claims.sorting import hash_texts, likely_repeats
+from auditwidgets.files.claims.hashing import hash_texts
+from auditwidgets.files.claims.sorting import likely_repeats
 from auditwidgets.files.tables.texts import Cells, encode, flags
 
 _NO_ROW = -1

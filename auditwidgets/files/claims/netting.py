@@ -58,11 +58,13 @@ def frame_lines(
     """The lines in the frame, unit by unit, and the units' ids."""
     cells = _line_cells(ledger)
     paid = ledger.lines.T.ravel()
-    probable = paid if errors is None else errors.T.ravel()
+    probable = None if errors is None else errors.T.ravel()
     if (paid < 0)[cells].any():
         owners = _owners(ledger, grouping.rows, grouping.claims, cells)
         claims = Groups(owners, grouping.claims.count)
-        cells, paid, probable = _merge_reversed(ledger, claims, cells, paid, probable)
+        paid = paid.copy()  # the ledger keeps what the file said
+        cells = _merge_reversed(ledger, claims, cells, paid, probable)
+        del owners, claims
     units = _owners(ledger, grouping.rows, grouping.units, cells)
     if (units[1:] < units[:-1]).any():
         sort_together(units, cells)
@@ -72,7 +74,7 @@ def frame_lines(
     amounts = _dollars(paid, cells)
     lines = Lines(
         amounts,
-        amounts if errors is None else _dollars(probable, cells),
+        amounts if probable is None else _dollars(probable, cells),
         np.flatnonzero(np.append(opens_unit, True)),
         None if codes is None else Picked(codes, _down_columns(ledger, cells)),
     )
@@ -111,20 +113,21 @@ def _owners(ledger: Ledger, rows: Subset, groups: Groups, cells: Indices) -> Ind
 
 
 def _merge_reversed(
-    ledger: Ledger, claims: Groups, cells: Indices, paid: Ints, probable: Ints
-) -> tuple[Indices, Ints, Ints]:
-    """Make one line of each claim with a reversal, since nothing says which line it undoes."""
+    ledger: Ledger, claims: Groups, cells: Indices, paid: Ints, probable: Ints | None
+) -> Indices:
+    """Make one line of each claim with a reversal, since nothing says which line it undoes.
+
+    The net amounts are written over that claim's first cell. Returns the cells that remain.
+    """
     reversed_claims = claims.any((paid < 0)[cells])
     merged = np.flatnonzero(reversed_claims[claims.of])
-    whose, first = np.unique(claims.of[merged], return_index=True)
-    heads = cells[merged[first]]
-    reversals = Groups(claims.of[merged], claims.count)
-    net = reversals.sum(paid[cells[merged]])[whose]
-    net_errors = reversals.sum(probable[cells[merged]])[whose].clip(0, net)
-    paid, probable = paid.copy(), probable.copy()
-    paid[heads], probable[heads] = net, net_errors
+    whose, first, owners = np.unique(claims.of[merged], return_index=True, return_inverse=True)
+    heads, parts = cells[merged[first]], Groups(owners, len(whose))
+    paid[heads] = parts.sum(paid[cells[merged]])
+    if probable is not None:
+        probable[heads] = parts.sum(probable[cells[merged]]).clip(0, paid[heads])
     ledger.notes.append(
         f"Reversals were netted within {counted(len(whose), 'claim')} in the frame. "
         "Such a claim counts as one line."
     )
-    return np.delete(cells, np.delete(merged, first)), paid, probable
+    return np.delete(cells, np.delete(merged, first))

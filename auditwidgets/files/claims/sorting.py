@@ -1,25 +1,23 @@
-"""Finding equal keys by sorting, in time that grows no faster than the file.
+"""Bringing equal keys together, in time that grows no faster than the file.
 
-A hash table of millions of keys misses the processor's cache at every step. Sorting whole numbers
-does not, so each key is packed into one number with its position.
+A hash table of millions of keys misses the processor's cache at every step, and one long sort takes
+N log N. So each key is packed into a whole number with its position, and these are dealt into
+piles that are small enough to sort in the cache.
 """
 
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-from auditwidgets.core.arrays import Indices, Ints, run_starts, slices
+from auditwidgets.core.arrays import Indices, Ints, run_starts, slices, spans
+from auditwidgets.files.claims.hashing import Hashes
 from auditwidgets.files.tables.limits import MAX_ROWS
-from auditwidgets.files.tables.texts import Cells, blocks
 
-Hashes = NDArray[np.uint64]
-
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
-_BYTE_MASKS = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
-_HASHED_BYTES = 64
 _ROW_BITS = MAX_ROWS.bit_length()
 _ROW_MASK = (1 << _ROW_BITS) - 1
+_PILE = 40_000
+# numpy sorts single bytes by counting them.
+_MOST_PILES = 256
 
 
 def sort_together(groups: Indices, positions: Indices) -> None:
@@ -28,9 +26,10 @@ def sort_together(groups: Indices, positions: Indices) -> None:
     packed = np.empty(len(groups), np.int64)
     for part in slices(len(packed)):
         packed[part] = groups[part].astype(np.int64) << bits | positions[part]
-    packed.sort()
-    for part in slices(len(packed)):
-        groups[part], positions[part] = packed[part] >> bits, packed[part] & (1 << bits) - 1
+    done = 0
+    for pile in _sorted_piles(packed, bits):
+        part = slice(done, done := done + len(pile))
+        groups[part], positions[part] = pile >> bits, pile & (1 << bits) - 1
 
 
 def likely_repeats(
@@ -41,43 +40,32 @@ def likely_repeats(
     The `count` hashes come in blocks, with their rows, and the pairs leave in blocks. A few of the
     pairs differ in their keys.
     """
-    packed, filled = np.empty(count, np.int64), 0
+    packed, done = np.empty(count, np.int64), 0
     for hashes, rows in hashed:
-        packed[filled : filled + len(rows)] = hashes.view(np.int64) & ~_ROW_MASK | rows
-        filled += len(rows)
-    packed.sort()
-    last_leader = packed[:0]
-    for part in slices(count):
-        block = np.concatenate([last_leader, packed[part]])
-        leads = run_starts(block >> _ROW_BITS)
-        leaders, later = block.compress(leads), np.flatnonzero(~leads)
-        # Whatever stands before a later row is a leader or another later row.
-        yield block[later] & _ROW_MASK, leaders[later - np.arange(len(later)) - 1] & _ROW_MASK
-        last_leader = leaders[-1:]
+        part = slice(done, done := done + len(rows))
+        packed[part] = (hashes >> np.uint64(1)).view(np.int64) & ~_ROW_MASK | rows
+    for pile in _sorted_piles(packed, _ROW_BITS):
+        leads, rows = run_starts(pile >> _ROW_BITS), pile & _ROW_MASK
+        later = np.flatnonzero(~leads)
+        leaders_before = later - np.arange(len(later))
+        yield rows[later], rows.compress(leads)[leaders_before - 1]
 
 
-def hash_pairs(first: Indices, second: Ints) -> Hashes:
-    hashes: Hashes = (_mixed(first.astype(np.uint64)) + second.view(np.uint64)) * _MIXER
-    return hashes
-
-
-def hash_texts(texts: Cells) -> Hashes:
-    hashes = np.empty(len(texts), np.uint64)
-    for rows, offsets, data in blocks(texts):
-        # Eight bytes from every position, so that a text is hashed a word at a time.
-        words = np.ndarray(len(data) + 1, "<u8", data + bytes(8), strides=(1,))
-        starts, lengths = offsets[:-1], np.diff(offsets)
-        part = lengths.astype(np.uint64)
-        for at in range(0, min(int(lengths.max()), _HASHED_BYTES), 8):
-            word = (
-                words[np.minimum(starts + at, len(data))] & _BYTE_MASKS[(lengths - at).clip(0, 8)]
-            )
-            part = np.where(lengths > at, _mixed(part ^ word), part)
-        hashes[rows] = part * _MIXER
-    return hashes
-
-
-def _mixed(values: Hashes) -> Hashes:
-    mixed: Hashes = values * _MIXER
-    mixed ^= mixed >> np.uint64(32)
-    return mixed
+def _sorted_piles(packed: Ints, position_bits: int) -> Iterator[Ints]:
+    """The numbers in order, a pile at a time, with no key in two piles. `packed` is overwritten."""
+    count = min(len(packed) // _PILE, _MOST_PILES)
+    if count < 2:
+        packed.sort()
+        yield packed
+        return
+    keys_in_pile = (int(packed.max()) >> position_bits) // count + 1
+    # Each hand is dealt where it lies, and a pile is its share of every hand.
+    shares = []
+    for hand in np.array_split(packed, count):
+        piles = ((hand >> position_bits) // keys_in_pile).astype(np.uint8)
+        hand[:] = hand.take(np.argsort(piles, kind="stable"))
+        shares.append(np.bincount(piles, minlength=count))
+    lengths = np.array(shares)
+    starts = lengths.cumsum().reshape(lengths.shape) - lengths
+    for pile in range(count):
+        yield np.sort(packed.take(spans(starts[:, pile], lengths[:, pile])))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
@@ -97,11 +98,10 @@ def read_money(
     """`european` says that the file shows signs of a region where 1,234 is a little over one."""
     if decimal is not None:
         check_choice("decimal", decimal, MARKS)
-    cells = end_to_end([column.cells for column in columns])
-    if decimal != "," and _look_plain(cells):
+    if decimal != "," and _look_plain(columns):
         with suppress(pa.ArrowInvalid):
             return [_plain_money(column) for column in columns]
-    places, spellings = encode(cells)
+    places, spellings = encode(end_to_end([column.cells for column in columns]))
     spellings = tidy(spellings)
     plain = matches(spellings, _PLAIN)
     _refuse_mixed_currencies(spellings.filter(~plain))
@@ -113,20 +113,27 @@ def read_money(
     ]
 
 
-def _look_plain(cells: Cells) -> bool:
+def _look_plain(columns: list[Column]) -> bool:
     """Whether the cells hold nothing but digits, a minus and a clear decimal point."""
     has_points = False
-    for _, _, data in blocks(cells):
+    for _, _, data in chain.from_iterable(blocks(column.cells) for column in columns):
         if data.translate(None, b"0123456789.-"):
             return False
         has_points |= b"." in data
-    return not has_points or bool(matches(cells[:_SAMPLE], r"\.\d\d?$").any())
+    samples = (column.cells[:_SAMPLE] for column in columns)
+    return not has_points or any(matches(cells, r"\.\d\d?$").any() for cells in samples)
 
 
 def _plain_money(column: Column) -> Money:
-    count = len(column.cells)
-    dollars = (column.cells[part].cast(pa.float64()).to_numpy() for part in slices(count))
-    return _in_cents(dollars, np.zeros(count, bool), column, ".")
+    blank = is_empty(column.cells)
+
+    def dollars(part: slice) -> Floats:
+        cells = column.cells[part]
+        filled = pc.if_else(blank[part], None, cells) if blank[part].any() else cells
+        found: Floats = filled.cast(pa.float64()).to_numpy(zero_copy_only=False)
+        return found
+
+    return _in_cents(map(dollars, slices(len(blank))), blank, column, ".")
 
 
 def _in_cents(spelled: Iterable[Floats], blank: Bools, column: Column, decimal: str) -> Money:
