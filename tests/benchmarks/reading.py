@@ -18,7 +18,7 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.files.claims import read_claims
 from tests.benchmarks.measure import Scorecard, best_time, peak_megabytes
 
-MILLION, ROUNDS = 1_000_000, 5
+MILLION, ROUNDS = 1_000_000, 11
 
 
 def spell(cents, dressed):

@@ -61,7 +61,10 @@ def _from_series(frame: "pd.DataFrame", index: int) -> Column:
     series = frame.iloc[:, index]
     if series.dtype != object:
         try:
-            return _from_arrow(pa.chunked_array([pa.array(series, from_pandas=True)]))
+            values = pa.array(series, from_pandas=True)
+            # pandas holds text in chunks already, and wrapping those would copy cell by cell.
+            is_chunked = isinstance(values, pa.ChunkedArray)
+            return _from_arrow(values if is_chunked else pa.chunked_array([values]))
         except (pa.ArrowException, TypeError):
             series = series.astype(object)
     return column_of(series.where(series.notna(), None))

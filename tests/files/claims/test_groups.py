@@ -91,9 +91,11 @@ def test_lines_keep_their_order_and_codes_across_rows_and_numbered_columns(any_b
     assert paid(claims) == {name: sum(dict(lines).values()) for name, lines in expected.items()}
 
 
-def test_ids_and_codes_fetched_later_are_those_that_were_read():
-    frame = pd.DataFrame({"icn": [7.0, 8.0], "cpt": [99213.0, 99214.0], "paid": [5.0, 6.0]})
+@pytest.mark.parametrize("kind", [float, int, str])
+def test_ids_and_codes_fetched_later_are_those_that_were_read(kind):
+    rows = [{"icn": 7, "cpt": 99213, "paid": 5}, {"icn": 8, "cpt": 99214, "paid": 6}]
+    frame = pd.concat([pd.DataFrame([row]).astype(kind) for row in rows])
     claims = read_claims(frame)
-    frame.iloc[0, :] = 1.0
+    frame.iloc[0, :] = kind(1)
     assert paid(claims) == {"7": 5, "8": 6}
     assert np.asarray(claims.lines.codes).tolist() == ["99213", "99214"]
