@@ -1,5 +1,7 @@
 """Rows into claims, and claims into the units that are sampled."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from auditwidgets.core.checks import AuditError
@@ -9,12 +11,21 @@ from auditwidgets.files.claims.duplicates import find_copies
 from auditwidgets.files.claims.groups import Groups, group, pairs
 from auditwidgets.files.claims.ids import group_ids
 from auditwidgets.files.claims.ledger import Fate, Ledger
-from auditwidgets.files.claims.netting import Grouping
 from auditwidgets.files.claims.repeats import Repeats
 from auditwidgets.files.tables import Money, NeedsChoice
 from auditwidgets.files.tables.choices import quoted
 from auditwidgets.files.tables.subsets import Subset
 from auditwidgets.files.tables.texts import Cells
+
+
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    """How the ledger's `rows` gather into claims, and into the units that are sampled."""
+
+    rows: Subset
+    claims: Groups
+    units: Groups
+    ids: Cells | None
 
 
 def group_rows(ledger: Ledger, roles: Roles, ids: dict[str, Cells], habit: str | None) -> Grouping:

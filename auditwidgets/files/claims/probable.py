@@ -2,36 +2,42 @@
 
 import numpy as np
 
-from auditwidgets.core.arrays import Ints
+from auditwidgets.core.arrays import Bools, Ints, slices
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
 from auditwidgets.files.claims.downgrades import allowed_cents
 from auditwidgets.files.claims.groups import Groups
 from auditwidgets.files.claims.ledger import Fate, Ledger
-from auditwidgets.files.tables import Money
 from auditwidgets.files.tables.subsets import Subset
 from auditwidgets.files.tables.texts import Cells
 
 
-def from_columns(ledger: Ledger, columns: list[str], errors: list[Money]) -> Ints:
+def settle_columns(ledger: Ledger, names: list[str], errors: Ints, blank: Bools) -> None:
+    """Check the errors as they were read, then give each its line's sign and fill in the blanks."""
     used = ledger.kept | ledger.marked(Fate.REPEAT)
-    for name, column, paid in zip(columns, errors, ledger.lines, strict=True):
-        wrong = (np.abs(column.cents) > np.abs(paid)) | ((column.cents < 0) & (paid > 0))
-        if (wrong & used).any():
-            row = int((wrong & used).argmax())
-            fault = "below zero" if column.cents[row] < 0 < paid[row] else "above its line's amount"
-            raise AuditError(
-                f"{ledger.table.describe(name, row)}, a probable error {fault}. It must be from "
-                f"zero to the {money(paid[row] / 100, cents=True)} paid."
-            )
-    blank = np.array([column.blank for column in errors]) & (ledger.lines != 0)
-    if (blank & used).any():
+    for name, given, paid in zip(names, errors, ledger.lines, strict=True):
+        _refuse_out_of_range(ledger, name, given, paid, used)
+    if (assumed := blank & (ledger.lines != 0) & used).any():
         ledger.notes.append(
             "A blank probable error was taken to be the whole line, in "
-            f"{ledger.name_rows(np.unique(np.nonzero(blank & used)[1]))}."
+            f"{ledger.name_rows(assumed.any(axis=0))}."
         )
-    given = np.abs([column.cents for column in errors]) * np.sign(ledger.lines)
-    return np.where(blank, ledger.lines, given)
+    for rows in slices(len(used)):
+        paid = ledger.lines[:, rows]
+        errors[:, rows] = np.where(blank[:, rows], paid, np.abs(errors[:, rows]) * np.sign(paid))
+
+
+def _refuse_out_of_range(ledger: Ledger, name: str, errors: Ints, lines: Ints, used: Bools) -> None:
+    for rows in slices(len(used)):
+        given, paid = errors[rows], lines[rows]
+        wrong = ((np.abs(given) > np.abs(paid)) | ((given < 0) & (paid > 0))) & used[rows]
+        if wrong.any():
+            at = int(wrong.argmax())
+            fault = "below zero" if given[at] < 0 < paid[at] else "above its line's amount"
+            raise AuditError(
+                f"{ledger.table.describe(name, rows.start + at)}, a probable error {fault}. It "
+                f"must be from zero to the {money(paid[at] / 100, cents=True)} paid."
+            )
 
 
 def from_downgrades(ledger: Ledger, codes: Cells, downgrades: dict[str, float]) -> Ints:

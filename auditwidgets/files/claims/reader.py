@@ -10,7 +10,8 @@ from auditwidgets.files.claims.columns import NO_COLUMN, ColumnFinder
 from auditwidgets.files.claims.downgrades import check_downgrades, read_downgrades
 from auditwidgets.files.claims.grouping import group_rows, lines_add_up, settle_repeats
 from auditwidgets.files.claims.ledger import Fate
-from auditwidgets.files.claims.netting import frame_lines, net_claims
+from auditwidgets.files.claims.lines import LineOrder
+from auditwidgets.files.claims.netting import net_claims
 from auditwidgets.files.claims.reconciliation import SetAside, reconcile
 from auditwidgets.files.claims.repeats import HABITS
 from auditwidgets.files.claims.result import Claims, Reading
@@ -80,7 +81,6 @@ def read_claims(
     ledger = rows.ledger
     set_totals_aside(ledger, rows.ids.get(roles.claim))
     rows.check(blank_amounts)
-    table.unload()
     report(0.7)
     grouping = group_rows(ledger, roles, rows.ids, amount_is)
     rows.ids.clear()  # on a large file, the later steps need the room
@@ -91,9 +91,11 @@ def read_claims(
     errors = rows.probable_errors(grouping, allowed)
     report(0.9)
     net_claims(ledger, grouping, keep_zero)
-    lines, ids = frame_lines(ledger, grouping, errors, rows.codes)
+    order = LineOrder(ledger, grouping)
     del grouping
-    claims = Claims._from_checked(lines, ids)
+    probable = None if errors is None else order.probable_dollars(errors)
+    del errors
+    claims = Claims._from_checked(order.lines(probable, rows.codes), order.ids)
     ledger.claims[Fate.FRAME] = claims.size
 
     options = {

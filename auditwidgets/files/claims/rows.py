@@ -7,8 +7,8 @@ import numpy as np
 from auditwidgets.core.arrays import Ints
 from auditwidgets.files.claims import amounts, probable
 from auditwidgets.files.claims.columns import ColumnFinder, Roles
+from auditwidgets.files.claims.grouping import Grouping
 from auditwidgets.files.claims.ledger import Ledger
-from auditwidgets.files.claims.netting import Grouping
 from auditwidgets.files.tables import Table
 from auditwidgets.files.tables.grid import Progress
 from auditwidgets.files.tables.texts import Cells, end_to_end
@@ -34,6 +34,7 @@ class Rows:
         self.ids = {name: table.cells(name) for name in ids}
         self.codes = partial(_read_codes, table, codes) if codes else None
         read = iter(table.unchecked_money(money, decimal=decimal))
+        table.unload()
         self._paid = [next(read) for _ in self._paid_names]
         self._errors = [next(read) for _ in self._error_names]
         self.claim_totals = list(read)
@@ -49,16 +50,23 @@ class Rows:
         amounts.check_cells(self.ledger, names, columns)
         blank = np.all([column.blank for column in self._paid], axis=0)
         amounts.settle_blanks(self.ledger, names[0], blank, blank_amounts)
+        self._paid.clear()
 
     def probable_errors(
         self, grouping: Grouping, downgrades: dict[str, float] | None
     ) -> Ints | None:
-        """In cents, shaped like the ledger's lines, or None if each is its whole line."""
+        """In cents, shaped like the ledger's lines, or None if each is its whole line.
+
+        The columns that they come from are used up.
+        """
         if downgrades and self.codes:
             return probable.from_downgrades(self.ledger, self.codes(), downgrades)
         if not self._errors:
             return None
-        errors = probable.from_columns(self.ledger, self._error_names, self._errors)
+        errors = _stacked([column.cents for column in self._errors])
+        blank = [column.blank for column in self._errors]
+        self._errors.clear()
+        probable.settle_columns(self.ledger, self._error_names, errors, np.array(blank))
         probable.gather_repeats(self.ledger, errors, grouping.rows, grouping.claims)
         return errors
 
