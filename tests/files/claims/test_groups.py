@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from auditwidgets.core import arrays
+from auditwidgets.core.checks import AuditError
 from auditwidgets.files.claims import groups, read_claims, sorting
 from auditwidgets.files.tables import limits
 from auditwidgets.files.tables.texts import as_cells
@@ -89,6 +90,28 @@ def test_lines_keep_their_order_and_codes_across_rows_and_numbered_columns(any_b
     found = zip(np.asarray(claims.lines.codes), claims.lines.amounts, strict=True)
     assert list(found) == [line for lines in expected.values() for line in lines]
     assert paid(claims) == {name: sum(dict(lines).values()) for name, lines in expected.items()}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_reversals_and_probable_errors_net_as_pandas_nets_them(any_block, seed):
+    rng = np.random.default_rng(seed)
+    frame = pd.DataFrame({"icn": rng.integers(100, 140, 120), "paid": rng.integers(-30, 99, 120)})
+    frame["probable_error"] = np.fix(frame.paid * rng.random(120))
+    frame.loc[::9, "probable_error"] = np.nan
+    claims = read_claims(frame, amount_is="line")
+    by_claim = frame.fillna({"probable_error": frame.paid}).groupby("icn", sort=False)
+    net = by_claim.sum()
+    kept, line_counts = net.paid > 0, by_claim.size().where(by_claim.paid.min() >= 0, 1)
+    assert claims.amounts.tolist() == net.paid[kept].tolist()
+    assert claims.probable_errors.tolist() == net.probable_error.clip(0, net.paid)[kept].tolist()
+    assert claims.lines.counts.tolist() == line_counts[kept].tolist()
+    assert claims.reconciliation.read.dollars == frame.paid.sum()
+
+
+def test_an_impossible_probable_error_is_named_however_far_down(any_block):
+    rows = [f"C{row},{row + 10},{99 if row == 17 else 1}" for row in range(30)]
+    with pytest.raises(AuditError, match=r"Row 19, .* holds '99', .* to the \$27\.00 paid"):
+        read("\n".join(["icn,paid,probable_error", *rows]))
 
 
 @pytest.mark.parametrize("kind", [float, int, str])
