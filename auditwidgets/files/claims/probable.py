@@ -57,7 +57,7 @@ def from_downgrades(ledger: Ledger, codes: Cells, downgrades: dict[str, float]) 
     if (cheap := covered & (allowed > size)).any():
         ledger.notes.append(
             "Less was paid than is allowed one level down, so the probable error is zero, in "
-            f"{ledger.name_rows(np.unique(np.nonzero(cheap)[1]))}."
+            f"{ledger.name_rows(np.any(cheap, axis=0))}."
         )
     errors: Ints = np.sign(ledger.lines) * (size - allowed.clip(0)).clip(0)
     return errors

@@ -34,7 +34,7 @@ class Rows:
         self.ids = {name: table.cells(name) for name in ids}
         self.codes = partial(_read_codes, table, codes) if codes else None
         read = iter(table.unchecked_money(money, decimal=decimal))
-        table.unload()
+        table.unload()  # the text of the amounts is larger than their cents
         self._paid = [next(read) for _ in self._paid_names]
         self._errors = [next(read) for _ in self._error_names]
         self.claim_totals = list(read)
@@ -50,7 +50,7 @@ class Rows:
         amounts.check_cells(self.ledger, names, columns)
         blank = np.all([column.blank for column in self._paid], axis=0)
         amounts.settle_blanks(self.ledger, names[0], blank, blank_amounts)
-        self._paid.clear()
+        self._paid.clear()  # the ledger has the cents, and the marks have served
 
     def probable_errors(
         self, grouping: Grouping, downgrades: dict[str, float] | None
