@@ -31,8 +31,20 @@ def answer(page):
 
 
 def go_to(page, name):
-    """Open a step or a tab, or pick one of a row of options."""
-    page.get_by_role("radio", name=name).click()
+    """Open a step or a tab, and wait for the kernel to turn the page.
+
+    Steps share the names of controls, and Playwright keeps to the one it found first, even when
+    that is on the page being left.
+    """
+    tab = page.get_by_role("radio", name=name)
+    if tab.is_checked():
+        return
+    bar = page.locator(".aw-steps, .aw-tabs").filter(has=tab)
+    on_show = bar.locator(":scope + .aw-pages > .aw-panel:not(.aw-hidden)")
+    leaving = on_show.element_handle()
+    tab.click()
+    leaving.wait_for_element_state("hidden")
+    expect(on_show).to_be_visible()
 
 
 def set_mode(page, label, mode):
