@@ -1,7 +1,8 @@
 """Whether the plan holds in simulated audits, what would fix it, and those audits' intervals."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import zip_longest
 
 import ipywidgets as ipw
 import numpy as np
@@ -10,11 +11,12 @@ from auditwidgets.core.plans import Plan
 from auditwidgets.core.simulation import Remedy, Simulation, check_plan
 from auditwidgets.core.simulation import Verdict as Judgement
 from auditwidgets.core.simulation.results import LABELS
+from auditwidgets.core.simulation.verdict import MOST_REMEDIES
 from auditwidgets.core.summary import percent
 from auditwidgets.panels.controls import MODEL_CONTROLS
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import Chart, Pen, place, place_segments
-from auditwidgets.panels.parts.widgets import box, button, callout, table, tag, text
+from auditwidgets.panels.parts.widgets import box, button, callout, show_if, table, tag, text
 
 CHECK_CONTROLS = (*MODEL_CONTROLS, "target", "estimator", "bound", "true_odds_ratio")
 _TONES = {"holds": "good", "borderline": "caution", "fails": "error"}
@@ -23,12 +25,36 @@ _OVERSHOOTS = Pen("alert", shape="triangle-up")
 _TRUTH = Pen("ink", width=1.5)
 
 
+class _RemedyRow:
+    """A button that applies a remedy, and what that achieves. Hidden while there is none."""
+
+    def __init__(self, apply: Callable[[Remedy], None], *, primary: bool) -> None:
+        self._apply = apply
+        self._button = button("", self._press, primary=primary)
+        self._outcome = text("aw-small")
+        self.widget = box("aw-row aw-remedy", self._button, self._outcome)
+        self.show(None)
+
+    def show(self, remedy: Remedy | None) -> None:
+        self._remedy = remedy
+        if remedy:
+            self._button.description = remedy.label
+            self._outcome.write(tag("p", remedy.sentence))
+        show_if(self.widget, remedy)
+
+    def _press(self) -> None:
+        if self._remedy:
+            self._apply(self._remedy)
+
+
 class Verdict(Panel):
     usual_controls = CHECK_CONTROLS
     busy_label = "Simulating audits"
 
     def build(self) -> Sequence[ipw.Widget]:
-        self.words, self.remedies, self.figures = text("aw-verdict"), box("aw-pair"), text()
+        self.words, self.figures = text("aw-verdict"), text()
+        self._rows = [_RemedyRow(self.apply, primary=row == 0) for row in range(MOST_REMEDIES)]
+        self.remedies = box("aw-pair", *(row.widget for row in self._rows))
         self.chart = Chart(
             "Simulated audit", "Distance from the truth", x_format="d", y_format="$~s"
         )
@@ -55,14 +81,9 @@ class Verdict(Panel):
         self._judged = (question, verdict)
         heading, _, figures = verdict.sentence.partition(". ")
         self.words.write(callout(_TONES[verdict.word], f"{heading}.", figures))
-        self.remedies.children = [
-            box(
-                "aw-row aw-remedy",
-                button(remedy.label, partial(self.apply, remedy), primary=position == 0),
-                text("aw-small", tag("p", remedy.sentence)),
-            )
-            for position, remedy in enumerate(verdict.remedies)
-        ]
+        for row, remedy in zip_longest(self._rows, verdict.remedies):
+            row.show(remedy)
+        show_if(self.remedies, verdict.remedies)
         self._draw_intervals(verdict.simulation.worst)
         self.figures.write(_figures(verdict.simulation))
 

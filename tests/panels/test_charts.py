@@ -126,9 +126,11 @@ def test_one_click_turns_a_failing_plan_into_one_that_holds():
     audits = aw.check_plan(panel.scenario.plan).simulation.audits
     misses = sum(not audit.lower <= audit.true_total <= audit.upper for audit in audits)
     assert np.isfinite(panel.misses.y).sum() == 2 * misses > 0
+    assert words(panel).count("of audits and recovered") == 3
     press(panel, "Use the model bound")
     assert panel.scenario.plan.bound == "model"
     assert "plan holds" in words(panel)
+    assert "of audits and recovered" not in words(panel)
 
 
 def test_the_what_if_slider_changes_the_truth_and_not_the_plan():

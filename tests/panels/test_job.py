@@ -3,13 +3,14 @@
 import asyncio
 import threading
 
+import ipywidgets as ipw
 import pytest
 
 from auditwidgets import panels
 from auditwidgets.panels import state
 from auditwidgets.panels.parts import job
 from auditwidgets.panels.parts.notice import Notice
-from tests.panels.driving import drag, press, words
+from tests.panels.driving import drag, press, visible, words
 
 
 @pytest.fixture
@@ -80,6 +81,22 @@ def test_a_cancelled_simulation_shows_no_result_and_can_start_again():
         assert "50% of claims wholly in error" in words(panel.chart.widget)
 
     asyncio.run(use())
+
+
+@pytest.mark.parametrize("name", sorted(set(panels.__all__) - {"Scenario"}))
+def test_a_panels_first_result_makes_no_widget(name, monkeypatch):
+    """A page that is still connecting would show one as a JavaScript error."""
+    monkeypatch.setattr(job, "PATIENCE", 0)
+    scenario = panels.Scenario("neter", model="all_or_nothing", claim_rate=0.9)
+    late = []
+
+    async def use():
+        panel = getattr(panels, name)(scenario)
+        monkeypatch.setattr(ipw.Widget, "_widget_construction_callback", late.append)
+        await until(lambda: not any("aw-progress" in w._dom_classes for w in visible(panel)))
+
+    asyncio.run(use())
+    assert [type(widget).__name__ for widget in late] == []
 
 
 def test_a_bug_is_shown_and_logged_without_its_message(caplog):
