@@ -4,11 +4,12 @@ from pathlib import Path
 import pytest
 
 SHARED = Path(__file__).parents[2] / "shared"
+REFERENCE = Path(__file__).parent / "reference"
 
 
 @pytest.fixture(scope="session")
 def shared_file():
-    """The path of a public claims file or reference kept beside the checkout."""
+    """The path of a public claims file kept beside the checkout."""
 
     def find(name):
         path = SHARED / name
@@ -19,8 +20,18 @@ def shared_file():
     return find
 
 
+def printed_figures(name):
+    sections = json.loads((REFERENCE / name).read_text(encoding="utf-8"))
+    return {title: {case["id"]: case for case in cases} for title, cases in sections.items()}
+
+
 @pytest.fixture(scope="session")
-def ratstats(shared_file):
-    """Figures that RAT-STATS printed, by section and then by id."""
-    sections = json.loads(shared_file("reference/ratstats.json").read_text(encoding="utf-8"))
-    return {name: {case["id"]: case for case in cases} for name, cases in sections.items()}
+def ratstats():
+    """Figures that RAT-STATS printed for single-stage samples, by section and then by id."""
+    return printed_figures("ratstats.json")
+
+
+@pytest.fixture(scope="session")
+def ratstats_designs():
+    """The same for its other designs and sizes."""
+    return printed_figures("ratstats_designs.json")

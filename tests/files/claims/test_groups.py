@@ -96,7 +96,7 @@ def test_lines_keep_their_order_and_codes_across_rows_and_numbered_columns(any_b
 def test_reversals_and_probable_errors_net_as_pandas_nets_them(any_block, seed):
     rng = np.random.default_rng(seed)
     frame = pd.DataFrame({"icn": rng.integers(100, 140, 120), "paid": rng.integers(-30, 99, 120)})
-    frame["probable_error"] = np.fix(frame.paid * rng.random(120))
+    frame["probable_error"] = np.trunc(frame.paid * rng.random(120))
     frame.loc[::9, "probable_error"] = np.nan
     claims = read_claims(frame, amount_is="line")
     by_claim = frame.fillna({"probable_error": frame.paid}).groupby("icn", sort=False)
