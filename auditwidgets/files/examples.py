@@ -25,8 +25,24 @@ class Example(Claims):
 
 
 def example(name: str) -> Example:
-    """The simulated population "edwards", "neter" or "clinic".
+    """One of the paper's three simulated populations.
 
+    Parameters
+    ----------
+    name : {"edwards", "neter", "clinic"}
+        Home health claims, widely spread amounts, or clinic visits with line items.
+
+    Returns
+    -------
+    Example
+        A `Population`, ready to plan for.
+
+    References
+    ----------
+    Norris, "Sample Design for Medicaid and Healthcare Audits", the section of examples.
+
+    Examples
+    --------
     >>> example("clinic").size
     1000
     """

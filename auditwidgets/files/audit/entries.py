@@ -12,7 +12,7 @@ from auditwidgets.files.audit.columns import Roles
 from auditwidgets.files.audit.findings import Finding
 from auditwidgets.files.tables import Table
 from auditwidgets.files.tables.choices import quoted, rows_named
-from auditwidgets.files.tables.furniture import NOTES
+from auditwidgets.files.tables.layout import NOTES
 
 _AMOUNTS = ("paid", "audited", "error")
 _YES, _NO = ("yes", "y", "x", "true", "1", "missing"), ("no", "n", "false", "0", "")

@@ -25,7 +25,7 @@ from auditwidgets.core.simulation.judging import describe, judge
 from auditwidgets.core.simulation.rates import Progress, rates_to_check
 from auditwidgets.core.simulation.results import LABELS
 from auditwidgets.core.variance import WeightedVariance
-from auditwidgets.files.claims import Claims, Entry
+from auditwidgets.files.claims import Claims, Subtotal
 from auditwidgets.files.examples import Example
 from auditwidgets.version import __version__
 
@@ -91,7 +91,7 @@ class FrameRecord:
     largest: float
     edges: list[float]
     counts: list[int]
-    reconciliation: list[Entry]
+    reconciliation: list[Subtotal]
     notes: list[str]
 
     @classmethod
@@ -258,7 +258,7 @@ class Record:
     def from_data(cls, data: dict[str, Any]) -> Self:
         frame, plan, draw = data["frame"], data["plan"], data["draw"]
         frame["origin"] = Origin(**frame["origin"])
-        frame["reconciliation"] = [Entry(**entry) for entry in frame["reconciliation"]]
+        frame["reconciliation"] = [Subtotal(**entry) for entry in frame["reconciliation"]]
         plan["recipe"] = Recipe(**plan["recipe"])
         plan["strata"] = [Stratum(**stratum) for stratum in plan["strata"]]
         for name in ("rows", "spare_rows"):

@@ -8,7 +8,7 @@ from auditwidgets.core.arrays import Bools, slices
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.population import MAX_TOTAL
 from auditwidgets.core.summary import counted, money
-from auditwidgets.files.claims.ledger import Fate, Ledger
+from auditwidgets.files.claims.ledger import Disposition, Ledger
 from auditwidgets.files.tables import Money, NeedsChoice, Table
 from auditwidgets.files.tables.choices import quoted
 from auditwidgets.files.tables.money import MARKS
@@ -49,7 +49,7 @@ def settle_blanks(ledger: Ledger, column: str, blank: Bools, choice: str | None)
             BLANK_CHOICES,
         )
     if choice == "skip":
-        ledger.fates[blank] = Fate.NO_AMOUNT
+        ledger.dispositions[blank] = Disposition.NO_AMOUNT
     outcome = "Set aside" if choice == "skip" else "Counted as zero"
     ledger.notes.append(f"{outcome}: {count} with no amount ({ledger.name_rows(blank)}).")
 

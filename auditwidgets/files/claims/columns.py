@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from numbers import Real
 
 from auditwidgets.core.checks import AuditError
 from auditwidgets.files.claims import vocabulary
@@ -32,7 +33,7 @@ class Roles:
 
 
 class ColumnFinder:
-    """Takes the user's word where there is one, and otherwise goes by names, then by content."""
+    """Uses the columns that the user named, and finds the rest by name or else by content."""
 
     def __init__(self, table: Table) -> None:
         self.table, self.families = table, Families(table.columns)
@@ -65,12 +66,14 @@ class ColumnFinder:
         for option, name in (("probable_error", probable), ("procedure_code", code)):
             self._check_alike(option, name, paid)
         claim = self._claim_within(unit)
-        # With no claims to sum over, there is nothing to hold a claim's total against.
+        # With no claims to sum over, a claim's total cannot be checked.
         return Roles(paid, unit, claim, probable, code, total if unit or not claim else NO_COLUMN)
 
     def _given(self, option: str, name: str | None) -> str | None:
         if name is None or name == NO_COLUMN:
             return name
+        if not isinstance(name, str | Real):
+            raise AuditError(f"{option} is a {type(name).__name__}. Give a column's name, as text.")
         return self.families.resolve(self.table, option, str(name))
 
     def _filled(self, name: str) -> list[str]:
@@ -80,7 +83,7 @@ class ColumnFinder:
         return any(map(looks_like_money, self._filled(name)))
 
     def _holds_answers(self, name: str) -> bool:
-        """A column called "Paid" may say whether, or when, and not how much."""
+        """Whether a column such as "Paid" holds yes and no, or dates, instead of amounts."""
         cells = self._filled(name)
         is_flag = len(cells) > 3 and "1" in cells and set(cells) <= {"0", "1"}
         return is_flag or (bool(cells) and all(map(_WHETHER_OR_WHEN.fullmatch, cells)))

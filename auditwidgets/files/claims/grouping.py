@@ -1,4 +1,4 @@
-"""Rows into claims, and claims into the units that are sampled."""
+"""Grouping rows into claims, and claims into sampling units."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from auditwidgets.files.claims.columns import Roles
 from auditwidgets.files.claims.duplicates import find_copies
 from auditwidgets.files.claims.groups import Groups, group, pairs
 from auditwidgets.files.claims.ids import group_ids
-from auditwidgets.files.claims.ledger import Fate, Ledger
+from auditwidgets.files.claims.ledger import Disposition, Ledger
 from auditwidgets.files.claims.repeats import Repeats
 from auditwidgets.files.tables import Money, NeedsChoice
 from auditwidgets.files.tables.choices import quoted
@@ -28,12 +28,14 @@ class Grouping:
     ids: Cells | None
 
 
-def group_rows(ledger: Ledger, roles: Roles, ids: dict[str, Cells], habit: str | None) -> Grouping:
+def group_rows(
+    ledger: Ledger, roles: Roles, ids: dict[str, Cells], amount_is: str | None
+) -> Grouping:
     rows = Subset(ledger.kept)
     if not len(rows):
         raise AuditError(f"{quoted(roles.amount)} holds no claim's amount. Choose another column.")
     if not roles.unit:
-        if roles.claim and habit != "line":
+        if roles.claim and amount_is != "line":
             _refuse_split_repeats(ledger, roles, rows, group(rows.pick_cells(ids[roles.claim]))[0])
         each = Groups(np.arange(len(rows), dtype=np.int32), len(rows))
         return Grouping(rows, each, each, None)
@@ -41,9 +43,9 @@ def group_rows(ledger: Ledger, roles: Roles, ids: dict[str, Cells], habit: str |
     if roles.claim == roles.unit:
         return Grouping(rows, units, units, names)
     numbers, _ = group_ids(ledger, roles.claim, ids[roles.claim], rows)
-    # By both, since some systems number each patient's claims from 1.
+    # Group by both columns, since some systems number each patient's claims from 1.
     claims = pairs(units.of, numbers.of)
-    if claims.count > numbers.count and habit != "line":
+    if claims.count > numbers.count and amount_is != "line":
         _refuse_split_repeats(ledger, roles, rows, numbers)
     ledger.notes.append(
         f"The sampling unit is {quoted(roles.unit)}. Repeated amounts, reversals and unpaid claims "
@@ -62,15 +64,15 @@ def _refuse_split_repeats(ledger: Ledger, roles: Roles, rows: Subset, claims: Gr
         )
 
 
-def settle_repeats(ledger: Ledger, roles: Roles, grouping: Grouping, habit: str | None) -> str:
-    """Set aside repeats of a claim's amount, flag copied rows, and name the habit."""
+def settle_repeats(ledger: Ledger, roles: Roles, grouping: Grouping, amount_is: str | None) -> str:
+    """Set aside repeats of a claim's amount, flag copied rows, and return `amount_is`."""
     rows = grouping.rows
     copies = find_copies(ledger, rows, grouping.claims if roles.unit else None)
     repeats = Repeats(ledger, rows, grouping.claims, roles.amount)
-    habit = habit or ("line" if len(ledger.lines) > 1 else repeats.habit(copies))
-    repeated = repeats.repeated_rows(habit)
-    ledger.fates[rows[repeated]] = Fate.REPEAT
-    repeats.note(habit, repeated)
+    amount_is = amount_is or ("line" if len(ledger.lines) > 1 else repeats.infer_meaning(copies))
+    repeated = repeats.repeated_rows(amount_is)
+    ledger.dispositions[rows[repeated]] = Disposition.REPEAT
+    repeats.note(amount_is, repeated)
     if copies.any():
         extra = money(ledger.cents[rows[copies]].sum() / 100, cents=True)
         outcome = "counted once" if repeated[copies].all() else "kept, not removed"
@@ -78,7 +80,7 @@ def settle_repeats(ledger: Ledger, roles: Roles, grouping: Grouping, habit: str 
             f"Exact duplicates of an earlier row were {outcome}: "
             f"{counted(int(copies.sum()), 'row')}, {extra} ({ledger.name_rows(rows[copies])})."
         )
-    return habit
+    return amount_is
 
 
 def lines_add_up(ledger: Ledger, roles: Roles, grouping: Grouping, totals: Money) -> bool:

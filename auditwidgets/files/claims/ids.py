@@ -18,7 +18,7 @@ _CURE = "Export the file again with this column as text, and do not save it from
 
 
 def group_ids(ledger: Ledger, column: str, ids: Cells, rows: Subset) -> tuple[Groups, Cells]:
-    """Group these rows by a column of ids, all of which must have survived."""
+    """Group these rows by a column of ids, and refuse any id that is blank or damaged."""
     groups, distinct = group(rows.pick_cells(ids))
 
     def refuse(marked: Bools, why: str) -> None:

@@ -1,4 +1,4 @@
-"""The fate of every row, while a file is being read."""
+"""Whether each row is in the frame or set aside, while a file is being read."""
 
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -11,7 +11,7 @@ from auditwidgets.files.tables import Table
 from auditwidgets.files.tables.choices import rows_named
 
 
-class Fate(IntEnum):
+class Disposition(IntEnum):
     FRAME = 0
     ZERO = 1
     NEGATIVE = 2
@@ -21,12 +21,12 @@ class Fate(IntEnum):
 
 
 LABELS = {
-    Fate.FRAME: "In the frame",
-    Fate.ZERO: "Zero-paid claims",
-    Fate.NEGATIVE: "Claims that net below zero",
-    Fate.REPEAT: "Repeats of a claim's amount",
-    Fate.NO_AMOUNT: "Rows with no amount",
-    Fate.TOTAL: "Total rows",
+    Disposition.FRAME: "In the frame",
+    Disposition.ZERO: "Zero-paid claims",
+    Disposition.NEGATIVE: "Claims that net below zero",
+    Disposition.REPEAT: "Repeats of a claim's amount",
+    Disposition.NO_AMOUNT: "Rows with no amount",
+    Disposition.TOTAL: "Total rows",
 }
 
 
@@ -37,18 +37,18 @@ class Ledger:
     table: Table
     lines: Ints
     notes: list[str]
-    claims: dict[Fate, int] = field(default_factory=dict)
+    claims: dict[Disposition, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.cents: Ints = self.lines[0] if len(self.lines) == 1 else self.lines.sum(axis=0)
-        self.fates: NDArray[np.int8] = np.zeros(len(self.cents), np.int8)
+        self.dispositions: NDArray[np.int8] = np.zeros(len(self.cents), np.int8)
 
     @property
     def kept(self) -> Bools:
-        return self.marked(Fate.FRAME)
+        return self.marked(Disposition.FRAME)
 
-    def marked(self, fate: Fate) -> Bools:
-        return np.equal(self.fates, fate.value)
+    def marked(self, disposition: Disposition) -> Bools:
+        return np.equal(self.dispositions, disposition.value)
 
     def name_rows(self, rows: Indices | Bools) -> str:
         return rows_named(self.table.numbers_of(rows))

@@ -5,20 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from auditwidgets.core.arrays import Floats, Indices, Ints, positions_of, run_starts, slices
+from auditwidgets.core.arrays import Floats, Indices, Ints, positions_of, run_starts
 from auditwidgets.core.population import Lines
 from auditwidgets.core.summary import counted
 from auditwidgets.files.claims.grouping import Grouping
 from auditwidgets.files.claims.groups import Groups
 from auditwidgets.files.claims.ledger import Ledger
-from auditwidgets.files.claims.sorting import sort_together
 from auditwidgets.files.tables.subsets import Subset
 from auditwidgets.files.tables.texts import Cells, Picked
 
 
 @dataclass(frozen=True, eq=False)
 class _Reversed:
-    """The cells of the claims that have a reversal. Each claim's first, its head, is its line."""
+    """The cells of the claims that have a reversal. `heads` holds each claim's first cell."""
 
     cells: Indices
     claims: Groups
@@ -36,7 +35,8 @@ class LineOrder:
         self._cells, self._reversed = _merge_reversed(ledger, grouping, self._paid)
         units = _owners(ledger, grouping.rows, grouping.units, self._cells)
         if (units[1:] < units[:-1]).any():
-            sort_together(units, self._cells)
+            order = np.argsort(units, kind="stable")
+            units, self._cells = units[order], self._cells[order]
         self._opens_unit = run_starts(units)
         self.ids = None if grouping.ids is None else Picked(grouping.ids, units[self._opens_unit])
 
@@ -56,13 +56,10 @@ class LineOrder:
         )
 
     def _dollars(self, cents: Ints, net: Ints) -> Floats:
-        """`net` is lent to the heads and then taken back, which spares a copy of the column."""
-        heads, dollars = self._reversed.heads, np.empty(len(self._cells))
-        as_read, cents[heads] = cents[heads], net
-        for part in slices(len(dollars)):
-            dollars[part] = cents.take(self._cells[part]) / 100
-        cents[heads] = as_read
-        return dollars
+        """Each line's dollars, with `net` in place of the first line of each reversed claim."""
+        cents = cents.copy()
+        cents[self._reversed.heads] = net
+        return cents[self._cells] / 100
 
 
 def _merge_reversed(ledger: Ledger, grouping: Grouping, paid: Ints) -> tuple[Indices, _Reversed]:
@@ -101,7 +98,4 @@ def _down_columns(ledger: Ledger, cells: Indices) -> Indices:
 
 def _owners(ledger: Ledger, rows: Subset, groups: Groups, cells: Indices) -> Indices:
     """The group that each line is in."""
-    owners = np.empty(len(cells), np.int32)
-    for part in slices(len(cells)):
-        owners[part] = groups.of[rows.places_of(cells[part] // len(ledger.lines))]
-    return owners
+    return groups.of[rows.places_of(cells // len(ledger.lines))]

@@ -5,7 +5,7 @@ import numpy as np
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted
 from auditwidgets.files.claims.grouping import Grouping
-from auditwidgets.files.claims.ledger import Fate, Ledger
+from auditwidgets.files.claims.ledger import Disposition, Ledger
 
 
 def net_claims(ledger: Ledger, grouping: Grouping, keep_zero: bool) -> None:
@@ -20,15 +20,17 @@ def net_claims(ledger: Ledger, grouping: Grouping, keep_zero: bool) -> None:
             "payments are not written as negative amounts."
         )
     unpaid = np.flatnonzero((net <= 0)[claims.of] & counted_rows)
-    if_zero = Fate.FRAME if keep_zero else Fate.ZERO
-    ledger.fates[rows[unpaid]] = np.where(net[claims.of[unpaid]] < 0, Fate.NEGATIVE, if_zero)
+    if_zero = Disposition.FRAME if keep_zero else Disposition.ZERO
+    ledger.dispositions[rows[unpaid]] = np.where(
+        net[claims.of[unpaid]] < 0, Disposition.NEGATIVE, if_zero
+    )
     zero, negative = int((net == 0).sum()), int((net < 0).sum())
-    ledger.claims.update({Fate.ZERO: zero, Fate.NEGATIVE: negative})
+    ledger.claims.update({Disposition.ZERO: zero, Disposition.NEGATIVE: negative})
     if zero:
         outcome = "Kept in the frame, as chosen" if keep_zero else "Set aside"
         ledger.notes.append(f"{outcome}: {counted(zero, 'zero-paid claim')}.")
     if negative:
         ledger.notes.append(
             f"Set aside: {counted(negative, 'claim')} with a net payment below zero "
-            f"({ledger.name_rows(ledger.marked(Fate.NEGATIVE))})."
+            f"({ledger.name_rows(ledger.marked(Disposition.NEGATIVE))})."
         )

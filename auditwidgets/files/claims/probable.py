@@ -7,14 +7,14 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
 from auditwidgets.files.claims.downgrades import allowed_cents
 from auditwidgets.files.claims.groups import Groups
-from auditwidgets.files.claims.ledger import Fate, Ledger
+from auditwidgets.files.claims.ledger import Disposition, Ledger
 from auditwidgets.files.tables.subsets import Subset
 from auditwidgets.files.tables.texts import Cells
 
 
 def settle_columns(ledger: Ledger, names: list[str], errors: Ints, blank: Bools) -> None:
     """Check the errors as they were read, then give each its line's sign and fill in the blanks."""
-    used = ledger.kept | ledger.marked(Fate.REPEAT)
+    used = ledger.kept | ledger.marked(Disposition.REPEAT)
     for name, given, paid in zip(names, errors, ledger.lines, strict=True):
         _refuse_out_of_range(ledger, name, given, paid, used)
     if (assumed := blank & (ledger.lines != 0) & used).any():
@@ -41,7 +41,7 @@ def _refuse_out_of_range(ledger: Ledger, name: str, errors: Ints, lines: Ints, u
 
 
 def from_downgrades(ledger: Ledger, codes: Cells, downgrades: dict[str, float]) -> Ints:
-    if ledger.marked(Fate.REPEAT).any():
+    if ledger.marked(Disposition.REPEAT).any():
         raise AuditError(
             "A downgrade table needs each line's own amount, but this column repeats the claim's. "
             "Choose a column of line amounts, or remove the downgrade table."
@@ -65,7 +65,7 @@ def from_downgrades(ledger: Ledger, codes: Cells, downgrades: dict[str, float]) 
 
 def gather_repeats(ledger: Ledger, errors: Ints, rows: Subset, claims: Groups) -> None:
     """Where a claim's amount repeats, its probable error either repeats too or is split by line."""
-    repeated = rows.pick(ledger.marked(Fate.REPEAT))
+    repeated = rows.pick(ledger.marked(Disposition.REPEAT))
     if not repeated.any():
         return
     first = rows[claims.first_rows()]

@@ -9,18 +9,18 @@ from auditwidgets.files.claims import amounts
 from auditwidgets.files.claims.columns import NO_COLUMN, ColumnFinder
 from auditwidgets.files.claims.downgrades import check_downgrades, read_downgrades
 from auditwidgets.files.claims.grouping import group_rows, lines_add_up, settle_repeats
-from auditwidgets.files.claims.ledger import Fate
 from auditwidgets.files.claims.lines import LineOrder
 from auditwidgets.files.claims.netting import net_claims
-from auditwidgets.files.claims.reconciliation import SetAside, reconcile
-from auditwidgets.files.claims.repeats import HABITS
+from auditwidgets.files.claims.repeats import AMOUNT_MEANINGS
 from auditwidgets.files.claims.result import Claims, Reading
 from auditwidgets.files.claims.rows import Rows
 from auditwidgets.files.claims.totals import set_totals_aside
-from auditwidgets.files.tables import Source, Table, csv_bytes, open_table
+from auditwidgets.files.tables import Source, Table, csv_bytes, limits, open_table
+from auditwidgets.files.tables.frames import is_series
 from auditwidgets.files.tables.grid import Progress, stage
 
 
+@limits.within_memory()
 def read_claims(
     source: Source,
     *,
@@ -37,22 +37,57 @@ def read_claims(
     encoding: str | None = None,
     progress: Progress | None = None,
 ) -> Claims:
-    """Read a claims file, or a DataFrame, into a frame. See docs/files.md.
+    """Read a claims file into a frame, and account for every row.
 
-    An option left as None is worked out from the file; where the file allows more than one
-    reading, `NeedsChoice` says which option to give. For a column, "" means that there is none.
+    An option left as None is worked out from the file. For a column, "" means that there is none.
 
-    - `amount`, `probable_error`, `procedure_code`: a column, or a numbered family of columns.
-    - `claim_id`: the column of the unit to be sampled, such as a claim or a patient.
-    - `amount_is`: "line" adds a claim's rows up; "claim" counts a repeated amount once; "mixed"
-      counts it once where all of a claim's rows agree, and adds them up where they do not.
-    - `keep_zero`: keep zero-paid claims in the frame.
-    - `downgrades`: procedure code to the amount allowed one level down, as a mapping or a file.
-    - `blank_amounts`: "skip" sets such rows aside; "zero" reads them as nothing paid.
-    - `decimal`: "." or ",".
+    Parameters
+    ----------
+    source : path, binary file or DataFrame
+        Delimited text, a workbook (xlsx, xls or ods) or Parquet. It may be zipped or gzipped.
+    amount : str, optional
+        The column of amounts paid, or a numbered family of columns such as "PAID_1…13".
+    claim_id : str, optional
+        The column that identifies the sampling unit, such as a claim or a patient.
+    probable_error : str, optional
+        The column of what each line would lose if it were wrong. By default it loses everything.
+    amount_is : {"line", "claim", "mixed"}, optional
+        "line" adds up a claim's rows. "claim" counts a repeated amount once. "mixed" counts it
+        once where all of a claim's rows agree, and adds them up where they do not.
+    sheet : str or int, optional
+        A workbook's sheet, by name or by position from 0.
+    keep_zero : bool, default False
+        Whether zero-paid claims stay in the frame.
+    procedure_code : str, optional
+        The column of codes that `downgrades` applies to.
+    downgrades : mapping, Series, path or binary file, optional
+        For each procedure code, the amount allowed one level down.
+    blank_amounts : {"skip", "zero"}, optional
+        Whether rows with no amount are set aside, or read as nothing paid.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    encoding : str, optional
+        The name of a text encoding, such as "cp1251".
+    progress : callable, optional
+        Called with the share done, from 0 to 1. Raise an exception from it to cancel.
 
-    >>> from auditwidgets.files.tables import Upload
-    >>> claims = read_claims(Upload("q1.csv", b"ICN,Paid\\n007,$45.00\\n007,6\\n008,0\\n"))
+    Returns
+    -------
+    Claims
+        A `Population` with a `reconciliation` of the rows and dollars read, and a `reading` that
+        holds the notes and the options that read the same frame again.
+
+    Raises
+    ------
+    NeedsChoice
+        If the file has more than one reading. It names the option to give.
+    AuditError
+        If the file cannot be read as claims.
+
+    Examples
+    --------
+    >>> from io import BytesIO
+    >>> claims = read_claims(BytesIO(b"ICN,Paid\\n007,$45.00\\n007,6\\n008,0\\n"))
     >>> claims.ids.tolist(), claims.total
     (['007'], 51.0)
     >>> claims.reconciliation
@@ -87,7 +122,7 @@ def read_claims(
     report(0.8)
     if rows.claim_totals and lines_add_up(ledger, roles, grouping, rows.claim_totals[0]):
         amount_is = amount_is or "line"
-    habit = settle_repeats(ledger, roles, grouping, amount_is)
+    amount_is = settle_repeats(ledger, roles, grouping, amount_is)
     errors = rows.probable_errors(grouping, allowed)
     report(0.9)
     net_claims(ledger, grouping, keep_zero)
@@ -95,14 +130,12 @@ def read_claims(
     del grouping
     probable = None if errors is None else order.probable_dollars(errors)
     del errors
-    claims = Claims._from_checked(order.lines(probable, rows.codes), order.ids)
-    ledger.claims[Fate.FRAME] = claims.size
 
     options = {
         "amount": roles.amount,
         "claim_id": roles.unit,
         "probable_error": roles.probable_error,
-        "amount_is": habit,
+        "amount_is": amount_is,
         "sheet": table.sheet,
         "keep_zero": bool(keep_zero),
         "procedure_code": roles.procedure_code,
@@ -112,10 +145,10 @@ def read_claims(
         "encoding": table.encoding,
     }
     choices = list(finder.families.members)
-    claims.reading = Reading(
+    reading = Reading(
         table.name, options, ledger.notes, table.columns, choices, table.sheets, table.preview()
     )
-    claims.reconciliation, claims._set_aside = reconcile(ledger), SetAside.of(ledger)
+    claims = Claims.of(order.lines(probable, rows.codes), order.ids, reading, ledger)
     report(1.0)
     return claims
 
@@ -135,7 +168,7 @@ def claims_template() -> bytes:
 
 def _check_options(amount_is: str | None, blank_amounts: str | None, keep_zero: object) -> None:
     if amount_is is not None:
-        check_choice("amount_is", amount_is, HABITS)
+        check_choice("amount_is", amount_is, AMOUNT_MEANINGS)
     if blank_amounts is not None:
         check_choice("blank_amounts", blank_amounts, amounts.BLANK_CHOICES)
     if not isinstance(keep_zero, bool | np.bool_):
@@ -147,6 +180,8 @@ def _downgrade_table(
 ) -> dict[str, float] | None:
     if downgrades is None:
         return None
+    if is_series(downgrades):
+        downgrades = {str(code): amount for code, amount in downgrades.items()}
     allowed = (
         check_downgrades(downgrades)
         if isinstance(downgrades, Mapping)

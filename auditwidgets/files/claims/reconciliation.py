@@ -1,4 +1,4 @@
-"""The account of a file: rows and dollars read = in the frame + set aside."""
+"""The reconciliation of a file: rows and dollars read = in the frame + set aside."""
 
 from dataclasses import dataclass
 
@@ -6,14 +6,14 @@ import numpy as np
 
 from auditwidgets.core.arrays import Ints
 from auditwidgets.core.summary import Summary, counted, money
-from auditwidgets.files.claims.ledger import LABELS, Fate, Ledger
+from auditwidgets.files.claims.ledger import LABELS, Disposition, Ledger
 from auditwidgets.files.tables import csv_bytes
 from auditwidgets.files.tables.grid import Grid
 
 
 @dataclass(frozen=True)
-class Entry:
-    """`claims` is 0 for rows that are not claims of their own, such as totals and repeats."""
+class Subtotal:
+    """One line of a reconciliation. `claims` is 0 for such rows as totals and repeats."""
 
     label: str
     rows: int
@@ -25,17 +25,17 @@ class Entry:
 class Reconciliation(Summary):
     """Every row below the header is in `frame` or in one entry of `set_aside`."""
 
-    frame: Entry
-    set_aside: tuple[Entry, ...]
+    frame: Subtotal
+    set_aside: tuple[Subtotal, ...]
 
     @property
-    def entries(self) -> tuple[Entry, ...]:
+    def entries(self) -> tuple[Subtotal, ...]:
         """The frame, then each reason for setting rows aside. They add up to `read`."""
         return (self.frame, *self.set_aside)
 
     @property
-    def read(self) -> Entry:
-        return Entry(
+    def read(self) -> Subtotal:
+        return Subtotal(
             "Read",
             sum(entry.rows for entry in self.entries),
             sum(entry.claims for entry in self.entries),
@@ -59,12 +59,16 @@ class Reconciliation(Summary):
 
 def reconcile(ledger: Ledger) -> Reconciliation:
     entries = []
-    for fate in Fate:
-        if not (rows := ledger.marked(fate)).any():
+    for disposition in Disposition:
+        if not (rows := ledger.marked(disposition)).any():
             continue
         dollars = int(ledger.cents.sum(where=rows)) / 100
-        entries.append(Entry(LABELS[fate], int(rows.sum()), ledger.claims.get(fate, 0), dollars))
-    entries += [Entry(why, len(rows), 0, 0.0) for why, rows in ledger.table.skipped.items()]
+        entries.append(
+            Subtotal(
+                LABELS[disposition], int(rows.sum()), ledger.claims.get(disposition, 0), dollars
+            )
+        )
+    entries += [Subtotal(why, len(rows), 0, 0.0) for why, rows in ledger.table.skipped.items()]
     return Reconciliation(entries[0], tuple(entries[1:]))
 
 
@@ -80,9 +84,9 @@ class SetAside:
     def of(cls, ledger: Ledger) -> "SetAside":
         table = ledger.table
         rows = {
-            LABELS[fate]: table.numbers_of(ledger.marked(fate))
-            for fate in Fate
-            if fate != Fate.FRAME
+            LABELS[disposition]: table.numbers_of(ledger.marked(disposition))
+            for disposition in Disposition
+            if disposition != Disposition.FRAME
         }
         return cls(table.grid, table.columns, rows | table.skipped)
 

@@ -12,8 +12,8 @@ from auditwidgets.files.tables import NeedsChoice
 from auditwidgets.files.tables.choices import quoted
 from auditwidgets.files.tables.subsets import Subset
 
-HABITS = ("line", "claim", "mixed")
-# So many claims, each with its own amount on every row, do not arise by chance.
+AMOUNT_MEANINGS = ("line", "claim", "mixed")
+# This many claims with one amount on all of their rows are unlikely to be chance.
 _CONVINCING_CLAIMS = 10
 
 
@@ -28,15 +28,15 @@ class Repeats:
         varied = claims.any(claims.differ(cents, self._first))
         self.equal = ~varied & (self._sizes > 1) & (self._first != 0)
         self.unequal = varied & ~claims.any(cents < 0)
-        # A reversed claim holds several amounts under either habit. It repeats if all of them do.
+        # A reversed claim has several amounts either way. It is `equal` if each of them repeats.
         self._reversed = np.flatnonzero((varied & ~self.unequal)[claims.of])
         self._versions = pairs(claims.of[self._reversed], cents[self._reversed])
         once = self._reversed[self._versions.first_rows()[self._versions.sizes() == 1]]
         self.equal[claims.of[self._reversed]] = True
         self.equal[claims.of[once]] = False
 
-    def habit(self, copies: Bools) -> str:
-        """What the amounts are, where that is clear."""
+    def infer_meaning(self, copies: Bools) -> str:
+        """The value of `amount_is` that the file shows. If it shows none, the user is asked."""
         equal, unequal = int(self.equal.sum()), int(self.unequal.sum())
         if not equal or vocabulary.says_line(self._column):
             return "line"
@@ -52,7 +52,7 @@ class Repeats:
             f"Wherever a claim has several rows, they have the same amount, {self._example()}. "
             "Is that each line's own amount, to be added up, or the claim's amount, repeated?",
             "amount_is",
-            HABITS[:2],
+            AMOUNT_MEANINGS[:2],
         )
 
     def is_plainly_repeated(self) -> bool:
@@ -63,7 +63,7 @@ class Repeats:
         return bool(varied or vocabulary.says_claim(self._column))
 
     def _are_stray_copies(self, copies: Bools) -> bool:
-        """A few rows entered twice, in a file that otherwise has a row a claim."""
+        """Whether a file of one row for each claim merely has a few rows entered twice."""
         claims = self._claims
         extra = (self._sizes[self.equal] - 1).sum()
         only_one = claims.count > 2 and not vocabulary.says_claim(self._column)
@@ -108,14 +108,14 @@ class Repeats:
             ["line", "mixed"],
         )
 
-    def repeated_rows(self, habit: str) -> Bools:
-        """The rows that only say again what an earlier row said."""
-        if habit == "line":
+    def repeated_rows(self, amount_is: str) -> Bools:
+        """The rows that repeat their claim's amount."""
+        if amount_is == "line":
             return np.zeros(len(self._rows), bool)
-        if habit == "claim" and self.unequal.any():
+        if amount_is == "claim" and self.unequal.any():
             raise self._ask_mixed()
         claims = self._claims
-        counts_once = self.equal if habit == "mixed" else np.ones(claims.count, bool)
+        counts_once = self.equal if amount_is == "mixed" else np.ones(claims.count, bool)
         repeated: Bools = counts_once[claims.of]
         repeated[claims.first_rows()] = False
         repeated[self._reversed[self._versions.first_rows()]] = False
@@ -123,7 +123,7 @@ class Repeats:
         return repeated
 
     def _refuse_rebilled(self, repeated: Bools) -> None:
-        """Paid, reversed and paid the same again cannot be told from paid and reversed."""
+        """Refuse a repeated amount that was reversed and may have been paid again."""
         claims, cents = self._claims.of[self._reversed], self._cents[self._reversed]
         sizes = pairs(claims, np.abs(cents))
         uneven = sizes.any(cents < 0) & sizes.any(cents > 0) & (sizes.sum(np.sign(cents)) != 0)
@@ -136,13 +136,13 @@ class Repeats:
                 "in the end is unclear. Use a column of line amounts, or export final claims only."
             )
 
-    def note(self, habit: str, repeated: Bools) -> None:
+    def note(self, amount_is: str, repeated: Bools) -> None:
         if repeated.any():
             self._ledger.notes.append(
                 f"{quoted(self._column)} repeats a claim's amount on each of its rows. It was "
                 f"counted once, which sets aside {counted(int(repeated.sum()), 'row')}."
             )
-        elif habit == "line" and self.equal.any():
+        elif amount_is == "line" and self.equal.any():
             self._ledger.notes.append(
                 f"Equal amounts were added up as separate lines in "
                 f"{counted(int(self.equal.sum()), 'claim')}, {self._example()}."

@@ -1,11 +1,14 @@
-"""A frame that remembers how it was read."""
+"""The frame that was read from a file, with the record of how it was read."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
-from auditwidgets.core.population import Population
+from numpy.typing import ArrayLike
+
+from auditwidgets.core.population import Lines, Population
 from auditwidgets.core.summary import Summary
-from auditwidgets.files.claims.reconciliation import Reconciliation, SetAside
+from auditwidgets.files.claims.ledger import Disposition, Ledger
+from auditwidgets.files.claims.reconciliation import Reconciliation, SetAside, reconcile
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,11 +38,20 @@ class Reading(Summary):
 
 
 class Claims(Population):
-    """The frame that `read_claims` found in a file, with the account of every row."""
+    """The frame that `read_claims` found in a file, with every row accounted for."""
 
     reading: Reading
     reconciliation: Reconciliation
     _set_aside: SetAside
+
+    @classmethod
+    def of(cls, lines: Lines, ids: ArrayLike | None, reading: Reading, ledger: Ledger) -> Self:
+        """For the reader, which has already checked the lines."""
+        claims = cls._from_checked(lines, ids)
+        ledger.claims[Disposition.FRAME] = claims.size
+        claims.reading = reading
+        claims.reconciliation, claims._set_aside = reconcile(ledger), SetAside.of(ledger)
+        return claims
 
     def set_aside_csv(self) -> bytes:
         """The rows that are not in the frame, each with its number in the file and the reason."""

@@ -50,14 +50,14 @@ class Rows:
         amounts.check_cells(self.ledger, names, columns)
         blank = np.all([column.blank for column in self._paid], axis=0)
         amounts.settle_blanks(self.ledger, names[0], blank, blank_amounts)
-        self._paid.clear()  # the ledger has the cents, and the marks have served
+        self._paid.clear()  # frees memory: the ledger has the cents
 
     def probable_errors(
         self, grouping: Grouping, downgrades: dict[str, float] | None
     ) -> Ints | None:
         """In cents, shaped like the ledger's lines, or None if each is its whole line.
 
-        The columns that they come from are used up.
+        This can be called only once, since it frees the columns that they come from.
         """
         if downgrades and self.codes:
             return probable.from_downgrades(self.ledger, self.codes(), downgrades)

@@ -6,7 +6,7 @@ import numpy as np
 
 from auditwidgets.core.arrays import Bools, Ints
 from auditwidgets.core.summary import money
-from auditwidgets.files.claims.ledger import Fate, Ledger
+from auditwidgets.files.claims.ledger import Disposition, Ledger
 from auditwidgets.files.tables.texts import Cells, is_empty, matches
 
 _WORD = "(?:(?:grand|sub|page|report|claim|provider|running|overall)[ -]?)?(?:totals?|sum)"
@@ -31,7 +31,7 @@ def set_totals_aside(ledger: Ledger, ids: Cells | None) -> None:
     adding_up = _adding_up(ledger.cents, sure, suspects)
     totals = sure.copy()
     totals[adding_up] |= _are_totals(ledger, adding_up, ids, labelled, no_id)
-    ledger.fates[totals] = Fate.TOTAL
+    ledger.dispositions[totals] = Disposition.TOTAL
     _note(ledger, totals, adding_up)
 
 

@@ -1,4 +1,4 @@
-"""Tables as people have them, in any usual format, with no knowledge of what they hold."""
+"""Reading a table from any usual format. Nothing here knows what its columns mean."""
 
 from auditwidgets.files.tables.choices import NeedsChoice
 from auditwidgets.files.tables.export import csv_bytes

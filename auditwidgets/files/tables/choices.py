@@ -7,9 +7,28 @@ from auditwidgets.core.checks import AuditError
 
 
 class NeedsChoice(AuditError):
-    """The user must decide: read again with the keyword `option` set to one of `choices`.
+    """A file has more than one reading, and the user must choose.
 
-    `question` asks it in plain words, for a screen that offers the choices as a list.
+    Read the file again with the keyword `option` set to one of `choices`.
+
+    Parameters
+    ----------
+    question : str
+        What is asked, in plain words.
+    option : str
+        The keyword that answers it.
+    choices : sequence of str
+        The possible answers.
+
+    Examples
+    --------
+    >>> from io import BytesIO
+    >>> from auditwidgets import read_claims
+    >>> try:
+    ...     read_claims(BytesIO(b"icn,paid\\nA,10\\nA,10\\nB,7\\nB,7\\n"))
+    ... except NeedsChoice as asked:
+    ...     print(asked.option, asked.choices)
+    amount_is ['line', 'claim']
     """
 
     def __init__(self, question: str, option: str, choices: Sequence[str]) -> None:

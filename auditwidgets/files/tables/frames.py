@@ -1,7 +1,8 @@
 """DataFrames and Parquet, whose column names are given rather than found."""
 
+import sys
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -15,6 +16,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PARQUET = b"PAR1"
+
+
+def is_series(value: object) -> "TypeGuard[pd.Series[Any]]":
+    """pandas is slow to import, and nobody has a Series until it is imported."""
+    return "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].Series)
 
 
 def frame_grid(frame: "pd.DataFrame") -> tuple[list[str], TypedGrid]:
@@ -78,6 +84,8 @@ def _from_arrow(values: Any) -> Column:
         # By way of text, so that a single-precision 19.99 does not become 19.9899997.
         exact = values if kind == pa.float64() else values.cast(pa.string()).cast(pa.float64())
         return Column(pa.repeat("", len(values)), exact.to_numpy())
+    if pa.types.is_duration(kind):  # as text, Arrow would give a bare number
+        return column_of(values.to_pylist())
     try:
         return Column(values.cast(pa.string()).fill_null("").combine_chunks())
     except pa.ArrowException:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from auditwidgets.core.arrays import Bools, Floats, Ints
+from auditwidgets.core.checks import AuditError
 from auditwidgets.files.tables.texts import Cells
 
 Progress = Callable[[float], None]
@@ -12,6 +13,8 @@ Progress = Callable[[float], None]
 
 def stage(progress: Progress | None, start: float, end: float) -> Progress:
     """Report one step's progress as the part from `start` to `end` of the whole."""
+    if progress is not None and not callable(progress):
+        raise AuditError(f"progress={progress!r} is not a function. Give one that takes a share.")
     return lambda share: progress(start + (end - start) * share) if progress else None
 
 
@@ -37,7 +40,7 @@ class Grid(Protocol):
     height: int
 
     def rows(self, positions: Ints) -> list[list[str]]:
-        """Whole rows, trimmed. Meant for a few."""
+        """Whole rows, trimmed. This is slow, so ask for few."""
 
     def whole_rows(self, positions: Ints) -> Cells:
         """One text for each row, equal where the rows are."""

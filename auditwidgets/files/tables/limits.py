@@ -1,5 +1,8 @@
 """How large a table may be."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from auditwidgets.core.checks import AuditError
 
 MAX_BYTES = 1_000_000_000
@@ -8,6 +11,17 @@ MAX_COLUMNS = 2_000
 MAX_ROW_BYTES = 1_000_000
 MAX_SHEET_CELLS = 30_000_000
 MAX_SPARSE_CELLS = 3_000_000
+
+
+@contextmanager
+def within_memory() -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise AuditError(
+            "The computer ran out of memory while reading the file. Close other programs, or "
+            "export fewer columns or a shorter period."
+        ) from None
 
 
 def check_bytes(size: int, *, unpacked: bool = False) -> None:

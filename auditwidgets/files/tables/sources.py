@@ -64,20 +64,25 @@ def _read(source: File) -> Upload:
     if isinstance(source, Upload):
         return source
     if isinstance(source, str | os.PathLike):
-        return _read_path(Path(source).expanduser())
+        return _read_path(Path(os.path.expanduser(os.fsdecode(source))))
     if not hasattr(source, "read"):
         raise AuditError(
             f"source is of type {type(source).__name__}. Give a file's path, an open file or a "
             "DataFrame."
         )
     data = bytearray()
-    while chunk := source.read(CHUNK):
-        data += chunk.encode() if isinstance(chunk, str) else chunk
-        limits.check_bytes(len(data))
+    try:
+        while len(data) <= limits.MAX_BYTES and (chunk := source.read(CHUNK)):
+            data += chunk.encode() if isinstance(chunk, str) else chunk
+    except (OSError, ValueError) as error:
+        raise AuditError(f'The file cannot be read: {error}. Open it with mode "rb".') from error
+    limits.check_bytes(len(data))
     return Upload(PurePath(str(getattr(source, "name", "file"))).name, bytes(data))
 
 
 def _read_path(path: Path) -> Upload:
+    if "\0" in str(path):
+        raise AuditError(f"{quoted(str(path))} is not a path. Give a file's path, or an open file.")
     try:
         size = path.stat().st_size
         limits.check_bytes(size)

@@ -1,4 +1,4 @@
-"""Most of a file's rows, without a number in memory for each."""
+"""A selection of rows, held as a mask to save memory."""
 
 from functools import cached_property
 

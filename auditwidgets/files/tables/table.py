@@ -1,4 +1,4 @@
-"""A table with its header found and its furniture set apart."""
+"""A table with its header found and its titles, notes and blank rows set apart."""
 
 from collections.abc import Iterable
 from functools import cached_property
@@ -9,9 +9,9 @@ from auditwidgets.core.arrays import Bools, Indices, Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted
 from auditwidgets.files.tables.choices import NeedsChoice, listed, quoted, rows_named
-from auditwidgets.files.tables.furniture import BLANK, lay_out
 from auditwidgets.files.tables.grid import Column, Grid, Progress, stage
 from auditwidgets.files.tables.header import column_names
+from auditwidgets.files.tables.layout import BLANK, lay_out
 from auditwidgets.files.tables.money import Money, read_money
 from auditwidgets.files.tables.names import normalise
 from auditwidgets.files.tables.texts import Cells, tidy

@@ -1,4 +1,4 @@
-"""Chores on Arrow arrays of text, which hold millions of cells without a Python object each."""
+"""Helpers for Arrow arrays of text, which hold millions of cells without a Python object each."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property

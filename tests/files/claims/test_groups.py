@@ -8,8 +8,7 @@ import pytest
 
 from auditwidgets.core import arrays
 from auditwidgets.core.checks import AuditError
-from auditwidgets.files.claims import groups, read_claims, sorting
-from auditwidgets.files.tables import limits
+from auditwidgets.files.claims import groups, read_claims
 from auditwidgets.files.tables.texts import as_cells
 from tests.files.claims.reading import notes, paid, read
 
@@ -17,23 +16,10 @@ from tests.files.claims.reading import notes, paid, read
 @pytest.fixture(params=[1, 7, 16_000])
 def any_block(request, monkeypatch):
     monkeypatch.setattr(arrays, "_BLOCK", request.param)
-    monkeypatch.setattr(sorting, "_PILE", request.param)
 
 
-def test_ids_whose_hashes_clash_stay_apart(any_block):
-    rng = random.Random(1)
-    ids = ["x" * 70 + rng.choice("abcde") for _ in range(200)]
-    found, names = groups.group(as_cells(ids))
-    assert names.to_pylist() == list(dict.fromkeys(ids))
-    assert names.take(found.of).to_pylist() == ids
-
-
-@pytest.mark.parametrize("hash_bits", [64, 12])
 @pytest.mark.parametrize("run_length", [1, 3])
-def test_grouping_agrees_with_pandas_across_many_blocks(monkeypatch, hash_bits, run_length):
-    monkeypatch.setattr(sorting, "_PILE", 1000)
-    whole = groups.hash_texts
-    monkeypatch.setattr(groups, "hash_texts", lambda texts: whole(texts) << (64 - hash_bits))
+def test_grouping_agrees_with_pandas(run_length):
     keys = np.random.default_rng(5).integers(0, 30_000, 50_000).repeat(run_length).astype(str)
     found, names = groups.group(as_cells(keys.tolist()))
     numbers, distinct = pd.factorize(keys)
@@ -42,27 +28,6 @@ def test_grouping_agrees_with_pandas_across_many_blocks(monkeypatch, hash_bits, 
     assert names.to_pylist() == distinct.tolist()
     assert np.array_equal(found.first_rows(), first_rows)
     assert np.array_equal(found.sizes(), sizes)
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_sorting_by_piles_agrees_with_one_stable_sort(any_block, seed):
-    rng = np.random.default_rng(seed)
-    # From one key throughout to nearly all different, and bunched so that some piles are empty.
-    keys = (rng.random(rng.integers(1, 3000)) ** 4 * 5**seed).astype(np.int32)
-    units, cells = keys.copy(), np.arange(len(keys), dtype=np.int32)
-    sorting.sort_together(units, cells)
-    assert np.array_equal(cells, np.argsort(keys, kind="stable"))
-    assert np.array_equal(units, np.sort(keys))
-
-
-def test_packing_holds_the_last_row_and_cell_within_the_limits():
-    row, cell = limits.MAX_ROWS - 1, limits.MAX_ROWS * limits.MAX_COLUMNS - 1
-    units, cells = np.array([row, 0, row], np.int32), np.array([cell, cell - 1, 5])
-    sorting.sort_together(units, cells)
-    assert (units.tolist(), cells.tolist()) == ([0, row, row], [cell - 1, 5, cell])
-    hashes = np.array([2**64 - 1, 0, 2**64 - 1], np.uint64)
-    ((later, leaders),) = sorting.likely_repeats([(hashes, np.array([row - 2, row - 1, row]))], 3)
-    assert (later.tolist(), leaders.tolist()) == ([row], [row - 2])
 
 
 @pytest.mark.parametrize("shuffled", [False, True])

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from auditwidgets.core import arrays
-from auditwidgets.files.claims import read_claims, sorting
+from auditwidgets.files.claims import read_claims
 from auditwidgets.files.tables import Upload
 from tests.files.claims.reading import paid
 from tests.files.tables.forms import WORKBOOKS, delimited, saved
@@ -96,7 +96,6 @@ def write(names, rows, rng):
 def test_a_known_frame_comes_back_with_every_row_accounted_for(seed, monkeypatch):
     if seed % 2:
         monkeypatch.setattr(arrays, "_BLOCK", 7)
-        monkeypatch.setattr(sorting, "_PILE", 5)
     rng = random.Random(seed)
     known = known_claims(rng)
     source, row_count = write(*lay_out(known, rng), rng)

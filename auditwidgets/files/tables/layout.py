@@ -143,7 +143,7 @@ def _repeats(grid: Grid, header: list[str], among: Bools) -> Bools:
 
 
 def _are_notes(texts: Cells, titles: list[list[str]], width: int) -> Bools:
-    """Which cells that stand alone are remarks. In a list, most words are mistakes instead."""
+    """Which cells that stand alone are remarks. In a one-column list, only stock phrases are."""
     found = matches(texts, _STOCK_NOTE if width == 1 else f"{_STOCK_NOTE}|{_PROSE}")
     return found | flags(pc.is_in(texts, as_cells(["".join(row) for row in titles])))
 
@@ -162,7 +162,7 @@ def _page_titles(grid: Grid, titles: list[list[str]], repeats: Bools) -> Bools:
 
 
 def _foot(grid: Grid, tail: Ints, blank: Bools, known: Bools, width: int) -> Bools:
-    """The remarks below the last row of data. Totals are left to whoever knows what they sum."""
+    """The remarks below the last row of data. Total rows are left for the caller to find."""
     notes, after_gap = [], False
     for position, row in zip(tail.tolist(), grid.rows(tail), strict=True):
         cells = [cell for cell in row if cell]
