@@ -3,7 +3,8 @@
 The interactive panels are in `auditwidgets.panels`; importing this package loads none of them.
 """
 
-from auditwidgets.core.advantage import ratio_advantage
+from auditwidgets.core.advice.plan import plan
+from auditwidgets.core.advice.verdict import check_plan
 from auditwidgets.core.appraisal import (
     Appraisal,
     BoundRefused,
@@ -13,13 +14,14 @@ from auditwidgets.core.appraisal import (
 )
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Sample, draw, fingerprint, ratstats_numbers
+from auditwidgets.core.frame.population import Population
 from auditwidgets.core.models import AllOrNothing, AmountDependent, LineItem, UniformPartial
-from auditwidgets.core.planning import plan
-from auditwidgets.core.plans import Plan, Stratum
-from auditwidgets.core.population import Population
+from auditwidgets.core.models.advantage import ratio_advantage
+from auditwidgets.core.models.variance import WorstCase, expected_variance, worst_case
+from auditwidgets.core.plans import Plan
+from auditwidgets.core.requests import Stratum
 from auditwidgets.core.rules import RULES
-from auditwidgets.core.simulation import Simulation, check_plan, coverage_by_rate, simulate
-from auditwidgets.core.variance import WorstCase, expected_variance, worst_case
+from auditwidgets.core.simulation import Simulation, coverage_by_rate, simulate
 from auditwidgets.files.audit import (
     appraise_findings,
     read_findings,

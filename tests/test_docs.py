@@ -1,10 +1,13 @@
 import re
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
 import auditwidgets as aw
 from auditwidgets import panels
+from auditwidgets.core.bounds import BOUNDS
+from auditwidgets.core.designs import DESIGNS
 from auditwidgets.panels.controls import CONTROLS
 
 ROOT = Path(__file__).parents[1]
@@ -20,6 +23,8 @@ def examples(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
+@patch.dict(BOUNDS)  # an example may add a bound or a design
+@patch.dict(DESIGNS)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "__main__"}

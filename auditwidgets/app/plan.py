@@ -15,9 +15,9 @@ from auditwidgets.app.plan_flags import (
     parse_plan_flags,
     with_flag_names,
 )
+from auditwidgets.core.advice.plan import plan
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.models import AmountDependent, ErrorModel, LineItem
-from auditwidgets.core.planning import plan
 from auditwidgets.core.plans import Plan
 from auditwidgets.files.claims import Claims, read_claims
 from auditwidgets.files.examples import EXAMPLES, bundled

@@ -5,9 +5,11 @@ from argparse import SUPPRESS, ArgumentTypeError
 from typing import Any
 
 from auditwidgets.app.console import Parser
-from auditwidgets.core.groups import ESTIMATORS, METHODS
+from auditwidgets.core.bounds import BOUNDS
+from auditwidgets.core.designs import DESIGNS
+from auditwidgets.core.frame.groups import ESTIMATORS, METHODS
 from auditwidgets.core.models import AllOrNothing, AmountDependent, LineItem, Rate, UniformPartial
-from auditwidgets.core.plans import BOUNDS, DESIGNS, MAX_STRATA
+from auditwidgets.core.requests import MAX_STRATA
 from auditwidgets.files.examples import EXAMPLES
 
 MODELS = {
@@ -132,9 +134,9 @@ DESIGN_FLAGS: dict[str, dict[str, Any]] = {
     "min_per_stratum": _count("the fewest reviews in a stratum (default: 2)"),
     "min_size": _count("the fewest reviews in all"),
     "assurance": _share("enlarge the sample until this share of audits meets the margin"),
-    "design": {"choices": DESIGNS, "help": "sample claims (the default) or pennies"},
+    "design": {"choices": list(DESIGNS), "help": "sample claims (the default) or pennies"},
     "bound": {
-        "choices": BOUNDS,
+        "choices": list(BOUNDS),
         "type": lambda name: name.replace("-", "_"),
         "help": "the lower bound that the audit will use",
     },

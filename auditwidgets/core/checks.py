@@ -1,9 +1,9 @@
 """Refusal of bad input, in words that name the argument, its value and the cure."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from numbers import Real
-from typing import TypeVar
+from typing import Any, TypeGuard, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,28 @@ Choice = TypeVar("Choice", bound=str)
 
 
 class AuditError(ValueError):
-    """Input that cannot be used. The message is fit to show to an auditor."""
+    """Input that cannot be used. The message names the cause, and is fit to show to an auditor.
+
+    Parameters
+    ----------
+    message : str
+        What is wrong, and what to do about it.
+
+    Examples
+    --------
+    >>> import auditwidgets as aw
+    >>> try:
+    ...     aw.AllOrNothing(30)
+    ... except aw.AuditError as error:
+    ...     print(error)
+    rate=30 is not a share. Give a number from 0 to 1. For 30%, write 0.3.
+    """
+
+
+def is_list(value: object) -> TypeGuard[Iterable[Any]]:
+    """Whether this is several values: a list, tuple or range, a numpy array or a pandas Series."""
+    is_sequence = isinstance(value, Sequence) and not isinstance(value, str | bytes)
+    return is_sequence or getattr(value, "ndim", 0) == 1
 
 
 def check_number(name: str, value: object) -> float:
@@ -49,9 +70,11 @@ def check_share(name: str, value: object) -> float:
 
 def check_confidence(value: object, name: str = "confidence") -> float:
     level = check_share(name, value)
-    if not 0.5 <= level < 1:
+    # Any nearer to 1, the two-sided level rounds to 1 and the margin is infinite.
+    if level < 0.5 or (1 + level) / 2 >= 1 - 1e-15:
         raise AuditError(
-            f"{name}={level:g} is not usable. Give a level from 0.5 to below 1, such as 0.90."
+            f"{name}={level!r} is not usable. Give a level from 0.5 to clearly below 1, "
+            "such as 0.90."
         )
     return level
 
@@ -66,7 +89,10 @@ def check_choice(name: str, value: object, choices: Sequence[Choice]) -> Choice:
 def check_numbers(name: str, values: ArrayLike) -> Floats:
     """A fresh, flat, non-empty array of finite numbers."""
     try:
-        numbers = np.array(values, dtype=np.float64)
+        given = np.asarray(values)
+        if given.dtype.kind in "mM" or getattr(getattr(values, "dtype", 0), "kind", "") == "M":
+            raise TypeError("these are dates or times")
+        numbers = given.astype(np.float64)
     except (TypeError, ValueError) as error:
         raise AuditError(f"{name} must be a list of numbers: {error}.") from error
     if numbers.ndim != 1:

@@ -1,5 +1,6 @@
 """How numbers and results read: in a sentence, at a prompt and in a notebook."""
 
+from dataclasses import dataclass
 from html import escape
 
 
@@ -8,8 +9,8 @@ def money(dollars: float, *, cents: bool = False) -> str:
     >>> money(52098.104), money(-12.5, cents=True)
     ('$52,098', '-$12.50')
     """
-    digits = f"{abs(dollars):,.{2 if cents else 0}f}"
-    return f"-${digits}" if dollars < 0 and digits.strip("0.") else f"${digits}"
+    text = f"{abs(dollars):,.{2 if cents else 0}f}"
+    return f"-${text}" if dollars < 0 and text.strip("0.") else f"${text}"
 
 
 def percent(share: float, decimals: int = 1) -> str:
@@ -20,8 +21,8 @@ def percent(share: float, decimals: int = 1) -> str:
     """
     while decimals < 6 and 0 < share < 1 and round(100 * share, decimals) in (0, 100):
         decimals += 1
-    digits = f"{100 * share:,.{decimals}f}"
-    return f"{digits.rstrip('0').rstrip('.') if decimals else digits}%"
+    text = f"{100 * share:,.{decimals}f}"
+    return f"{text.rstrip('0').rstrip('.') if decimals else text}%"
 
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:
@@ -32,6 +33,28 @@ def counted(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
+def digits(value: float) -> str:
+    """A number with enough digits for a result to be checked on a calculator."""
+    whole_digits = len(f"{abs(value):.0f}")
+    decimals = max(2, 7 - whole_digits) if abs(value) >= 1 or not value else 9
+    text = f"{abs(value):,.{decimals}f}".rstrip("0").rstrip(".")
+    return f"(−{text})" if value < 0 else text
+
+
+def to_the_cent(dollars: float) -> str:
+    return money(dollars, cents=True)
+
+
+@dataclass(frozen=True)
+class Step:
+    """One line of arithmetic. `numbers` is `formula` with its symbols filled in, or empty."""
+
+    label: str
+    formula: str
+    numbers: str
+    result: str
+
+
 class Summary:
     """Prints as labelled lines, and shows as a small table. Use with `@dataclass(repr=False)`."""
 
@@ -40,6 +63,15 @@ class Summary:
 
     def _rows(self) -> list[tuple[str, str]]:
         raise NotImplementedError
+
+    @property
+    def heading(self) -> str:
+        return self._title()
+
+    @property
+    def facts(self) -> list[tuple[str, str]]:
+        """The labelled lines that are printed under the heading."""
+        return self._rows()
 
     def __repr__(self) -> str:
         rows = self._rows()

@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from inspect import signature
 from typing import Any, Self
 
-from auditwidgets.core.checks import AuditError, check_choice
-from auditwidgets.core.groups import Estimator, Method
+from auditwidgets.core.checks import AuditError, check_choice, is_list
+from auditwidgets.core.frame.groups import Estimator, VarianceMethod
 from auditwidgets.core.models import (
     AllOrNothing,
     AmountDependent,
@@ -17,7 +17,7 @@ from auditwidgets.core.models import (
     Rate,
     UniformPartial,
 )
-from auditwidgets.core.plans import TARGET_KINDS, Bound, Design, TargetKind
+from auditwidgets.core.requests import TARGET_KINDS, TargetKind
 from auditwidgets.core.rules import RULES
 from auditwidgets.files.claims import read_claims
 from auditwidgets.files.examples import EXAMPLES
@@ -63,12 +63,12 @@ class Settings:
     target_value: float = 0.1
     confidence: float = 0.9
     estimator: Estimator = "ratio"
-    method: Method = "roberts"
+    method: VarianceMethod = "roberts"
     strata: int | tuple[float, ...] = 1
     min_per_stratum: int = 2
     min_size: int = 2
-    design: Design = "claims"
-    bound: Bound | None = None
+    design: str = "claims"
+    bound: str | None = None
     assurance: float | None = None
     rule: str | None = None
     true_odds_ratio: float | None = None
@@ -91,8 +91,10 @@ class Settings:
             raise AuditError("reading's downgrades are not a table of codes and amounts.")
         object.__setattr__(self, "claim_rate", rates.claim_rate)
         object.__setattr__(self, "line_rate", rates.line_rate)
-        if isinstance(self.strata, list) or self.strata is None:
-            object.__setattr__(self, "strata", tuple(self.strata or ()) or 1)
+        if is_list(self.strata) or self.strata is None:
+            object.__setattr__(
+                self, "strata", (self.strata is not None and tuple(self.strata)) or 1
+            )
 
     def changed(self, **changes: Any) -> Self:
         """These settings with some replaced. A target goes by its keyword: `margin=5_000`."""

@@ -6,10 +6,10 @@ from functools import partial
 import ipywidgets as ipw
 import numpy as np
 
-from auditwidgets.core.advantage import normal_advantages, simulated_advantages
 from auditwidgets.core.arrays import Floats
+from auditwidgets.core.frame.population import Population
+from auditwidgets.core.models.advantage import normal_advantages, simulated_advantages
 from auditwidgets.core.plans import Plan
-from auditwidgets.core.population import Population
 from auditwidgets.core.summary import percent
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import ESTIMATOR_PENS, GUIDE, PRESENT, Chart, Pen, place

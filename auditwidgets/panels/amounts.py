@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import ipywidgets as ipw
 from markupsafe import Markup
 
+from auditwidgets.core.frame.population import Population
 from auditwidgets.core.plans import Plan
-from auditwidgets.core.population import Population
 from auditwidgets.core.summary import money
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.histogram import Histogram
@@ -39,5 +39,5 @@ def summary(claims: Population) -> Markup:
     return facts(
         ("Claims", f"{claims.size:,}"),
         ("Total paid", money(claims.total, cents=True)),
-        *Population._rows(claims),
+        *claims.statistics(),
     )

@@ -29,7 +29,7 @@ class AuditView:
         result = audit.appraisal
         self.words.write(
             tag("p", audit.sentence, css="aw-sentence"),
-            tag("p", f"{audit.method.name}. {audit.findings._title()}.", css="aw-assumed"),
+            tag("p", f"{audit.method.name}. {audit.findings.heading}.", css="aw-assumed"),
             facts(
                 ("Estimate", money(result.estimate)),
                 ("Standard error", money(result.standard_error)),

@@ -91,7 +91,7 @@ class Draw(Panel):
                     generator=self.generator.read(),
                     order=self.order.read(),
                 ),
-                self.scenario._keep_sample,
+                self.scenario.keep_sample,
             )
 
     def refresh(self, plan: Plan) -> None:
@@ -112,7 +112,7 @@ class Draw(Panel):
             self.rows.write()
             return
         self.status.write(
-            tag("p", f"{sample._title()}.", css="aw-heading"),
+            tag("p", f"{sample.heading}.", css="aw-heading"),
             facts(("Seed", seed_text(sample.seed)), ("Frame fingerprint", sample.fingerprint)),
             bullets(sample.notes),
             history if earlier else "",

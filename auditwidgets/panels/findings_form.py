@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from auditwidgets.core.plans import BOUND_NAMES
+from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.rules import MISSING_NAMES, RULES, UNDERPAYMENT_NAMES
 from auditwidgets.panels.parts.browser import drop_zone
 from auditwidgets.panels.parts.fields import Choice, Entry, Fold, Label, parse_number
@@ -15,7 +15,7 @@ CHOICE_NAMES: dict[str, dict[Any, str]] = {
     "missing": {key: name.capitalize() for key, name in MISSING_NAMES.items()},
     "underpayments": {key: name.capitalize() for key, name in UNDERPAYMENT_NAMES.items()},
     "estimator": {"ratio": "Ratio", "expansion": "Expansion"},
-    "bound": {key: name.capitalize() for key, name in BOUND_NAMES.items()},
+    "bound": {key: bound.name.capitalize() for key, bound in BOUNDS.items()},
     "confidence": {0.8: "80%", 0.9: "90%", 0.95: "95%", 0.99: "99%"},
     "frame": {
         "sample": "The sample that was drawn here",

@@ -9,8 +9,8 @@ from typing import Any
 import ipywidgets as ipw
 
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.frame.population import Population
 from auditwidgets.core.plans import Plan
-from auditwidgets.core.population import Population
 from auditwidgets.core.summary import money
 from auditwidgets.files.claims import Claims, Reconciliation, claims_template, column_choices
 from auditwidgets.files.examples import Example
@@ -127,7 +127,7 @@ class Frame(Panel):
     def _read(self, file: File) -> None:
         def work(progress: Progress) -> State | _Refusal:
             try:
-                return self.scenario._loaded(file, progress)
+                return self.scenario.read_file(file, progress)
             except AuditError as error:
                 return _Refusal(file, error, _opened(file))
 
@@ -136,7 +136,7 @@ class Frame(Panel):
 
     def _take(self, outcome: State | _Refusal) -> None:
         if isinstance(outcome, State):
-            self.scenario._accept(outcome)
+            self.scenario.accept(outcome)
             return
         self._refused = outcome.file
         if isinstance(outcome.error, NeedsChoice):

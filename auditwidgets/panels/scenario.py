@@ -13,8 +13,8 @@ from traitlets import HasTraits, Instance
 
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Sample, Seed, draw, fingerprint
+from auditwidgets.core.frame.population import Population, check_population
 from auditwidgets.core.plans import Plan
-from auditwidgets.core.population import Population, check_population
 from auditwidgets.files.claims import read_claims
 from auditwidgets.files.examples import Example, example
 from auditwidgets.files.scenarios import Settings
@@ -58,7 +58,7 @@ class Scenario(HasTraits):
             frame: Population = example(claims or chosen.example or "clinic")
         else:
             frame = check_population(claims)
-        self._accept(planned(frame, naming(frame, chosen)))
+        self.accept(planned(frame, naming(frame, chosen)))
         if claims is None:
             self._open_what_the_page_asks()
 
@@ -78,7 +78,7 @@ class Scenario(HasTraits):
 
     def update(self, **changes: Any) -> None:
         """Change settings and replan. Settings that cannot be planned raise, and change nothing."""
-        self._accept(self._replanning(self.settings.changed(**changes))(None))
+        self.accept(self._replanning(self.settings.changed(**changes))(None))
 
     def propose(self, on_error: Callable[[Exception], None], **changes: Any) -> None:
         """As `update`, but a slow plan is worked out in the background, and can be cancelled."""
@@ -91,18 +91,18 @@ class Scenario(HasTraits):
                 self._go_back()
                 on_error(error)
             else:
-                self._accept(state)
+                self.accept(state)
 
         self.job.start(self._replanning(settings), finish, on_cancel=self._go_back)
         if self.job.progress is not None:
             self.state = State(self.claims, settings)
 
     def use_claims(self, claims: Population) -> None:
-        self._accept(self._fitted(check_population(claims)))
+        self.accept(self._fitted(check_population(claims)))
 
     def load(self, source: Source, **options: Any) -> None:
         """Read a claims file, with `read_claims`'s options, and plan for it."""
-        self._accept(self._loaded(File(source, options), None))
+        self.accept(self.read_file(File(source, options), None))
 
     @property
     def file(self) -> File | None:
@@ -112,14 +112,14 @@ class Scenario(HasTraits):
     def restore(self, settings: Settings) -> None:
         """Go to saved settings. If they were made for a claims file, they wait for it."""
         if settings.example is not None:
-            self._accept(planned(example(settings.example), settings))
+            self.accept(planned(example(settings.example), settings))
             return
         state = fitting(self.claims, settings)
         if isinstance(self.claims, Example):
             note = "These settings were made for a claims file. Upload it in place of this example."
         else:
             note = state.note or reading_difference(settings, state.settings)
-        self._accept(replace(state, note=note))
+        self.accept(replace(state, note=note))
         self._awaiting_claims = settings
 
     @property
@@ -140,7 +140,7 @@ class Scenario(HasTraits):
 
     def draw(self, **options: Any) -> None:
         """Draw the plan's sample, with `draw`'s options."""
-        self._keep_sample(draw(self.plan, **options))
+        self.keep_sample(draw(self.plan, **options))
 
     def python(self) -> str:
         """Code that makes this plan again, checks it, and draws its sample if one is drawn."""
@@ -148,7 +148,7 @@ class Scenario(HasTraits):
         check = f"verdict = aw.check_plan(plan{f', truth=aw.{truth!r}' if truth else ''})\n"
         return plan_code(self.plan) + check + (draw_code(self.sample) if self.sample else "")
 
-    def _keep_sample(self, sample: Sample) -> None:
+    def keep_sample(self, sample: Sample) -> None:
         self._samples.append(sample)
         self.state = replace(self.state)
 
@@ -163,7 +163,7 @@ class Scenario(HasTraits):
             return lambda _: State(before.claims, settings, before.plan)
         return lambda progress: planned(before.claims, settings, progress)
 
-    def _loaded(self, file: File, progress: Progress | None) -> State:
+    def read_file(self, file: File, progress: Progress | None) -> State:
         attempts = [file]
         if self._awaiting_claims and not file.options:
             # This may be another file than the saved one, so its own habits are looked for first.
@@ -186,7 +186,7 @@ class Scenario(HasTraits):
         state = fitting(claims, saved)
         return replace(state, note=state.note or reading_difference(saved, state.settings))
 
-    def _accept(self, state: State) -> None:
+    def accept(self, state: State) -> None:
         self.job.abandon()
         self._awaiting_claims = None
         self._good = self.state = state
@@ -203,7 +203,7 @@ class Scenario(HasTraits):
             if saved is not None:
                 self.restore(saved)
         except AuditError as error:
-            self._accept(replace(self._good, note=str(error)))
+            self.accept(replace(self._good, note=str(error)))
 
 
 @cache

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import ipywidgets as ipw
 import numpy as np
 
+from auditwidgets.core.advice.curves import sizes_by_share
 from auditwidgets.core.arrays import Floats
-from auditwidgets.core.curves import sizes_by_share
-from auditwidgets.core.groups import ESTIMATORS, Estimator
+from auditwidgets.core.frame.groups import ESTIMATORS, Estimator
 from auditwidgets.core.plans import Plan
 from auditwidgets.panels.controls import ASSUMPTIONS
 from auditwidgets.panels.controls.sliders import MARGINS, PRECISIONS

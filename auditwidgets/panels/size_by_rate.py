@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import ipywidgets as ipw
 
-from auditwidgets.core.curves import RateCurve, sizes_by_rate
-from auditwidgets.core.groups import ESTIMATORS, Estimator
+from auditwidgets.core.advice.curves import RateCurve, sizes_by_rate
+from auditwidgets.core.frame.groups import ESTIMATORS, Estimator
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.summary import percent
 from auditwidgets.panels.controls import ASSUMPTIONS
@@ -65,5 +65,5 @@ class SizeByRate(Panel):
 
 def simple_sample_note(plan: Plan) -> str:
     """Says why the plan's marker is off the curves, where it is."""
-    plain = len(plan.strata) == 1 and plan.design == "claims" and plan.assurance is None
+    plain = len(plan.strata) == 1 and plan.sampling.equal_chances and plan.assurance is None
     return "" if plain else ", by the formula for a simple random sample"

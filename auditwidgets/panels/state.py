@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from auditwidgets.core.advice.plan import plan
 from auditwidgets.core.checks import AuditError
-from auditwidgets.core.planning import plan
+from auditwidgets.core.frame.population import Population
 from auditwidgets.core.plans import Plan
-from auditwidgets.core.population import Population
 from auditwidgets.files.claims import Claims
 from auditwidgets.files.examples import Example
 from auditwidgets.files.scenarios import Settings

@@ -9,7 +9,7 @@ import bqplot as bq
 import ipywidgets as ipw
 import numpy as np
 
-from auditwidgets.core.planning import plan as make_plan
+from auditwidgets.core.advice.plan import plan as make_plan
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.summary import counted, money
 from auditwidgets.files.scenarios import Settings
@@ -125,7 +125,7 @@ def _best_plan(plan: Plan, settings: Settings, progress: Progress) -> Plan:
     if not isinstance(settings.strata, tuple):
         return plan
     options = settings.changed(strata=settings.strata_count).plan_options
-    return plan.claims._remember(
+    return plan.claims.memo.get(
         ("best plan", plan.model, *options.items()),
         lambda: make_plan(plan.claims, plan.model, **options, progress=progress),
     )

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import bqplot as bq
 import ipywidgets as ipw
 
-from auditwidgets.core.plans import MAX_STRATA, Plan
-from auditwidgets.core.strata import Comparison, compare_designs, sizes_by_strata
+from auditwidgets.core.advice.comparisons import Comparison, compare_designs, sizes_by_strata
+from auditwidgets.core.plans import Plan
+from auditwidgets.core.requests import MAX_STRATA
 from auditwidgets.core.summary import counted, money
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import ESTIMATOR_PENS, PRESENT, Chart, place
@@ -31,9 +32,9 @@ class SizeByStrata(Panel):
         return [self._pennies, self.chart.widget]
 
     def refresh(self, plan: Plan) -> None:
-        show_if(self._pennies, plan.design == "penny")
-        show_if(self.chart.widget, plan.design != "penny")
-        if plan.design == "penny":
+        show_if(self._pennies, not plan.sampling.equal_chances)
+        show_if(self.chart.widget, plan.sampling.equal_chances)
+        if not plan.sampling.equal_chances:
             return
         question = (plan.claims, self.scenario.settings.changed(strata=1))
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import ipywidgets as ipw
 import numpy as np
 
-from auditwidgets.core.drift import RATES, Drift, drift
-from auditwidgets.core.groups import ESTIMATORS, Estimator
+from auditwidgets.core.advice.drift import RATES, Drift, drift
+from auditwidgets.core.frame.groups import ESTIMATORS, Estimator
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.summary import percent
 from auditwidgets.panels.panel import Panel

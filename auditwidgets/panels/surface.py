@@ -6,12 +6,12 @@ import bqplot as bq
 import ipywidgets as ipw
 import numpy as np
 
-from auditwidgets.core.curves import line_item_surface
-from auditwidgets.core.groups import ESTIMATORS
+from auditwidgets.core.advice.curves import line_item_surface
+from auditwidgets.core.frame.groups import ESTIMATORS
 from auditwidgets.core.models import AllOrNothing, LineItem
+from auditwidgets.core.models.variance import Edge, worst_case
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.summary import percent
-from auditwidgets.core.variance import Edge, worst_case
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import ESTIMATOR_PENS, PRESENT, Chart, Pen, place
 from auditwidgets.panels.parts.widgets import table, tag, text

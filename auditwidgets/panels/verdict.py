@@ -7,11 +7,11 @@ from itertools import zip_longest
 import ipywidgets as ipw
 import numpy as np
 
+from auditwidgets.core.advice.verdict import MOST_REMEDIES, Remedy, check_plan
+from auditwidgets.core.advice.verdict import Verdict as Judgement
 from auditwidgets.core.plans import Plan
-from auditwidgets.core.simulation import Remedy, Simulation, check_plan
-from auditwidgets.core.simulation import Verdict as Judgement
+from auditwidgets.core.simulation import Simulation
 from auditwidgets.core.simulation.results import LABELS
-from auditwidgets.core.simulation.verdict import MOST_REMEDIES
 from auditwidgets.core.summary import percent
 from auditwidgets.panels.controls import MODEL_CONTROLS
 from auditwidgets.panels.panel import Panel

@@ -13,9 +13,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 import auditwidgets as aw
-from auditwidgets.core.appraisal.limits import Limits
-from auditwidgets.core.cautions import cautions_for
-from auditwidgets.core.simulation.audits import claim_audits, penny_audits
+from auditwidgets.core.advice.cautions import cautions_for
+from auditwidgets.core.bounds import BOUNDS, Limits
+from auditwidgets.core.designs import DESIGNS
 from auditwidgets.core.simulation.by_rate import METHODS, RATES
 from auditwidgets.core.simulation.tally import BoundTally
 from tests.benchmarks.measure import Scorecard
@@ -107,13 +107,28 @@ def measure(plan, runs, seed):
     """Every method on the same samples; penny sampling has no strata, so it is run once."""
     tallies = defaultdict(BoundTally)
     *by_claim, by_penny = METHODS
-    allocation = [(stratum.claims, stratum.size) for stratum in plan.strata]
-    sources = [(claim_audits(plan.claims, allocation, plan.model, runs, seed), by_claim)]
+    sources = [
+        (
+            DESIGNS["claims"].simulate(
+                plan.partition, plan.model, runs, np.random.default_rng(seed)
+            ),
+            by_claim,
+        )
+    ]
     if plan.stratify == 1:
-        sources.append((penny_audits(plan.claims, plan.size, plan.model, runs, seed), [by_penny]))
+        sources.append(
+            (
+                DESIGNS["penny"].simulate(
+                    plan.partition, plan.model, runs, np.random.default_rng(seed)
+                ),
+                [by_penny],
+            )
+        )
     for batches, names in sources:
         for batch, name in ((batch, name) for batch in batches for name in names):
-            limits = Limits(batch.strata, *METHODS[name], plan.confidence)
+            limits = Limits(
+                batch.strata, METHODS[name][0], BOUNDS[METHODS[name][1]], plan.confidence
+            )
             tallies[name].add(limits.lower_bound, batch.true_total)
     return (
         {name: tally.holds.value for name, tally in tallies.items()},

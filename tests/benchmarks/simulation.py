@@ -4,8 +4,9 @@ import numpy as np
 from scipy.special import stdtrit
 
 import auditwidgets as aw
+from auditwidgets.core.advice.verdict import check_plan
 from auditwidgets.core.appraisal import attribute_interval
-from auditwidgets.core.simulation import check_plan, coverage_by_rate, simulate
+from auditwidgets.core.simulation import coverage_by_rate, simulate
 from tests.benchmarks.measure import Scorecard, best_time, peak_megabytes
 
 RUNS, SIZE, RATE = 10_000, 300, 0.3

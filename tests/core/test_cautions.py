@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import auditwidgets as aw
+from auditwidgets.core.advice.forecast import _cumulants
 from auditwidgets.core.simulation import simulate
-from auditwidgets.core.simulation.forecast import _cumulants
 
 
 def says(plan, words):
@@ -58,7 +58,7 @@ def test_classical_caution_agrees_with_simulation(name, model, options):
 )
 def test_forecast_moments_match_drawn_errors(model):
     claims = aw.Population.from_lines([1, 1, 2], [40, 60, 30], [25, 25, 10])
-    sketch = np.array([[claims.amounts], [claims.probable_errors], [claims._probable_squares]])
+    sketch = np.array([[claims.amounts], [claims.probable_errors], [claims.probable_squares]])
     errors = model.draw(claims, np.tile([0, 1], (300_000, 1)), np.random.default_rng(1))
     mean, variance, third = (row[0, 0] for row in _cumulants(claims, [model], *sketch))
     assert variance == pytest.approx(((errors - mean) ** 2).mean(axis=0), rel=0.02)

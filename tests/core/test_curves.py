@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import auditwidgets as aw
-from auditwidgets.core.curves import sizes_by_rate, sizes_by_share
+from auditwidgets.core.advice.curves import sizes_by_rate, sizes_by_share
 
 MODELS = [
     aw.AllOrNothing(0.3),

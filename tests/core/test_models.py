@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import auditwidgets as aw
-from auditwidgets.core.groups import Group
+from auditwidgets.core.frame.groups import Group
 
 MODELS = [
     aw.AllOrNothing(0.3),

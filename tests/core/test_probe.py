@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import norm
 
 from auditwidgets import AuditError
-from auditwidgets.core.probe import probe_size
+from auditwidgets.core.appraisal.probe import probe_size
 
 
 def table(case, frame_sizes, means, deviations):

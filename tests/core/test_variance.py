@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import auditwidgets as aw
-from auditwidgets.core.groups import Group
-from auditwidgets.core.surface import Surface
-from auditwidgets.core.variance import frame_variance
+from auditwidgets.core.frame.groups import Group
+from auditwidgets.core.models.surface import Surface
+from auditwidgets.core.models.variance import frame_variance
 from tests.core import enumeration as exact
 
 ESTIMATORS = ["ratio", "expansion"]

@@ -2,7 +2,8 @@
 
 from auditwidgets.core.appraisal.appraising import appraise, appraise_pennies
 from auditwidgets.core.appraisal.attributes import attribute_interval
-from auditwidgets.core.appraisal.results import Appraisal, BoundRefused, StratumAppraisal
+from auditwidgets.core.appraisal.results import Appraisal, StratumAppraisal
+from auditwidgets.core.bounds import BoundRefused
 
 __all__ = [
     "Appraisal",

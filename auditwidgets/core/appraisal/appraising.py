@@ -1,26 +1,23 @@
 """`appraise` and `appraise_pennies`."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import fields, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from auditwidgets.core.appraisal.classical import unseen_share
-from auditwidgets.core.appraisal.doubts import doubts_about
+from auditwidgets.core.appraisal.cautions import appraisal_cautions
 from auditwidgets.core.appraisal.findings import check_findings, check_one_each, split_strata
-from auditwidgets.core.appraisal.guaranteed import penny_samples, stratum_level, whole_errors
-from auditwidgets.core.appraisal.limits import Limits
-from auditwidgets.core.appraisal.results import (
-    Appraisal,
-    BoundRefused,
-    ModelTerms,
-    StratumAppraisal,
-)
-from auditwidgets.core.appraisal.samples import ROUNDING, Samples
+from auditwidgets.core.appraisal.results import Appraisal, StratumAppraisal
+from auditwidgets.core.appraisal.steps import appraisal_steps
 from auditwidgets.core.arrays import to_cents
+from auditwidgets.core.bounds import BOUNDS, Bound, BoundRefused, Limits
+from auditwidgets.core.bounds.bound import CLAIMS
+from auditwidgets.core.bounds.estimates import unseen_share
+from auditwidgets.core.bounds.penny import penny_samples
+from auditwidgets.core.bounds.samples import ROUNDING, Samples
 from auditwidgets.core.checks import (
     AuditError,
     check_choice,
@@ -28,8 +25,7 @@ from auditwidgets.core.checks import (
     check_numbers,
     check_positive,
 )
-from auditwidgets.core.groups import ESTIMATORS, Estimator
-from auditwidgets.core.plans import BOUNDS, Bound
+from auditwidgets.core.frame.groups import ESTIMATORS, Estimator
 from auditwidgets.core.summary import money
 
 
@@ -41,40 +37,70 @@ def appraise(
     frame_total: float | Mapping[Any, float] | None = None,
     stratum: ArrayLike | None = None,
     estimator: Estimator = "expansion",
-    bound: Bound = "classical",
+    bound: str = "classical",
     confidence: float = 0.90,
     frame_amounts: ArrayLike | Mapping[Any, ArrayLike] | None = None,
 ) -> Appraisal:
-    """Estimate a frame's overpayment from a random sample, with the conventions of RAT-STATS.
+    """Estimate a frame's overpayment from a random sample of claims.
 
-    `errors` is what was paid less what should have been, so an underpayment is negative. With
-    `stratum`, a label for each sampled claim, the three `frame_` arguments map label to value.
-    The ratio estimator and `bound="model"` need `frame_total`; `bound="minimum_sum"` needs
-    `frame_amounts`, the payment on every claim of the frame, sampled or not.
+    Parameters
+    ----------
+    paid, errors : array_like
+        Each sampled claim's payment and overpayment. An underpayment is negative.
+    frame_size : int or mapping
+        The claims in the frame. With `stratum`, each `frame_` argument maps label to value.
+    frame_total : float or mapping, optional
+        The total paid on the frame. The ratio estimator and the model bound need it.
+    stratum : array_like, optional
+        A label for each sampled claim.
+    estimator : {"expansion", "ratio"}
+        How the sample is extrapolated.
+    bound : {"classical", "model", "minimum_sum"}
+        How the limits are found.
+    confidence : float
+        The level of both the one-sided bound and the two-sided limits.
+    frame_amounts : array_like or mapping, optional
+        The payment on every claim, sampled or not. The minimum-sum bound needs it.
 
+    Returns
+    -------
+    Appraisal
+        The estimate and its limits, with the conventions of RAT-STATS.
+
+    Raises
+    ------
+    BoundRefused
+        If the bound cannot be used on these findings.
+
+    References
+    ----------
+    .. [1] HHS-OIG, RAT-STATS 2010 User Guide and Companion Manual.
+
+    Examples
+    --------
     >>> result = appraise([100, 80, 120, 60], [100, 0, 30, 0], frame_size=50)
     >>> result.estimate, round(result.standard_error, 2)
     (1625.0, 1131.09)
     """
     estimator = check_choice("estimator", estimator, ESTIMATORS)
-    bound = check_choice("bound", bound, BOUNDS)
-    if bound == "penny":
+    method = BOUNDS[check_choice("bound", bound, list(BOUNDS))]
+    if method.unit != CLAIMS:
         raise BoundRefused(
-            "bound='penny' needs a sample of pennies, and this is a sample of claims. "
+            f"bound={bound!r} needs a sample of {method.unit[1]}, and this is a sample of claims. "
             "Use appraise_pennies, or choose another bound."
         )
     frame = {"frame_size": frame_size, "frame_total": frame_total, "frame_amounts": frame_amounts}
-    strata = split_strata(*check_findings(paid, errors, bound), stratum, frame)
-    limits = Limits(list(strata.values()), estimator, bound, check_confidence(confidence))
-    for samples in strata.values():
-        _check_needs(samples, estimator, bound)
+    strata = split_strata(*check_findings(paid, errors, method), stratum, frame)
+    limits = Limits(strata, estimator, method, check_confidence(confidence))
+    for samples in strata:
+        _check_needs(samples, estimator, method)
     certain = not (limits.estimates.varied[0] or limits.estimates.standard_error[0])
-    if certain and any(math.isnan(samples.total) for samples in strata.values()):
+    if certain and any(math.isnan(samples.total) for samples in strata):
         raise AuditError(
             "paid and errors are all zero, which says nothing about the size of an error. "
             "Give the amounts paid, or frame_total."
         )
-    return _report(limits, list(strata))
+    return report_on(limits)
 
 
 def appraise_pennies(
@@ -85,15 +111,34 @@ def appraise_pennies(
     frame_total: float,
     confidence: float = 0.90,
 ) -> Appraisal:
-    """Appraise a penny sample (Edwards and others 2015), given one entry for each penny drawn.
+    """Appraise a penny sample, given one entry for each penny drawn.
 
-    `paid` and `errors` are those of the penny's claim, and `positions` counts from 1 to that
-    claim's cents. A penny is in error if its position is past the amount allowed.
+    Parameters
+    ----------
+    paid, errors : array_like
+        The payment and the overpayment of each penny's claim.
+    positions : array_like
+        Each penny's place in its claim, from 1. It is in error if it is past the amount allowed.
+    frame_total : float
+        The total paid on the frame.
+    confidence : float
+        The level of both the one-sided bound and the two-sided limits.
 
+    Returns
+    -------
+    Appraisal
+        The estimate and its limits.
+
+    References
+    ----------
+    .. [1] Edwards and others, 2015, as cited by Norris.
+
+    Examples
+    --------
     >>> appraise_pennies([10, 10, 40], [10, 4, 4], [1, 601, 3600], frame_total=900).estimate
     600.0
     """
-    payments, findings = check_findings(paid, errors, "penny")
+    payments, findings = check_findings(paid, errors, BOUNDS["penny"])
     total = check_positive("frame_total", frame_total)
     places = check_numbers("positions", positions)
     check_one_each("positions", len(places), len(payments))
@@ -114,17 +159,19 @@ def appraise_pennies(
         raise AuditError(
             "paid has only one penny, which gives no standard error. Draw two or more."
         )
-    return _report(Limits([pennies], "expansion", "penny", check_confidence(confidence)), [None])
+    return report_on(Limits([pennies], "expansion", BOUNDS["penny"], check_confidence(confidence)))
 
 
 def _check_needs(samples: Samples, estimator: Estimator, bound: Bound) -> None:
-    if bound == "minimum_sum" and samples.payments is None:
+    if bound.needs_amounts and samples.payments is None:
         raise BoundRefused(
-            "The minimum-sum bound needs the amount of every claim in the frame. "
-            "Give frame_amounts, or use the model bound."
+            f"The {bound.name} bound needs the amount of every claim in the frame. "
+            "Give frame_amounts."
         )
-    if math.isnan(samples.total) and bound == "model":
-        raise BoundRefused("The model bound needs the total paid on the frame. Give frame_total.")
+    if math.isnan(samples.total) and bound.needs_total:
+        raise BoundRefused(
+            f"The {bound.name} bound needs the total paid on the frame. Give frame_total."
+        )
     if math.isnan(samples.total) and estimator == "ratio":
         raise AuditError("The ratio estimator needs the total paid on the frame. Give frame_total.")
     if estimator == "ratio" and samples.total > 0 and not samples.paid.any():
@@ -134,7 +181,8 @@ def _check_needs(samples: Samples, estimator: Estimator, bound: Bound) -> None:
         )
 
 
-def _report(limits: Limits, labels: Sequence[Hashable]) -> Appraisal:
+def report_on(limits: Limits) -> Appraisal:
+    """The appraisal of a batch that holds one real audit."""
     estimates = limits.estimates
     sampled = sum(stratum.size for stratum in limits.strata if not stratum.is_census)
     appraisal = Appraisal(
@@ -148,28 +196,24 @@ def _report(limits: Limits, labels: Sequence[Hashable]) -> Appraisal:
         one_sided_critical_value=limits.critical(limits.confidence),
         degrees_of_freedom=estimates.degrees_of_freedom,
         estimator=limits.estimator,
-        bound=limits.bound,
+        bound=limits.bound.key,
         confidence=limits.confidence,
-        strata=tuple(_describe(limits, number, label) for number, label in enumerate(labels)),
-        model_terms=_model_terms(limits) if limits.bound == "model" else None,
+        strata=tuple(_describe(limits, number) for number in range(len(limits.strata))),
+        steps=tuple(appraisal_steps(limits)),
         unseen_rate=None if estimates.varied[0] else unseen_share(sampled, limits.confidence),
+        **limits.bound.terms(limits),
     )
-    return replace(appraisal, cautions=doubts_about(appraisal, limits))
+    return replace(appraisal, cautions=appraisal_cautions(appraisal, limits))
 
 
-def _model_terms(limits: Limits) -> ModelTerms:
-    names = [field.name for field in fields(ModelTerms)]
-    return ModelTerms(**{name: float(getattr(limits.beta, name)[0]) for name in names})
-
-
-def _describe(limits: Limits, number: int, label: Hashable) -> StratumAppraisal:
+def _describe(limits: Limits, number: int) -> StratumAppraisal:
     samples, fitted = limits.strata[number], limits.estimates.strata[number]
     errors = samples.errors[0]
     mean = float(errors.mean())
     second, third, fourth = (float(np.mean((errors - mean) ** power)) for power in (2, 3, 4))
     varies = math.sqrt(second) > ROUNDING * abs(mean)
-    described = StratumAppraisal(
-        label=label,
+    return StratumAppraisal(
+        label=samples.label,
         size=samples.size,
         frame_size=samples.claims,
         frame_total=None if math.isnan(samples.total) else samples.total,
@@ -183,8 +227,5 @@ def _describe(limits: Limits, number: int, label: Hashable) -> StratumAppraisal:
         spread=float(fitted.spread[0]),
         estimate=float(fitted.estimate[0]),
         standard_error=float(fitted.standard_error[0]),
+        **limits.bound.stratum_terms(limits, samples),
     )
-    if limits.bound != "minimum_sum":
-        return described
-    found, least = whole_errors(samples, stratum_level(limits.strata, limits.confidence))
-    return replace(described, whole_errors=int(found[0]), fewest_whole_errors=int(least[0]))

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from auditwidgets.core.appraisal.attributes import MAX_FRAME
-from auditwidgets.core.appraisal.guaranteed import unreviewed_below
-from auditwidgets.core.appraisal.results import BoundRefused
-from auditwidgets.core.appraisal.samples import Payments, Samples
 from auditwidgets.core.arrays import Floats, Ints, sum_money, to_cents
+from auditwidgets.core.bounds import Bound, BoundRefused
+from auditwidgets.core.bounds.bound import CLAIMS
+from auditwidgets.core.bounds.minimum_sum import unreviewed_below
+from auditwidgets.core.bounds.samples import Payments, Samples
 from auditwidgets.core.checks import AuditError, check_count, check_number, check_numbers
-from auditwidgets.core.plans import BOUND_NAMES, Bound
-from auditwidgets.core.population import MAX_TOTAL, _check_payments
+from auditwidgets.core.frame.population import MAX_TOTAL, check_payments
 from auditwidgets.core.summary import counted, money
 
 HALF_CENT = 0.005
@@ -23,7 +23,7 @@ HALF_CENT = 0.005
 def check_findings(paid: ArrayLike, errors: ArrayLike, bound: Bound) -> tuple[Floats, Floats]:
     payments, findings = _check_paid("paid", paid), _check_money("errors", errors)
     check_one_each("errors", len(findings), len(payments))
-    if bound == "classical":
+    if bound.nets_underpayments:
         return payments, findings
     for outside, fault, cure in (
         (findings < -HALF_CENT, "an underpayment", "Count underpayments as zero"),
@@ -33,8 +33,8 @@ def check_findings(paid: ArrayLike, errors: ArrayLike, bound: Bound) -> tuple[Fl
             first = int(outside.argmax())
             raise BoundRefused(
                 f"errors[{first}] is {money(findings[first], cents=True)}, {fault}. The "
-                f"{BOUND_NAMES[bound]} bound needs every error to lie between zero and the amount "
-                f"paid. {cure}" + ("." if bound == "penny" else ", or use the classical bound.")
+                f"{bound.name} bound needs every error to lie between zero and the amount "
+                f"paid. {cure}" + (", or use the classical bound." if bound.unit == CLAIMS else ".")
             )
     return payments, np.clip(findings, 0, payments)
 
@@ -49,7 +49,7 @@ def check_one_each(name: str, length: int, count: int) -> None:
 
 def split_strata(
     paid: Floats, errors: Floats, stratum: ArrayLike | None, frame: Mapping[str, Any]
-) -> dict[Hashable, Samples]:
+) -> list[Samples]:
     """`frame` holds the arguments frame_size, frame_total and frame_amounts, by name."""
     if stratum is None:
         for name, value in frame.items():
@@ -58,20 +58,20 @@ def split_strata(
                     f"{name} is given by stratum, but stratum is not. "
                     "Give stratum=, with a label for each sampled claim."
                 )
-        return {None: _check_stratum(paid, errors, "", **frame)}
+        return [_check_stratum(paid, errors, None, **frame)]
     by_label = {name: _by_label(name, value) for name, value in frame.items() if value is not None}
     rows = _rows_by_label(stratum, len(paid))
     for name, values in by_label.items():
         _check_labels(name, values, rows)
-    return {
-        label: _check_stratum(
+    return [
+        _check_stratum(
             paid[rows[label]],
             errors[rows[label]],
-            f"[{label!r}]",
+            label,
             **{name: values[label] for name, values in by_label.items()},
         )
         for label in by_label.get("frame_size", rows)
-    }
+    ]
 
 
 def _by_label(name: str, values: Any) -> dict[Hashable, Any]:
@@ -114,11 +114,12 @@ def _check_labels(name: str, values: Mapping[Hashable, Any], rows: Mapping[Hasha
 def _check_stratum(
     paid: Floats,
     errors: Floats,
-    key: str,
+    label: Hashable,
     frame_size: object = None,
     frame_total: object = None,
     frame_amounts: ArrayLike | None = None,
 ) -> Samples:
+    key = "" if label is None else f"[{label!r}]"
     claims = check_count(f"frame_size{key}", frame_size, 1, MAX_FRAME)
     if claims < len(paid):
         raise AuditError(
@@ -139,7 +140,7 @@ def _check_stratum(
         total, payments = sum_money(amounts), Payments(np.sort(amounts[amounts > 0]))
         paid, errors = _match_to_frame(paid, errors, payments, key)
     _check_total(total, sum_money(paid), len(paid) == claims, key)
-    return Samples(paid[None], errors[None], claims, total, payments)
+    return Samples(paid[None], errors[None], claims, total, payments, label)
 
 
 def _check_total(total: float, reviewed: float, is_census: bool, key: str) -> None:
@@ -189,4 +190,4 @@ def _check_money(name: str, values: ArrayLike) -> Floats:
 
 
 def _check_paid(name: str, values: ArrayLike) -> Floats:
-    return _check_payments(name, _check_money(name, values))
+    return check_payments(name, _check_money(name, values))

@@ -3,14 +3,10 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-from auditwidgets.core.checks import AuditError
-from auditwidgets.core.groups import Estimator
-from auditwidgets.core.plans import BOUND_NAMES, Bound
-from auditwidgets.core.summary import Summary, counted, money, percent
-
-
-class BoundRefused(AuditError):
-    """The bound's assumptions fail on these findings, or it lacks something that it needs."""
+from auditwidgets.core.bounds import BOUNDS
+from auditwidgets.core.bounds.model import ModelTerms
+from auditwidgets.core.frame.groups import Estimator
+from auditwidgets.core.summary import Step, Summary, counted, money, percent
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,42 +37,32 @@ class StratumAppraisal:
     fewest_whole_errors: int | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class ModelTerms:
-    """The model bound is found + max(unreviewed × q − continuity, 0).
-
-    q is the 1 − confidence quantile of Beta(a, b), or zero where a is zero. Here
-    share = projected / (unreviewed + added_claim),
-    effective_size = share·(1 − share)·(unreviewed + added_claim)² / variance,
-    a = share·effective_size and b = (1 − share)·effective_size.
-    """
-
-    found: float
-    unreviewed: float
-    projected: float
-    added_claim: float
-    share: float
-    variance: float
-    effective_size: float
-    continuity: float
-
-    @property
-    def a(self) -> float:
-        return self.share * self.effective_size
-
-    @property
-    def b(self) -> float:
-        return (1 - self.share) * self.effective_size
-
-
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Appraisal(Summary):
     """The overpayment in a frame, from a sample of it.
 
-    `lower` and `upper` are two-sided limits and `lower_bound` is one-sided, all by the method
-    `bound`. `precision` is always `critical_value` × `standard_error`. The critical values are
-    Student's t, or z where `degrees_of_freedom` is None. `unseen_rate` is set if the sample had
-    no variation: it is the exact upper bound on the rate that stands in for it.
+    Attributes
+    ----------
+    estimate, standard_error : float
+        The estimated overpayment and its standard error.
+    lower_bound : float
+        The one-sided lower bound, by the method `bound`.
+    lower, upper : float
+        The two-sided limits, by the same method.
+    precision : float
+        `critical_value` times `standard_error`, whatever the bound.
+    degrees_of_freedom : int or None
+        The critical values are Student's t, or z where this is None.
+    unseen_rate : float or None
+        If the sample had no variation, the most of the frame that may be unlike it.
+    steps : tuple of Step
+        The arithmetic, with its numbers filled in.
+
+    Examples
+    --------
+    >>> import auditwidgets as aw
+    >>> aw.appraise([100, 80, 120, 60], [100, 0, 30, 0], frame_size=50).estimate
+    1625.0
     """
 
     estimate: float
@@ -89,12 +75,13 @@ class Appraisal(Summary):
     one_sided_critical_value: float
     degrees_of_freedom: int | None
     estimator: Estimator
-    bound: Bound
+    bound: str
     confidence: float
     strata: tuple[StratumAppraisal, ...]
     model_terms: ModelTerms | None = None
     unseen_rate: float | None = None
     cautions: tuple[str, ...] = ()
+    steps: tuple[Step, ...] = ()
 
     @property
     def relative_precision(self) -> float | None:
@@ -126,14 +113,13 @@ class Appraisal(Summary):
 
     def _rows(self) -> list[tuple[str, str]]:
         level, share = percent(self.confidence), self.relative_precision
-        units = ("penny", "pennies") if self.bound == "penny" else ("claim", "claims")
-        sample = f"{self.size:,} of {counted(self.frame_size, *units)}"
+        sample = f"{self.size:,} of {counted(self.frame_size, *BOUNDS[self.bound].unit)}"
         if len(self.strata) > 1:
             sample += f", in {len(self.strata)} strata"
         of_estimate = "" if share is None else f" ({percent(share, 2)} of the estimate)"
         return [
             ("Sample", f"{sample}; {self.claims_in_error:,} in error"),
-            ("Method", f"{self.estimator} estimator, {BOUND_NAMES[self.bound]} limits"),
+            ("Method", f"{self.estimator} estimator, {BOUNDS[self.bound].name} limits"),
             ("Standard error", money(self.standard_error, cents=True)),
             ("Precision", f"±{money(self.precision)}{of_estimate}"),
             (f"Two-sided {level} limits", f"{money(self.lower)} to {money(self.upper)}"),

@@ -3,12 +3,13 @@
 import hashlib
 import secrets
 import struct
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import count as count_from
 from itertools import islice
 from typing import Literal, get_args
 
 from auditwidgets.core.checks import AuditError, check_count
+from auditwidgets.core.designs.design import distinct
 from auditwidgets.core.drawing.seeds import Number, Seed, check_one_seed, seed_text
 from auditwidgets.core.summary import counted
 
@@ -28,27 +29,54 @@ _RATSTATS_SEEDS = 2**20
 
 
 def ratstats_numbers(seed: float, low: int, high: int, count: int) -> list[int]:
-    """RAT-STATS's random numbers from `low` to `high`, in order of selection, without repeats.
+    """The random numbers that RAT-STATS draws from a seed.
 
+    Parameters
+    ----------
+    seed : float
+        The seed, as typed into RAT-STATS.
+    low, high : int
+        The lowest and highest numbers that may be drawn.
+    count : int
+        How many to draw.
+
+    Returns
+    -------
+    list of int
+        Distinct numbers, in order of selection.
+
+    References
+    ----------
+    .. [1] HHS-OIG, RAT-STATS 2010 User Guide and Companion Manual.
+
+    Examples
+    --------
     >>> ratstats_numbers(48863.78, 1, 1000, 4)  # RAT-STATS 2010 User Guide, page 2-7
     [718, 643, 247, 236]
     """
     low = check_count("low", low, 0, MAX_RATSTATS_ITEM)
     high = check_count("high", high, low, MAX_RATSTATS_ITEM)
     count = check_count("count", count, 0, min(high - low + 1, MAX_NUMBERS))
-    numbers = selection("ratstats", check_one_seed(seed), 1, high - low + 1)
+    numbers = distinct(
+        random_numbers("ratstats", check_one_seed(seed), 1, high - low + 1), high - low + 1
+    )
     return [low - 1 + number for number in islice(numbers, count)]
 
 
 def selection(generator: Generator, seed: Number, stratum: int, items: int) -> Iterator[int]:
     """The numbers from 1 to `items`, each once, in order of selection."""
+    return distinct(random_numbers(generator, seed, stratum, items), items)
+
+
+def random_numbers(generator: Generator, seed: Number, stratum: int, items: int) -> Iterator[int]:
+    """An endless stream of numbers from 1 to `items`, in which a number may repeat."""
     if generator == "sha256":
-        return _distinct(_hashed(seed, stratum, items), items)
+        return _hashed(seed, stratum, items)
     if items > MAX_RATSTATS_ITEM:
         raise AuditError(
             f"generator='ratstats' cannot reach all of {items:,} items. Use generator='sha256'."
         )
-    return _distinct(_wichmann_hill(seed, items), items)
+    return _wichmann_hill(seed, items)
 
 
 def make_seed(generator: Generator) -> int:
@@ -108,13 +136,3 @@ def _starting_state(seed: Number) -> list[int]:
             value = modulus * mixer // 2**24 + 1
         state.append(value)
     return state
-
-
-def _distinct(numbers: Iterable[int], items: int) -> Iterator[int]:
-    seen: set[int] = set()
-    for number in numbers:
-        if number not in seen:
-            seen.add(number)
-            yield number
-            if len(seen) == items:
-                return

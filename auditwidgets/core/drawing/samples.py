@@ -2,32 +2,27 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from functools import partial
 
 import numpy as np
 
-from auditwidgets.core.arrays import Floats, Ints, Texts, sum_money, to_cents
+from auditwidgets.core.arrays import Floats, Ints, Texts, sum_money
 from auditwidgets.core.checks import AuditError, check_choice, check_count
+from auditwidgets.core.designs import Design
 from auditwidgets.core.drawing.generators import (
     GENERATOR_NAMES,
     GENERATORS,
     MAX_NUMBERS,
     Generator,
     make_seed,
+    random_numbers,
     ratstats_stream,
-    selection,
     stratum_seeds,
 )
-from auditwidgets.core.drawing.ordering import (
-    ORDER_NAMES,
-    Order,
-    fingerprint,
-    frame_order,
-    order_used,
-)
 from auditwidgets.core.drawing.seeds import Number, Seed, check_seed, seed_text
-from auditwidgets.core.plans import Design, Plan, Stratum
-from auditwidgets.core.population import Population
+from auditwidgets.core.frame.ordering import ORDER_NAMES, Order, fingerprint, order_used
+from auditwidgets.core.plans import Plan
+from auditwidgets.core.strata.partition import Partition
 from auditwidgets.core.summary import Summary, counted, money
 
 
@@ -53,9 +48,25 @@ Rows = tuple[Selection, ...]
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Sample(Summary):
-    """The claims to review, by stratum and then in order of selection, and how they were drawn.
+    """The claims to review, as `draw` returns them.
 
-    `seed` is the one given or made, and `seeds` has the one that each stratum used.
+    Attributes
+    ----------
+    rows, spare_rows : tuple of Selection
+        The claims, by stratum and then in order of selection.
+    ids, amounts : ndarray
+        The sampled claims' ids and payments.
+    seed, seeds
+        The seed that was given or made, and the one that each stratum used.
+    fingerprint : str
+        The frame's checksum.
+
+    Examples
+    --------
+    >>> import auditwidgets as aw
+    >>> plan = aw.plan(aw.example("clinic"), aw.AllOrNothing(0.3), size=50)
+    >>> aw.draw(plan, seed=7).size
+    50
     """
 
     plan: Plan
@@ -88,7 +99,7 @@ class Sample(Summary):
 
     def index(self, rows: Sequence[Selection] | None = None) -> Ints:
         """Where the sampled claims, or other `rows`, are in `plan.claims`."""
-        members = _members(self.plan.claims, self.plan.strata, self.order)
+        members = self.plan.partition.numbered(self.order)
         wanted = self.rows if rows is None else rows
         return np.array([members[row.stratum - 1][row.position - 1] for row in wanted], np.int64)
 
@@ -96,7 +107,7 @@ class Sample(Summary):
         return self.size
 
     def _title(self) -> str:
-        drawn = f"{self.size:,} of {counted(self.plan.claims.size, 'claim')}"
+        drawn = f"{self.size:,} of {counted(self.plan.claims.size, *self.plan.claims.unit)}"
         return f"Drew {drawn}, and {counted(len(self.spare_rows), 'spare')}"
 
     def _rows(self) -> list[tuple[str, str]]:
@@ -118,12 +129,29 @@ def draw(
     generator: Generator = "sha256",
     order: Order = "sorted",
 ) -> Sample:
-    """Draw a plan's sample, and `spares` more claims in each stratum.
+    """Draw a plan's sample. One seed gives one sample, in every release.
 
-    `seed` is a number, or a list with one for each stratum; without it, one is made. The frame
-    is put in order of claim id, unless `order="file"`. `generator="ratstats"` gives RAT-STATS's
-    numbers. docs/audit.md says how to re-create either draw by hand.
+    Parameters
+    ----------
+    plan : Plan
+        The plan to draw.
+    seed : number or array_like, optional
+        One seed, or one for each stratum. Without it, one is made and recorded.
+    spares : int
+        How many more claims to draw in each stratum, to stand in for missing records.
+    generator : {"sha256", "ratstats"}
+        With "sha256", the k-th number in stratum h is 1 more than the SHA-256 of the text
+        "seed,h,k", modulo the stratum's count. "ratstats" gives RAT-STATS's numbers.
+    order : {"sorted", "file"}
+        Whether the claims are numbered in order of id, or as they were given.
 
+    Returns
+    -------
+    Sample
+        The claims to review, and all that is needed to draw them again.
+
+    Examples
+    --------
     >>> import auditwidgets as aw
     >>> plan = aw.plan(aw.Population(range(1, 1001)), aw.AllOrNothing(0.3), size=4)
     >>> draw(plan, seed=48863.78, generator="ratstats").ids.tolist()
@@ -136,7 +164,7 @@ def draw(
     chosen = make_seed(generator) if seed is None else check_seed(seed)
     seeds = stratum_seeds(generator, chosen, len(plan.strata))
     used = order_used(plan.claims, order)
-    rows, spare_rows = select(plan.claims, plan.strata, plan.design, generator, seeds, used, spares)
+    rows, spare_rows = select(plan.partition, plan.sampling, generator, seeds, used, spares)
     sample = Sample(
         plan=plan,
         rows=rows,
@@ -152,8 +180,7 @@ def draw(
 
 
 def select(
-    claims: Population,
-    strata: Sequence[Stratum],
+    partition: Partition,
     design: Design,
     generator: Generator,
     seeds: Sequence[Number],
@@ -161,50 +188,17 @@ def select(
     spares: int,
 ) -> tuple[Rows, Rows]:
     """The sample and the spares. It needs no `Plan`, so an old draw is checked as it was made."""
-    sample: list[Selection] = []
-    spare: list[Selection] = []
-    for number, members in enumerate(_members(claims, strata, order), 1):
-        seed, size = seeds[number - 1], strata[number - 1].size
-        if design == "penny":
-            cents = to_cents(claims.amounts[members])
-            numbers = selection(generator, seed, number, int(cents.sum()))
-            hits, reviewed = _penny_hits(numbers, cents, size, spares)
-        else:
-            numbers = selection(generator, seed, number, len(members))
-            hits, reviewed = {position: [] for position in islice(numbers, size + spares)}, size
+    claims, sample, spare = partition.claims, list[Selection](), list[Selection]()
+    for number, members in enumerate(partition.numbered(order), 1):
+        numbers = partial(random_numbers, generator, seeds[number - 1], number)
+        size = partition.strata[number - 1].size
+        hits, reviewed = design.select(numbers, claims.amounts[members], size, spares)
         for turn, (position, pennies) in enumerate(hits.items(), 1):
             at = members[position - 1]
             name, paid = str(claims.ids[at]), float(claims.amounts[at])
             row = Selection(name, paid, number, turn, position, tuple(pennies))
             (sample if turn <= reviewed else spare).append(row)
     return tuple(sample), tuple(spare)
-
-
-def _members(claims: Population, strata: Sequence[Stratum], order: Order) -> list[Ints]:
-    index = frame_order(claims, order)
-    breakpoints = [stratum.lower for stratum in strata[1:]]
-    numbers = np.searchsorted(breakpoints, claims.amounts[index], side="right")
-    return [index[numbers == number] for number in range(len(strata))]
-
-
-def _penny_hits(
-    numbers: Iterator[int], cents: Ints, size: int, spares: int
-) -> tuple[dict[int, list[int]], int]:
-    """The pennies hit in each claim, in order of first hit, and how many are not spares."""
-    ends = np.cumsum(cents)
-    hits: dict[int, list[int]] = {}
-    for number in islice(numbers, size):
-        at = int(np.searchsorted(ends, number))
-        hits.setdefault(at + 1, []).append(int(number - ends[at] + cents[at]))
-    reviewed = len(hits)
-    wanted = min(reviewed + spares, np.count_nonzero(cents))
-    # The search is bounded, since nearly every penny may lie in a claim already drawn.
-    for number in islice(numbers, MAX_NUMBERS):
-        if len(hits) == wanted:
-            break
-        at = int(np.searchsorted(ends, number))
-        hits.setdefault(at + 1, [int(number - ends[at] + cents[at])])
-    return hits, reviewed
 
 
 def _notes(sample: Sample, *, seed_was_made: bool) -> Iterator[str]:
@@ -225,9 +219,10 @@ def _notes(sample: Sample, *, seed_was_made: bool) -> Iterator[str]:
             f"{' in every stratum' if len(plan.strata) > 1 else ''}, "
             f"so there are {len(sample.spare_rows):,} in all."
         )
-    if plan.design == "penny" and sample.size < plan.size:
+    hit = [row for row in sample.rows if row.pennies]
+    if (pennies := sum(len(row.pennies) for row in hit)) > len(hit):
         yield (
-            f"The {plan.size:,} pennies fall in {counted(sample.size, 'claim')}. "
+            f"The {pennies:,} pennies fall in {counted(len(hit), 'claim')}. "
             "A claim that was hit twice is reviewed once."
         )
 

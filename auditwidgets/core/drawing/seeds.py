@@ -1,12 +1,11 @@
 """Seeds, and the one way that each is written."""
 
 import re
-from collections.abc import Sequence
 from numbers import Integral, Real
 
 import numpy as np
 
-from auditwidgets.core.checks import AuditError
+from auditwidgets.core.checks import AuditError, is_list
 
 Number = int | float
 Seed = Number | tuple[Number, ...]
@@ -19,7 +18,7 @@ def check_seed(seed: object) -> Seed:
     """One seed, or a tuple with one for each stratum."""
     if isinstance(seed, str) and ";" in seed:
         seed = seed.split(";")
-    if isinstance(seed, Sequence | np.ndarray) and not isinstance(seed, str):
+    if is_list(seed):
         return tuple(check_one_seed(one) for one in seed)
     return check_one_seed(seed)
 

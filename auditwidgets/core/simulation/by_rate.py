@@ -1,22 +1,23 @@
 """`coverage_by_rate`: every method's lower bound, at one sample size, across error rates."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from auditwidgets.core.appraisal.limits import Limits
+import numpy as np
+
+from auditwidgets.core.bounds import BOUNDS, Limits
 from auditwidgets.core.checks import check_numbers, check_share
-from auditwidgets.core.groups import Estimator
+from auditwidgets.core.designs import DESIGNS
+from auditwidgets.core.frame.groups import Estimator
 from auditwidgets.core.models import ErrorModel
-from auditwidgets.core.penny import pennies_paid
-from auditwidgets.core.plans import Bound, Plan
-from auditwidgets.core.simulation.audits import Batch, claim_audits, penny_audits
-from auditwidgets.core.simulation.rates import Progress, report
+from auditwidgets.core.plans import Plan
+from auditwidgets.core.progress import Progress, report
 from auditwidgets.core.simulation.simulating import check_settings
 from auditwidgets.core.simulation.tally import BoundTally
 from auditwidgets.core.summary import Summary, percent
 
 RATES = (0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98)
-METHODS: dict[str, tuple[Estimator, Bound]] = {
+METHODS: dict[str, tuple[Estimator, str]] = {
     "Classical ratio": ("ratio", "classical"),
     "Classical expansion": ("expansion", "classical"),
     "Model": ("ratio", "model"),
@@ -31,7 +32,7 @@ class MethodByRate(Summary):
 
     name: str
     estimator: Estimator
-    bound: Bound
+    bound: str
     rates: tuple[float, ...]
     lower_bound_holds: tuple[float, ...]
     recovery: tuple[float, ...]
@@ -56,28 +57,51 @@ def coverage_by_rate(
     seed: int = 1,
     progress: Progress = None,
 ) -> tuple[MethodByRate, ...]:
-    """Compare the five lower bounds at the plan's size and strata, as the claim error rate varies.
+    """Compare the lower bounds at one sample size, as the claim error rate varies.
 
-    The methods that sample claims see the same samples. `truth`, by default the plan's model,
-    gives everything but the claim rate; a range of line rates is taken at its middle.
+    Parameters
+    ----------
+    plan : Plan
+        Gives the size and the strata. The methods that sample claims see the same samples.
+    truth : ErrorModel, optional
+        Gives everything but the claim rate; by default, the plan's model. A range of line rates
+        is taken at its middle.
+    rates : array_like
+        The claim error rates to try.
+    runs : int
+        How many audits to simulate at each error rate.
+    seed : int
+        The simulation's seed. One seed always gives one result.
+    progress : callable, optional
+        Called with the share of the work that is done. Raise from it to cancel.
 
+    Returns
+    -------
+    tuple of MethodByRate
+        For each method, how often its bound held and what it recovered at each rate.
+
+    Examples
+    --------
     >>> import auditwidgets as aw
     >>> plan = aw.plan(aw.example("clinic"), aw.AllOrNothing(0.3), size=50)
     >>> [method.name for method in coverage_by_rate(plan, rates=[0.1, 0.9], runs=100)]
     ['Classical ratio', 'Classical expansion', 'Model', 'Minimum sum', 'Penny']
     """
-    truth, runs, seed = check_settings(plan, truth, runs, seed)
+    truth, runs, seed = check_settings(plan, truth, runs, seed, progress)
     rates = tuple(check_share("rates", rate) for rate in check_numbers("rates", rates))
     others = [sum(span) / 2 for span in truth.ranges[1:]]
     tallies = {name: [BoundTally() for _ in rates] for name in METHODS}
-    done = 0
+    done, designs = 0, (DESIGNS["claims"], DESIGNS["penny"])
     for position, rate in enumerate(rates):
-        for batch, names in _audits(plan, truth.at(rate, *others), runs, seed):
-            report(progress, done / (2 * runs * len(rates)))
-            for name in names:
-                limits = Limits(batch.strata, *METHODS[name], plan.confidence)
-                tallies[name][position].add(limits.lower_bound, batch.true_total)
-            done += len(batch.true_total)
+        for design in designs:
+            rng = np.random.default_rng(seed)
+            for batch in design.simulate(plan.partition, truth.at(rate, *others), runs, rng):
+                report(progress, done / (len(designs) * runs * len(rates)))
+                for name, (estimator, bound) in METHODS.items():
+                    if bound in design.bounds:
+                        limits = Limits(batch.strata, estimator, BOUNDS[bound], plan.confidence)
+                        tallies[name][position].add(limits.lower_bound, batch.true_total)
+                done += len(batch.true_total)
     report(progress, 1.0)
     return tuple(
         MethodByRate(
@@ -89,15 +113,3 @@ def coverage_by_rate(
         )
         for name, row in tallies.items()
     )
-
-
-def _audits(
-    plan: Plan, known: ErrorModel, runs: int, seed: int
-) -> Iterator[tuple[Batch, Iterable[str]]]:
-    *by_claim, by_penny = METHODS
-    allocation = [(stratum.claims, min(stratum.size, stratum.claims)) for stratum in plan.strata]
-    for batch in claim_audits(plan.claims, allocation, known, runs, seed):
-        yield batch, by_claim
-    pennies = min(plan.size, pennies_paid(plan.claims))
-    for batch in penny_audits(plan.claims, pennies, known, runs, seed):
-        yield batch, [by_penny]

@@ -1,17 +1,14 @@
-"""The rates at which a range is checked, and progress through them."""
+"""The error rates at which a range of rates is checked."""
 
 import itertools
 import math
-from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 
 from auditwidgets.core.models import ErrorModel
+from auditwidgets.core.models.surface import Range
 from auditwidgets.core.plans import Plan
-from auditwidgets.core.surface import Range
-
-Progress = Callable[[float], None] | None
 
 # At a rate of 0 or 1 every sample is alike and there is nothing to check; these stand in for them.
 LOW_RATE, HIGH_RATE = 0.02, 0.98
@@ -57,15 +54,3 @@ def _inset(span: Range) -> Range:
     low, high = span
     middle = (low + high) / 2
     return (low or min(LOW_RATE, middle), high if high < 1 else max(HIGH_RATE, middle))
-
-
-def part_of(progress: Progress, start: float, share: float) -> Progress:
-    """Progress through a piece of the work that begins at `start` and is `share` of it."""
-    if progress is None:
-        return None
-    return lambda done: progress(min(start + share * done, 1.0))
-
-
-def report(progress: Progress, done: float) -> None:
-    if progress is not None:
-        progress(done)

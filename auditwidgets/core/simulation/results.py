@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.models import ErrorModel
-from auditwidgets.core.plans import BOUND_NAMES, Bound, Plan
+from auditwidgets.core.plans import Plan
 from auditwidgets.core.summary import Summary, counted, percent
 
 LABELS = {
@@ -17,7 +18,7 @@ LABELS = {
 
 
 @dataclass(frozen=True)
-class Audit:
+class SimulatedAudit:
     """One simulated audit, and the overpayment that its frame really had."""
 
     estimate: float
@@ -45,17 +46,34 @@ class Figures:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Simulation(Summary, Figures):
-    """How a plan fared in `runs` audits at each rate tried.
+    """How a plan fared in simulated audits. Over a range of rates, each figure is the worst.
 
-    Where `truth` has a range of rates, each figure is the worst found at any of them, and
-    `audits`, the first hundred, are those of `worst`.
+    Attributes
+    ----------
+    lower_bound_holds, coverage : float
+        The shares of audits whose one-sided bound held, and whose two-sided interval did.
+    margin_met, no_errors_found : float
+        The shares of audits that met the margin, and that found no error.
+    bias, recovery : float
+        The estimate's bias, and the mean lower bound, as shares of the true overpayment.
+    monte_carlo_error : Figures
+        The standard error of each figure above.
+    audits : tuple of SimulatedAudit
+        The first hundred audits, at the rate where the bound held least often.
+
+    Examples
+    --------
+    >>> import auditwidgets as aw
+    >>> plan = aw.plan(aw.example("clinic"), aw.AllOrNothing(0.3), size=50)
+    >>> 0.8 < aw.simulate(plan, runs=500).coverage < 1
+    True
     """
 
     monte_carlo_error: Figures
-    audits: tuple[Audit, ...]
+    audits: tuple[SimulatedAudit, ...]
     plan: Plan
     truth: ErrorModel
-    bound: Bound
+    bound: str
     runs: int
     seed: int
     _parts: tuple["Simulation", ...] = ()
@@ -78,7 +96,7 @@ class Simulation(Summary, Figures):
         errors = self.monte_carlo_error
         rows = [
             ("Truth", self.truth.describe()),
-            ("Bound", f"{BOUND_NAMES[self.bound]}, {percent(self.plan.confidence)} confidence"),
+            ("Bound", f"{BOUNDS[self.bound].name}, {percent(self.plan.confidence)} confidence"),
             *(
                 (label, f"{percent(getattr(self, name))} ± {percent(getattr(errors, name))}")
                 for name, label in LABELS.items()

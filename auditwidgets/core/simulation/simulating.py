@@ -3,14 +3,17 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from auditwidgets.core.appraisal.limits import Limits
+import numpy as np
+
 from auditwidgets.core.arrays import Floats
-from auditwidgets.core.checks import AuditError, check_choice, check_count
-from auditwidgets.core.models import ErrorModel, check_model
-from auditwidgets.core.plans import BOUNDS, Bound, Design, Plan
-from auditwidgets.core.simulation.audits import plan_audits
-from auditwidgets.core.simulation.rates import Progress, part_of, rates_to_check, report
-from auditwidgets.core.simulation.results import Audit, Figures, Simulation
+from auditwidgets.core.bounds import BOUNDS, Limits
+from auditwidgets.core.checks import AuditError, check_count
+from auditwidgets.core.models import ErrorModel
+from auditwidgets.core.models.error_models import check_model
+from auditwidgets.core.plans import Plan
+from auditwidgets.core.progress import Progress, check_progress, part_of, report
+from auditwidgets.core.simulation.rates import rates_to_check
+from auditwidgets.core.simulation.results import Figures, SimulatedAudit, Simulation
 from auditwidgets.core.simulation.tally import BoundTally, Share, at_most, meets_margin
 
 MAX_RUNS = 10_000_000
@@ -31,14 +34,34 @@ def simulate(
     runs: int = 10_000,
     seed: int = 1,
     truth: ErrorModel | None = None,
-    bound: Bound | None = None,
+    bound: str | None = None,
     progress: Progress = None,
 ) -> Simulation:
-    """Carry out a plan `runs` times, each on a frame with fresh errors, and appraise each sample.
+    """Carry out a plan many times, and appraise each sample as a real one would be.
 
-    Errors follow `truth`, by default the plan's model, and a range of rates is checked at several
-    rates across it. `bound` defaults to the plan's. `progress` is called with the share done.
+    Parameters
+    ----------
+    plan : Plan
+        The plan to carry out.
+    runs : int
+        How many audits to simulate at each error rate.
+    seed : int
+        The simulation's seed. One seed always gives one result.
+    truth : ErrorModel, optional
+        How errors really arise; by default, as the plan assumes. Each audit has fresh errors,
+        and a range of rates is checked at several rates.
+    bound : str, optional
+        The lower bound, if not the plan's.
+    progress : callable, optional
+        Called with the share of the work that is done. Raise from it to cancel.
 
+    Returns
+    -------
+    Simulation
+        How often the limits held, and what the bound recovered.
+
+    Examples
+    --------
     >>> import auditwidgets as aw
     >>> plan = aw.plan(aw.example("neter"), aw.AllOrNothing(0.9), relative_margin=0.1)
     >>> simulate(plan, runs=2000).lower_bound_holds < 0.85
@@ -46,8 +69,8 @@ def simulate(
     >>> simulate(plan, runs=2000, bound="model").lower_bound_holds > 0.89
     True
     """
-    truth, runs, seed = check_settings(plan, truth, runs, seed)
-    bound = check_bound(plan.bound if bound is None else bound, plan.design)
+    truth, runs, seed = check_settings(plan, truth, runs, seed, progress)
+    bound = plan.sampling.check_bound(plan.bound if bound is None else bound)
     truths = rates_to_check(plan, truth)
     share = 1 / len(truths)
     parts = [
@@ -59,8 +82,9 @@ def simulate(
 
 
 def check_settings(
-    plan: Plan, truth: ErrorModel | None, runs: int, seed: int
+    plan: Plan, truth: ErrorModel | None, runs: int, seed: int, progress: Progress
 ) -> tuple[ErrorModel, int, int]:
+    check_progress(progress)
     if not isinstance(plan, Plan):
         raise AuditError(f"plan is a {type(plan).__name__}. Give a Plan, such as plan() returns.")
     return (
@@ -70,29 +94,14 @@ def check_settings(
     )
 
 
-def check_bound(bound: object, design: Design) -> Bound:
-    chosen = check_choice("bound", bound, BOUNDS)
-    if chosen == "penny" and design != "penny":
-        raise AuditError(
-            "bound='penny' needs a sample of pennies. Plan with design='penny', "
-            "or choose another bound."
-        )
-    if chosen != "penny" and design == "penny":
-        raise AuditError(
-            f"bound={chosen!r} needs claims drawn with equal chances, and design='penny' favours "
-            "large claims. Use bound='penny', or design='claims'."
-        )
-    return chosen
-
-
 def appraised(
-    plan: Plan, known: ErrorModel, bound: Bound, runs: int, seed: int, progress: Progress
+    plan: Plan, known: ErrorModel, bound: str, runs: int, seed: int, progress: Progress
 ) -> Iterator[tuple[Limits, Floats]]:
     """Batches of audits as `appraise` would see them, with their true totals."""
-    done = 0
-    for batch in plan_audits(plan, known, runs, seed):
+    done, method = 0, BOUNDS[bound]
+    for batch in plan.sampling.simulate(plan.partition, known, runs, np.random.default_rng(seed)):
         report(progress, done / runs)
-        yield Limits(batch.strata, plan.estimator, bound, plan.confidence), batch.true_total
+        yield Limits(batch.strata, plan.estimator, method, plan.confidence), batch.true_total
         done += len(batch.true_total)
 
 
@@ -102,11 +111,11 @@ def margin_to_meet(plan: Plan, known: ErrorModel) -> float:
 
 
 def simulate_at(
-    plan: Plan, known: ErrorModel, bound: Bound, runs: int, seed: int, progress: Progress
+    plan: Plan, known: ErrorModel, bound: str, runs: int, seed: int, progress: Progress
 ) -> Simulation:
     covers, met, clean, bias, tally = Share(), Share(), Share(), Share(), BoundTally()
     margin = margin_to_meet(plan, known)
-    kept: list[Audit] = []
+    kept: list[SimulatedAudit] = []
     for limits, true_total in appraised(plan, known, bound, runs, seed, progress):
         estimate, lower, upper = limits.estimates.estimate, limits.lower, limits.upper
         lower_bound = limits.lower_bound
@@ -116,7 +125,9 @@ def simulate_at(
         bias.add(estimate - true_total, true_total)
         tally.add(lower_bound, true_total)
         columns = (estimate, lower, upper, lower_bound, true_total)
-        kept += map(Audit, *(column[: KEPT_AUDITS - len(kept)].tolist() for column in columns))
+        kept += map(
+            SimulatedAudit, *(column[: KEPT_AUDITS - len(kept)].tolist() for column in columns)
+        )
     shares = dict(
         zip(BADNESS, (covers, tally.holds, met, clean, bias, tally.recovery), strict=True)
     )

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from auditwidgets.core.appraisal.limits import Limits
-from auditwidgets.core.appraisal.samples import ROUNDING
 from auditwidgets.core.arrays import Bools, Floats
+from auditwidgets.core.bounds import Limits
+from auditwidgets.core.bounds.samples import ROUNDING
 
 
 class Share:

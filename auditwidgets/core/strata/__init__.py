@@ -1,11 +1,11 @@
-"""Stratified designs: breakpoints and allocation, chosen together. See docs/strata.md."""
+"""Strata: who is in which, how a sample is shared among them, and the search for breakpoints."""
 
-from auditwidgets.core.strata.comparisons import (
-    Comparison,
-    compare_designs,
-    design_at,
-    sizes_by_strata,
-)
-from auditwidgets.core.strata.planner import stratified_plan
+from importlib import import_module
+from typing import Any
 
-__all__ = ["Comparison", "compare_designs", "design_at", "sizes_by_strata", "stratified_plan"]
+
+def __getattr__(name: str) -> Any:
+    """The comparisons were released under this path, and now live with the other advice."""
+    if name not in ("Comparison", "compare_designs", "design_at", "sizes_by_strata"):
+        raise AttributeError(name)
+    return getattr(import_module("auditwidgets.core.advice.comparisons"), name)

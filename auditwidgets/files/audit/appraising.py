@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from auditwidgets.core.appraisal import BoundRefused
+from auditwidgets.core.appraisal.error_rates import error_rate
+from auditwidgets.core.appraisal.probe import ProbeSize, probe_size
+from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.checks import AuditError, check_choice, check_confidence
-from auditwidgets.core.error_rates import error_rate
-from auditwidgets.core.groups import ESTIMATORS, Estimator
-from auditwidgets.core.planning import DEFAULT_BOUNDS
-from auditwidgets.core.plans import Bound, Design
-from auditwidgets.core.population import Population
-from auditwidgets.core.probe import ProbeSize, probe_size
+from auditwidgets.core.frame.groups import ESTIMATORS, Estimator
+from auditwidgets.core.frame.population import Population
 from auditwidgets.core.rules import (
     MISSING_NAMES,
     UNDERPAYMENT_NAMES,
@@ -19,11 +18,10 @@ from auditwidgets.core.rules import (
     Underpayments,
     check_rule,
 )
-from auditwidgets.core.simulation.simulating import check_bound
 from auditwidgets.core.summary import counted, money, percent
 from auditwidgets.files.audit.findings import Findings
 from auditwidgets.files.audit.matching import with_claims
-from auditwidgets.files.audit.methods import Appraiser, method_name
+from auditwidgets.files.audit.methods import Appraiser
 from auditwidgets.files.audit.results import Audit
 from auditwidgets.files.audit.treatment import treat
 
@@ -39,7 +37,7 @@ def appraise_findings(
     underpayments: Underpayments | None = None,
     rule: Rule | str | None = None,
     estimator: Estimator | None = None,
-    bound: Bound | None = None,
+    bound: str | None = None,
     confidence: float | None = None,
 ) -> Audit:
     """Extrapolate findings to their frame. See docs/audit.md.
@@ -78,13 +76,13 @@ def appraise_findings(
         cautions=(),
         remarks=(_provenance(findings), *treated.notes, *findings.notes),
     )
-    doubts = (
+    cautions = (
         *_departures(audit),
-        *_slips(audit),
+        *_likely_typing_errors(audit),
         *_unlike_the_frame(findings),
         *planned.appraisal.cautions,
     )
-    return replace(audit, full_sample=_full_sample(audit), cautions=doubts)
+    return replace(audit, full_sample=_full_sample(audit), cautions=cautions)
 
 
 def size_from_probe(
@@ -103,7 +101,7 @@ def size_from_probe(
     """
     findings, rule = _prepared(findings, claims, rule)
     appraiser = Appraiser(findings, treat(findings, missing, underpayments, rule).rows)
-    if appraiser.is_penny:
+    if not findings.sampling.equal_chances:
         raise AuditError(
             "A penny sample favours large claims, so it cannot size a sample of claims. "
             "Plan again, with the error rate that it found."
@@ -135,21 +133,20 @@ def _method(
     findings: Findings,
     rule: Rule | None,
     estimator: Estimator | None,
-    bound: Bound | None,
+    bound: str | None,
     confidence: float | None,
-) -> tuple[Estimator, Bound, float]:
+) -> tuple[Estimator, str, float]:
     plan = findings.record.plan if findings.record else None
-    design: Design = plan.design if plan else "claims"
     if estimator is None:
         estimator = (rule and rule.estimator) or (plan.estimator if plan else "expansion")
     if confidence is None:
         confidence = (rule and rule.confidence) or (plan.confidence if plan else 0.90)
-    if bound is None:
-        bound = plan.bound if plan else DEFAULT_BOUNDS[design]
+    if bound is None and plan:
+        bound = plan.bound
     estimator = check_choice("estimator", estimator, ESTIMATORS)
     return (
-        "expansion" if design == "penny" else estimator,
-        check_bound(bound, design),
+        estimator if findings.sampling.equal_chances else "expansion",
+        findings.sampling.check_bound(bound),
         check_confidence(confidence),
     )
 
@@ -158,7 +155,7 @@ def _full_sample(audit: Audit) -> ProbeSize | None:
     rule = audit.rule
     if not (rule and rule.precision and rule.confidence and audit.reaches_threshold):
         return None
-    if audit.appraisal.bound == "penny":
+    if not audit.findings.sampling.equal_chances:
         return None
     return size_from_probe(
         audit.findings,
@@ -183,14 +180,14 @@ def _departures(audit: Audit) -> Iterator[str]:
     result, rule, record = audit.appraisal, audit.rule, audit.findings.record
     if record:
         plan = record.plan
-        estimator = result.estimator if plan.design == "penny" else plan.estimator
+        estimator = plan.estimator if plan.sampling.equal_chances else result.estimator
         if (estimator, plan.bound, plan.confidence) != (
             result.estimator,
             result.bound,
             result.confidence,
         ):
-            named = method_name(estimator, plan.bound).lower()
-            if plan.bound not in ("classical", "penny"):
+            named = BOUNDS[plan.bound].method_name(estimator).lower()
+            if plan.bound != plan.sampling.default_bound:
                 named += f" and the {estimator} estimator"
             yield (
                 f"This departs from the plan, which had the {named} at {percent(plan.confidence)}. "
@@ -203,7 +200,7 @@ def _departures(audit: Audit) -> Iterator[str]:
             )
     if rule is None:
         return
-    used = None if result.bound == "penny" else result.estimator
+    used = result.estimator if audit.findings.sampling.equal_chances else None
     yield from rule.departures(result.size, result.frame_size, used, result.confidence)
     if audit.findings.underpayment_count and audit.underpayments != rule.underpayments:
         yield rule.asks_for(f"underpayments to be {UNDERPAYMENT_NAMES[rule.underpayments]}")
@@ -211,7 +208,7 @@ def _departures(audit: Audit) -> Iterator[str]:
         yield rule.asks_for(f"missing records to be {MISSING_NAMES[rule.missing]}")
 
 
-def _slips(audit: Audit) -> Iterator[str]:
+def _likely_typing_errors(audit: Audit) -> Iterator[str]:
     """Findings that are possible, but more often typed into the wrong column."""
     findings = audit.findings
     if findings.underpayment_count > findings.overpayment_count:

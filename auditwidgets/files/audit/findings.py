@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from auditwidgets.core.designs import DESIGNS, Design
 from auditwidgets.core.drawing import Sample, fingerprint
-from auditwidgets.core.population import Population
+from auditwidgets.core.frame.population import Population
 from auditwidgets.core.summary import Summary, counted, money
 from auditwidgets.files.audit.records import Record
 
@@ -62,6 +63,11 @@ class Findings(Summary):
     @property
     def underpayment_count(self) -> int:
         return sum((row.error or 0) < 0 for row in self.rows)
+
+    @property
+    def sampling(self) -> Design:
+        """The recorded design. Without a record, the sample is taken to be one of claims."""
+        return self.record.plan.sampling if self.record else DESIGNS["claims"]
 
     def is_from(self, claims: Population) -> bool:
         """Whether a recorded draw has these claims' fingerprint."""

@@ -9,8 +9,8 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Selection
 from auditwidgets.core.drawing.samples import select
 from auditwidgets.core.drawing.seeds import check_one_seed
-from auditwidgets.core.ordered import OrderedFrame
-from auditwidgets.core.population import Population, check_population
+from auditwidgets.core.frame.population import Population, check_population
+from auditwidgets.core.strata.partition import Partition
 from auditwidgets.core.summary import counted, money
 from auditwidgets.files.audit.entries import Entry, refuse, refuse_unreviewed
 from auditwidgets.files.audit.findings import Finding, Findings
@@ -153,17 +153,15 @@ def _verify(findings: Findings, record: Record, claims: Population) -> None:
             f"{difference}. Read {quoted(frame.origin.name)} with the same options as then, or "
             "appraise without the claims."
         )
-    groups = [
-        OrderedFrame.of(claims).between(stratum.lower, stratum.upper) for stratum in plan.strata
-    ]
-    seeds = [check_one_seed(seed) for seed in draw.seeds]
-    again = select(claims, plan.strata, plan.design, draw.generator, seeds, draw.order, draw.spares)
-    if [row.claim_id for rows in again for row in rows] != [
-        row.claim_id for row in draw.rows + draw.spare_rows
-    ] or any(
+    partition, seeds = Partition(claims, plan.strata), [check_one_seed(seed) for seed in draw.seeds]
+    if any(
         group.size != stratum.claims or abs(group.total - stratum.total) > 0.005
-        for group, stratum in zip(groups, plan.strata, strict=True)
-    ):
+        for group, stratum in zip(partition.groups(), plan.strata, strict=True)
+    ) or [row.claim_id for row in draw.rows + draw.spare_rows] != [
+        row.claim_id
+        for rows in select(partition, plan.sampling, draw.generator, seeds, draw.order, draw.spares)
+        for row in rows
+    ]:
         raise AuditError(
             f"The claims match the fingerprint, but seed {draw.seed} does not draw the recorded "
             "sample from them. Do not rely on this workbook: its record was altered."

@@ -7,18 +7,13 @@ import numpy as np
 
 from auditwidgets.core.appraisal import Appraisal, BoundRefused, appraise, appraise_pennies
 from auditwidgets.core.arrays import Floats
+from auditwidgets.core.bounds import BOUNDS, Bound
+from auditwidgets.core.bounds.bound import CLAIMS
 from auditwidgets.core.checks import AuditError
-from auditwidgets.core.groups import ESTIMATORS, Estimator
-from auditwidgets.core.ordered import OrderedFrame
-from auditwidgets.core.plans import BOUND_NAMES, Bound
+from auditwidgets.core.frame.groups import ESTIMATORS, Estimator
+from auditwidgets.core.strata.partition import Partition
 from auditwidgets.files.audit.findings import Finding, Findings
 from auditwidgets.files.audit.results import Method
-
-
-def method_name(estimator: Estimator, bound: Bound) -> str:
-    if bound == "classical":
-        return f"{estimator.title()} estimator"
-    return f"{BOUND_NAMES[bound].capitalize()} bound"
 
 
 @dataclass(frozen=True)
@@ -27,24 +22,19 @@ class Appraiser:
     rows: tuple[Finding, ...]
 
     @property
-    def is_penny(self) -> bool:
-        return bool(self.rows[0].pennies)
-
-    @property
     def has_paid(self) -> bool:
         return all(row.paid is not None for row in self.rows)
 
-    def methods(self, estimator: Estimator, bound: Bound, confidence: float) -> tuple[Method, ...]:
+    def methods(self, estimator: Estimator, bound: str, confidence: float) -> tuple[Method, ...]:
         """Every method that fits the design, with the given one marked as planned."""
-        rivals: list[tuple[Estimator, Bound]] = [(each, "classical") for each in ESTIMATORS]
-        rivals += [(estimator, "model"), (estimator, "minimum_sum")]
         return tuple(
-            self._attempt(*pair, confidence, planned=pair == (estimator, bound))
-            for pair in ([(estimator, bound)] if self.is_penny else rivals)
+            self._attempt(each, key, confidence, planned=(each, key) == (estimator, bound))
+            for key in self.findings.sampling.bounds
+            for each in (ESTIMATORS if BOUNDS[key].uses_standard_error else [estimator])
         )
 
     def _attempt(
-        self, estimator: Estimator, bound: Bound, confidence: float, *, planned: bool
+        self, estimator: Estimator, bound: str, confidence: float, *, planned: bool
     ) -> Method:
         appraisal, reason = None, None
         try:
@@ -52,7 +42,7 @@ class Appraiser:
         except AuditError as refusal:
             reason = str(refusal)
         return Method(
-            name=method_name(estimator, bound),
+            name=BOUNDS[bound].method_name(estimator),
             estimator=estimator,
             bound=bound,
             planned=planned,
@@ -60,13 +50,13 @@ class Appraiser:
             reason=reason,
         )
 
-    def appraise(self, estimator: Estimator, bound: Bound, confidence: float) -> Appraisal:
-        self._check_needs(estimator, bound)
+    def appraise(self, estimator: Estimator, bound: str, confidence: float) -> Appraisal:
+        self._check_needs(estimator, BOUNDS[bound])
         findings = self.findings
         errors = np.array([row.error for row in self.rows], dtype=np.float64)
         # Without the payments, each is known only to be at least its error.
         paid = np.array([row.paid for row in self.rows]) if self.has_paid else errors.clip(0)
-        if self.is_penny:
+        if not self.findings.sampling.equal_chances:
             hits = [len(row.pennies) for row in self.rows]
             return appraise_pennies(
                 paid.repeat(hits),
@@ -78,7 +68,7 @@ class Appraiser:
         frame: dict[str, Any] = {
             "frame_size": findings.frame_sizes,
             "frame_total": findings.frame_totals if self.has_paid else None,
-            "frame_amounts": self._frame_amounts() if bound == "minimum_sum" else None,
+            "frame_amounts": self._frame_amounts() if BOUNDS[bound].needs_amounts else None,
         }
         frame = {name: values for name, values in frame.items() if values}
         if len(findings.frame_sizes) == 1:
@@ -91,16 +81,17 @@ class Appraiser:
 
     def _check_needs(self, estimator: Estimator, bound: Bound) -> None:
         """The core's own refusals speak of arguments; these speak of the findings."""
-        name = f"The {method_name(estimator, bound).lower()}"
-        if bound != "classical" and any((row.error or 0) < 0 for row in self.rows):
-            other = "" if self.is_penny else ", or use the classical bound"
+        name = f"The {bound.method_name(estimator).lower()}"
+        if not bound.nets_underpayments and any((row.error or 0) < 0 for row in self.rows):
+            other = ", or use the classical bound" if bound.unit == CLAIMS else ""
             raise BoundRefused(f"{name} cannot net underpayments. Count them as zero{other}.")
-        if (estimator, bound) != ("expansion", "classical") and not self.has_paid:
+        needs_total = estimator == "ratio" or bound.needs_total
+        if needs_total and not self.has_paid:
             raise BoundRefused(f"{name} needs the amount paid on each sampled claim.")
-        if bound == "minimum_sum" and not self._frame_amounts():
+        if bound.needs_amounts and not self._frame_amounts():
             needs = "each stratum's claims" if self.findings.claims else "the claims file"
             raise BoundRefused(f"{name} needs {needs}.")
-        if (estimator == "ratio" or bound == "model") and not self.findings.frame_totals:
+        if needs_total and not self.findings.frame_totals:
             raise BoundRefused(f"{name} needs the total paid on the frame, or the claims file.")
 
     def _frame_amounts(self) -> dict[str, Floats]:
@@ -113,10 +104,8 @@ class Appraiser:
             return {}
         if record is None:
             return dict.fromkeys(labels, claims.amounts)
-        return {
-            label: OrderedFrame.of(claims).between(stratum.lower, stratum.upper).paid
-            for label, stratum in zip(labels, record.plan.strata, strict=True)
-        }
+        groups = Partition(claims, record.plan.strata).groups()
+        return {label: group.paid for label, group in zip(labels, groups, strict=True)}
 
     def share_of_dollars(self) -> float | None:
         """The errors as a share of the payments, with each claim weighted as it was sampled."""
@@ -124,7 +113,7 @@ class Appraiser:
             return None
         strata = np.array([row.stratum for row in self.rows])
         paid = np.array([row.paid for row in self.rows])
-        if self.is_penny:
+        if not self.findings.sampling.equal_chances:
             weights = np.array([len(row.pennies) for row in self.rows]) / paid
         else:
             weights = np.zeros(len(paid))

@@ -8,7 +8,7 @@ from typing import Any, cast
 
 from auditwidgets.core.checks import AuditError, check_choice, check_count, check_positive
 from auditwidgets.core.drawing import Sample
-from auditwidgets.core.population import Population, check_population
+from auditwidgets.core.frame.population import Population, check_population
 from auditwidgets.files.audit import columns, matching, ratstats, stored
 from auditwidgets.files.audit.columns import Roles
 from auditwidgets.files.audit.entries import (
@@ -102,7 +102,7 @@ class _Reader:
             raise AuditError("This workbook is from another draw than sample. Leave sample out.")
         known = {row.claim_id: row.paid for row in draw.rows + draw.spare_rows}
         table = self._open(file, self.options.get("sheet", stored.SAMPLE if found else None))
-        rows = self._drawn_rows(table, known)
+        rows = self.drawn_rows(table, known)
         if found and draw.spare_rows and stored.SPARES in table.sheets:
             rows = self._spare_rows(file, known, rows) + rows
         sampled, spares = matching.in_drawn_order(rows, draw)
@@ -117,7 +117,7 @@ class _Reader:
             sample=sample,
         )
 
-    def _drawn_rows(self, table: Table, known: Mapping[str, float]) -> list[Finding]:
+    def drawn_rows(self, table: Table, known: Mapping[str, float]) -> list[Finding]:
         roles = columns.find_roles(table, {role: self.options.get(role) for role in _ROLES})
         if not roles.claim_id:
             raise columns.ask_for(table, "claim_id")
@@ -129,7 +129,7 @@ class _Reader:
         self, file: Source, known: Mapping[str, float], listed_first: list[Finding]
     ) -> list[Finding]:
         try:
-            rows = _Reader({}, self.notes)._drawn_rows(self._open(file, stored.SPARES), known)
+            rows = _Reader({}, self.notes).drawn_rows(self._open(file, stored.SPARES), known)
             first = {row.claim_id for row in listed_first}
             refuse(
                 (row for row in rows if row.claim_id in first and row.error is not None),

@@ -11,20 +11,22 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from auditwidgets.core import planning
+from auditwidgets.core.advice.judging import describe, judge
+from auditwidgets.core.advice.plan import plan as make_plan
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.designs import DESIGNS, Design
+from auditwidgets.core.designs.steps import PlanFigures
 from auditwidgets.core.drawing import Generator, Order, Sample, Seed, Selection, seed_text
 from auditwidgets.core.drawing.seeds import check_seed
-from auditwidgets.core.groups import Estimator
-from auditwidgets.core.penny import share_in_error
-from auditwidgets.core.plans import Bound, Design, Plan, Stratum
-from auditwidgets.core.population import Population
+from auditwidgets.core.frame.population import Population
+from auditwidgets.core.models.variance import WeightedVariance
+from auditwidgets.core.plans import Plan
+from auditwidgets.core.progress import Progress
+from auditwidgets.core.requests import Stratum
 from auditwidgets.core.rules import Rule, check_rule
 from auditwidgets.core.simulation import simulate
-from auditwidgets.core.simulation.judging import describe, judge
-from auditwidgets.core.simulation.rates import Progress, rates_to_check
+from auditwidgets.core.simulation.rates import rates_to_check
 from auditwidgets.core.simulation.results import LABELS
-from auditwidgets.core.variance import WeightedVariance
 from auditwidgets.files.claims import Claims, Subtotal
 from auditwidgets.files.examples import Example
 from auditwidgets.version import __version__
@@ -66,12 +68,12 @@ class Recipe:
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
-        asked = plan._inputs() | {
+        asked = plan.inputs() | {
             "strata": None if plan.stratify == 1 else plan.stratify,
-            "bound": None if plan.bound == planning.DEFAULT_BOUNDS[plan.design] else plan.bound,
+            "bound": None if plan.bound == plan.sampling.default_bound else plan.bound,
         }
         options: dict[str, Any] = {plan.target.kind: plan.target.value}
-        for name, parameter in signature(planning.plan).parameters.items():
+        for name, parameter in signature(make_plan).parameters.items():
             stated = name in ("confidence", "estimator") or asked.get(name) != parameter.default
             if parameter.kind is parameter.KEYWORD_ONLY and stated:
                 options[name] = asked[name]
@@ -115,28 +117,26 @@ class FrameRecord:
 
 
 @dataclass(frozen=True, kw_only=True)
-class PlanRecord:
-    """`variances` has one for each stratum. They and `share`, the part of the total paid that is
-    expected to be in error, are at the `worst` rates; `highest_share` is at the highest.
-    """
+class PlanRecord(PlanFigures):
+    """`highest_share` is the part of the total paid that is in error at the highest rates."""
 
     recipe: Recipe
     sentence: str
     assumptions: str
     worst: str
-    design: Design
-    estimator: Estimator
-    bound: Bound
+    design: str
+    bound: str
     confidence: float
-    size: int
-    margin: float
-    standard_error: float
-    strata: list[Stratum]
-    variances: list[float]
-    share: float
     highest_share: float
-    proved_optimal: bool
     cautions: list[str]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return self.recipe.options
+
+    @property
+    def sampling(self) -> Design:
+        return DESIGNS[self.design]
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
@@ -156,10 +156,10 @@ class PlanRecord:
             strata=list(plan.strata),
             variances=[
                 WeightedVariance([group], [1.0], plan.estimator, plan.method).at(plan.worst)
-                for group in plan._groups()
+                for group in plan.partition.groups(plan.model)
             ],
-            share=share_in_error(plan.claims, plan.worst),
-            highest_share=share_in_error(plan.claims, highest),
+            share=plan.worst.share_in_error(plan.claims),
+            highest_share=highest.share_in_error(plan.claims),
             proved_optimal=plan.proved_optimal,
             cautions=list(plan.cautions),
         )

@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 from auditwidgets.core.appraisal import Appraisal
-from auditwidgets.core.error_rates import ErrorRate
-from auditwidgets.core.groups import Estimator
-from auditwidgets.core.plans import Bound
-from auditwidgets.core.probe import ProbeSize
+from auditwidgets.core.appraisal.error_rates import ErrorRate
+from auditwidgets.core.appraisal.probe import ProbeSize
+from auditwidgets.core.frame.groups import Estimator
 from auditwidgets.core.rules import Missing, Rule, Underpayments
 from auditwidgets.core.summary import Summary, money, percent
 from auditwidgets.files.audit.findings import Finding, Findings
@@ -21,7 +20,7 @@ class Method:
 
     name: str
     estimator: Estimator
-    bound: Bound
+    bound: str
     planned: bool
     appraisal: Appraisal | None
     reason: str | None
@@ -110,7 +109,7 @@ class Audit(Summary):
 
     def _rows(self) -> list[tuple[str, str]]:
         return [
-            *(row for row in self.appraisal._rows() if row[0] != "Caution"),
+            *(row for row in self.appraisal.facts if row[0] != "Caution"),
             ("Error rate", self.error_rate.sentence),
             *(("Caution", caution) for caution in self.cautions),
             *(("Note", remark) for remark in self.remarks),

@@ -4,10 +4,10 @@ import hashlib
 import json
 from typing import Any
 
+from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing.generators import GENERATOR_NAMES
-from auditwidgets.core.drawing.ordering import ORDER_NAMES
-from auditwidgets.core.plans import BOUND_NAMES
+from auditwidgets.core.frame.ordering import ORDER_NAMES
 from auditwidgets.core.summary import money, percent
 from auditwidgets.files.audit.records import Record
 from auditwidgets.files.tables import Upload, raw_cells, sheet_names
@@ -36,8 +36,8 @@ def plan_rows(record: Record) -> list[Row]:
         ("Frame order", ORDER_NAMES[draw.order]),
         ("Generator", f"{draw.generator}: {GENERATOR_NAMES[draw.generator]}"),
         ("Earlier draws", " | ".join(draw.history) or "none recorded"),
-        ("Estimator", "pennies in error" if plan.design == "penny" else plan.estimator),
-        ("Lower bound", BOUND_NAMES[plan.bound]),
+        ("Estimator", plan.estimator if plan.sampling.equal_chances else "pennies in error"),
+        ("Lower bound", BOUNDS[plan.bound].name),
         ("Confidence", percent(plan.confidence)),
         ("Rule", record.rule.name if record.rule else "none"),
     ]

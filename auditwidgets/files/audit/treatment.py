@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
+from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.checks import AuditError, check_choice
 from auditwidgets.core.rules import (
     MISSING,
@@ -60,7 +61,9 @@ def treat(
                 f"The findings have {counted(underpaid, 'underpayment')}. "
                 "Should underpayments be netted against overpayments, or counted as zero?",
                 "underpayments",
-                ["zero"] if rows[0].pennies else UNDERPAYMENTS,
+                UNDERPAYMENTS
+                if any(BOUNDS[b].nets_underpayments for b in findings.sampling.bounds)
+                else ["zero"],
             )
         notes.append(f"Underpayments ({underpaid:,}) are {UNDERPAYMENT_NAMES[underpayments]}.")
     if underpayments == "zero":
@@ -82,7 +85,9 @@ def _without_missing(
     if not findings.missing_count:
         return rows
     if missing is None:
-        has_spares = findings.spares and not rows[0].pennies and (not rule or rule.allows_spares)
+        has_spares = (
+            findings.spares and findings.sampling.equal_chances and (not rule or rule.allows_spares)
+        )
         choices = [choice for choice in MISSING if choice != "spare" or has_spares]
         raise NeedsChoice(
             f"The findings have {counted(findings.missing_count, 'missing record')}. Should "
@@ -108,7 +113,7 @@ def _replaced(findings: Findings, rule: Rule | None) -> tuple[Finding, ...]:
     cure = "Count missing records as errors, or as paid correctly."
     if rule and not rule.allows_spares:
         raise AuditError(f"missing='spare' is not allowed by the rule: {rule.name}. {cure}")
-    if findings.rows[0].pennies:
+    if not findings.sampling.equal_chances:
         raise AuditError(f"missing='spare' would void a penny sample's guarantee. {cure}")
     spares = [spare for spare in findings.spares if not spare.missing]
 

@@ -13,8 +13,8 @@ from auditwidgets.core.appraisal.findings import check_one_each
 from auditwidgets.core.arrays import spans
 from auditwidgets.core.checks import AuditError, check_numbers
 from auditwidgets.core.drawing import Sample, Selection
+from auditwidgets.core.progress import Progress
 from auditwidgets.core.rules import Rule
-from auditwidgets.core.simulation.rates import Progress
 from auditwidgets.files.audit import columns, stored
 from auditwidgets.files.audit.records import CheckRecord, History, Record
 from auditwidgets.files.audit.sheets import MAX_ROWS, Cell, Sheets
@@ -146,7 +146,7 @@ def _claims_table(sample: Sample, rows: Sequence[Selection]) -> tuple[list[str],
         "Order of selection": [row.order for row in rows],
         "Frame position": [row.position for row in rows],
     }
-    if sample.plan.design == "penny":
+    if not sample.plan.sampling.equal_chances:
         cells[columns.PENNIES] = [" ".join(map(str, row.pennies)) for row in rows]
     return list(cells), [list(row) for row in zip(*cells.values(), strict=True)]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from auditwidgets.core.arrays import Bools, slices
 from auditwidgets.core.checks import AuditError
-from auditwidgets.core.population import MAX_TOTAL
+from auditwidgets.core.frame.population import MAX_TOTAL
 from auditwidgets.core.summary import counted, money
 from auditwidgets.files.claims.ledger import Disposition, Ledger
 from auditwidgets.files.tables import Money, NeedsChoice, Table

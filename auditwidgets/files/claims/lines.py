@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from auditwidgets.core.arrays import Floats, Indices, Ints, positions_of, run_starts
-from auditwidgets.core.population import Lines
+from auditwidgets.core.frame.population import Lines
 from auditwidgets.core.summary import counted
 from auditwidgets.files.claims.grouping import Grouping
 from auditwidgets.files.claims.groups import Groups

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
-from auditwidgets.core.population import Lines, Population
+from auditwidgets.core.frame.population import Lines, Population
 from auditwidgets.core.summary import Summary
 from auditwidgets.files.claims.ledger import Disposition, Ledger
 from auditwidgets.files.claims.reconciliation import Reconciliation, SetAside, reconcile
@@ -47,7 +47,7 @@ class Claims(Population):
     @classmethod
     def of(cls, lines: Lines, ids: ArrayLike | None, reading: Reading, ledger: Ledger) -> Self:
         """For the reader, which has already checked the lines."""
-        claims = cls._from_checked(lines, ids)
+        claims = cls.from_checked_lines(lines, ids)
         ledger.claims[Disposition.FRAME] = claims.size
         claims.reading = reading
         claims.reconciliation, claims._set_aside = reconcile(ledger), SetAside.of(ledger)

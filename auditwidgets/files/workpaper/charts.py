@@ -1,5 +1,6 @@
 """The workpaper's charts."""
 
+from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.summary import money, percent
 from auditwidgets.files.audit import Audit, Method
 from auditwidgets.files.audit.records import CheckRecord, FrameRecord, PlanRecord
@@ -79,7 +80,9 @@ def methods(audit: Audit) -> Canvas:
 
 
 def _colour(method: Method) -> str:
-    return COLOURS.get(method.estimator if method.bound == "classical" else method.bound, ACCENT)
+    return COLOURS.get(
+        method.estimator if BOUNDS[method.bound].uses_standard_error else method.bound, ACCENT
+    )
 
 
 def _mark(canvas: Canvas, x: float, y: float, colour: str) -> None:

@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import TYPE_CHECKING, Self
 
+from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Sample
 from auditwidgets.core.drawing.generators import GENERATOR_NAMES
-from auditwidgets.core.drawing.ordering import ORDER_NAMES
-from auditwidgets.core.plans import BOUND_NAMES, Plan
+from auditwidgets.core.frame.ordering import ORDER_NAMES
+from auditwidgets.core.plans import Plan
+from auditwidgets.core.progress import Progress
 from auditwidgets.core.rules import Rule, check_rule
-from auditwidgets.core.simulation.rates import Progress
 from auditwidgets.core.simulation.results import LABELS
 from auditwidgets.core.summary import counted, money, percent
 from auditwidgets.files import script
@@ -145,6 +146,6 @@ def _template() -> "jinja2.Template":
         moment=lambda value: "none" if math.isnan(value) else f"{value:.2f}",
     )
     environment.globals.update(
-        BOUNDS=BOUND_NAMES, GENERATORS=GENERATOR_NAMES, ORDERS=ORDER_NAMES, FIGURES=LABELS
+        BOUNDS=BOUNDS, GENERATORS=GENERATOR_NAMES, ORDERS=ORDER_NAMES, FIGURES=LABELS
     )
     return environment.get_template("workpaper.html")

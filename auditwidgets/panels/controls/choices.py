@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from auditwidgets.core.plans import Bound
+from auditwidgets.core.designs import DESIGNS
 from auditwidgets.core.rules import RULES
 from auditwidgets.core.summary import percent
 from auditwidgets.files.examples import EXAMPLES
@@ -90,10 +90,11 @@ method = _choice(
 
 
 def bound(change: Change) -> Control:
-    def changes(chosen: Bound) -> dict[str, Any]:
-        if chosen == "penny":
-            return {"design": "penny", "bound": None, "strata": 1}
-        return {"design": "claims", "bound": chosen}
+    def changes(chosen: str) -> dict[str, Any]:
+        design = next(each for each in DESIGNS.values() if chosen in each.bounds)
+        if design.equal_chances:
+            return {"design": design.key, "bound": chosen}
+        return {"design": design.key, "bound": None, "strata": 1}
 
     field = Choice(
         Label(
@@ -113,7 +114,7 @@ def bound(change: Change) -> Control:
 
     def show(scenario: Scenario) -> None:
         settings = scenario.settings
-        field.show("penny" if settings.design == "penny" else settings.bound or "classical")
+        field.show(DESIGNS[settings.design].check_bound(settings.bound))
 
     return Control(field.widget, show)
 

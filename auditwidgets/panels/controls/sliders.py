@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from auditwidgets.core.checks import AuditError
-from auditwidgets.core.plans import MAX_STRATA, Plan, TargetKind
+from auditwidgets.core.plans import Plan
+from auditwidgets.core.requests import MAX_STRATA, TargetKind
 from auditwidgets.core.summary import percent
 from auditwidgets.files.scenarios import Settings
 from auditwidgets.panels.controls.control import Change, Control

@@ -9,9 +9,9 @@ from scipy.stats import beta, binom, hypergeom
 
 from auditwidgets import AuditError
 from auditwidgets.core.appraisal import BoundRefused, appraise, appraise_pennies
-from auditwidgets.core.appraisal.guaranteed import penny_samples
-from auditwidgets.core.appraisal.limits import Limits
-from auditwidgets.core.appraisal.samples import Payments, Samples
+from auditwidgets.core.bounds import BOUNDS, Limits
+from auditwidgets.core.bounds.penny import penny_samples
+from auditwidgets.core.bounds.samples import Payments, Samples
 
 AMOUNTS = np.array([0.0, 3, 3, 7, 20, 21, 90, 400])
 
@@ -44,7 +44,9 @@ def test_minimum_sum_holds_for_every_pattern_of_whole_and_partial_errors(size, c
     errors = np.array(list(itertools.product([0, 0.6, 1], repeat=7))) * AMOUNTS[1:]
     errors = np.pad(errors, [(0, 0), (1, 0)])
     stratum = stratum_of(AMOUNTS, errors, every_sample(8, size))
-    assert_guaranteed(Limits([stratum], "ratio", "minimum_sum", confidence), errors.sum(axis=1))
+    assert_guaranteed(
+        Limits([stratum], "ratio", BOUNDS["minimum_sum"], confidence), errors.sum(axis=1)
+    )
 
 
 def test_stratified_minimum_sum_holds_for_every_pattern():
@@ -52,7 +54,7 @@ def test_stratified_minimum_sum_holds_for_every_pattern():
     errors = np.array(list(itertools.product([0, 1], repeat=10))).reshape(-1, 2, 5) * amounts
     pairs = np.array(list(itertools.product(every_sample(5, 3), repeat=2)))
     strata = [stratum_of(amounts[h], errors[:, h], pairs[:, h]) for h in range(2)]
-    assert_guaranteed(Limits(strata, "ratio", "minimum_sum", 0.6), errors.sum(axis=(1, 2)))
+    assert_guaranteed(Limits(strata, "ratio", BOUNDS["minimum_sum"], 0.6), errors.sum(axis=(1, 2)))
 
 
 def test_minimum_sum_matches_its_definition_with_tied_amounts():
@@ -88,7 +90,9 @@ def test_penny_bound_holds_for_every_error_that_three_claims_can_have(size, conf
     samples = every_sample(12, size)
     found = errors[:, owners[samples]].reshape(-1, size)
     paid, places = (np.tile(v[samples], (len(errors), 1)) for v in (cents[owners] / 100, positions))
-    limits = Limits([penny_samples(paid, found, places, 0.12)], "ratio", "penny", confidence)
+    limits = Limits(
+        [penny_samples(paid, found, places, 0.12)], "ratio", BOUNDS["penny"], confidence
+    )
     assert_guaranteed(limits, errors.sum(axis=1))
     # Over all samples the estimate is unbiased, which only the right rule for a penny gives.
     estimates = limits.estimates.estimate.reshape(len(errors), comb(12, size))

@@ -9,10 +9,10 @@ from scipy.stats import chisquare
 
 import auditwidgets as aw
 from auditwidgets.core.appraisal import appraise, appraise_pennies
-from auditwidgets.core.appraisal.limits import Limits
-from auditwidgets.core.appraisal.samples import Payments, Samples
+from auditwidgets.core.bounds import BOUNDS, Limits
+from auditwidgets.core.bounds.samples import Payments, Samples
+from auditwidgets.core.designs.batches import distinct_draws
 from auditwidgets.core.simulation import coverage_by_rate, simulate
-from auditwidgets.core.simulation.audits import distinct_draws
 
 FIVE = aw.Population([68, 25.9, 105, 52.5, 310])
 
@@ -94,7 +94,7 @@ def plain_loop(plan, runs):
         strata.append(
             Samples(claims.amounts[rows], found, stratum.claims, stratum.total, Payments(payments))
         )
-    return Limits(strata, plan.estimator, plan.bound, plan.confidence), frames.sum(axis=1)
+    return Limits(strata, plan.estimator, BOUNDS[plan.bound], plan.confidence), frames.sum(axis=1)
 
 
 def lognormal(*extra):

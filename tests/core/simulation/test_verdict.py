@@ -3,7 +3,8 @@
 import pytest
 
 import auditwidgets as aw
-from auditwidgets.core.simulation import check_plan, simulate
+from auditwidgets.core.advice.verdict import check_plan
+from auditwidgets.core.simulation import simulate
 
 
 def test_a_sound_plan_holds_and_needs_no_remedy():

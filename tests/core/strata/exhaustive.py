@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 
 import auditwidgets as aw
-from auditwidgets.core.ordered import OrderedFrame
-from auditwidgets.core.sizing import allocated_plan
+from auditwidgets.core.strata.partition import Partition
+from auditwidgets.core.strata.sizing import allocated_sizing
 
 
 def small_frame(rng, most_claims=14):
@@ -95,8 +95,10 @@ def better_design(plan):
     for ends, allocations, values in every_design(plan, plan.size):
         limits = np.array([wanted.get(size, -1.0) for size in allocations.sum(axis=1)])
         for sizes, limit in zip(allocations[values < limits], limits[values < limits], strict=True):
-            groups = [OrderedFrame.of(plan.claims, plan.model).between(*pair) for pair in ends]
-            rival = allocated_plan(plan, groups, sizes.tolist())
+            groups = Partition(plan.claims, [aw.Stratum(*pair, 0, 0, 0) for pair in ends]).groups(
+                plan.model
+            )
+            rival = aw.Plan.of(plan, allocated_sizing(plan, groups, sizes.tolist()))
             if worst_value(rival) < limit:
                 return rival
     return None

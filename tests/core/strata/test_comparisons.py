@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import auditwidgets as aw
-from auditwidgets.core.strata import compare_designs, design_at, sizes_by_strata
+from auditwidgets.core.advice.comparisons import compare_designs, design_at, sizes_by_strata
 from tests.core.strata.exhaustive import stratum_variance
 from tests.core.strata.kozak import shaped_frame
 

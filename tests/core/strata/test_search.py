@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 import auditwidgets as aw
-from auditwidgets.core.strata import design_at, planner
+from auditwidgets.core.advice.comparisons import design_at
+from auditwidgets.core.strata.search import planner
 from tests.core.strata import exhaustive, kozak
 
 

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import auditwidgets as aw
-from auditwidgets.core.error_rates import error_rate
+from auditwidgets.core.appraisal.error_rates import error_rate
 from auditwidgets.files.audit import (
     appraise_findings,
     fill_workbook,

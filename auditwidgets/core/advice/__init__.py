@@ -1,0 +1,1 @@
+"""Cautions, verdicts, remedies and comparisons: all that judges a plan once it is sized."""

@@ -1,0 +1,123 @@
+"""`plan`: check what is asked, size the sample, and add the cautions."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from auditwidgets.core.advice.cautions import cautions_for
+from auditwidgets.core.checks import (
+    check_choice,
+    check_confidence,
+    check_count,
+)
+from auditwidgets.core.designs import DESIGNS
+from auditwidgets.core.frame.groups import ESTIMATORS, METHODS, Estimator, VarianceMethod
+from auditwidgets.core.frame.population import Population, check_population
+from auditwidgets.core.models import ErrorModel
+from auditwidgets.core.models.error_models import check_model
+from auditwidgets.core.planning.assurance import assured_plan
+from auditwidgets.core.planning.checking import check_strata, check_target, check_together
+from auditwidgets.core.plans import Plan, sized
+from auditwidgets.core.progress import Progress, check_progress
+from auditwidgets.core.requests import Request
+from auditwidgets.core.strata.sizing import SMALLEST_SAMPLE
+
+
+def plan(
+    claims: Population,
+    model: ErrorModel,
+    *,
+    margin: float | None = None,
+    relative_margin: float | None = None,
+    precision: float | None = None,
+    size: int | None = None,
+    confidence: float = 0.90,
+    estimator: Estimator = "ratio",
+    method: VarianceMethod = "roberts",
+    strata: int | Sequence[float] | None = None,
+    min_per_stratum: int = 2,
+    min_size: int = 2,
+    design: str = "claims",
+    bound: str | None = None,
+    assurance: float | None = None,
+    progress: Progress = None,
+) -> Plan:
+    """Size an audit sample from the claims alone.
+
+    Give exactly one target. Where a rate is not one number, the target is met at every rate in
+    its range.
+
+    Parameters
+    ----------
+    claims : Population
+        The frame.
+    model : ErrorModel
+        How errors arise, such as ``AllOrNothing(0.2)``.
+    margin : float, optional
+        A target: half the width of the two-sided interval, in dollars.
+    relative_margin : float, optional
+        A target: the margin as a share of the total paid.
+    precision : float, optional
+        A target: the margin as a share of the expected overpayment.
+    size : int, optional
+        A target: the sample's size.
+    confidence : float
+        The confidence level, from 0.5 to below 1.
+    estimator : {"ratio", "expansion"}
+        How a sample of claims is extrapolated.
+    method : {"roberts", "total"}
+        The variance formula: see `expected_variance`.
+    strata : int or array_like, optional
+        A number of strata, for which the best breakpoints are found, or the breakpoints. A claim
+        equal to a breakpoint goes in the stratum above.
+    min_per_stratum, min_size : int
+        The least that may be sampled from a stratum, and in all.
+    design : {"claims", "penny"}
+        What is drawn. The size of a penny sample counts pennies.
+    bound : str, optional
+        The lower bound that the audit will use. Each design has a default.
+    assurance : float, optional
+        Enlarge the sample until this share of simulated audits meets the margin.
+    progress : callable, optional
+        Called with the share of the work that is done. Raise from it to cancel.
+
+    Returns
+    -------
+    Plan
+        The size, the strata and any cautions.
+
+    Raises
+    ------
+    AuditError
+        If the arguments cannot be planned together.
+
+    References
+    ----------
+    .. [1] M. Norris, Sample Design for Medicaid and Healthcare Audits.
+
+    Examples
+    --------
+    >>> import auditwidgets as aw
+    >>> aw.plan(aw.Population(range(1, 1001)), aw.AllOrNothing(0.3), relative_margin=0.1).size
+    71
+    """
+    check_population(claims)
+    check_model(model)
+    check_progress(progress)
+    sampling = DESIGNS[check_choice("design", design, list(DESIGNS))]
+    request = Request(
+        claims=claims,
+        model=model,
+        target=check_target(claims, model, sampling, margin, relative_margin, precision, size),
+        confidence=check_confidence(confidence),
+        estimator=check_choice("estimator", estimator, ESTIMATORS),
+        method=check_choice("method", method, METHODS),
+        stratify=check_strata(strata),
+        min_per_stratum=check_count("min_per_stratum", min_per_stratum, SMALLEST_SAMPLE),
+        min_size=check_count("min_size", min_size, SMALLEST_SAMPLE),
+        design=design,
+        bound=sampling.check_bound(bound),
+        assurance=None if assurance is None else check_confidence(assurance, "assurance"),
+    )
+    check_together(request)
+    made = sized(request) if assurance is None else assured_plan(request, progress)
+    return replace(made, cautions=(*made.cautions, *cautions_for(made)))

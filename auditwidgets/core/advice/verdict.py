@@ -1,0 +1,163 @@
+"""`check_plan`: a verdict on a plan, and remedies that were simulated and found to hold."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from auditwidgets.core.advice.candidates import Candidate, candidates_for, replanned
+from auditwidgets.core.advice.judging import Word, describe, faults, judge
+from auditwidgets.core.checks import AuditError
+from auditwidgets.core.models import ErrorModel
+from auditwidgets.core.plans import Plan
+from auditwidgets.core.progress import Progress, check_progress, part_of, report
+from auditwidgets.core.simulation.rates import rates_to_check
+from auditwidgets.core.simulation.results import Simulation
+from auditwidgets.core.simulation.simulating import simulate, simulate_at, worst_of
+from auditwidgets.core.summary import Summary, counted, percent
+
+MOST_REMEDIES = 3
+FIRST_SHARE = 0.3
+# Once there is one remedy, the search ends after samples of this many claims in all.
+BUDGET_CLAIMS = 3_000
+
+
+@dataclass(frozen=True, repr=False)
+class Remedy(Summary):
+    """A plan that held. `changes` are the keywords of `plan` to override in order to get it."""
+
+    label: str
+    sentence: str
+    changes: dict[str, Any]
+    plan: Plan
+    simulation: Simulation
+
+    def _title(self) -> str:
+        return self.label
+
+    def _rows(self) -> list[tuple[str, str]]:
+        changes = ", ".join(f"{name}={value!r}" for name, value in self.changes.items())
+        return [("Result", self.sentence), ("Changes", changes)]
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict(Summary):
+    """Whether a plan "holds", is "borderline" or "fails"; and if not the first, what would."""
+
+    word: Word
+    sentence: str
+    simulation: Simulation
+    remedies: tuple[Remedy, ...]
+
+    def _title(self) -> str:
+        return self.sentence
+
+    def _rows(self) -> list[tuple[str, str]]:
+        return [(remedy.label, remedy.sentence) for remedy in self.remedies]
+
+
+def check_plan(
+    plan: Plan,
+    *,
+    truth: ErrorModel | None = None,
+    runs: int = 4_000,
+    seed: int = 1,
+    progress: Progress = None,
+) -> Verdict:
+    """Simulate a plan and judge it. If it does not hold, look for changes that do.
+
+    Parameters
+    ----------
+    plan : Plan
+        The plan to check.
+    truth : ErrorModel, optional
+        How errors really arise. By default, as the plan assumes.
+    runs : int
+        How many audits to simulate at each error rate.
+    seed : int
+        The simulation's seed. One seed always gives one result.
+    progress : callable, optional
+        Called with the share of the work that is done. Raise from it to cancel.
+
+    Returns
+    -------
+    Verdict
+        Its `word` is "holds", "borderline" or "fails". It has up to three `remedies`.
+
+    Examples
+    --------
+    >>> import auditwidgets as aw
+    >>> verdict = check_plan(aw.plan(aw.example("neter"), aw.AllOrNothing(0.9), size=100))
+    >>> verdict.word, verdict.remedies[0].changes
+    ('fails', {'bound': 'model'})
+    """
+    check_progress(progress)
+    result = simulate(
+        plan, runs=runs, seed=seed, truth=truth, progress=part_of(progress, 0, FIRST_SHARE)
+    )
+    word = judge(result)
+    rest = part_of(progress, FIRST_SHARE, 1 - FIRST_SHARE)
+    remedies = () if word == "holds" else _Search(result).remedies(rest)
+    report(progress, 1.0)
+    return Verdict(word, describe(result), result, remedies)
+
+
+class _Search:
+    """Tries changes to a plan, within a budget of work that keeps the wait short."""
+
+    def __init__(self, original: Simulation) -> None:
+        self.original = original
+        self._spent = 0
+        self._budget = max(BUDGET_CLAIMS, 2 * original.plan.size * len(original.by_rate))
+        # A change is likeliest to fail where the plan, or the last change, failed.
+        self._suspects = [
+            part.truth
+            for part in sorted(
+                original.by_rate, key=lambda p: (len(faults(p)), -p.lower_bound_holds)
+            )
+        ]
+
+    def remedies(self, progress: Progress) -> tuple[Remedy, ...]:
+        families = candidates_for(self.original)
+        found: list[Remedy] = []
+        for position, family in enumerate(families):
+            share = 1 / (len(families) * len(family))
+            for step, candidate in enumerate(family):
+                if len(found) == MOST_REMEDIES or (found and self._spent > self._budget):
+                    break
+                part = part_of(progress, position / len(families) + step * share, share)
+                if remedy := self._try(candidate, bool(found), part):
+                    found.append(remedy)
+                    break
+        size = self.original.plan.size
+        return tuple(sorted(found, key=lambda remedy: max(remedy.plan.size, size)))
+
+    def _try(self, candidate: Candidate, optional: bool, progress: Progress) -> Remedy | None:
+        original = self.original
+        try:
+            plan = replanned(original.plan, candidate.changes, part_of(progress, 0, 0.2))
+        except AuditError:  # such as more strata than this frame or budget can bear
+            return None
+        truths = rates_to_check(plan, original.truth)
+        if optional and plan.size * len(truths) > self._budget:
+            return None
+        rank = {truth: place for place, truth in enumerate(self._suspects)}
+        parts, share = {}, 0.8 / len(truths)
+        for done, known in enumerate(sorted(truths, key=lambda truth: -rank.get(truth, -1))):
+            step = part_of(progress, 0.2 + done * share, share)
+            parts[known] = simulate_at(plan, known, plan.bound, original.runs, original.seed, step)
+            self._spent += plan.size
+            if faults(parts[known]):
+                self._suspects.append(known)
+                return None
+        result = worst_of([parts[known] for known in truths], original.truth)
+        label = "Review every claim" if plan.is_census else candidate.label
+        return Remedy(label, _outcome(result), candidate.changes, plan, result)
+
+
+def _outcome(result: Simulation) -> str:
+    size = counted(result.plan.size, *result.plan.sampling.unit)
+    least = "" if result.truth.is_known else "at least "
+    return (
+        f"With {size}, the lower bound held in {least}"
+        f"{percent(result.lower_bound_holds)} of audits and recovered {least}"
+        f"{percent(result.recovery, 0)} of the overpayment."
+    )

@@ -1,0 +1,92 @@
+"""What a reader of an appraisal should be warned of."""
+
+from auditwidgets.core.appraisal.findings import HALF_CENT
+from auditwidgets.core.appraisal.results import Appraisal
+from auditwidgets.core.bounds import BOUNDS, Limits
+from auditwidgets.core.bounds.model import fit_beta
+from auditwidgets.core.summary import counted, money, percent
+
+# The classical bound is in doubt where the model bound lies this many standard errors below it.
+MODEL_GAP = 0.5
+
+
+def appraisal_cautions(appraisal: Appraisal, limits: Limits) -> tuple[str, ...]:
+    cautions = (
+        _no_variation(appraisal),
+        _strata_without_variation(appraisal),
+        _errors_above_paid(limits),
+        _above_total_paid(appraisal),
+        _classical_too_high(appraisal, limits),
+        _bound_above_estimate(appraisal),
+    )
+    return tuple(filter(None, cautions))
+
+
+def _no_variation(appraisal: Appraisal) -> str | None:
+    if appraisal.unseen_rate is None:
+        return None
+    rate = percent(appraisal.unseen_rate)
+    if not appraisal.claims_in_error:
+        return (
+            "The sample found no errors, so nothing can be demanded. That does not show that "
+            f"there are none: the margin allows for an error rate of up to {rate}."
+        )
+    advice = " Prefer the model bound." if BOUNDS[appraisal.bound].uses_standard_error else ""
+    return (
+        "The sample shows no variation, so the usual formula would give a margin of zero. "
+        f"The margin shown allows for up to {rate} of the frame being unlike the sample.{advice}"
+    )
+
+
+def _strata_without_variation(appraisal: Appraisal) -> str | None:
+    uniform = [s.label for s in appraisal.strata if not s.spread and s.size < s.frame_size]
+    if not uniform or not BOUNDS[appraisal.bound].uses_standard_error:
+        return None
+    return (
+        f"The sample shows no variation in {'stratum' if len(uniform) == 1 else 'strata'} "
+        f"{', '.join(map(str, uniform))}, which the classical margin therefore treats as certain. "
+        "The model bound does not."
+    )
+
+
+def _errors_above_paid(limits: Limits) -> str | None:
+    count = sum(int((s.errors > s.paid + HALF_CENT).sum()) for s in limits.strata)
+    if not count:
+        return None
+    return (
+        f"The error is more than was paid on {counted(count, 'claim')}. "
+        "Check that the columns are not swapped."
+    )
+
+
+def _above_total_paid(appraisal: Appraisal) -> str | None:
+    total = appraisal.frame_total
+    if total is None or appraisal.estimate <= total + HALF_CENT:
+        return None
+    return (
+        f"The estimate is more than the {money(total)} that was paid, since the sample drew "
+        "larger claims than usual. The ratio estimator and the model bound allow for that."
+    )
+
+
+def _classical_too_high(appraisal: Appraisal, limits: Limits) -> str | None:
+    if not BOUNDS[appraisal.bound].uses_standard_error or appraisal.frame_total is None:
+        return None
+    if any(((s.errors < 0) | (s.errors > s.paid)).any() for s in limits.strata):
+        return None
+    safer = float(fit_beta(limits.strata).lower_limit(appraisal.confidence)[0])
+    if appraisal.lower_bound - safer <= MODEL_GAP * appraisal.standard_error + HALF_CENT:
+        return None
+    return (
+        f"The classical lower bound may be too high: the model bound is only {money(safer)}. "
+        "Check the plan by simulation before relying on it."
+    )
+
+
+def _bound_above_estimate(appraisal: Appraisal) -> str | None:
+    if appraisal.lower_bound <= appraisal.estimate + HALF_CENT:
+        return None
+    return (
+        "The lower bound is above the estimate, since the sample drew smaller claims than usual. "
+        "The bound allows for that by using the frame's payments; the estimate does not."
+    )

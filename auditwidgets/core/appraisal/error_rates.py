@@ -1,0 +1,76 @@
+"""The share of a frame that is in error, with exact limits."""
+
+from dataclasses import dataclass
+
+from auditwidgets.core.appraisal.attributes import MAX_FRAME, attribute_interval
+from auditwidgets.core.appraisal.results import Appraisal
+from auditwidgets.core.bounds import BOUNDS
+from auditwidgets.core.bounds.bound import CLAIMS
+from auditwidgets.core.summary import Summary, percent
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ErrorRate(Summary):
+    """`errors` of the `size` sampled `units` were in error. `rate` is the frame's share, and
+    `lower` and `upper` are two-sided limits on it, found as `method` says.
+    """
+
+    errors: int
+    size: int
+    frame_size: int
+    units: str
+    rate: float
+    lower: float
+    upper: float
+    confidence: float
+    method: str
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"{self.errors:,} of the {self.size:,} sampled {self.units} were in error. The frame's "
+            f"error rate is estimated at {percent(self.rate)}, with two-sided "
+            f"{percent(self.confidence)} limits of {percent(self.lower)} and {percent(self.upper)}."
+        )
+
+    def _title(self) -> str:
+        return self.sentence
+
+    def _rows(self) -> list[tuple[str, str]]:
+        return [("Method", self.method)]
+
+
+def error_rate(appraisal: Appraisal) -> ErrorRate:
+    """Strata are sampled independently, so limits whose levels multiply to the whole add up."""
+    strata, frame_size, unit = appraisal.strata, appraisal.frame_size, BOUNDS[appraisal.bound].unit
+    level = appraisal.confidence ** (1 / max(sum(s.size < s.frame_size for s in strata), 1))
+    rate = lower = upper = 0.0
+    for stratum in strata:
+        # Only pennies can pass this limit, where the frame's size no longer matters.
+        units, weight = min(stratum.frame_size, MAX_FRAME), stratum.frame_size / frame_size
+        fewest, most = attribute_interval(
+            stratum.claims_in_error, stratum.size, frame_size=units, confidence=level
+        )
+        rate += weight * stratum.claims_in_error / stratum.size
+        lower += weight * fewest / units
+        upper += weight * most / units
+    if len(strata) > 1:
+        method = (
+            "Each stratum is weighted by its claims. The limits add up the strata's exact "
+            f"hypergeometric limits, each at {percent(level, 2)}, so they err on the wide side."
+        )
+    elif unit != CLAIMS:
+        method = f"Exact hypergeometric limits on the {unit[1]}: a share of dollars, not of claims."
+    else:
+        method = "Exact hypergeometric limits, as RAT-STATS gives them."
+    return ErrorRate(
+        errors=appraisal.claims_in_error,
+        size=appraisal.size,
+        frame_size=frame_size,
+        units=unit[1],
+        rate=min(rate, 1.0),
+        lower=min(lower, 1.0),
+        upper=min(upper, 1.0),
+        confidence=appraisal.confidence,
+        method=method,
+    )

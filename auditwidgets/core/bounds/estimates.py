@@ -1,0 +1,99 @@
+"""The expansion and ratio estimators, with the conventions of RAT-STATS."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri, stdtrit
+
+from auditwidgets.core.arrays import Bools, Floats
+from auditwidgets.core.bounds.samples import ROUNDING, Samples, added, divided, row_squares
+from auditwidgets.core.frame.groups import Estimator
+
+
+@dataclass(frozen=True, eq=False)
+class StratumEstimates:
+    """`spread` is the standard deviation of the errors (expansion) or their residuals (ratio)."""
+
+    estimate: Floats
+    spread: Floats
+    standard_error: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """Where `varied` is false, the standard error is that of `_unseen_spread`."""
+
+    estimate: Floats
+    standard_error: Floats
+    varied: Bools
+    degrees_of_freedom: int | None
+    strata: tuple[StratumEstimates, ...]
+
+
+def estimate_total(strata: Sequence[Samples], estimator: Estimator, confidence: float) -> Estimates:
+    """The sum of the strata's estimates; under the ratio estimator each has its own ratio."""
+    estimates, spreads = zip(*(_fit(stratum, estimator) for stratum in strata), strict=True)
+    sampled = [stratum for stratum in strata if not stratum.is_census]
+    varied = np.full(len(estimates[0]), not sampled)
+    for stratum, spread in zip(strata, spreads, strict=True):
+        if not stratum.is_census:
+            varied |= spread > 0
+    if not varied.all():
+        share = unseen_share(sum(stratum.size for stratum in sampled), confidence)
+        for stratum, spread in zip(strata, spreads, strict=True):
+            if not stratum.is_census:
+                spread[~varied] = _unseen_spread(stratum, ~varied, share, estimator)
+    parts = tuple(
+        StratumEstimates(estimate, spread, spread * _spread_to_total(stratum))
+        for stratum, estimate, spread in zip(strata, estimates, spreads, strict=True)
+    )
+    return Estimates(
+        estimate=added(estimates),
+        standard_error=np.sqrt(added([part.standard_error**2 for part in parts])),
+        varied=varied,
+        degrees_of_freedom=strata[0].size - 1 if len(strata) == 1 else None,
+        strata=parts,
+    )
+
+
+def critical_value(level: float, degrees_of_freedom: int | None) -> float:
+    """Student's t for one stratum, and z for several, as RAT-STATS has it."""
+    return float(stdtrit(degrees_of_freedom, level) if degrees_of_freedom else ndtri(level))
+
+
+def unseen_share(size: int, confidence: float) -> float:
+    """The exact upper bound on the share of claims that are of a kind the sample never met."""
+    return float(1 - (1 - confidence) ** (1 / size))
+
+
+def _fit(stratum: Samples, estimator: Estimator) -> tuple[Floats, Floats]:
+    mean = stratum.error_sum / stratum.size
+    if estimator == "expansion":
+        estimate, residuals = stratum.claims * mean, stratum.errors - mean[:, None]
+    else:
+        ratio = divided(stratum.error_sum, stratum.paid_sum)
+        estimate, residuals = stratum.total * ratio, stratum.errors - ratio[:, None] * stratum.paid
+    spread = np.sqrt(row_squares(residuals) / max(stratum.size - 1, 1))
+    spread[spread <= ROUNDING * np.abs(mean)] = 0.0
+    return stratum.error_sum if stratum.is_census else estimate, spread
+
+
+def _spread_to_total(stratum: Samples) -> float:
+    return float(np.sqrt(stratum.claims * (stratum.claims - stratum.size) / stratum.size))
+
+
+def _unseen_spread(stratum: Samples, rows: Bools, share: float, estimator: Estimator) -> Floats:
+    """Roberts's standard deviation at the worst error rate up to `share`.
+
+    This is the paper's remedy for a sample with no errors, with the upper bound on the rate. Any
+    other uniform sample is treated alike: an unseen claim may be wholly right or wholly wrong.
+    """
+    paid, errors = stratum.paid[rows], stratum.errors[rows]
+    swings = np.maximum(np.abs(errors), np.abs(paid - errors))
+    swings[~swings.any(axis=1)] = np.nan_to_num(stratum.total) / stratum.claims
+    squares = row_squares(swings) / stratum.size
+    explained = swings.mean(axis=1) ** 2 if estimator == "expansion" else squares
+    rate = np.minimum(share, divided(squares, 2 * explained))
+    spread: Floats = np.sqrt(rate * squares - rate**2 * explained)
+    return spread

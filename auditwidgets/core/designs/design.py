@@ -1,0 +1,105 @@
+"""What every design provides. Planning, drawing, simulation and the workpaper ask it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from typing import ClassVar
+
+import numpy as np
+
+from auditwidgets.core.arrays import Floats
+from auditwidgets.core.bounds import BOUNDS
+from auditwidgets.core.bounds.bound import CLAIMS
+from auditwidgets.core.checks import AuditError, check_choice
+from auditwidgets.core.designs.batches import Batch
+from auditwidgets.core.designs.steps import PlanFigures
+from auditwidgets.core.frame.groups import Estimator
+from auditwidgets.core.frame.population import Population
+from auditwidgets.core.models import ErrorModel
+from auditwidgets.core.requests import Request, Sizing
+from auditwidgets.core.strata.partition import Partition
+from auditwidgets.core.summary import Step
+
+# Given a count, this yields random numbers from 1 to that count, which may repeat.
+RandomNumbers = Callable[[int], Iterator[int]]
+# The drawn claims' positions from 1, in order of selection, each with its pennies that were hit.
+Hits = dict[int, list[int]]
+
+
+class Design(ABC):
+    key: ClassVar[str]
+    # What is drawn, in the singular and the plural.
+    unit: ClassVar[tuple[str, str]] = CLAIMS
+    # Whether the claims of a stratum have equal chances. Strata and estimators need that.
+    equal_chances: ClassVar[bool] = False
+
+    @property
+    def bounds(self) -> tuple[str, ...]:
+        """The keys of the bounds that fit this design."""
+        return tuple(key for key, bound in BOUNDS.items() if bound.unit == self.unit)
+
+    @property
+    def default_bound(self) -> str:
+        return self.bounds[0]
+
+    def check_bound(self, bound: object) -> str:
+        """The key of a bound that fits this design. None gives its default."""
+        key = self.default_bound if bound is None else check_choice("bound", bound, list(BOUNDS))
+        if key not in self.bounds:
+            raise AuditError(
+                f"bound={key!r} needs a sample of {BOUNDS[key].unit[1]}, and does not fit "
+                f"design={self.key!r}. Use bound={self.default_bound!r}, or another design."
+            )
+        return key
+
+    def largest_size(self, claims: Population) -> int:
+        return claims.size
+
+    def is_census(self, claims: Population, sizing: Sizing) -> bool:
+        return sizing.size == claims.size
+
+    def clean_chance(self, partition: Partition, sizing: Sizing, known: ErrorModel) -> float:
+        """The logarithm of the chance that the sample finds no error."""
+        chances = [max(known.clean_chance(group), 1e-300) for group in partition.groups(known)]
+        return float(np.log(chances) @ [stratum.size for stratum in sizing.strata])
+
+    def task(self, sizing: Sizing, frame: str) -> str:
+        """The start of the plan's sentence. `frame` is such as "2,007 claims"."""
+        return f"Review {sizing.size:,} of {frame}"
+
+    def method_name(self, estimator: Estimator) -> str:
+        return f"{estimator.title()} estimator"
+
+    @abstractmethod
+    def size(self, request: Request) -> Sizing:
+        """The smallest sample that meets the request's target."""
+
+    @abstractmethod
+    def select(
+        self, numbers: RandomNumbers, amounts: Floats, size: int, spares: int
+    ) -> tuple[Hits, int]:
+        """Draw from one stratum. Returns the claims hit, and how many of them are not spares."""
+
+    @abstractmethod
+    def simulate(
+        self, partition: Partition, truth: ErrorModel, runs: int, rng: np.random.Generator
+    ) -> Iterator[Batch]:
+        """Batches of simulated audits, `runs` in all."""
+
+    @abstractmethod
+    def describe(self, plan: PlanFigures) -> str:
+        """The design in a sentence or two, for the workpaper."""
+
+    @abstractmethod
+    def steps(self, plan: PlanFigures, z: float) -> Iterator[Step]:
+        """The arithmetic from the target to the size and its standard error."""
+
+
+def distinct(numbers: Iterable[int], items: int) -> Iterator[int]:
+    """The numbers without their repeats, until all `items` of them have come up."""
+    seen: set[int] = set()
+    for number in numbers:
+        if number not in seen:
+            seen.add(number)
+            yield number
+            if len(seen) == items:
+                return

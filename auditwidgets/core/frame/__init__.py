@@ -1,0 +1,1 @@
+"""The claims, their lines, their order, and sums over groups of them."""

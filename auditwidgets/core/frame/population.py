@@ -1,0 +1,282 @@
+"""The frame: the claims that a sample is drawn from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from auditwidgets.core.arrays import (
+    Floats,
+    Ints,
+    Texts,
+    in_whole_cents,
+    read_only,
+    run_starts,
+    slices,
+    sum_money,
+)
+from auditwidgets.core.checks import AuditError, check_numbers
+from auditwidgets.core.frame.memo import Memo
+from auditwidgets.core.summary import Summary, counted, money
+
+# Below this, a float holds every total to the cent.
+MAX_TOTAL = 9e13
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """Every claim's lines, end to end: claim i owns positions starts[i] to starts[i + 1]."""
+
+    amounts: Floats
+    probable_errors: Floats
+    starts: Ints
+    codes: ArrayLike | None = None
+
+    @cached_property
+    def counts(self) -> Ints:
+        return np.diff(self.starts)
+
+    def per_claim(self, values: Floats) -> Floats:
+        """The sum over each claim's lines."""
+        if len(values) == len(self.starts) - 1:
+            return values
+        return np.add.reduceat(values, self.starts[:-1])
+
+    def money_per_claim(self, dollars: Floats) -> Floats:
+        """As `per_claim`, in whole cents, so that equal claims come out exactly equal."""
+        if len(dollars) < len(self.starts) or not in_whole_cents(dollars):
+            return self.per_claim(dollars)
+        sums = np.empty(len(self.starts) - 1)
+        for claims in slices(len(sums)):
+            starts = self.starts[claims]
+            cents = np.rint(dollars[starts[0] : self.starts[claims.stop]] * 100)
+            sums[claims] = np.add.reduceat(cents, starts - starts[0]) / 100
+        return sums
+
+
+class Population(Summary):
+    """The claims of a frame. It cannot be changed once it is made.
+
+    Parameters
+    ----------
+    amounts : array_like
+        What each claim was paid, in dollars: zero or more.
+    ids : array_like, optional
+        A distinct id for each claim. Without ids, claims are numbered from 1 in the order given.
+
+    Attributes
+    ----------
+    size : int
+        The number of claims.
+    total : float
+        The total paid.
+    amounts, ids, probable_errors : ndarray
+        One value for each claim.
+
+    Examples
+    --------
+    >>> claims = Population([51, 17], ids=['a', 'b'])
+    >>> claims.size, claims.total
+    (2, 68.0)
+    """
+
+    unit: tuple[str, str] = ("claim", "claims")
+
+    def __init__(self, amounts: ArrayLike, *, ids: ArrayLike | None = None) -> None:
+        paid = check_payments("amounts", amounts)
+        names = None if ids is None else _check_ids("ids", ids, len(paid))
+        if names is not None:
+            _refuse_repeats(names)
+        self._fill(Lines(paid, paid, np.arange(len(paid) + 1)), names)
+
+    @classmethod
+    def from_lines(
+        cls, claim_ids: ArrayLike, amounts: ArrayLike, probable_errors: ArrayLike | None = None
+    ) -> Self:
+        """Gather lines into claims, in order of first appearance.
+
+        Parameters
+        ----------
+        claim_ids, amounts : array_like
+            Each line's claim, and what the line was paid.
+        probable_errors : array_like, optional
+            What is disallowed if a line is wrong. By default it is the whole line.
+
+        Returns
+        -------
+        Population
+            The claims, which remember their lines.
+
+        Examples
+        --------
+        >>> Population.from_lines(["a", "b", "a"], [45, 17, 6], [5, 17, 6]).amounts.tolist()
+        [51.0, 17.0]
+        """
+        paid = check_payments("amounts", amounts)
+        names = _check_ids("claim_ids", claim_ids, len(paid))
+        probable = paid if probable_errors is None else _check_probable(probable_errors, paid)
+        numbers: dict[str, int] = {}
+        claim_of_line = np.array([numbers.setdefault(name, len(numbers)) for name in names])
+        order = np.argsort(claim_of_line, kind="stable")
+        starts = np.concatenate([[0], np.cumsum(np.bincount(claim_of_line))])
+        lines = Lines(paid[order], probable[order], starts)
+        return cls.from_checked_lines(lines, np.array(list(numbers), dtype=object))
+
+    @classmethod
+    def from_checked_lines(cls, lines: Lines, ids: ArrayLike | None) -> Self:
+        """For readers that have already checked their lines. Ids are converted on first use."""
+        claims = cls.__new__(cls)
+        claims._fill(lines, ids)
+        return claims
+
+    def _fill(self, lines: Lines, ids: ArrayLike | None) -> None:
+        for values in (lines.amounts, lines.probable_errors, lines.starts):
+            read_only(values)
+        self._lines = lines
+        self._ids = ids
+        self._amounts = read_only(lines.money_per_claim(lines.amounts))
+        self._total = sum_money(self._amounts)
+        self.memo = Memo()
+        if not 0 < self._total < MAX_TOTAL:
+            raise AuditError(
+                f"amounts total {money(self._total, cents=True)}. A frame needs a total above "
+                f"zero and below {money(MAX_TOTAL)}: check that these are the amounts paid."
+            )
+
+    @property
+    def amounts(self) -> Floats:
+        return self._amounts
+
+    @property
+    def lines(self) -> Lines:
+        return self._lines
+
+    @property
+    def size(self) -> int:
+        return len(self._amounts)
+
+    @property
+    def total(self) -> float:
+        return self._total
+
+    @property
+    def has_ids(self) -> bool:
+        return self._ids is not None
+
+    @cached_property
+    def ids(self) -> Texts:
+        if self._ids is None:
+            return read_only(np.arange(1, self.size + 1).astype(str).astype(object))
+        return read_only(np.asarray(self._ids, dtype=object))
+
+    @cached_property
+    def probable_errors(self) -> Floats:
+        """Each claim's error if every one of its lines is wrong."""
+        return read_only(self._lines.money_per_claim(self._lines.probable_errors))
+
+    @cached_property
+    def sorted_amounts(self) -> Floats:
+        return read_only(np.sort(self._amounts))
+
+    @cached_property
+    def frequencies(self) -> tuple[Floats, Ints]:
+        """The distinct amounts, from the smallest up, and how many claims have each."""
+        firsts = np.flatnonzero(run_starts(self.sorted_amounts))
+        return read_only(self.sorted_amounts[firsts]), read_only(np.diff(firsts, append=self.size))
+
+    @cached_property
+    def probable_squares(self) -> Floats:
+        """For each claim, the sum of the squares of its lines' probable errors."""
+        return read_only(self._lines.per_claim(self._lines.probable_errors**2))
+
+    @cached_property
+    def fallible_lines(self) -> NDArray[np.signedinteger]:
+        """How many of each claim's lines can be in error."""
+        fallible = self._lines.probable_errors > 0
+        if len(fallible) == self.size:
+            return fallible.view(np.int8)
+        return np.add.reduceat(fallible, self._lines.starts[:-1], dtype=np.int32)
+
+    def __len__(self) -> int:
+        return self.size
+
+    def _title(self) -> str:
+        return f"{counted(self.size, *self.unit)}, {money(self.total, cents=True)} paid"
+
+    def _rows(self) -> list[tuple[str, str]]:
+        return self.statistics()
+
+    def statistics(self) -> list[tuple[str, str]]:
+        """A few labelled figures that describe the amounts."""
+        return [
+            ("Lines", f"{len(self._lines.amounts):,}"),
+            ("Mean claim", money(self.total / self.size, cents=True)),
+            ("Standard deviation", money(float(self.amounts.std()), cents=True)),
+            ("Smallest", money(float(self.amounts.min()), cents=True)),
+            ("Largest", money(float(self.amounts.max()), cents=True)),
+        ]
+
+
+def check_population(claims: object) -> Population:
+    if not isinstance(claims, Population):
+        raise AuditError(
+            f"claims is a {type(claims).__name__}. "
+            "Give a Population, such as Population(amounts) or read_claims(file)."
+        )
+    return claims
+
+
+def check_payments(name: str, values: ArrayLike) -> Floats:
+    paid = check_numbers(name, values)
+    if paid.min() < 0:
+        first = int(np.argmax(paid < 0))
+        raise AuditError(
+            f"{name}[{first}] is {paid[first]:g}, which is negative. "
+            "Net each reversal against its claim first, as read_claims does."
+        )
+    paid += 0.0  # -0.0 would sort and hash apart from 0.0
+    return paid
+
+
+def _check_probable(values: ArrayLike, paid: Floats) -> Floats:
+    probable = check_payments("probable_errors", values)
+    _check_length("probable_errors", len(probable), len(paid))
+    if (probable > paid).any():
+        first = int(np.argmax(probable > paid))
+        raise AuditError(
+            f"probable_errors[{first}] is {probable[first]:g}, above its line's amount of "
+            f"{paid[first]:g}. An error can be at most the amount paid."
+        )
+    return probable
+
+
+def _check_ids(name: str, values: ArrayLike, count: int) -> Texts:
+    given = np.atleast_1d(np.asarray(values, dtype=object))
+    _check_length(name, len(given), count)
+    for position, value in enumerate(given):
+        if not (value.strip() if isinstance(value, str) else _is_usable_number(value)):
+            raise AuditError(f"{name}[{position}] is {value!r}. Give every claim an id, as text.")
+    return np.array([str(value) for value in given], dtype=object)
+
+
+def _is_usable_number(value: object) -> bool:
+    if isinstance(value, float | np.floating):
+        return abs(float(value)) < 2**53  # not NaN, and not a long id with its last digits lost
+    return isinstance(value, int | np.integer)
+
+
+def _check_length(name: str, length: int, count: int) -> None:
+    if length != count:
+        raise AuditError(f"{name} has {length:,} values for {count:,} amounts. Give one for each.")
+
+
+def _refuse_repeats(ids: Texts) -> None:
+    seen: set[str] = set()
+    for name in ids:
+        if name in seen:
+            raise AuditError(
+                f"ids repeats {name!r}. If these are lines of one claim, use Population.from_lines."
+            )
+        seen.add(name)
