@@ -46,7 +46,7 @@ def test_there_may_be_more_pennies_than_claims():
     [
         ({"design": "penny", "strata": 3}, "strata=3"),
         ({"design": "penny", "bound": "model"}, "bound='model'"),
-        ({"bound": "penny"}, "design='penny'"),
+        ({"bound": "penny"}, "needs a sample of pennies"),
         ({"design": "penny", "margin": 1}, "Widen the margin"),
     ],
 )

@@ -57,9 +57,7 @@ def ratstats_numbers(seed: float, low: int, high: int, count: int) -> list[int]:
     low = check_count("low", low, 0, MAX_RATSTATS_ITEM)
     high = check_count("high", high, low, MAX_RATSTATS_ITEM)
     count = check_count("count", count, 0, min(high - low + 1, MAX_NUMBERS))
-    numbers = distinct(
-        random_numbers("ratstats", check_one_seed(seed), 1, high - low + 1), high - low + 1
-    )
+    numbers = selection("ratstats", check_one_seed(seed), 1, high - low + 1)
     return [low - 1 + number for number in islice(numbers, count)]
 
 

@@ -54,7 +54,7 @@ def fingerprint(claims: Population, *, order: Order = "sorted") -> str:
 
     Examples
     --------
-    >>> fingerprint(Population([12.5, 3], ids=["B", "A"]))[:23]  # of "A\t300\nB\t1250\n"
+    >>> fingerprint(Population([12.5, 3], ids=["B", "A"]))[:23]
     'sha256:c50431895ee90d6c'
     """
     order = order_used(check_population(claims), order)

@@ -13,7 +13,7 @@ import auditwidgets as aw
 from auditwidgets.files.audit import appraise_findings, fill_workbook, read_findings
 from auditwidgets.files.audit.records import FrameRecord, PlanRecord
 from auditwidgets.files.workpaper import workpaper_html, write_workpaper
-from auditwidgets.files.workpaper.formulas import appraisal_steps, plan_steps
+from auditwidgets.files.workpaper.formulas import plan_steps
 from tests.files.audit.reviewing import (
     CLAIMS,
     DESIGNS,
@@ -59,7 +59,7 @@ def test_the_plans_formulas_work_out_on_a_calculator(design, target):
 def test_each_methods_formulas_work_out_on_a_calculator(design):
     audit = appraise_findings(read_findings(upload(filled(design))), claims=CLAIMS)
     for method in audit.methods:
-        assert_the_arithmetic_is_right(appraisal_steps(method.appraisal))
+        assert_the_arithmetic_is_right(method.appraisal.steps)
 
 
 def run_its_python(html):
