@@ -5,15 +5,11 @@ The interactive panels are in `auditwidgets.panels`; importing this package load
 
 from auditwidgets.core.advice.plan import plan
 from auditwidgets.core.advice.verdict import check_plan
-from auditwidgets.core.appraisal import (
-    Appraisal,
-    BoundRefused,
-    appraise,
-    appraise_pennies,
-    attribute_interval,
-)
+from auditwidgets.core.appraisal import Appraisal, appraise, appraise_pennies, attribute_interval
+from auditwidgets.core.bounds import BoundRefused
 from auditwidgets.core.checks import AuditError
-from auditwidgets.core.drawing import Sample, draw, fingerprint, ratstats_numbers
+from auditwidgets.core.drawing import Sample, draw, ratstats_numbers
+from auditwidgets.core.frame.ordering import fingerprint
 from auditwidgets.core.frame.population import Population
 from auditwidgets.core.models import AllOrNothing, AmountDependent, LineItem, UniformPartial
 from auditwidgets.core.models.advantage import ratio_advantage

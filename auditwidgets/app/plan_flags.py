@@ -7,9 +7,10 @@ from typing import Any
 from auditwidgets.app.console import Parser
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.designs import DESIGNS
-from auditwidgets.core.frame.groups import ESTIMATORS, METHODS
+from auditwidgets.core.frame.groups import ESTIMATORS
 from auditwidgets.core.models import AllOrNothing, AmountDependent, LineItem, Rate, UniformPartial
 from auditwidgets.core.requests import MAX_STRATA
+from auditwidgets.core.simulation.by_rate import METHODS
 from auditwidgets.files.examples import EXAMPLES
 
 MODELS = {

@@ -1,6 +1,7 @@
 """Array types, and the array chores that several modules share."""
 
-from typing import TypeVar
+from collections.abc import Sequence
+from typing import TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,8 @@ Texts = NDArray[np.object_]
 
 Item = TypeVar("Item", bound=np.generic)
 
+# Amounts that differ by less than this share differ only by rounding error.
+ROUNDING = 1e-12
 _BLOCK = 16_000
 
 
@@ -32,23 +35,12 @@ def slices(length: int) -> list[slice]:
 
 
 def in_whole_cents(dollars: Floats) -> bool:
-    return _total_cents(dollars) is not None
+    return np.array_equal(np.rint(dollars * 100) / 100, dollars)
 
 
 def sum_money(dollars: Floats) -> float:
     """A total that is exact to the cent wherever the amounts are."""
-    cents = _total_cents(dollars)
-    return float(dollars.sum()) if cents is None else cents / 100
-
-
-def _total_cents(dollars: Floats) -> float | None:
-    total = 0.0
-    for block in slices(len(dollars)):
-        cents = np.rint(dollars[block] * 100)
-        if not np.array_equal(cents / 100, dollars[block]):
-            return None
-        total += float(cents.sum())
-    return total
+    return float(np.rint(dollars * 100).sum() / 100 if in_whole_cents(dollars) else dollars.sum())
 
 
 def run_starts(values: Indices | Floats) -> Bools:
@@ -60,12 +52,7 @@ def run_starts(values: Indices | Floats) -> Bools:
 
 def positions_of(marked: Bools) -> Indices:
     """As `np.flatnonzero`, in half the memory."""
-    positions, count = np.empty(np.count_nonzero(marked), np.int32), 0
-    for block in slices(len(marked)):
-        found = np.flatnonzero(marked[block])
-        positions[count : count + len(found)] = found + block.start
-        count += len(found)
-    return positions
+    return np.flatnonzero(marked).astype(np.int32)
 
 
 def spans(starts: Ints, lengths: Ints) -> Ints:
@@ -73,3 +60,24 @@ def spans(starts: Ints, lengths: Ints) -> Ints:
     ends = np.cumsum(lengths)
     positions: Ints = np.repeat(starts - (ends - lengths), lengths) + np.arange(lengths.sum())
     return positions
+
+
+def added(terms: Sequence[Floats]) -> Floats:
+    return cast(Floats, np.sum(terms, axis=0))
+
+
+def row_sums(values: Floats) -> Floats:
+    return cast(Floats, values.sum(axis=1))
+
+
+def row_products(left: Floats, right: Floats) -> Floats:
+    return cast(Floats, np.einsum("ij,ij->i", left, right))
+
+
+def row_squares(values: Floats) -> Floats:
+    return row_products(values, values)
+
+
+def divided(top: Floats | float, bottom: Floats) -> Floats:
+    """The quotient, or zero where there is nothing to divide by."""
+    return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1.0), 0.0)

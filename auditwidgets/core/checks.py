@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from auditwidgets.core.arrays import Floats
+from auditwidgets.core.summary import counted
 
 Choice = TypeVar("Choice", bound=str)
+Kind = TypeVar("Kind")
 
 
 class AuditError(ValueError):
@@ -105,3 +107,17 @@ def check_numbers(name: str, values: ArrayLike) -> Floats:
             f"{name}[{first}] is {numbers[first]}. Fill in or remove missing and infinite values."
         )
     return numbers
+
+
+def check_one_each(name: str, length: int, count: int) -> None:
+    if length != count:
+        raise AuditError(
+            f"{name} has {counted(length, 'value')} for {counted(count, 'amount')} paid. "
+            "Give one for each."
+        )
+
+
+def check_type(name: str, value: object, kind: type[Kind], wanted: str) -> Kind:
+    if not isinstance(value, kind):
+        raise AuditError(f"{name} is a {type(value).__name__}. Give {wanted}.")
+    return value

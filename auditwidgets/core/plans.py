@@ -7,7 +7,7 @@ from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.designs import DESIGNS, Design
 from auditwidgets.core.requests import Request, Sizing
 from auditwidgets.core.strata.partition import Partition
-from auditwidgets.core.summary import Summary, counted, money, percent
+from auditwidgets.core.summary import Summary, counted, money, percent, to_the_cent
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -54,7 +54,7 @@ class Plan(Summary, Sizing, Request):
 
     @property
     def is_census(self) -> bool:
-        return self.sampling.is_census(self.claims, self)
+        return self.sampling.equal_chances and self.size == self.claims.size
 
     @property
     def breakpoints(self) -> tuple[float, ...]:
@@ -94,14 +94,14 @@ class Plan(Summary, Sizing, Request):
     def _rows(self) -> list[tuple[str, str]]:
         rows = [
             ("Basis", self.assumptions),
-            ("Standard error", money(self.standard_error, cents=True)),
+            ("Standard error", to_the_cent(self.standard_error)),
             ("Lower bound", BOUNDS[self.bound].name),
         ]
         if len(self.strata) > 1:
             rows += [
                 (
                     f"Stratum {number}",
-                    f"{money(stratum.lower, cents=True)} to {money(stratum.upper, cents=True)}: "
+                    f"{to_the_cent(stratum.lower)} to {to_the_cent(stratum.upper)}: "
                     f"review {stratum.size:,} of {stratum.claims:,}",
                 )
                 for number, stratum in enumerate(self.strata, 1)

@@ -5,8 +5,7 @@ from typing import Any, Literal, get_args
 
 from scipy.special import ndtri
 
-from auditwidgets.core.frame.groups import Estimator, VarianceMethod
-from auditwidgets.core.frame.population import Population
+from auditwidgets.core.frame import Estimator, Population, VarianceMethod
 from auditwidgets.core.models import ErrorModel
 
 TargetKind = Literal["margin", "relative_margin", "precision", "size"]

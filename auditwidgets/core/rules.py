@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
 from auditwidgets.core.checks import check_choice
-from auditwidgets.core.frame.groups import Estimator
+from auditwidgets.core.frame import Estimator
 from auditwidgets.core.summary import Summary, percent
 
 Missing = Literal["error", "correct", "spare"]

@@ -12,7 +12,8 @@ from weakref import WeakKeyDictionary
 from traitlets import HasTraits, Instance
 
 from auditwidgets.core.checks import AuditError
-from auditwidgets.core.drawing import Sample, Seed, draw, fingerprint
+from auditwidgets.core.drawing import Sample, Seed, draw
+from auditwidgets.core.frame.ordering import fingerprint
 from auditwidgets.core.frame.population import Population, check_population
 from auditwidgets.core.plans import Plan
 from auditwidgets.files.claims import read_claims

@@ -31,7 +31,7 @@ def test_a_frame_does_not_change_with_the_array_it_came_from():
         (lambda: aw.Population([[1, 2]]), "flat"),
         (lambda: aw.Population(["x"]), "numbers"),
         (lambda: aw.Population([1, 2], ids=["a", "a"]), "repeats 'a'"),
-        (lambda: aw.Population.from_lines(["a"], [1, 2]), "1 values for 2 amounts"),
+        (lambda: aw.Population.from_lines(["a"], [1, 2]), "1 value for 2 amounts"),
         (lambda: aw.Population.from_lines(["a", None], [1, 2]), r"claim_ids\[1\]"),
         (lambda: aw.Population.from_lines([1, np.nan], [1, 2]), r"claim_ids\[1\]"),
         (lambda: aw.Population.from_lines("a", [1], [2]), r"probable_errors\[0\] is 2"),

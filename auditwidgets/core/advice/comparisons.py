@@ -10,11 +10,10 @@ import numpy as np
 from auditwidgets.core.arrays import Floats, Ints
 from auditwidgets.core.checks import AuditError, check_count
 from auditwidgets.core.designs import DESIGNS
-from auditwidgets.core.models import ErrorModel
-from auditwidgets.core.models.error_models import check_model
+from auditwidgets.core.models import ErrorModel, check_model
 from auditwidgets.core.models.variance import WeightedVariance, sampling_weight
 from auditwidgets.core.plans import Plan, sized
-from auditwidgets.core.progress import Progress, check_progress
+from auditwidgets.core.progress import Progress, check_progress, report
 from auditwidgets.core.requests import MAX_STRATA, Request, Sizing
 from auditwidgets.core.strata.allocation import allocate
 from auditwidgets.core.strata.sizing import allocated_sizing
@@ -106,8 +105,7 @@ def sizes_by_strata(
             plans.append(_best(request, strata))
         except AuditError:
             plans.append(None)
-        if progress:
-            progress(strata * (strata + 1) / (up_to * (up_to + 1)))
+        report(progress, strata * (strata + 1) / (up_to * (up_to + 1)))
     return plans
 
 

@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from auditwidgets.core.arrays import Floats
-from auditwidgets.core.frame.groups import Estimator
-from auditwidgets.core.models import LineItem, Rate
-from auditwidgets.core.models.error_models import PolynomialModel
+from auditwidgets.core.frame import Estimator
+from auditwidgets.core.models import LineItem, PolynomialModel, Rate
 from auditwidgets.core.models.surface import Surface
 from auditwidgets.core.models.variance import frame_variance
 from auditwidgets.core.plans import Plan

@@ -7,10 +7,10 @@ import numpy as np
 from auditwidgets.core.advice.comparisons import design_at
 from auditwidgets.core.advice.plan import plan as make_plan
 from auditwidgets.core.arrays import Floats
-from auditwidgets.core.frame.groups import Estimator
+from auditwidgets.core.frame import Estimator
 from auditwidgets.core.models import AllOrNothing
 from auditwidgets.core.plans import Plan
-from auditwidgets.core.progress import Progress
+from auditwidgets.core.progress import Progress, report
 
 RATES = np.array([0.02, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99])
 _USUAL_SIZE = 100
@@ -53,8 +53,7 @@ def drift(plan: Plan, estimator: Estimator, guess: float, progress: Progress = N
             best = best_at(float(rate))
             breakpoints[: len(best.breakpoints), position] = best.breakpoints
             errors[position] = best.standard_error
-            if progress:
-                progress((position + 1) / len(RATES))
+            report(progress, (position + 1) / len(RATES))
         return breakpoints, errors
 
     key = ("drift", estimator, size, strata, plan.method, plan.min_per_stratum)

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 from scipy.special import ndtri, stdtr
 
-from auditwidgets.core.arrays import Floats
-from auditwidgets.core.bounds.samples import ROUNDING, divided
-from auditwidgets.core.frame.groups import Group
-from auditwidgets.core.frame.population import Population
+from auditwidgets.core.arrays import ROUNDING, Floats, divided
+from auditwidgets.core.frame import Group, Population
 from auditwidgets.core.models import AmountDependent, ErrorModel, LineItem, UniformPartial
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.requests import Stratum
@@ -85,8 +84,7 @@ def _residual_moments(
     weights, paid = sketch[:2]
 
     def average(values: Floats) -> Floats:
-        means: Floats = np.vecdot(values, weights)
-        return means
+        return cast(Floats, np.vecdot(values, weights))
 
     mean, variance, third = _cumulants(plan.claims, truths, *sketch[1:])
     relative = paid / average(paid)[:, None]

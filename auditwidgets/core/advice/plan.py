@@ -4,22 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from auditwidgets.core.advice.cautions import cautions_for
-from auditwidgets.core.checks import (
-    check_choice,
-    check_confidence,
-    check_count,
-)
-from auditwidgets.core.designs import DESIGNS
-from auditwidgets.core.frame.groups import ESTIMATORS, METHODS, Estimator, VarianceMethod
-from auditwidgets.core.frame.population import Population, check_population
+from auditwidgets.core.frame import Population
+from auditwidgets.core.frame.groups import Estimator, VarianceMethod
 from auditwidgets.core.models import ErrorModel
-from auditwidgets.core.models.error_models import check_model
 from auditwidgets.core.planning.assurance import assured_plan
-from auditwidgets.core.planning.checking import check_strata, check_target, check_together
+from auditwidgets.core.planning.checking import checked_request
 from auditwidgets.core.plans import Plan, sized
-from auditwidgets.core.progress import Progress, check_progress
-from auditwidgets.core.requests import Request
-from auditwidgets.core.strata.sizing import SMALLEST_SAMPLE
+from auditwidgets.core.progress import Progress
 
 
 def plan(
@@ -100,24 +91,6 @@ def plan(
     >>> aw.plan(aw.Population(range(1, 1001)), aw.AllOrNothing(0.3), relative_margin=0.1).size
     71
     """
-    check_population(claims)
-    check_model(model)
-    check_progress(progress)
-    sampling = DESIGNS[check_choice("design", design, list(DESIGNS))]
-    request = Request(
-        claims=claims,
-        model=model,
-        target=check_target(claims, model, sampling, margin, relative_margin, precision, size),
-        confidence=check_confidence(confidence),
-        estimator=check_choice("estimator", estimator, ESTIMATORS),
-        method=check_choice("method", method, METHODS),
-        stratify=check_strata(strata),
-        min_per_stratum=check_count("min_per_stratum", min_per_stratum, SMALLEST_SAMPLE),
-        min_size=check_count("min_size", min_size, SMALLEST_SAMPLE),
-        design=design,
-        bound=sampling.check_bound(bound),
-        assurance=None if assurance is None else check_confidence(assurance, "assurance"),
-    )
-    check_together(request)
+    request = checked_request(locals())
     made = sized(request) if assurance is None else assured_plan(request, progress)
     return replace(made, cautions=(*made.cautions, *cautions_for(made)))

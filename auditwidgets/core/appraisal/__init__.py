@@ -3,13 +3,5 @@
 from auditwidgets.core.appraisal.appraising import appraise, appraise_pennies
 from auditwidgets.core.appraisal.attributes import attribute_interval
 from auditwidgets.core.appraisal.results import Appraisal, StratumAppraisal
-from auditwidgets.core.bounds import BoundRefused
 
-__all__ = [
-    "Appraisal",
-    "BoundRefused",
-    "StratumAppraisal",
-    "appraise",
-    "appraise_pennies",
-    "attribute_interval",
-]
+__all__ = ["Appraisal", "StratumAppraisal", "appraise", "appraise_pennies", "attribute_interval"]

@@ -8,25 +8,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from auditwidgets.core import checks
 from auditwidgets.core.appraisal.cautions import appraisal_cautions
-from auditwidgets.core.appraisal.findings import check_findings, check_one_each, split_strata
+from auditwidgets.core.appraisal.findings import check_findings, split_strata
 from auditwidgets.core.appraisal.results import Appraisal, StratumAppraisal
 from auditwidgets.core.appraisal.steps import appraisal_steps
-from auditwidgets.core.arrays import to_cents
+from auditwidgets.core.arrays import ROUNDING, to_cents
 from auditwidgets.core.bounds import BOUNDS, Bound, BoundRefused, Limits
 from auditwidgets.core.bounds.bound import CLAIMS
 from auditwidgets.core.bounds.estimates import unseen_share
 from auditwidgets.core.bounds.penny import penny_samples
-from auditwidgets.core.bounds.samples import ROUNDING, Samples
-from auditwidgets.core.checks import (
-    AuditError,
-    check_choice,
-    check_confidence,
-    check_numbers,
-    check_positive,
-)
-from auditwidgets.core.frame.groups import ESTIMATORS, Estimator
-from auditwidgets.core.summary import money
+from auditwidgets.core.bounds.samples import Samples
+from auditwidgets.core.checks import AuditError, check_choice, check_confidence
+from auditwidgets.core.frame import ESTIMATORS, Estimator
+from auditwidgets.core.summary import to_the_cent
 
 
 def appraise(
@@ -139,15 +134,15 @@ def appraise_pennies(
     600.0
     """
     payments, findings = check_findings(paid, errors, BOUNDS["penny"])
-    total = check_positive("frame_total", frame_total)
-    places = check_numbers("positions", positions)
-    check_one_each("positions", len(places), len(payments))
+    total = checks.check_positive("frame_total", frame_total)
+    places = checks.check_numbers("positions", positions)
+    checks.check_one_each("positions", len(places), len(payments))
     cents = to_cents(payments)
     if (outside := (places < 1) | (places > cents) | (places != np.rint(places))).any():
         first = int(outside.argmax())
         raise AuditError(
             f"positions[{first}] is {places[first]:g}, which is no penny of a claim paid "
-            f"{money(payments[first], cents=True)}. Give a whole number from 1 to its cents."
+            f"{to_the_cent(payments[first])}. Give a whole number from 1 to its cents."
         )
     pennies = penny_samples(payments[None], findings[None], places[None].astype(np.int64), total)
     if pennies.claims < max(cents.max(), pennies.size):

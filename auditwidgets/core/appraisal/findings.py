@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from auditwidgets.core import checks
 from auditwidgets.core.appraisal.attributes import MAX_FRAME
 from auditwidgets.core.arrays import Floats, Ints, sum_money, to_cents
 from auditwidgets.core.bounds import Bound, BoundRefused
 from auditwidgets.core.bounds.bound import CLAIMS
 from auditwidgets.core.bounds.minimum_sum import unreviewed_below
 from auditwidgets.core.bounds.samples import Payments, Samples
-from auditwidgets.core.checks import AuditError, check_count, check_number, check_numbers
+from auditwidgets.core.checks import AuditError, check_count, check_number, check_one_each
 from auditwidgets.core.frame.population import MAX_TOTAL, check_payments
-from auditwidgets.core.summary import counted, money
+from auditwidgets.core.summary import counted, to_the_cent
 
 HALF_CENT = 0.005
 
@@ -32,19 +33,11 @@ def check_findings(paid: ArrayLike, errors: ArrayLike, bound: Bound) -> tuple[Fl
         if outside.any():
             first = int(outside.argmax())
             raise BoundRefused(
-                f"errors[{first}] is {money(findings[first], cents=True)}, {fault}. The "
+                f"errors[{first}] is {to_the_cent(findings[first])}, {fault}. The "
                 f"{bound.name} bound needs every error to lie between zero and the amount "
                 f"paid. {cure}" + (", or use the classical bound." if bound.unit == CLAIMS else ".")
             )
     return payments, np.clip(findings, 0, payments)
-
-
-def check_one_each(name: str, length: int, count: int) -> None:
-    if length != count:
-        raise AuditError(
-            f"{name} has {counted(length, 'value')} for {counted(count, 'amount')} paid. "
-            "Give one for each."
-        )
 
 
 def split_strata(
@@ -146,9 +139,9 @@ def _check_stratum(
 def _check_total(total: float, reviewed: float, is_census: bool, key: str) -> None:
     if total < reviewed - HALF_CENT or (is_census and total > reviewed + HALF_CENT):
         raise AuditError(
-            f"frame_total{key} is {money(total, cents=True)}, but "
+            f"frame_total{key} is {to_the_cent(total)}, but "
             f"{'all its' if is_census else 'the reviewed'} claims were paid "
-            f"{money(reviewed, cents=True)}. Give the total paid on every claim that the sample "
+            f"{to_the_cent(reviewed)}. Give the total paid on every claim that the sample "
             "was drawn from."
         )
 
@@ -157,7 +150,7 @@ def _check_agreement(amounts: Floats, claims: int, total: float, key: str) -> No
     if len(amounts) != claims or abs(sum_money(amounts) - total) > HALF_CENT:
         raise AuditError(
             f"frame_amounts{key} has {counted(len(amounts), 'claim')} paid "
-            f"{money(sum_money(amounts), cents=True)}, which disagrees with frame_size or "
+            f"{to_the_cent(sum_money(amounts))}, which disagrees with frame_size or "
             "frame_total. Give the amount of every claim, the reviewed ones included."
         )
 
@@ -173,7 +166,7 @@ def _match_to_frame(
     places = np.minimum(before[0] + np.arange(len(order)), len(cents) - 1)
     if (absent := cents[places] != wanted[0]).any():
         raise AuditError(
-            f"paid has a claim of {money(paid[order][absent.argmax()], cents=True)} that "
+            f"paid has a claim of {to_the_cent(paid[order][absent.argmax()])} that "
             f"frame_amounts{key} lacks. Give the frame that this sample was drawn from."
         )
     matched = paid.copy()
@@ -182,7 +175,7 @@ def _match_to_frame(
 
 
 def _check_money(name: str, values: ArrayLike) -> Floats:
-    dollars = check_numbers(name, values)
+    dollars = checks.check_numbers(name, values)
     if np.abs(dollars).max() >= MAX_TOTAL:
         first = int(np.abs(dollars).argmax())
         raise AuditError(f"{name}[{first}] is {dollars[first]:g}. Give amounts in dollars.")

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from auditwidgets.core.checks import AuditError, check_confidence, check_positive, check_share
 from auditwidgets.core.strata.sizing import SMALLEST_SAMPLE
-from auditwidgets.core.summary import Summary, counted, money, percent
+from auditwidgets.core.summary import Summary, counted, percent, to_the_cent
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -47,8 +47,8 @@ class ProbeSize(Summary):
         return [
             (
                 f"Stratum {number}" if len(self.sizes) > 1 else "Basis",
-                f"{size:,} of {claims:,}, from a mean overpayment of {money(mean, cents=True)} "
-                f"and a standard deviation of {money(deviation, cents=True)}",
+                f"{size:,} of {claims:,}, from a mean overpayment of {to_the_cent(mean)} "
+                f"and a standard deviation of {to_the_cent(deviation)}",
             )
             for number, (size, claims, mean, deviation) in enumerate(strata, 1)
         ]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.bounds.model import ModelTerms
-from auditwidgets.core.frame.groups import Estimator
-from auditwidgets.core.summary import Step, Summary, counted, money, percent
+from auditwidgets.core.frame import Estimator
+from auditwidgets.core.summary import Step, Summary, counted, money, percent, to_the_cent
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,7 +78,7 @@ class Appraisal(Summary):
     bound: str
     confidence: float
     strata: tuple[StratumAppraisal, ...]
-    model_terms: ModelTerms | None = None
+    model_terms: ModelTerms[float] | None = None
     unseen_rate: float | None = None
     cautions: tuple[str, ...] = ()
     steps: tuple[Step, ...] = ()
@@ -120,7 +120,7 @@ class Appraisal(Summary):
         return [
             ("Sample", f"{sample}; {self.claims_in_error:,} in error"),
             ("Method", f"{self.estimator} estimator, {BOUNDS[self.bound].name} limits"),
-            ("Standard error", money(self.standard_error, cents=True)),
+            ("Standard error", to_the_cent(self.standard_error)),
             ("Precision", f"±{money(self.precision)}{of_estimate}"),
             (f"Two-sided {level} limits", f"{money(self.lower)} to {money(self.upper)}"),
             (f"One-sided {level} lower bound", money(self.lower_bound)),

@@ -6,7 +6,7 @@ from dataclasses import replace
 from auditwidgets.core.bounds import Limits
 from auditwidgets.core.bounds.estimates import StratumEstimates
 from auditwidgets.core.bounds.samples import Samples
-from auditwidgets.core.frame.groups import Estimator
+from auditwidgets.core.frame import Estimator
 from auditwidgets.core.summary import Step, digits, to_the_cent
 
 

@@ -12,7 +12,7 @@ from auditwidgets.core.arrays import Bools, Floats
 from auditwidgets.core.bounds.estimates import Estimates, critical_value, estimate_total
 from auditwidgets.core.bounds.samples import Samples
 from auditwidgets.core.checks import AuditError
-from auditwidgets.core.frame.groups import Estimator
+from auditwidgets.core.frame import Estimator
 from auditwidgets.core.frame.memo import Memo
 from auditwidgets.core.summary import Step, digits, to_the_cent
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from auditwidgets.core.arrays import Floats
 from auditwidgets.core.bounds.bound import Bound, Limits
-from auditwidgets.core.frame.groups import Estimator
+from auditwidgets.core.frame import Estimator
 from auditwidgets.core.summary import Step, digits
 
 

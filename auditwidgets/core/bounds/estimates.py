@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from auditwidgets.core.arrays import Bools, Floats
-from auditwidgets.core.bounds.samples import ROUNDING, Samples, added, divided, row_squares
-from auditwidgets.core.frame.groups import Estimator
+from auditwidgets.core.arrays import ROUNDING, Bools, Floats, added, divided, row_squares
+from auditwidgets.core.bounds.samples import Samples
+from auditwidgets.core.frame import Estimator
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,5 +96,4 @@ def _unseen_spread(stratum: Samples, rows: Bools, share: float, estimator: Estim
     squares = row_squares(swings) / stratum.size
     explained = swings.mean(axis=1) ** 2 if estimator == "expansion" else squares
     rate = np.minimum(share, divided(squares, 2 * explained))
-    spread: Floats = np.sqrt(rate * squares - rate**2 * explained)
-    return spread
+    return cast(Floats, np.sqrt(rate * squares - rate**2 * explained))

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from math import comb, isqrt
+from typing import cast
 
 import numpy as np
 
@@ -54,8 +55,7 @@ def _chance_of_at_least(found: Ints, size: int, marked: Ints, frame: int) -> Flo
     below = _terms(down, right - size + down, wrong - down + 1, size - down + 1)
     least = found[:, None]
     inside = (above * (up + 1 >= least) + below * (down - 1 >= least)).sum(axis=1)
-    chances: Floats = (inside + (mode >= least)[:, 0]) / (1 + (above + below).sum(axis=1))
-    return chances
+    return cast(Floats, (inside + (mode >= least)[:, 0]) / (1 + (above + below).sum(axis=1)))
 
 
 def _terms(a: Floats, b: Floats, c: Floats, d: Floats) -> Floats:

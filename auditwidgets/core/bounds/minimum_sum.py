@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from auditwidgets.core.arrays import Floats, Ints
+from auditwidgets.core.arrays import ROUNDING, Floats, Ints, added, row_sums
 from auditwidgets.core.bounds.bound import Bound, Limits
 from auditwidgets.core.bounds.hypergeometric import as_typed, fewest
-from auditwidgets.core.bounds.samples import ROUNDING, Samples, added, errors_found, row_sums
+from auditwidgets.core.bounds.samples import Samples, errors_found
 from auditwidgets.core.summary import Step, digits
 
 
@@ -82,5 +82,4 @@ def _least_unreviewed(stratum: Samples, level: float) -> Floats:
     ordered, before = unreviewed_below(stratum.paid, amounts[: least.max() + stratum.size])
     skipped = (before < (least - found)[:, None]) & (ordered > 0)
     reach = np.minimum(least - found + skipped.sum(axis=1), len(amounts))
-    least_sum: Floats = stratum.payments.smallest[reach] - row_sums(ordered * skipped)
-    return least_sum
+    return cast(Floats, stratum.payments.smallest[reach] - row_sums(ordered * skipped))

@@ -7,21 +7,14 @@ the frame that was not reviewed. With equal amounts and a large frame, it is the
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from scipy.special import betaincinv
 
-from auditwidgets.core.arrays import Floats
+from auditwidgets.core.arrays import Floats, added, divided, row_products, row_squares
 from auditwidgets.core.bounds.bound import Bound, Limits
-from auditwidgets.core.bounds.samples import (
-    Samples,
-    added,
-    divided,
-    errors_found,
-    row_products,
-    row_squares,
-)
+from auditwidgets.core.bounds.samples import Samples, errors_found
 from auditwidgets.core.summary import Step, digits, to_the_cent
 
 # The share of the dollars that a sample fails to account for that may be one correct claim.
@@ -29,32 +22,41 @@ from auditwidgets.core.summary import Step, digits, to_the_cent
 HIDDEN_SHARE = 0.6
 
 
-@dataclass(frozen=True, kw_only=True)
-class ModelTerms:
+Term = TypeVar("Term", float, Floats)
+
+
+@dataclass(frozen=True)
+class ModelTerms(Generic[Term]):
     """The model bound is found + max(unreviewed × q − continuity, 0).
 
     q is the 1 − confidence quantile of Beta(a, b), or zero where a is zero. Here
     share = projected / (unreviewed + added_claim),
     effective_size = share·(1 − share)·(unreviewed + added_claim)² / variance,
-    a = share·effective_size and b = (1 − share)·effective_size.
+    a = share·effective_size and b = (1 − share)·effective_size. In a simulation, each term is an
+    array with one value per audit.
     """
 
-    found: float
-    unreviewed: float
-    projected: float
-    added_claim: float
-    share: float
-    variance: float
-    effective_size: float
-    continuity: float
+    found: Term
+    unreviewed: Term
+    projected: Term
+    added_claim: Term
+    share: Term
+    variance: Term
+    effective_size: Term
+    continuity: Term
 
     @property
-    def a(self) -> float:
+    def a(self) -> Term:
         return self.share * self.effective_size
 
     @property
-    def b(self) -> float:
+    def b(self) -> Term:
         return (1 - self.share) * self.effective_size
+
+    def lower_limit(self, level: float) -> Floats:
+        quantile = np.where(self.a > 0, betaincinv(self.a, self.b, 1 - level), 0)
+        limit: Floats = self.found + np.maximum(self.unreviewed * quantile - self.continuity, 0.0)
+        return limit
 
 
 class ModelBound(Bound):
@@ -82,26 +84,6 @@ class ModelBound(Bound):
         )
 
 
-@dataclass(frozen=True, eq=False)
-class BetaFit:
-    """The terms of `ModelTerms`, each as an array with one value per audit."""
-
-    found: Floats
-    unreviewed: Floats
-    projected: Floats
-    added_claim: Floats
-    share: Floats
-    variance: Floats
-    effective_size: Floats
-    continuity: Floats
-
-    def lower_limit(self, level: float) -> Floats:
-        wrong = self.share * self.effective_size
-        quantile = np.where(wrong > 0, betaincinv(wrong, self.effective_size - wrong, 1 - level), 0)
-        limit: Floats = self.found + np.maximum(self.unreviewed * quantile - self.continuity, 0.0)
-        return limit
-
-
 class _Projection:
     """A sampled stratum, carried over to its unreviewed dollars."""
 
@@ -120,11 +102,11 @@ class _Projection:
         return self.square_weight * row_squares(residuals) * size / (size - 1)
 
 
-def fit_beta(strata: Sequence[Samples]) -> BetaFit:
+def fit_beta(strata: Sequence[Samples]) -> ModelTerms[Floats]:
     found = errors_found(strata)
     parts = [_Projection(stratum) for stratum in strata if not stratum.is_census]
     if not parts:
-        return BetaFit(found, *np.zeros((7, len(found))))
+        return ModelTerms(found, *np.zeros((7, len(found))))
     unreviewed = added([part.unreviewed for part in parts])
     projected = added([part.unreviewed * part.ratio for part in parts])
     added_claim = _added_claim(parts, unreviewed)
@@ -135,7 +117,7 @@ def fit_beta(strata: Sequence[Samples]) -> BetaFit:
     residuals = added([part.residual_squares(dilution) for part in parts]) * (size - 1) / size
     variance = residuals + (share * added_claim) ** 2
     effective_size = divided(share * (1 - share) * whole**2, variance)
-    return BetaFit(
+    return ModelTerms(
         found, unreviewed, projected, added_claim, share, variance, effective_size, _step(parts) / 2
     )
 
@@ -163,7 +145,7 @@ def _step(parts: Sequence[_Projection]) -> Floats:
     return divided(errors, added([(stratum.errors > 0).sum(axis=1) for stratum in strata]))
 
 
-def _model_steps(terms: ModelTerms) -> Iterator[Step]:
+def _model_steps(terms: ModelTerms[float]) -> Iterator[Step]:
     if not terms.variance:
         return
     for label, meaning, dollars in (

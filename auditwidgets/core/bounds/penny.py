@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 from scipy.special import betaincinv
@@ -53,5 +54,4 @@ def penny_limit(pennies: Samples, level: float) -> Floats:
     """Clopper and Pearson's limit. Rounded down, it holds with or without replacement."""
     counts, places = np.unique(np.rint(pennies.error_sum / PENNY), return_inverse=True)
     shares = np.where(counts > 0, betaincinv(counts, pennies.size - counts + 1, 1 - level), 0.0)
-    limits: Floats = np.floor(shares * pennies.claims)[places] / 100
-    return limits
+    return cast(Floats, np.floor(shares * pennies.claims)[places] / 100)

@@ -6,10 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from auditwidgets.core.arrays import Floats
-
-# Amounts that differ by less than this share differ only by rounding error.
-ROUNDING = 1e-12
+from auditwidgets.core.arrays import Floats, added, row_sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,27 +58,3 @@ class Samples:
 
 def errors_found(strata: Sequence[Samples]) -> Floats:
     return added([stratum.error_sum for stratum in strata])
-
-
-def added(terms: Sequence[Floats]) -> Floats:
-    total: Floats = np.sum(terms, axis=0)
-    return total
-
-
-def row_sums(values: Floats) -> Floats:
-    sums: Floats = values.sum(axis=1)
-    return sums
-
-
-def row_products(left: Floats, right: Floats) -> Floats:
-    products: Floats = np.einsum("ij,ij->i", left, right)
-    return products
-
-
-def row_squares(values: Floats) -> Floats:
-    return row_products(values, values)
-
-
-def divided(top: Floats | float, bottom: Floats) -> Floats:
-    """The quotient, or zero where there is nothing to divide by."""
-    return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1.0), 0.0)

@@ -5,24 +5,18 @@ from itertools import islice
 
 import numpy as np
 
-from auditwidgets.core.arrays import Floats, Ints
-from auditwidgets.core.bounds.samples import Samples, added
+from auditwidgets.core.arrays import Floats, Ints, added
+from auditwidgets.core.bounds.samples import Samples
 from auditwidgets.core.designs.batches import Batch, StratumClaims, batch_rows, distinct_draws
 from auditwidgets.core.designs.design import Design, Hits, RandomNumbers, distinct
-from auditwidgets.core.designs.steps import (
-    STRATUM_VARIANCE,
-    PlanFigures,
-    simple_steps,
-    variance_numbers,
-)
+from auditwidgets.core.designs.steps import PlanFigures, simple_steps, stratified_steps
 from auditwidgets.core.designs.unreviewed import Unreviewed
 from auditwidgets.core.models import ErrorModel
-from auditwidgets.core.models.variance import sampling_weight
 from auditwidgets.core.requests import Request, Sizing
 from auditwidgets.core.strata.partition import Partition
 from auditwidgets.core.strata.search.planner import stratified_sizing
 from auditwidgets.core.strata.sizing import simple_sizing
-from auditwidgets.core.summary import Step, digits, to_the_cent
+from auditwidgets.core.summary import Step, digits
 
 _VARIANCES = {
     ("expansion", "roberts"): "var(m) + (1 − 1/N) × mean(v)",
@@ -86,15 +80,4 @@ class ClaimSampling(Design):
             yield from simple_steps(plan, plan.strata[0].claims, plan.variances[0], z)
         else:
             yield Step("Expected variance", f"{variance}, within each stratum", "", "")
-            yield from _stratified_steps(plan)
-
-
-def _stratified_steps(plan: PlanFigures) -> Iterator[Step]:
-    parts = []
-    for number, (stratum, variance) in enumerate(zip(plan.strata, plan.variances, strict=True), 1):
-        parts.append(sampling_weight(stratum.claims, stratum.size) * variance)
-        numbers = variance_numbers(stratum.claims, stratum.size, variance)
-        formula = f"V = {STRATUM_VARIANCE}" if numbers else "V = 0, as every claim is reviewed"
-        yield Step(f"Stratum {number}", formula, numbers, f"{parts[-1]:,.2f}")
-    numbers = f"√({' + '.join(map(digits, parts))})"
-    yield Step("Standard error", "SE = √(ΣV)", numbers, to_the_cent(plan.standard_error))
+            yield from stratified_steps(plan)

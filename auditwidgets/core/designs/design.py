@@ -12,8 +12,7 @@ from auditwidgets.core.bounds.bound import CLAIMS
 from auditwidgets.core.checks import AuditError, check_choice
 from auditwidgets.core.designs.batches import Batch
 from auditwidgets.core.designs.steps import PlanFigures
-from auditwidgets.core.frame.groups import Estimator
-from auditwidgets.core.frame.population import Population
+from auditwidgets.core.frame import Estimator, Population
 from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.requests import Request, Sizing
 from auditwidgets.core.strata.partition import Partition
@@ -53,9 +52,6 @@ class Design(ABC):
 
     def largest_size(self, claims: Population) -> int:
         return claims.size
-
-    def is_census(self, claims: Population, sizing: Sizing) -> bool:
-        return sizing.size == claims.size
 
     def clean_chance(self, partition: Partition, sizing: Sizing, known: ErrorModel) -> float:
         """The logarithm of the chance that the sample finds no error."""

@@ -13,9 +13,8 @@ from auditwidgets.core.designs.batches import Batch, batch_rows, distinct_draws,
 from auditwidgets.core.designs.design import Design, Hits, RandomNumbers, distinct
 from auditwidgets.core.designs.steps import PlanFigures, simple_steps
 from auditwidgets.core.designs.unreviewed import Unreviewed
+from auditwidgets.core.frame import Estimator, Group, Population
 from auditwidgets.core.frame.by_amount import amount_order
-from auditwidgets.core.frame.groups import Estimator, Group
-from auditwidgets.core.frame.population import Population
 from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.models.variance import sampling_weight
 from auditwidgets.core.requests import Request, Sizing, Stratum
@@ -34,9 +33,6 @@ class PennySampling(Design):
 
     def largest_size(self, claims: Population) -> int:
         return round(claims.total * 100)
-
-    def is_census(self, claims: Population, sizing: Sizing) -> bool:
-        return False
 
     def clean_chance(self, partition: Partition, sizing: Sizing, known: ErrorModel) -> float:
         return sizing.size * math.log(max(1 - known.share_in_error(partition.claims), 1e-300))

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from auditwidgets.core.frame.groups import Estimator
+from auditwidgets.core.frame import Estimator
+from auditwidgets.core.models.variance import sampling_weight
 from auditwidgets.core.requests import Stratum
 from auditwidgets.core.summary import Step, digits, to_the_cent
 
@@ -65,3 +66,14 @@ def variance_numbers(claims: int, size: int, variance: float) -> str:
     if size == claims:
         return ""
     return f"{claims:,}² × {digits(variance)} × {claims - size:,} / ({size:,} × {claims - 1:,})"
+
+
+def stratified_steps(plan: PlanFigures) -> Iterator[Step]:
+    parts = []
+    for number, (stratum, variance) in enumerate(zip(plan.strata, plan.variances, strict=True), 1):
+        parts.append(sampling_weight(stratum.claims, stratum.size) * variance)
+        numbers = variance_numbers(stratum.claims, stratum.size, variance)
+        formula = f"V = {STRATUM_VARIANCE}" if numbers else "V = 0, as every claim is reviewed"
+        yield Step(f"Stratum {number}", formula, numbers, f"{parts[-1]:,.2f}")
+    numbers = f"√({' + '.join(map(digits, parts))})"
+    yield Step("Standard error", "SE = √(ΣV)", numbers, to_the_cent(plan.standard_error))

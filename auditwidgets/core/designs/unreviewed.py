@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from auditwidgets.core.arrays import Bools, Floats, Ints
-from auditwidgets.core.bounds.samples import divided, row_sums
-from auditwidgets.core.frame.population import Population
+from auditwidgets.core.arrays import Bools, Floats, Ints, divided, row_sums
+from auditwidgets.core.frame import Population
 from auditwidgets.core.models import ErrorModel
 
 # Every claim is drawn in a frame this small, and in a stratum of at most twice its sample.

@@ -7,23 +7,15 @@ from functools import partial
 import numpy as np
 
 from auditwidgets.core.arrays import Floats, Ints, Texts, sum_money
-from auditwidgets.core.checks import AuditError, check_choice, check_count
+from auditwidgets.core.checks import check_choice, check_count, check_type
 from auditwidgets.core.designs import Design
-from auditwidgets.core.drawing.generators import (
-    GENERATOR_NAMES,
-    GENERATORS,
-    MAX_NUMBERS,
-    Generator,
-    make_seed,
-    random_numbers,
-    ratstats_stream,
-    stratum_seeds,
-)
+from auditwidgets.core.drawing import generators
+from auditwidgets.core.drawing.generators import Generator
 from auditwidgets.core.drawing.seeds import Number, Seed, check_seed, seed_text
 from auditwidgets.core.frame.ordering import ORDER_NAMES, Order, fingerprint, order_used
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.strata.partition import Partition
-from auditwidgets.core.summary import Summary, counted, money
+from auditwidgets.core.summary import Summary, counted, to_the_cent
 
 
 @dataclass(frozen=True)
@@ -113,10 +105,10 @@ class Sample(Summary):
     def _rows(self) -> list[tuple[str, str]]:
         return [
             ("Seed", seed_text(self.seed)),
-            ("Generator", GENERATOR_NAMES[self.generator]),
+            ("Generator", generators.GENERATOR_NAMES[self.generator]),
             ("Frame order", ORDER_NAMES[self.order]),
             ("Fingerprint", self.fingerprint),
-            ("Paid in the sample", money(sum_money(self.amounts), cents=True)),
+            ("Paid in the sample", to_the_cent(sum_money(self.amounts))),
             *(("Note", note) for note in self.notes),
         ]
 
@@ -157,12 +149,11 @@ def draw(
     >>> draw(plan, seed=48863.78, generator="ratstats").ids.tolist()
     ['718', '643', '247', '236']
     """
-    if not isinstance(plan, Plan):
-        raise AuditError(f"plan is a {type(plan).__name__}. Give the result of plan(...).")
-    check_choice("generator", generator, GENERATORS)
-    spares = check_count("spares", spares, 0, MAX_NUMBERS)
-    chosen = make_seed(generator) if seed is None else check_seed(seed)
-    seeds = stratum_seeds(generator, chosen, len(plan.strata))
+    check_type("plan", plan, Plan, "the result of plan(...)")
+    check_choice("generator", generator, generators.GENERATORS)
+    spares = check_count("spares", spares, 0, generators.MAX_NUMBERS)
+    chosen = generators.make_seed(generator) if seed is None else check_seed(seed)
+    seeds = generators.stratum_seeds(generator, chosen, len(plan.strata))
     used = order_used(plan.claims, order)
     rows, spare_rows = select(plan.partition, plan.sampling, generator, seeds, used, spares)
     sample = Sample(
@@ -190,7 +181,7 @@ def select(
     """The sample and the spares. It needs no `Plan`, so an old draw is checked as it was made."""
     claims, sample, spare = partition.claims, list[Selection](), list[Selection]()
     for number, members in enumerate(partition.numbered(order), 1):
-        numbers = partial(random_numbers, generator, seeds[number - 1], number)
+        numbers = partial(generators.random_numbers, generator, seeds[number - 1], number)
         size = partition.strata[number - 1].size
         hits, reviewed = design.select(numbers, claims.amounts[members], size, spares)
         for turn, (position, pennies) in enumerate(hits.items(), 1):
@@ -234,7 +225,7 @@ def _ratstats_notes(sample: Sample) -> Iterator[str]:
     )
     if len(sample.seeds) > 1 and not isinstance(sample.seed, tuple):
         yield f"The seed led to a RAT-STATS seed for each stratum: {seed_text(sample.seeds)}."
-    if len(set(map(ratstats_stream, sample.seeds))) < len(sample.seeds):
+    if len(set(map(generators.ratstats_stream, sample.seeds))) < len(sample.seeds):
         yield (
             "Two strata have seeds that give one sequence, so their samples are not independent. "
             "Unless you are re-creating a draw, give seeds that differ in their first digits."

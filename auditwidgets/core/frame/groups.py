@@ -1,20 +1,19 @@
 """A group of claims (a whole frame or one stratum) and the sums that its variances need."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, fields
-from typing import Literal, get_args
+from dataclasses import dataclass
+from typing import Literal, cast, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from auditwidgets.core.arrays import Floats, Item, slices, sum_money
+from auditwidgets.core.arrays import Floats, Item, sum_money
 from auditwidgets.core.frame.by_amount import ClaimFigures
 from auditwidgets.core.frame.memo import Memo
 
 Estimator = Literal["ratio", "expansion"]
 VarianceMethod = Literal["roberts", "total"]
 ESTIMATORS: tuple[Estimator, ...] = get_args(Estimator)
-METHODS: tuple[VarianceMethod, ...] = get_args(VarianceMethod)
+VARIANCE_METHODS: tuple[VarianceMethod, ...] = get_args(VarianceMethod)
 
 
 @dataclass(frozen=True)
@@ -67,89 +66,55 @@ class Group:
         """The share of claims that were paid anything, and so can be in error."""
         return self.once("paid share", lambda: int(np.count_nonzero(self.paid > 0)) / self.size)
 
-    @property
-    def fallible_line_shares(self) -> Floats:
-        """Entry k is the share of claims that are paid and have k lines that can be in error."""
-
-        def count() -> Floats:
-            lines = self.pick(self.claims.fallible_lines)[self.paid > 0]
-            counts = np.zeros(int(lines.max(initial=0)) + 1)
-            for block in slices(len(lines)):
-                counts += np.bincount(lines[block], minlength=len(counts))
-            return counts / self.size
-
-        return self.once("fallible lines", count)
-
     def sums(self, estimator: Estimator, method: VarianceMethod) -> Sums:
         return self.once((estimator, method), lambda: self._add_up(estimator, method))
 
     def _add_up(self, estimator: Estimator, method: VarianceMethod) -> Sums:
-        probable = self.pick(self.claims.probable_errors)
-        line_squares = self.pick(self.claims.probable_squares)
-        of_paid, of_probable = (self._residuals(each, estimator) for each in (self.paid, probable))
-        weights_of = self._chance_weights(estimator, method)
-        totals = np.zeros(len(fields(Sums)))
-        for block in slices(self.size):
-            paid, weights = self.paid[block], weights_of(block)
-            kept, weighted = paid - probable[block], weights * paid
-            paid_residual, probable_residual = of_paid(block), of_probable(block)
-            totals += [
-                _dot(paid_residual, paid_residual),
-                _dot(paid_residual, probable_residual),
-                _dot(probable_residual, probable_residual),
-                _dot(weighted, paid),
-                _dot(weighted, kept),
-                _dot(weights * kept, kept),
-                float(np.sum(weights * line_squares[block])),
-            ]
-        return Sums(*(totals / self.size).tolist())
+        paid, probable = self.paid, self.pick(self.claims.probable_errors)
+        of_paid, of_probable = (self._residuals(each, estimator) for each in (paid, probable))
+        kept, weights = paid - probable, self._chance_weights(estimator, method)
+        totals = (
+            _dot(of_paid, of_paid),
+            _dot(of_paid, of_probable),
+            _dot(of_probable, of_probable),
+            _dot(weights * paid, paid),
+            _dot(weights * paid, kept),
+            _dot(weights * kept, kept),
+            float(np.sum(weights * self.pick(self.claims.probable_squares))),
+        )
+        return Sums(*(total / self.size for total in totals))
 
     def variance(
         self, means: Floats, variances: Floats, estimator: Estimator, method: VarianceMethod
     ) -> float:
         """The one formula for every model, from each frame claim's mean and variance of error."""
-        residuals = self._residuals(self.pick(means), estimator)
-        weights, own = self._chance_weights(estimator, method), self.pick(variances)
-        terms = (residuals(block) ** 2 + weights(block) * own[block] for block in slices(self.size))
-        return sum(float(term.sum()) for term in terms) / self.size
+        by_chance = self._chance_weights(estimator, method) * self.pick(variances)
+        return float(np.mean(self._residuals(self.pick(means), estimator) ** 2 + by_chance))
 
-    def _residuals(self, errors: Floats, estimator: Estimator) -> Callable[[slice], Floats]:
+    def _residuals(self, errors: Floats, estimator: Estimator) -> Floats:
         """What the estimator leaves unexplained. Centring first keeps near-equal amounts exact."""
         if estimator == "ratio":
-            total = self._float_total
-            ratio = float(errors.sum()) / total if total else 0.0
-            return lambda block: errors[block] - ratio * self.paid[block]
-        first = float(errors[0])
-        mean = sum(float((errors[block] - first).sum()) for block in slices(self.size)) / self.size
-        return lambda block: errors[block] - first - mean
+            return errors - (float(errors.sum() / self.paid.sum()) if self.total else 0) * self.paid
+        centred: Floats = errors - errors[0]
+        return centred - float(centred.mean())
 
-    def _chance_weights(
-        self, estimator: Estimator, method: VarianceMethod
-    ) -> Callable[[slice], Floats | float]:
+    def _chance_weights(self, estimator: Estimator, method: VarianceMethod) -> Floats | float:
         """How much of each claim's own variance of error shows in the group's variance."""
-        if method == "total" or estimator == "expansion" or not self._float_total:
-            return lambda _: 1.0 if method == "total" else 1 - 1 / self.size
-        total = self._float_total
-        largest, rest, rest_squares = self.once("all but the largest", self._all_but_the_largest)
-
-        def weights(block: slice) -> Floats:
-            # The paper's 1 + k, from the other claims' sums: one huge claim cannot cancel it.
-            paid = self.paid[block]
-            short = largest - paid
-            return ((rest + short) ** 2 + rest_squares + short * (largest + paid)) / total**2
-
-        return weights
+        if method == "total" or estimator == "expansion" or not self.total:
+            return 1.0 if method == "total" else 1 - 1 / self.size
+        # The paper's 1 + k, from the other claims' sums, so that one huge claim cannot cancel it.
+        largest, rest = self.paid.max(), np.delete(self.paid, self.paid.argmax())
+        short = largest - self.paid
+        others = (rest.sum() + short) ** 2 + _dot(rest, rest) + short * (largest + self.paid)
+        return cast(Floats, others / self.paid.sum() ** 2)
 
     @property
-    def _float_total(self) -> float:
-        """Added up as errors are, so that errors equal to the amounts have a ratio of exactly 1."""
-        return self.once("float total", lambda: float(self.paid.sum()))
-
-    def _all_but_the_largest(self) -> tuple[float, float, float]:
-        at = int(self.paid.argmax())
-        sides = self.paid[:at], self.paid[at + 1 :]
-        squares = sum(_dot(side, side) for side in sides)
-        return float(self.paid[at]), sum(float(side.sum()) for side in sides), squares
+    def fallible_line_shares(self) -> Floats:
+        """Entry k is the share of claims that are paid and have k lines that can be in error."""
+        lines = self.pick(self.claims.fallible_lines)
+        return self.once(
+            "lines", lambda: np.bincount(lines[self.paid > 0], minlength=1) / self.size
+        )
 
 
 def _dot(left: Floats, right: Floats) -> float:

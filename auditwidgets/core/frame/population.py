@@ -7,19 +7,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from auditwidgets.core.arrays import (
-    Floats,
-    Ints,
-    Texts,
-    in_whole_cents,
-    read_only,
-    run_starts,
-    slices,
-    sum_money,
-)
-from auditwidgets.core.checks import AuditError, check_numbers
+from auditwidgets.core import arrays
+from auditwidgets.core.arrays import Floats, Ints, Texts, read_only, sum_money
+from auditwidgets.core.checks import AuditError, check_numbers, check_one_each, check_type
 from auditwidgets.core.frame.memo import Memo
-from auditwidgets.core.summary import Summary, counted, money
+from auditwidgets.core.summary import Summary, counted, money, to_the_cent
 
 # Below this, a float holds every total to the cent.
 MAX_TOTAL = 9e13
@@ -46,14 +38,9 @@ class Lines:
 
     def money_per_claim(self, dollars: Floats) -> Floats:
         """As `per_claim`, in whole cents, so that equal claims come out exactly equal."""
-        if len(dollars) < len(self.starts) or not in_whole_cents(dollars):
+        if len(dollars) < len(self.starts) or not arrays.in_whole_cents(dollars):
             return self.per_claim(dollars)
-        sums = np.empty(len(self.starts) - 1)
-        for claims in slices(len(sums)):
-            starts = self.starts[claims]
-            cents = np.rint(dollars[starts[0] : self.starts[claims.stop]] * 100)
-            sums[claims] = np.add.reduceat(cents, starts - starts[0]) / 100
-        return sums
+        return self.per_claim(np.rint(dollars * 100)) / 100
 
 
 class Population(Summary):
@@ -141,7 +128,7 @@ class Population(Summary):
         self.memo = Memo()
         if not 0 < self._total < MAX_TOTAL:
             raise AuditError(
-                f"amounts total {money(self._total, cents=True)}. A frame needs a total above "
+                f"amounts total {to_the_cent(self._total)}. A frame needs a total above "
                 f"zero and below {money(MAX_TOTAL)}: check that these are the amounts paid."
             )
 
@@ -183,7 +170,7 @@ class Population(Summary):
     @cached_property
     def frequencies(self) -> tuple[Floats, Ints]:
         """The distinct amounts, from the smallest up, and how many claims have each."""
-        firsts = np.flatnonzero(run_starts(self.sorted_amounts))
+        firsts = np.flatnonzero(arrays.run_starts(self.sorted_amounts))
         return read_only(self.sorted_amounts[firsts]), read_only(np.diff(firsts, append=self.size))
 
     @cached_property
@@ -203,7 +190,7 @@ class Population(Summary):
         return self.size
 
     def _title(self) -> str:
-        return f"{counted(self.size, *self.unit)}, {money(self.total, cents=True)} paid"
+        return f"{counted(self.size, *self.unit)}, {to_the_cent(self.total)} paid"
 
     def _rows(self) -> list[tuple[str, str]]:
         return self.statistics()
@@ -212,7 +199,7 @@ class Population(Summary):
         """A few labelled figures that describe the amounts."""
         return [
             ("Lines", f"{len(self._lines.amounts):,}"),
-            ("Mean claim", money(self.total / self.size, cents=True)),
+            ("Mean claim", to_the_cent(self.total / self.size)),
             ("Standard deviation", money(float(self.amounts.std()), cents=True)),
             ("Smallest", money(float(self.amounts.min()), cents=True)),
             ("Largest", money(float(self.amounts.max()), cents=True)),
@@ -220,12 +207,8 @@ class Population(Summary):
 
 
 def check_population(claims: object) -> Population:
-    if not isinstance(claims, Population):
-        raise AuditError(
-            f"claims is a {type(claims).__name__}. "
-            "Give a Population, such as Population(amounts) or read_claims(file)."
-        )
-    return claims
+    wanted = "a Population, such as Population(amounts) or read_claims(file)"
+    return check_type("claims", claims, Population, wanted)
 
 
 def check_payments(name: str, values: ArrayLike) -> Floats:
@@ -242,7 +225,7 @@ def check_payments(name: str, values: ArrayLike) -> Floats:
 
 def _check_probable(values: ArrayLike, paid: Floats) -> Floats:
     probable = check_payments("probable_errors", values)
-    _check_length("probable_errors", len(probable), len(paid))
+    check_one_each("probable_errors", len(probable), len(paid))
     if (probable > paid).any():
         first = int(np.argmax(probable > paid))
         raise AuditError(
@@ -254,7 +237,7 @@ def _check_probable(values: ArrayLike, paid: Floats) -> Floats:
 
 def _check_ids(name: str, values: ArrayLike, count: int) -> Texts:
     given = np.atleast_1d(np.asarray(values, dtype=object))
-    _check_length(name, len(given), count)
+    check_one_each(name, len(given), count)
     for position, value in enumerate(given):
         if not (value.strip() if isinstance(value, str) else _is_usable_number(value)):
             raise AuditError(f"{name}[{position}] is {value!r}. Give every claim an id, as text.")
@@ -265,11 +248,6 @@ def _is_usable_number(value: object) -> bool:
     if isinstance(value, float | np.floating):
         return abs(float(value)) < 2**53  # not NaN, and not a long id with its last digits lost
     return isinstance(value, int | np.integer)
-
-
-def _check_length(name: str, length: int, count: int) -> None:
-    if length != count:
-        raise AuditError(f"{name} has {length:,} values for {count:,} amounts. Give one for each.")
 
 
 def _refuse_repeats(ids: Texts) -> None:

@@ -1,6 +1,5 @@
 """The chance that ratio estimation beats simple expansion, under all-or-nothing errors."""
 
-from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
@@ -8,9 +7,9 @@ from scipy.special import ndtr
 
 from auditwidgets.core.arrays import Floats, Ints
 from auditwidgets.core.checks import check_choice, check_count
-from auditwidgets.core.frame.groups import Group
-from auditwidgets.core.frame.population import Population, check_population
+from auditwidgets.core.frame import Group, Population, check_population
 from auditwidgets.core.models import AllOrNothing, Rate
+from auditwidgets.core.progress import Progress, report
 
 _DRAWS_AT_ONCE = 500_000
 _COMMON = 8
@@ -72,11 +71,7 @@ def normal_advantages(claims: Population, rates: Floats) -> Floats:
 
 
 def simulated_advantages(
-    claims: Population,
-    rates: Floats,
-    runs: int,
-    seed: int,
-    progress: Callable[[float], None] | None = None,
+    claims: Population, rates: Floats, runs: int, seed: int, progress: Progress = None
 ) -> Floats:
     gains, counts = _gains(claims)
     # A uniform draw is far cheaper than a binomial one, so only common amounts are grouped.
@@ -91,8 +86,7 @@ def simulated_advantages(
             lead = np.einsum("ij,j", rng.random((rows, len(rare_gains))) < rate, rare_gains)
             lead += rng.binomial(counts[common], rate, (rows, common.sum())) @ gains[common]
             wins[position] += np.count_nonzero(lead > 0)
-            if progress:
-                progress((position + (done + rows) / runs) / len(rates))
+            report(progress, (position + (done + rows) / runs) / len(rates))
     return wins / runs
 
 

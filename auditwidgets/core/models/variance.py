@@ -6,11 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from auditwidgets.core.checks import check_choice
+from auditwidgets.core.frame import (
+    ESTIMATORS,
+    Estimator,
+    Group,
+    Population,
+    VarianceMethod,
+    check_population,
+)
 from auditwidgets.core.frame.by_amount import ClaimFigures
-from auditwidgets.core.frame.groups import ESTIMATORS, METHODS, Estimator, Group, VarianceMethod
-from auditwidgets.core.frame.population import Population, check_population
-from auditwidgets.core.models import ErrorModel
-from auditwidgets.core.models.error_models import PolynomialModel, check_model
+from auditwidgets.core.frame.groups import VARIANCE_METHODS
+from auditwidgets.core.models import ErrorModel, PolynomialModel, check_model
 from auditwidgets.core.models.surface import Range, Surface
 from auditwidgets.core.summary import Summary, percent
 
@@ -225,7 +231,7 @@ def frame_variance(
         [Group(check_population(claims))],
         [1.0],
         check_choice("estimator", estimator, ESTIMATORS),
-        check_choice("method", method, METHODS),
+        check_choice("method", method, VARIANCE_METHODS),
     )
 
 

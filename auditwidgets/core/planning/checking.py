@@ -1,24 +1,45 @@
-"""The checks on a request that involve more than one number."""
+"""From the arguments of `plan` to a checked request."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from auditwidgets.core.checks import (
-    AuditError,
-    check_count,
-    check_number,
-    check_positive,
-    check_share,
-    is_list,
-)
+from auditwidgets.core import checks
+from auditwidgets.core.checks import AuditError, check_choice, check_confidence, check_count
 from auditwidgets.core.designs import DESIGNS, Design
-from auditwidgets.core.frame.population import Population
-from auditwidgets.core.models import ErrorModel
+from auditwidgets.core.frame import Population
+from auditwidgets.core.frame.groups import ESTIMATORS, VARIANCE_METHODS
+from auditwidgets.core.frame.population import check_population
+from auditwidgets.core.models import ErrorModel, check_model
+from auditwidgets.core.progress import check_progress
 from auditwidgets.core.requests import MAX_STRATA, TARGET_KINDS, Request, Target
 from auditwidgets.core.strata.sizing import SMALLEST_SAMPLE
 
 
-def check_together(request: Request) -> None:
-    design = DESIGNS[request.design]
+def checked_request(given: Mapping[str, Any]) -> Request:
+    """The request that the arguments of `plan`, given by name, amount to."""
+    claims, model = check_population(given["claims"]), check_model(given["model"])
+    design = DESIGNS[check_choice("design", given["design"], list(DESIGNS))]
+    check_progress(given["progress"])
+    assurance = given["assurance"]
+    request = Request(
+        claims=claims,
+        model=model,
+        target=_check_target(claims, model, design, *(given[kind] for kind in TARGET_KINDS)),
+        confidence=check_confidence(given["confidence"]),
+        estimator=check_choice("estimator", given["estimator"], ESTIMATORS),
+        method=check_choice("method", given["method"], VARIANCE_METHODS),
+        stratify=_check_strata(given["strata"]),
+        min_per_stratum=check_count("min_per_stratum", given["min_per_stratum"], SMALLEST_SAMPLE),
+        min_size=check_count("min_size", given["min_size"], SMALLEST_SAMPLE),
+        design=design.key,
+        bound=design.check_bound(given["bound"]),
+        assurance=None if assurance is None else check_confidence(assurance, "assurance"),
+    )
+    _check_together(request, design)
+    return request
+
+
+def _check_together(request: Request, design: Design) -> None:
     if request.stratify != 1 and not design.equal_chances:
         raise AuditError(
             f"strata={request.stratify} does not fit design={design.key!r}, which already favours "
@@ -38,7 +59,7 @@ def check_together(request: Request) -> None:
         )
 
 
-def check_target(
+def _check_target(
     claims: Population, model: ErrorModel, design: Design, *values: float | None
 ) -> Target:
     given = {k: value for k, value in zip(TARGET_KINDS, values, strict=True) if value is not None}
@@ -52,19 +73,19 @@ def check_target(
         units = design.largest_size(claims)
         return Target(kind, check_count(kind, value, min(SMALLEST_SAMPLE, units), units))
     if kind != "margin":
-        check_share(kind, value)
+        checks.check_share(kind, value)
     if kind == "precision" and model.at_lowest().expected_total(claims) == 0:
         raise AuditError(
             f"precision={value:g} is a share of the expected overpayment, which is zero if the "
             "error rate is zero, and no sample can reach that. "
             "Give a lowest rate above zero, or state the margin another way."
         )
-    return Target(kind, check_positive(kind, value))
+    return Target(kind, checks.check_positive(kind, value))
 
 
-def check_strata(strata: int | Sequence[float] | None) -> int | tuple[float, ...]:
+def _check_strata(strata: int | Sequence[float] | None) -> int | tuple[float, ...]:
     if strata is None:
         return 1
-    if not is_list(strata):
+    if not checks.is_list(strata):
         return check_count("strata", strata, 1, MAX_STRATA)
-    return tuple(check_number("strata", breakpoint) for breakpoint in strata) or 1
+    return tuple(checks.check_number("strata", breakpoint) for breakpoint in strata) or 1

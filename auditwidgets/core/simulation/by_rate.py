@@ -8,7 +8,7 @@ import numpy as np
 from auditwidgets.core.bounds import BOUNDS, Limits
 from auditwidgets.core.checks import check_numbers, check_share
 from auditwidgets.core.designs import DESIGNS
-from auditwidgets.core.frame.groups import Estimator
+from auditwidgets.core.frame import Estimator
 from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress, report

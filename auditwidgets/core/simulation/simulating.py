@@ -7,9 +7,8 @@ import numpy as np
 
 from auditwidgets.core.arrays import Floats
 from auditwidgets.core.bounds import BOUNDS, Limits
-from auditwidgets.core.checks import AuditError, check_count
-from auditwidgets.core.models import ErrorModel
-from auditwidgets.core.models.error_models import check_model
+from auditwidgets.core.checks import check_count, check_type
+from auditwidgets.core.models import ErrorModel, check_model
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress, check_progress, part_of, report
 from auditwidgets.core.simulation.rates import rates_to_check
@@ -85,8 +84,7 @@ def check_settings(
     plan: Plan, truth: ErrorModel | None, runs: int, seed: int, progress: Progress
 ) -> tuple[ErrorModel, int, int]:
     check_progress(progress)
-    if not isinstance(plan, Plan):
-        raise AuditError(f"plan is a {type(plan).__name__}. Give a Plan, such as plan() returns.")
+    check_type("plan", plan, Plan, "a Plan, such as plan() returns")
     return (
         plan.model if truth is None else check_model(truth, "truth"),
         check_count("runs", runs, 1, MAX_RUNS),

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from auditwidgets.core.arrays import Bools, Floats
+from auditwidgets.core.arrays import ROUNDING, Bools, Floats
 from auditwidgets.core.bounds import Limits
-from auditwidgets.core.bounds.samples import ROUNDING
 
 
 class Share:

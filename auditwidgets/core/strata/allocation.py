@@ -6,8 +6,7 @@ from auditwidgets.core.arrays import Floats, Ints
 
 
 def stratum_variances(spreads: Floats, claims: Floats | Ints, sizes: Floats | Ints) -> Floats:
-    variances: Floats = spreads * (1 / sizes - 1 / claims)
-    return variances
+    return spreads * (1 / sizes - 1 / claims)
 
 
 def sizes_at_price(spreads: Floats, least: Floats, claims: Floats, price: Floats | float) -> Floats:

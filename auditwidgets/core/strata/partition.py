@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from auditwidgets.core.arrays import Ints
+from auditwidgets.core.frame import Group, Population
 from auditwidgets.core.frame.by_amount import amount_order, sorted_claims
-from auditwidgets.core.frame.groups import Group
 from auditwidgets.core.frame.ordering import Order, frame_order
-from auditwidgets.core.frame.population import Population
 from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.requests import Stratum
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from auditwidgets.core.arrays import Floats
-from auditwidgets.core.frame.groups import Group
+from auditwidgets.core.frame import Group
 from auditwidgets.core.models.variance import WeightedVariance, frame_variance, sampling_weight
 from auditwidgets.core.requests import Request, Sizing, Stratum
 

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from auditwidgets.core.appraisal import BoundRefused
 from auditwidgets.core.appraisal.error_rates import error_rate
 from auditwidgets.core.appraisal.probe import ProbeSize, probe_size
-from auditwidgets.core.bounds import BOUNDS
+from auditwidgets.core.bounds import BOUNDS, BoundRefused
 from auditwidgets.core.checks import AuditError, check_choice, check_confidence
 from auditwidgets.core.frame.groups import ESTIMATORS, Estimator
 from auditwidgets.core.frame.population import Population

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from auditwidgets.core.designs import DESIGNS, Design
-from auditwidgets.core.drawing import Sample, fingerprint
+from auditwidgets.core.drawing import Sample
+from auditwidgets.core.frame.ordering import fingerprint
 from auditwidgets.core.frame.population import Population
 from auditwidgets.core.summary import Summary, counted, money
 from auditwidgets.files.audit.records import Record

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from auditwidgets.core.appraisal import Appraisal, BoundRefused, appraise, appraise_pennies
+from auditwidgets.core.appraisal import Appraisal, appraise, appraise_pennies
 from auditwidgets.core.arrays import Floats
-from auditwidgets.core.bounds import BOUNDS, Bound
+from auditwidgets.core.bounds import BOUNDS, Bound, BoundRefused
 from auditwidgets.core.bounds.bound import CLAIMS
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.groups import ESTIMATORS, Estimator

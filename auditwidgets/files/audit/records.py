@@ -16,8 +16,9 @@ from auditwidgets.core.advice.plan import plan as make_plan
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.designs import DESIGNS, Design
 from auditwidgets.core.designs.steps import PlanFigures
-from auditwidgets.core.drawing import Generator, Order, Sample, Seed, Selection, seed_text
+from auditwidgets.core.drawing import Generator, Sample, Seed, Selection, seed_text
 from auditwidgets.core.drawing.seeds import check_seed
+from auditwidgets.core.frame.ordering import Order
 from auditwidgets.core.frame.population import Population
 from auditwidgets.core.models.variance import WeightedVariance
 from auditwidgets.core.plans import Plan

@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from auditwidgets.core.appraisal.findings import check_one_each
 from auditwidgets.core.arrays import spans
-from auditwidgets.core.checks import AuditError, check_numbers
+from auditwidgets.core.checks import AuditError, check_numbers, check_one_each
 from auditwidgets.core.drawing import Sample, Selection
 from auditwidgets.core.progress import Progress
 from auditwidgets.core.rules import Rule

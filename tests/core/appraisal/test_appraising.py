@@ -8,7 +8,8 @@ import pytest
 from scipy.stats import binomtest, norm, t
 
 from auditwidgets import AuditError
-from auditwidgets.core.appraisal import BoundRefused, appraise
+from auditwidgets.core.appraisal import appraise
+from auditwidgets.core.bounds import BoundRefused
 
 PAID = np.array([120.0, 80, 45, 300, 60, 75])
 ERRORS = np.array([120.0, 0, 10, 150, 0, 75])

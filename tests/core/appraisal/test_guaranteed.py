@@ -8,8 +8,8 @@ import pytest
 from scipy.stats import beta, binom, hypergeom
 
 from auditwidgets import AuditError
-from auditwidgets.core.appraisal import BoundRefused, appraise, appraise_pennies
-from auditwidgets.core.bounds import BOUNDS, Limits
+from auditwidgets.core.appraisal import appraise, appraise_pennies
+from auditwidgets.core.bounds import BOUNDS, BoundRefused, Limits
 from auditwidgets.core.bounds.penny import penny_samples
 from auditwidgets.core.bounds.samples import Payments, Samples
 

@@ -6,7 +6,8 @@ import pytest
 from scipy.stats import chisquare
 
 import auditwidgets as aw
-from auditwidgets.core.drawing import draw, fingerprint, ratstats_numbers
+from auditwidgets.core.drawing import draw, ratstats_numbers
+from auditwidgets.core.frame.ordering import fingerprint
 
 IDS = [f"C{number}" for number in range(1, 201)]
 AMOUNTS = [(number * 37 % 101 + 1) * 1.25 for number in range(1, 201)]

@@ -8,7 +8,7 @@ from auditwidgets.core.arrays import Floats, Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.requests import MAX_STRATA
 from auditwidgets.core.strata.search.frequencies import FrequencyTable
-from auditwidgets.core.summary import counted, money
+from auditwidgets.core.summary import counted, to_the_cent
 
 
 def given_cuts(
@@ -36,7 +36,7 @@ def given_cuts(
 
 
 def _empty_ranges(table: FrequencyTable, ordered: Floats) -> list[str]:
-    names = [money(breakpoint, cents=True) for breakpoint in ordered.tolist()]
+    names = [to_the_cent(breakpoint) for breakpoint in ordered.tolist()]
     ranges = [
         f"below {names[0]}",
         *(f"from {low} to below {high}" for low, high in pairwise(names)),

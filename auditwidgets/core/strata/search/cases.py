@@ -1,6 +1,7 @@
 """The error rates that a design is tried at, and its variance at the worst of them."""
 
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 
@@ -8,14 +9,9 @@ from auditwidgets.core.arrays import Floats, Ints
 from auditwidgets.core.models import AllOrNothing, ErrorModel
 from auditwidgets.core.models.variance import WeightedVariance, sampling_weight
 from auditwidgets.core.requests import Request
+from auditwidgets.core.strata.search import spreads as spread_sums
 from auditwidgets.core.strata.search.frequencies import FrequencyTable
 from auditwidgets.core.strata.search.lattice import Objective
-from auditwidgets.core.strata.search.spreads import (
-    ByStratum,
-    class_errors,
-    scales_with_amount,
-    stratum_spreads,
-)
 
 STAND_IN = AllOrNothing(0.5)
 KEPT_CLASSES = 500_000
@@ -32,7 +28,7 @@ class RateCases:
         self.request = request
         self.table = FrequencyTable.of(request)
         self._relative = request.target.kind == "precision"
-        self._spreads: dict[ErrorModel, ByStratum] = {}
+        self._spreads: dict[ErrorModel, spread_sums.ByStratum] = {}
         self._worst: dict[tuple[bytes, bytes], tuple[float, ErrorModel]] = {}
         self.opening = request.model.at_lowest() if request.model.is_known else self._likely_worst()
         self.stand_in_scale = self._stand_in_scale()
@@ -54,9 +50,11 @@ class RateCases:
         return worst
 
     def _stand_in_scale(self) -> float | None:
-        if self.request.estimator == "ratio" and scales_with_amount(self.table, self.opening):
+        if self.request.estimator == "ratio" and spread_sums.scales_with_amount(
+            self.table, self.opening
+        ):
             own, other = (
-                float(class_errors(self.table, model).chance) * self._unit(model)
+                float(spread_sums.class_errors(self.table, model).chance) * self._unit(model)
                 for model in (self.opening, STAND_IN)
             )
             return own / other
@@ -97,8 +95,7 @@ class RateCases:
         mixed = [(w, self.spreads(case)) for w, case in zip(weights, cases, strict=True) if w > 0]
 
         def mean(lower: Ints, upper: Ints) -> Floats:
-            total: Floats = np.sum([w * spreads(lower, upper) for w, spreads in mixed], axis=0)
-            return total
+            return cast(Floats, np.sum([w * spreads(lower, upper) for w, spreads in mixed], axis=0))
 
         return Objective(
             self.table,
@@ -107,9 +104,9 @@ class RateCases:
             [self.spreads(case) for case in cases] if largest else (),
         )
 
-    def spreads(self, known: ErrorModel) -> ByStratum:
+    def spreads(self, known: ErrorModel) -> spread_sums.ByStratum:
         """The sums for the last few rates are kept, since each set can be large."""
-        spreads = self._spreads.pop(known, None) or stratum_spreads(
+        spreads = self._spreads.pop(known, None) or spread_sums.stratum_spreads(
             self.table, known, self.request.estimator, self.request.method, self._unit(known)
         )
         self._spreads[known] = spreads

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
@@ -88,8 +89,7 @@ def _around(kept: Ints, tried: Ints) -> Ints:
     lower, upper = tried[gaps], tried[gaps + 1]
     between = lower[:, None] + np.rint((upper - lower)[:, None] * SPLITS).astype(np.int64)
     cuts = np.unique(np.concatenate([lower, upper, between.ravel()]))
-    inner: Ints = cuts[(cuts > 0) & (cuts < tried[-1])]
-    return inner
+    return cast(Ints, cuts[(cuts > 0) & (cuts < tried[-1])])
 
 
 def _scored_cuts(priced: Priced, fitting: Priced, size: int) -> tuple[Solution, list[Floats]]:

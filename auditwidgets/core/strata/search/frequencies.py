@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 
 from auditwidgets.core.arrays import Floats, Ints
+from auditwidgets.core.frame import Group
 from auditwidgets.core.frame.by_amount import SortedClaims, sorted_claims
-from auditwidgets.core.frame.groups import Group
 from auditwidgets.core.requests import Request
 
 
@@ -52,8 +52,7 @@ class FrequencyTable:
         counts = self.counts
         unit = 2.0 ** (62 - int(counts.max()).bit_length())
         totals = np.add.reduceat((shares * unit).astype(np.int64), self.claims_below[:-1])
-        means: Floats = totals / counts / unit
-        return means
+        return totals / counts / unit
 
     def grid(self, points: int) -> Ints:
         """About `points` inner cuts, closest where a breakpoint's position matters most."""

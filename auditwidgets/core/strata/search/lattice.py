@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import cast
 
 import numpy as np
 
@@ -38,8 +39,7 @@ class Objective:
             stratum_variances(spreads(cuts[:, :-1], cuts[:, 1:]), claims, sizes).sum(axis=1)
             for spreads in self.rivals or [self.spreads]
         ]
-        largest: Floats = np.max(variances, axis=0)
-        return largest
+        return cast(Floats, np.max(variances, axis=0))
 
 
 class Lattice:

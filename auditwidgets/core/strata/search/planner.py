@@ -8,10 +8,8 @@ import numpy as np
 
 from auditwidgets.core.arrays import Ints
 from auditwidgets.core.checks import AuditError
-from auditwidgets.core.models import ErrorModel
-from auditwidgets.core.models.error_models import PolynomialModel
+from auditwidgets.core.models import ErrorModel, PolynomialModel
 from auditwidgets.core.requests import Request, Sizing
-from auditwidgets.core.strata.cautions import dominant_claim, small_strata
 from auditwidgets.core.strata.search.breakpoints import given_cuts
 from auditwidgets.core.strata.search.cases import RateCases
 from auditwidgets.core.strata.search.fixed_size import Solution
@@ -19,7 +17,7 @@ from auditwidgets.core.strata.search.frequencies import FrequencyTable
 from auditwidgets.core.strata.search.lattice import Lattice, size_for_variance
 from auditwidgets.core.strata.search.minimax import Candidates, MinimaxSearch
 from auditwidgets.core.strata.sizing import allocated_sizing
-from auditwidgets.core.summary import counted
+from auditwidgets.core.summary import counted, percent, to_the_cent
 
 # Up to this many distinct amounts every cut is tried, so that the best design is proved.
 EVERY_CUT = 256
@@ -28,6 +26,7 @@ GRID_A_STRATUM = 20
 # A sample above this share of the frame takes much of it whole, and the rest needs a finer grid.
 CROWDED = 0.25
 FINE_GRID = 450
+DOMINANT_SHARE = 0.5
 # A variance that meets the target but for rounding error does meet it.
 ALLOWANCE = 1 + 1e-12
 
@@ -162,3 +161,31 @@ class Planner:
         fraction = float((found.sizes**2 / claims)[sampled].sum()) / part
         growth = 1 / (fraction + (1 - fraction) * self._rates.allowed / found.value)
         return math.ceil(size + part * (growth - 1))
+
+
+def dominant_claim(request: Request, sizing: Sizing) -> str | None:
+    """One claim that sets its stratum's ratio has almost no residual, so the search can hide it
+    among small claims. The formula then shows little of the error of a sample that misses it.
+    """
+    if request.estimator != "ratio":
+        return None
+    for number, stratum in enumerate(sizing.strata, 1):
+        if stratum.size < stratum.claims and stratum.upper > DOMINANT_SHARE * stratum.total:
+            return (
+                f"One claim of {to_the_cent(stratum.upper)} is "
+                f"{percent(stratum.upper / stratum.total, 0)} of the dollars in stratum {number}, "
+                "and may not be drawn. The ratio formula understates that risk, so the margin may "
+                "be far too narrow. Use the expansion estimator, or set breakpoints that give the "
+                "claim a stratum of its own."
+            )
+    return None
+
+
+def small_strata(request: Request, sizing: Sizing) -> str | None:
+    if sizing.size >= len(sizing.strata) * request.min_per_stratum:
+        return None
+    return (
+        f"A sample of {sizing.size:,} cannot give {request.min_per_stratum:,} claims to each of "
+        f"{len(sizing.strata)} strata, so strata with fewer claims than that were formed and are "
+        "reviewed whole. Fewer strata may serve as well."
+    )

@@ -8,14 +8,13 @@ Sums run from the smallest amount up, so a huge claim never swamps the sums of t
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from auditwidgets.core.arrays import Floats, Ints
-from auditwidgets.core.frame.groups import Estimator, VarianceMethod
-from auditwidgets.core.frame.population import Population
-from auditwidgets.core.models import AmountDependent, ErrorModel
-from auditwidgets.core.models.error_models import PolynomialModel
+from auditwidgets.core.frame import Estimator, Population, VarianceMethod
+from auditwidgets.core.models import AmountDependent, ErrorModel, PolynomialModel
 from auditwidgets.core.strata.search.frequencies import FrequencyTable
 
 # From the lower and upper cuts of strata, which broadcast, to a number for each.
@@ -120,8 +119,7 @@ def _expansion_squares(
             plain_squares(lower, upper) - plain_sum(lower, upper) ** 2 / claims,
         )
         shown = 1.0 if method == "total" else 1 - 1 / claims
-        total: Floats = of_means * (upper - lower > 1) + shown * chance(lower, upper)
-        return total
+        return cast(Floats, of_means * (upper - lower > 1) + shown * chance(lower, upper))
 
     return squares
 
@@ -148,8 +146,7 @@ def _ratio_squares(table: FrequencyTable, errors: ClassErrors, method: VarianceM
         on_top = (others**2 + other_squares) * (own_chance[top] * count * largest**2)
         on_rest = (total**2 + other_squares + largest**2) * chance(lower, top)
         on_rest -= 2 * total * chance_by_paid(lower, top)
-        shown: Floats = (on_top + on_rest) / total**2 + residuals(lower, upper)
-        return shown
+        return cast(Floats, (on_top + on_rest) / total**2 + residuals(lower, upper))
 
     return squares
 
@@ -171,7 +168,6 @@ def _ratio_residuals(
         rest = error_squares(lower, top) - ratio * (
             2 * by_paid(lower, top) - ratio * paid_squares(lower, top)
         )
-        total: Floats = (rest + squares[top] * (shares[top] - ratio) ** 2) * (top > lower)
-        return total
+        return cast(Floats, (rest + squares[top] * (shares[top] - ratio) ** 2) * (top > lower))
 
     return residuals
