@@ -2,9 +2,13 @@
 {
   const config = JSON.parse(document.getElementById("jupyter-config-data").textContent);
   const STATUS_EVERY_MS = 4000;
+  const KEPT = document.body.matches(".site-workbench")
+    ? "Your settings and draws will come back, unless you cleared them."
+    : "";
   const TROUBLES = {
     ended: `<b>This page has stopped, and no longer updates.</b> It may have been left idle too
-      long, or run out of memory. Reload it, and upload your file again if you had one.`,
+      long, or run out of memory. Reload it, and give your file again if you had one.
+      ${KEPT}`,
     unreachable: `<b>The server is not answering, so this page does not update.</b> If auditwidgets
       was closed, start it again and open the address that it prints.`,
   };
@@ -59,8 +63,8 @@
 
   const showTrouble = (trouble) => {
     const banner = document.getElementById("site-stopped");
-    if (banner.dataset.trouble === trouble) return;
-    banner.dataset.trouble = trouble;
+    if (document.body.dataset.trouble === trouble) return;
+    document.body.dataset.trouble = trouble;
     banner.hidden = !trouble;
     banner.querySelector("p").innerHTML = TROUBLES[trouble] ?? "";
     // A control that still moved would sit beside a number that it did not produce.

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import anywidget
-from traitlets import Bool, Int, Unicode
+from traitlets import Bool, Dict, Int, List, Unicode
 
 from auditwidgets.files.tables import MAX_BYTES, Upload
 from auditwidgets.panels.parts.widgets import make
@@ -32,38 +32,48 @@ def page_support() -> _Page:
 
 
 class DropZone(anywidget.AnyWidget):
-    """A file to drop or pick, sent in pieces and kept in memory."""
+    """Files to drop or pick, sent in pieces and kept in memory."""
 
     _esm = _static("upload.js")
     prompt = Unicode().tag(sync=True)
+    multiple = Bool(False).tag(sync=True)
     max_bytes = Int(MAX_BYTES).tag(sync=True)
     chunk_bytes = Int(CHUNK_BYTES).tag(sync=True)
 
-    def __init__(self, *, on_file: Callable[[Upload], None], **traits: Any) -> None:
+    def __init__(self, *, on_file: Callable[[Any], None], **traits: Any) -> None:
         super().__init__(**traits)
         self.on_file = on_file
         self._pieces: list[bytes] = []
+        self._files: list[Upload] = []
         self.on_msg(self._receive)
 
     def _receive(self, _: Any, message: dict[str, Any], buffers: Sequence[memoryview]) -> None:
-        if message.get("cancelled") or message["offset"] == 0:
-            self._pieces = []
+        position, count = message.get("position", 0), message.get("count", 1)
+        if message.get("cancelled") or message["offset"] == position == 0:
+            self._pieces, self._files = [], []
         if message.get("cancelled"):
             return
-        received = sum(map(len, self._pieces))
+        in_turn = (len(self._files), sum(map(len, self._pieces))) == (position, message["offset"])
         self._pieces += map(bytes, buffers)
-        total = sum(map(len, self._pieces))
-        intact = received == message["offset"] and total <= min(message["size"], self.max_bytes)
+        received = sum(map(len, self._pieces))
+        room = self.max_bytes - sum(len(file.data) for file in self._files)
+        intact = in_turn and received <= min(message["size"], room)
         self.send({"id": message["id"], "ok": intact})
         if not intact:
+            self._pieces, self._files = [], []
+        elif received == message["size"]:
+            self._files.append(Upload(str(message["name"]), b"".join(self._pieces)))
             self._pieces = []
-        elif total == message["size"]:
-            upload, self._pieces = Upload(str(message["name"]), b"".join(self._pieces)), []
-            self.on_file(upload)
+            if len(self._files) == count:
+                files, self._files = self._files, []
+                self.on_file(files if self.multiple else files[0])
 
 
-def drop_zone(prompt: str, on_file: Callable[[Upload], None], css: str = "aw-upload") -> DropZone:
-    widget: DropZone = make(DropZone, css, prompt=prompt, on_file=on_file)
+def drop_zone(
+    prompt: str, on_file: Callable[[Any], None], css: str = "aw-upload", *, multiple: bool = False
+) -> DropZone:
+    """`on_file` is given an `Upload`, or with `multiple` a list of them."""
+    widget: DropZone = make(DropZone, css, prompt=prompt, on_file=on_file, multiple=multiple)
     return widget
 
 
@@ -87,3 +97,18 @@ class Link(anywidget.AnyWidget):
 
     _esm = _static("link.js")
     query = Unicode().tag(sync=True)
+
+
+class Visit(anywidget.AnyWidget):
+    """The browser's history and storage, and its question on leaving. Idle in JupyterLab.
+
+    `place` is the address's fragment, and `kept` is what goes into storage. The page sends what
+    it found in storage when it opens, and the place to go to when Back is pressed. Any message
+    to the page clears the storage.
+    """
+
+    _esm = _static("visit.js")
+    places: Any = List().tag(sync=True)
+    place = Unicode().tag(sync=True)
+    kept: Any = Dict().tag(sync=True)
+    guarded = Bool(False).tag(sync=True)

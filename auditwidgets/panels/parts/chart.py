@@ -12,7 +12,7 @@ import numpy as np
 from markupsafe import Markup
 from numpy.typing import ArrayLike
 
-from auditwidgets.panels.parts.widgets import box, make, tag, text
+from auditwidgets.panels.parts.widgets import box, make, symbols, tag, text
 
 _DASHES = {"solid": "", "dashed": "7 4", "dotted": "2 3", "dash_dotted": "8 3 2 3"}
 _SHAPES = {
@@ -79,9 +79,12 @@ class Chart:
         self.widget: ipw.Box = box("aw-chart", self._heading, self.figure)
 
     def describe(self, title: str, legend: Mapping[str, Pen] | None = None) -> None:
-        keys = [tag("li", pen.swatch, name) for name, pen in (legend or {}).items()]
+        keys = [
+            tag("li", pen.swatch, tag("span", symbols(name)))
+            for name, pen in (legend or {}).items()
+        ]
         self._heading.write(
-            tag("p", title, css="aw-chart-title"),
+            tag("p", symbols(title), css="aw-chart-title"),
             Markup('<button type="button" class="aw-save-chart">Save image</button>'),
             tag("ul", *keys, css="aw-legend") if keys else "",
         )

@@ -11,7 +11,7 @@ import ipywidgets as ipw
 from markupsafe import Markup
 
 from auditwidgets.core.checks import AuditError
-from auditwidgets.panels.parts.widgets import box, make, show_if, text
+from auditwidgets.panels.parts.widgets import box, make, show_if, symbols, text
 
 # The callback gets a way to read the value, so that bad typing is reported where it catches errors.
 OnChange = Callable[[Callable[[], Any]], None]
@@ -32,7 +32,9 @@ class Label:
             '<details class="aw-help"><summary><span class="aw-name">{}</span></summary>'
             '<p><span class="aw-hint">{}</span>{}</p></details>'
         ).format(
-            self.name, self.help, more.format(self.term.replace(" ", "-")) if self.term else ""
+            symbols(self.name),
+            symbols(self.help),
+            more.format(self.term.replace(" ", "-")) if self.term else "",
         )
 
 

@@ -58,6 +58,11 @@ def tag(name: str, *content: object, css: str = "") -> Markup:
     return Markup(f"<{opening}>{''.join(map(escape, content))}</{name}>")
 
 
+def symbols(words: str) -> Markup:
+    """The words, escaped, with the L of π_L as a real subscript."""
+    return escape(words).replace("π_L", Markup("π<sub>L</sub>"))
+
+
 def bullets(items: Iterable[str], css: str = "aw-notes") -> Markup:
     listed = [tag("li", item) for item in items]
     return tag("ul", *listed, css=css) if listed else Markup()
@@ -66,6 +71,20 @@ def bullets(items: Iterable[str], css: str = "aw-notes") -> Markup:
 def callout(kind: str, heading: str, message: str) -> Markup:
     """A coloured note whose heading says in words what the colour does."""
     return tag("p", tag("b", heading), " ", message, css=f"aw-callout aw-{kind}")
+
+
+def folded(summary: str, *content: str) -> Markup:
+    """Words that open on a click, with no help from the kernel."""
+    return tag("details", tag("summary", summary), *content, css="aw-more")
+
+
+def cautions(messages: Sequence[str]) -> Markup:
+    """The first caution, which matters most, with the rest folded away."""
+    if not messages:
+        return Markup()
+    first, *rest = (callout("caution", "Caution.", message) for message in messages)
+    more = f"{len(rest)} more caution{'s' * (len(rest) > 1)}"
+    return Markup().join([first, folded(more, *rest) if rest else ""])
 
 
 def facts(*pairs: tuple[str, str]) -> Markup:

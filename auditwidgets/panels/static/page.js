@@ -35,6 +35,16 @@ function nameEverything() {
   each(".aw-fold-toggle", (toggle) => {
     set(toggle, "aria-expanded", String(toggle.classList.contains("mod-active")));
   });
+  // An axis label is plain text to bqplot.
+  each(".aw-figure text.axislabel", (label) => {
+    const [before, after] = label.textContent.split("π_L");
+    if (after === undefined) return;
+    const subscript = document.createElementNS(label.namespaceURI, "tspan");
+    subscript.textContent = "L";
+    set(subscript, "baseline-shift", "sub");
+    set(subscript, "font-size", "75%");
+    label.replaceChildren(`${before}π`, subscript, after);
+  });
   each(".aw-chart", (chart) => {
     const figure = chart.querySelector(".aw-figure");
     const title = chart.querySelector(".aw-chart-title")?.textContent;
@@ -91,7 +101,7 @@ async function saveChart(chart) {
   pen.fillRect(0, 0, canvas.width, canvas.height);
   pen.scale(sharpness, sharpness);
   pen.translate(border - frame.x, border - frame.y);
-  chart.querySelectorAll(".aw-chart-title, .aw-legend li").forEach((text) => paintWords(pen, text));
+  chart.querySelectorAll(".aw-chart-title, .aw-legend span, sub").forEach((text) => paintWords(pen, text));
   const drawings = [...chart.querySelectorAll("svg")].filter((svg) => !svg.ownerSVGElement);
   const placed = drawings.map((svg) => [svg.getBoundingClientRect(), pictureOf(svg)]);
   for (const [place, picture] of placed) {
@@ -114,6 +124,11 @@ function initialize() {
   };
   new MutationObserver(soon).observe(document.body, { childList: true, subtree: true });
   soon();
+  // Each step's main button is in the same place, so a double click would press the next one too.
+  const ignoreRepeat = (event) => {
+    if (event.detail > 1 && event.target.closest?.(".aw-actions")) event.stopPropagation();
+  };
+  document.addEventListener("click", ignoreRepeat, { capture: true });
   document.addEventListener("click", ({ target }) => {
     soon();
     if (target.matches?.(".aw-save-chart")) saveChart(target.closest(".aw-chart"));

@@ -1,0 +1,95 @@
+// What ties the workbench to the browser: its history, its storage, and the question on leaving.
+
+const SETTINGS = "auditwidgets.settings";
+const DRAWS = "auditwidgets.draws";
+
+// Storage can be turned off, full, or hold something else. The page then works without it.
+function read(storage, key) {
+  try {
+    return JSON.parse(window[storage].getItem(key));
+  } catch {
+    return null;
+  }
+}
+
+function write(storage, key, value) {
+  try {
+    if (value === null) window[storage].removeItem(key);
+    else window[storage].setItem(key, JSON.stringify(value));
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function storedDraws() {
+  const draws = read("localStorage", DRAWS);
+  return Array.isArray(draws) ? draws.filter((draw) => draw?.key) : [];
+}
+
+// This tab's own settings come first, then a link's, then those of the last visit.
+function storedSettings() {
+  const own = read("sessionStorage", SETTINGS);
+  if (own?.query === location.search) return own;
+  const linked = new URLSearchParams(location.search).has("scenario");
+  return linked ? null : read("localStorage", SETTINGS);
+}
+
+function keepInStorage(model, signal) {
+  model.on("change:kept", () => {
+    const { latest, draws } = model.get("kept");
+    if (!draws) return;
+    // Another tab may have drawn too, and its draws must stay on the record.
+    const all = new Map([...storedDraws(), ...draws].map((draw) => [draw.key, draw]));
+    const written = [
+      write("sessionStorage", SETTINGS, latest && { ...latest, query: location.search }),
+      write("localStorage", SETTINGS, latest),
+      write("localStorage", DRAWS, all.size ? [...all.values()] : null),
+    ];
+    if (written.includes(false)) model.send({ refused: true });
+  });
+  model.on("msg:custom", () => {
+    write("sessionStorage", SETTINGS, null);
+    write("localStorage", SETTINGS, null);
+    write("localStorage", DRAWS, null);
+  });
+  const tellDraws = ({ key }) => key === DRAWS && model.send({ draws: storedDraws() });
+  addEventListener("storage", tellDraws, { signal });
+  model.send({ draws: storedDraws(), latest: storedSettings(), place: location.hash.slice(1) });
+}
+
+function followHistory(model, signal) {
+  // The first place replaces the address, so that Back from it leaves the page.
+  let move = "replaceState";
+  model.on("change:place", () => {
+    const hash = `#${model.get("place")}`;
+    if (hash !== location.hash) history[move](null, "", hash);
+    if (move === "pushState") scrollTo(0, 0);
+    move = "pushState";
+  });
+  const first = () => model.get("places")[0];
+  const goBack = () => {
+    const place = location.hash.slice(1) || first();
+    if (model.get("places").includes(place)) model.send({ go: place });
+  };
+  addEventListener("popstate", goBack, { signal });
+}
+
+function askBeforeLeaving(model, signal) {
+  const ask = (event) => {
+    // Once the kernel has stopped there is nothing left to lose.
+    if (model.get("guarded") && document.body.dataset.trouble !== "ended") event.preventDefault();
+  };
+  addEventListener("beforeunload", ask, { signal });
+}
+
+function render({ model }) {
+  if (!document.body.dataset.voila) return; // JupyterLab's history and tabs are its own
+  const listeners = new AbortController();
+  followHistory(model, listeners.signal);
+  askBeforeLeaving(model, listeners.signal);
+  keepInStorage(model, listeners.signal);
+  return () => listeners.abort();
+}
+
+export default { render };
