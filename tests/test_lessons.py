@@ -1,27 +1,48 @@
-"""Every number in a lesson's prose is checked here, against the core."""
+"""Every number in a lesson's prose is checked here, against the core or by plain arithmetic."""
 
 import ast
 import json
+import math
 import re
 from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.special import ndtri
 
 import auditwidgets as aw
 from auditwidgets import panels
+from auditwidgets.core.advice.comparisons import compare_designs
 from auditwidgets.core.simulation import coverage_by_rate
 from auditwidgets.files.examples import bundled
+from auditwidgets.panels import lessons
+from auditwidgets.panels.lessons.visit import possible_errors
 
 NOTEBOOKS = bundled("notebooks")
+NAMES = sorted(path.stem for path in NOTEBOOKS.glob("[0-9]*.ipynb"))
 EDWARDS, NETER, CLINIC = map(aw.example, ("edwards", "neter", "clinic"))
+# The paper's first table.
+PAID = np.array([52.50, 78.90, 25.90, 105.00, 125.00, 66.00])
+ERRORS = np.array([0, 30.00, 25.90, 50.00, 0, 66.00])
 NUMBER = r"\d[\d,.]*\d|\d"
+FORMULA = r"\$\$.*?\$\$"
+
+
+def cells(name, kind, lab_only=(False, True)):
+    listed = json.loads((NOTEBOOKS / f"{name}.ipynb").read_text(encoding="utf-8"))["cells"]
+    return [
+        "".join(cell["source"])
+        for cell in listed
+        if cell["cell_type"] == kind
+        and ("lab-only" in cell["metadata"].get("tags", ())) in lab_only
+    ]
 
 
 def prose(name):
-    cells = json.loads((NOTEBOOKS / f"{name}.ipynb").read_text(encoding="utf-8"))["cells"]
-    text = " ".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
-    return " ".join(re.sub(r"\]\(.*?\)|\$\$.*?\$\$|\\\\", "", text).split())
+    """The words alone, without links' addresses, formulas, code, emphasis or subscripts."""
+    text = " ".join(cells(name, "markdown")).replace("<sub>L</sub>", "_L")
+    unwanted = rf"\]\(.*?\)|{FORMULA}|```.*?```|\\\\|\*|\["
+    return " ".join(re.sub(unwanted, "", text, flags=re.DOTALL).split())
 
 
 def plan(claims, *rates, margin=0.1, **options):
@@ -29,11 +50,141 @@ def plan(claims, *rates, margin=0.1, **options):
     return aw.plan(claims, model, relative_margin=margin, **options)
 
 
+def row(*dollars):
+    return " | ".join(f"${amount:,.2f}" for amount in dollars)
+
+
+def piles(picture, **settings):
+    """The mean and the typical miss of each of a picture's piles, over the true overpayment."""
+    picture.settings |= settings
+    picture.refresh()
+    picture.draw(300)
+    shares = [[each.dollars for each in outcome.values()] for outcome in picture.outcomes]
+    shares = np.array(shares) / picture.errors.sum()
+    return shares.mean(axis=0), np.sqrt(np.mean((shares - 1) ** 2, axis=0))
+
+
+def estimates_by_hand():
+    yield from (row(*PAID, PAID.sum()), row(*ERRORS, ERRORS.sum()))
+    first, second = (
+        [
+            aw.appraise(
+                PAID[half], ERRORS[half], frame_size=6, frame_total=PAID.sum(), estimator=name
+            ).estimate
+            for name in ("expansion", "ratio")
+        ]
+        for half in (slice(3), slice(3, 6))
+    )
+    paid, found = row(PAID[:3].sum()), row(ERRORS[:3].sum())
+    yield f"were paid {paid}, and you find {found}"
+    yield f"{found} ÷ 3 × 6 = {row(first[0])}"
+    yield f"{found} ÷ {paid} × {row(PAID.sum())} = {row(first[1])}"
+    yield f"said {row(second[0])} and ratio {row(second[1])}"
+    assert all(np.diff(np.abs(np.array([first, second]) - ERRORS.sum())) < 0)
+    yield f"the true {row(ERRORS.sum())} both times"
+
+    picture = lessons.DrawASample()
+    yield from ("Draw 100 more", f"from {picture.settings['size']} to 40", "back to 10 claims")
+    centres, at_ten = piles(picture)
+    assert centres == pytest.approx(1, abs=0.06)
+    assert piles(picture, size=40)[1] / at_ten == pytest.approx(1 / 3, abs=0.05)
+    expansion, ratio = piles(picture, size=10, rate=0.9)[1]
+    assert ratio / expansion == pytest.approx(0.5, abs=0.07)
+    yield "(π) to 90%"
+
+
+def variance_by_hand():
+    ratio, expansion = (
+        aw.expected_variance(aw.Population(PAID), aw.AllOrNothing(0.3), estimator=e, method="total")
+        for e in ("ratio", "expansion")
+    )
+    yield "paid $105, and let π be 0.3. Its error is $105 with chance 0.3"
+    yield "nothing with chance 0.7. That is a weighted coin toss with $105"
+    yield from (f"0.3 × $105 = {row(0.3 * 105)}", f"0.3 × 0.7 × 105² = {0.21 * 105**2:,.0f}")
+    square, spread = f"{np.mean(PAID**2):,.0f}", f"{PAID.var():,.0f}"
+    yield f"average {square}, so it is 0.3 × 0.7 × {square} = {ratio:,.0f}"
+    yield f"is {spread}, so it is 0.3² × {spread} = {expansion - ratio:.0f}"
+    yield "π(1 − π)"
+    z, square = ndtri(0.95), np.mean(EDWARDS.amounts**2)
+    sigma = math.sqrt(0.21 * square)
+    yield from (f"90% of it lies within z = {z:.3f}", "with π = 0.3 and")
+    yield f"average {square:,.0f}, so σ² is 0.3 × 0.7 × {square:,.0f}, and σ = {row(sigma)}"
+    yield f"({z:.3f} × 9,000 × {sigma:.2f} ÷ 110,000)² = {(z * 9000 * sigma / 110_000) ** 2:.1f}"
+    size = z**2 * 9000**3 * sigma**2 / (110_000**2 * 8999 + z**2 * 9000**2 * sigma**2)
+    yield f"gives {size:.1f}, which rounds up to {plan(EDWARDS, 0.3).size} reviews"
+
+
+def visit_by_hand():
+    def variance(*rates):
+        errors, chances = possible_errors(*rates)
+        return chances @ (errors - chances @ errors) ** 2
+
+    def mean(*rates):
+        return row(np.dot(*possible_errors(*rates)))
+
+    yield from ("$45 | It is downgraded to $40 | $5", "$6 | It is disallowed | $6")
+    yield from ("$17 | It is disallowed | $17", f"${45 + 6 + 17} | | ${5 + 6 + 17}")
+    yield "be 0.2. The X-ray is a coin toss with $17 at stake, so its mean error is 0.2 × $17"
+    yield from ("0.2 × 0.8 × 17²", "whole $68", "all $68", "Let π be 0.3")
+    lines = variance(0, 0.2)
+    yield f"0.2 × ($5 + $6 + $17) = {mean(0, 0.2)}"
+    yield f"0.2 × 0.8 × (5² + 6² + 17²) = {lines:.0f}"
+    yield f"0.2 × 0.8 × 68² = {variance(0.2, 0):.0f}"
+    yield f"0.3 × $68 + 0.7 × {mean(0, 0.2)} = {mean(0.3, 0.2)}"
+    yield f"losing $68 and losing {mean(0, 0.2)}"
+    yield f"0.3 × 0.7 × (68 − 5.60)² = {variance(0.3, 0.2) - 0.7 * lines:.0f}"
+    yield f"0.7 × {lines:.0f} = {0.7 * lines:.0f}"
+    yield from (f"total is {variance(0.3, 0.2):.0f}", f"0.3 × 0.7 × 68² = {variance(0.3, 0):.0f}")
+    assert len(set(possible_errors(0.3, 0.2)[0])) == 9
+    yield from ("Review 100 more", "(π_L) to 100%", f"falls to {variance(0.3, 1):.0f}")
+    yield f"either $28 or $68, and only that gap of ${68 - 28}"
+
+
+def allocation_by_hand():
+    yield "You have 90 reviews, and π is 0.3. Put a breakpoint at $70"
+    weights = []
+    for paid in np.split(np.sort(PAID), 2):
+        square = np.mean(paid**2)
+        weights.append(3000 * math.sqrt(0.21 * square))
+        amounts = row(*paid).replace(" |", ",")
+        yield f"{amounts} | 3,000 | {square:,.0f} | {row(math.sqrt(0.21 * square))}"
+    for sizes in ((45, 45), (30, 60), (15, 75)):
+        errors = np.array(weights) / np.sqrt(sizes)
+        dollars = " | ".join(f"${round(each, -2):,.0f}" for each in (*errors, math.hypot(*errors)))
+        yield f"{sizes[0]} and {sizes[1]} | {dollars}"
+    wider = aw.Population(np.repeat(np.where(PAID == 125, 1250, PAID), 1000))
+    simple, kept, moved = (
+        aw.plan(wider, aw.AllOrNothing(0.3), size=90, strata=cuts) for cuts in (1, [70], [1000])
+    )
+    yield from ("$125 claims to $1,250", f"large stratum {kept.strata[1].size} of the 90")
+    assert kept.standard_error / simple.standard_error == pytest.approx(0.75, abs=0.02)
+    assert moved.standard_error / simple.standard_error == pytest.approx(0.5, abs=0.02)
+
+    counts, tops = np.array([81, 9, 4, 4, 1, 1]), np.arange(100, 700, 100)
+    running = np.sqrt(counts).cumsum()
+    assert counts.sum() == 100
+    yield " | ".join(f"${top}" for top in tops)
+    for numbers in (counts, np.sqrt(counts), running):
+        yield " | ".join(f"{number:.0f}" for number in numbers)
+    yield f"half of {running[-1]:.0f}, which is reached at ${tops[running == running[-1] / 2][0]}"
+
+    picture = lessons.SimpleAndStratified()
+    top, claims = picture.made["Stratified"].strata[-1], picture.claims
+    assert (claims.size, top.claims, top.size) == (80, 5, 4)
+    yield f"about {math.comb(75, 12) / math.comb(80, 12):.0%} of samples"
+    yield from (f"hold {top.total / claims.total:.0%} of the dollars", "Draw 100 more")
+    centres, (simple, stratified) = piles(picture)
+    assert centres == pytest.approx(1, abs=0.1)
+    assert stratified / simple == pytest.approx(0.5, abs=0.08)
+    assert piles(picture, size=24)[1][0] > stratified
+
+
 def all_or_nothing():
+    yield from (*estimates_by_hand(), *variance_by_hand())
     yield f"${EDWARDS.total / 1e6:.1f} million on {EDWARDS.size:,} claims"
     yield f"within ${plan(EDWARDS, 0.3).margin:,.0f}"
-    yield f"Neter has {NETER.size:,} claims"
-    yield "a margin of 10% of the amount paid"
+    yield f"Neter has only {NETER.size:,} claims"
+    yield "to 10% of the amount paid"
     yield f"{plan(NETER, 0.5).size} reviews to Edwards's {plan(EDWARDS, 0.5).size}"
     yield "from 30% to 90%"
     yield f"Fewer: {plan(EDWARDS, 0.9).size} in place of {plan(EDWARDS, 0.3).size}"
@@ -44,11 +195,13 @@ def all_or_nothing():
     neter = plan(NETER, None, estimator="expansion")
     yield f"π = {neter.worst.rate:.0%}, so that is its worst case, at {neter.size} reviews"
     rare = plan(EDWARDS, 0.02).size
-    yield f"a known 2%.** The formula asks for only {rare} reviews"
+    yield f"(π) to 2%. The formula asks for only {rare} reviews"
     yield f"{0.98**rare:.0%} of such samples"
     yield f"It takes {np.ceil(np.log(0.1) / np.log(0.98)):.0f} reviews"
     yield "from 10% to 5%"
     yield f"from {plan(EDWARDS, 0.3).size} reviews to {plan(EDWARDS, 0.3, margin=0.05).size}"
+    yield from ("stays at 30%", "from 90% to 95%", f"from {ndtri(0.95):.3f} to {ndtri(0.975):.2f}")
+    yield f"from {plan(EDWARDS, 0.3).size} reviews to {plan(EDWARDS, 0.3, confidence=0.95).size}"
     yield "down to 1%"
     yield f"falls to {aw.ratio_advantage(EDWARDS, 0.01):.0%} here"
     assert aw.ratio_advantage(NETER, 0.002, method="simulate", runs=2_000) < 0.45
@@ -58,6 +211,7 @@ def partial_errors():
     def size(*rates, **options):
         return plan(CLINIC, *rates, margin=0.05, **options)
 
+    yield from visit_by_hand()
     lines = set(zip(CLINIC.lines.amounts, CLINIC.lines.probable_errors, strict=True))
     assert {(37.5, 37.5 - 24), (6, 6)} <= lines
     yield from ("$37.50 office visit", "$6.00 blood count", "worth $24.00", "$13.50 of it")
@@ -65,15 +219,19 @@ def partial_errors():
     yield f"has {len(CLINIC.lines.amounts):,} lines"
     yield "from 0% to 50%"
     yield f"from {size(0.3, 0).size} reviews to {size(0.3, 0.5).size}"
-    yield from ("π to 0% and π_L to 20%", f"Small: {size(0, 0.2).size} reviews", "margin of 5%")
+    yield from ("(π) to 0%", "(π_L) to 20%", f"Small: {size(0, 0.2).size} reviews", "error is 5%")
+    yield f"margin is ${size(0, 0.2).margin:,.0f}"
+    yield f"only about ${0.2 * CLINIC.probable_errors.sum():,.0f}"
+    yield f"takes {aw.plan(CLINIC, aw.LineItem(0, 0.2), precision=0.25).size} reviews"
     ratio, expansion = size(None, None), size(None, None, estimator="expansion")
     assert ratio.worst.line_rate == expansion.worst.line_rate == 0
     yield from (f"and π = {ratio.worst.claim_rate:.0%}", f"needs {ratio.size} reviews")
-    yield f"at π = {expansion.worst.claim_rate:.0%}, and needs {expansion.size}"
-    yield f"it is at {CLINIC.amounts.var():.0f}"
+    yield f"to π = {expansion.worst.claim_rate:.0%}, and needs {expansion.size}"
+    yield from ("marked 100%", f"it is at {CLINIC.amounts.var():.0f}")
 
 
 def strata():
+    yield from allocation_by_hand()
     plans = {count: plan(NETER, 0.3, strata=count) for count in (1, 2, 4, 10)}
     sizes = {count: each.size for count, each in plans.items()}
     yield f"${NETER.total / 1e6:.1f} million on {NETER.size:,} claims"
@@ -91,6 +249,12 @@ def strata():
     yield f"need {rounded} reviews, which is {rounded - sizes[4]} more"
     yield f"saved {sizes[1] - sizes[2]} reviews"
     yield f"Only {sizes[4] - sizes[10]} between them"
+    best, root_f, equal_dollars, proportional = (
+        each.plan.size for each in compare_designs(plans[4])
+    )
+    assert root_f == equal_dollars
+    yield f"need {root_f} reviews, close to the best, {best}"
+    yield f"allocation needs {proportional}"
     yield "π(1 − π)"
 
 
@@ -130,13 +294,29 @@ LESSONS = {
 }
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in NOTEBOOKS.glob("[0-9]*.ipynb")))
+@pytest.mark.parametrize("name", NAMES)
 def test_numbers_in_the_prose_against_the_core(name):
     text = unchecked = prose(name)
     for phrase in sorted(LESSONS[name](), key=len, reverse=True):
         assert phrase in text
         unchecked = unchecked.replace(phrase, "")
     assert re.findall(NUMBER, unchecked) == []
+    formulas = re.findall(FORMULA, " ".join(cells(name, "markdown")), flags=re.DOTALL)
+    assert set(re.findall(NUMBER, " ".join(formulas))) <= {"1", "2", "3"}
+
+
+@pytest.mark.parametrize("name", NAMES[:3])
+def test_try_it_yourself_accepts_the_solution_and_refuses_a_wrong_answer(name, capsys):
+    namespace = {"lessons": lessons}
+    *earlier, exercise = cells(name, "code", lab_only=[True])
+    (solution,) = re.findall("```python\n(.*?)```", "".join(cells(name, "markdown")), re.DOTALL)
+    blank, answer = re.search(r"^(\w+) = None .*$", exercise, re.MULTILINE).group(0, 1)
+    exec("\n".join(earlier), namespace)
+    attempts = {"Not tried": blank, "Correct": solution, "Not yet": f"{solution}{answer} *= 1.1"}
+    for verdict, attempt in attempts.items():
+        capsys.readouterr()
+        exec(exercise.replace(blank, attempt), namespace)
+        assert capsys.readouterr().out.startswith(verdict)
 
 
 @pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("*.ipynb")), ids=lambda path: path.stem)

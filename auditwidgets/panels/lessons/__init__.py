@@ -1,0 +1,14 @@
+"""The lessons' pictures, and the check of a student's own answer.
+
+Each picture has a small frame and controls of its own, so it needs no `Scenario`.
+
+>>> from auditwidgets.panels import lessons
+>>> picture = lessons.DrawASample()
+"""
+
+from auditwidgets.panels.lessons.checking import check
+from auditwidgets.panels.lessons.sampling import DrawASample, SimpleAndStratified
+from auditwidgets.panels.lessons.variance import VarianceFromRate
+from auditwidgets.panels.lessons.visit import OneVisit
+
+__all__ = ["DrawASample", "OneVisit", "SimpleAndStratified", "VarianceFromRate", "check"]

@@ -1,0 +1,83 @@
+import re
+
+import numpy as np
+import pytest
+
+from auditwidgets.panels import lessons
+from tests.panels.driving import choose, drag, markup, press, type_in, words
+
+RATE = "Claims wholly in error"
+
+
+def test_the_arithmetic_on_show_is_that_of_the_claims_that_are_lit():
+    picture = lessons.DrawASample()
+    for _ in range(5):
+        press(picture, "Draw a sample")
+        lit = re.findall(r'class="aw-drawn[^>]*"Paid \$(\d+), overpaid \$(\d+)"', markup(picture))
+        paid, errors = np.array(lit, dtype=float).T
+        assert len(paid) == 10
+        assert f"× 60 claims = ${60 * errors.mean():,.0f}" in words(picture)
+        ratio = picture.claims.total * errors.sum() / paid.sum()
+        assert f"paid = ${ratio:,.0f}" in words(picture)
+
+
+def test_a_hundred_draws_pile_up_and_a_new_setting_starts_again():
+    picture = lessons.DrawASample()
+    press(picture, "Draw 100 more")
+    for pile in picture.piles.values():
+        assert pile.bars.y.sum() / 2 == 101
+        assert pile.truth.x[0] == picture.errors.sum()
+    assert markup(picture).count("aw-wrong") <= 10
+    choose(picture, "Errors outside the sample", "Show")
+    assert (markup(picture).count("aw-wrong"), len(picture.outcomes)) == (18, 101)
+    drag(picture, "Claims to review", 60)
+    assert len(picture.outcomes) == 1
+    assert words(picture).count("typical miss $0") == 2
+
+
+@pytest.mark.parametrize("name", [name for name in lessons.__all__ if name != "check"])
+def test_every_control_works_at_both_ends(name):
+    picture = getattr(lessons, name)()
+    for field in picture.side.children:
+        for control in field.children:
+            if hasattr(control, "max"):
+                trait, ends = "value", (control.min, control.max)
+            else:
+                trait, ends = "index", reversed(range(len(getattr(control, "options", ()))))
+            for end in ends:
+                setattr(control, trait, end)
+                assert picture.notice.widget.value == ""
+                assert "nan" not in words(picture).split()
+
+
+@pytest.mark.parametrize(
+    ("typed", "message"), [("61", "from 2 to 60"), ("1", "from 2 to 60"), ("many", "not a number")]
+)
+def test_bad_typing_is_explained_and_loses_nothing(typed, message):
+    picture = lessons.DrawASample()
+    press(picture, "Draw 100 more")
+    type_in(picture, "Claims to review", typed)
+    assert message in words(picture)
+    assert (picture.settings["size"], len(picture.outcomes)) == (10, 101)
+
+
+def test_the_two_parts_of_the_variance_follow_the_rate():
+    picture = lessons.VarianceFromRate()
+    drag(picture, RATE, 80)
+    paid = np.array([52.50, 78.90, 25.90, 105.00, 125.00, 66.00])
+    chance, amount = 0.16 * np.mean(paid**2), 0.64 * paid.var()
+    assert picture.present.y == pytest.approx([chance, chance + amount])
+    assert f"0.80² × {paid.var():,.0f} = {amount:,.0f}" in words(picture)
+
+
+def test_reviewed_visits_settle_on_the_exact_chances():
+    picture = lessons.OneVisit()
+    picture.draw(4_000)
+    assert picture.seen.y[1::3] == pytest.approx(picture.exact.y, abs=0.02)
+    assert "Exact mean $24.32 Exact variance 857" in words(picture)
+
+
+@pytest.mark.parametrize("answer", ["three", [1, 2], float("nan"), 3.01, {}])
+def test_the_check_refuses_without_raising(answer, capsys):
+    lessons.check(answer, 3)
+    assert capsys.readouterr().out.startswith("Not yet")
