@@ -13,18 +13,24 @@ from voila.exporter import VoilaMarkdownRenderer
 
 # Many visitors at once can make a small machine slow to start a kernel, or to hear from one.
 PATIENCE_SECONDS = 300
+# The tag of a cell that a dashboard neither runs nor shows.
+LAB_ONLY = "lab-only"
 # The executor reports a death whenever a visitor leaves a page that is still loading.
 _UNHEARD = logging.Logger("executor", logging.CRITICAL)
 
 
 def has_code(notebook: Any) -> bool:
-    return any(cell.cell_type == "code" and cell.source.strip() for cell in notebook.cells)
+    """Whether the notebook's page needs a kernel."""
+    return any(cell.cell_type == "code" for _, cell in _dashboard_cells(notebook))
 
 
 async def shown_cells(
-    notebook: Any, path: Path, kernel: Any
+    notebook: Any, path: Path, kernel: Any, hand_over: str
 ) -> AsyncGenerator[dict[str, Any], None]:
-    """Each cell as {"prose": html} or {"outputs": [...]}, or a last {"failed": where and how}."""
+    """Each cell as {"prose": html} or {"outputs": [...]}, or a last {"failed": where and how}.
+
+    The kernel runs the code `hand_over` before the first cell.
+    """
     executor = VoilaExecutor(
         notebook,
         km=kernel,
@@ -37,13 +43,14 @@ async def shown_cells(
     executor.log = _UNHEARD
     pictures = FileContentsManager(root_dir=str(path.parent))
     try:
-        for index, cell in enumerate(notebook.cells):
+        for index, cell in _dashboard_cells(notebook):
             if cell.cell_type == "markdown":
                 yield {"prose": _as_html(cell, pictures)}
-            elif cell.cell_type == "code" and cell.source.strip():
+            elif cell.cell_type == "code":
                 cell.outputs = []
                 if executor.kc is None:
-                    await executor.async_start_new_kernel_client()
+                    client = await executor.async_start_new_kernel_client()
+                    client.execute(hand_over, silent=True)
                 await executor.execute_cell(cell, None, index, store_history=False)
                 yield {"outputs": cell.outputs}
     except (CellExecutionError, TimeoutError, RuntimeError) as error:  # the last if the kernel dies
@@ -53,6 +60,14 @@ async def shown_cells(
     finally:
         if executor.kc is not None:
             executor.kc.stop_channels()
+
+
+def _dashboard_cells(notebook: Any) -> list[tuple[int, Any]]:
+    return [
+        (index, cell)
+        for index, cell in enumerate(notebook.cells)
+        if cell.source.strip() and LAB_ONLY not in cell.metadata.get("tags", ())
+    ]
 
 
 def _as_html(cell: Any, pictures: FileContentsManager) -> str:

@@ -3,8 +3,10 @@
 import argparse
 import re
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from auditwidgets.app.console import Parser, spell_what_cannot_print
 from auditwidgets.core.checks import AuditError, check_count, check_positive
@@ -13,6 +15,10 @@ from auditwidgets.version import __version__
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+OUT_OF_MEMORY = (
+    "This computer ran out of memory. Close other programs, or use a smaller file: "
+    "one with fewer columns, or a shorter period."
+)
 
 OTHER_COMMANDS = """\
 other commands, each with its own --help:
@@ -23,6 +29,24 @@ other commands, each with its own --help:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the `auditwidgets` command.
+
+    Parameters
+    ----------
+    arguments : sequence of str, optional
+        The words after the command's name. The default is those that the program was given.
+
+    Returns
+    -------
+    int
+        The exit status: 0, or 2 after a message about bad input, or 130 if interrupted.
+
+    Examples
+    --------
+    >>> main(["plan", "clinic", "--size", "30"])  # doctest: +ELLIPSIS
+    clinic.csv...Review 30 of 1,000 claims...
+    0
+    """
     spell_what_cannot_print()
     words = list(sys.argv[1:] if arguments is None else arguments)
     commands = {"plan": _plan, "serve": _serve, "lab": _lab}
@@ -33,6 +57,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             _dashboards(words)
     except AuditError as error:
         print(f"auditwidgets: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except MemoryError:
+        print(f"auditwidgets: {OUT_OF_MEMORY}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
@@ -46,8 +73,20 @@ def _dashboards(words: list[str]) -> None:
         epilog=OTHER_COMMANDS,
     )
     parser.add_argument("--version", action="version", version=f"auditwidgets {__version__}")
+    parser.add_argument(
+        "files", nargs="*", type=Path, metavar="FILE", help="open the workbench on this claims file"
+    )
     _add_server_flags(parser)
-    _start_server(bundled("notebooks"), parser.parse_args(words))
+    flags = parser.parse_intermixed_args(words)
+    for path in flags.files:
+        if path.name == str(path) and not path.suffix and not path.exists():
+            parser.error(f"unrecognized arguments: {path}")
+    if len(flags.files) + bool(flags.claims) > 1:
+        raise AuditError(
+            "The workbench opens on one file at most. To combine several, zip them together, "
+            "or start with none and choose them all on the page."
+        )
+    _start_server(bundled("notebooks"), flags, *flags.files)
 
 
 def _plan(words: list[str]) -> None:
@@ -74,6 +113,7 @@ def _lab(words: list[str]) -> None:
     _add_browser_flags(parser)
     flags = parser.parse_args(words)
     port = _checked_port(flags.port)
+    print("Starting JupyterLab...", flush=True)
     copied = copy_notebooks(Path.cwd())
     print(f"Copied {', '.join(copied)}." if copied else "The notebooks are here.", flush=True)
     open_lab(Path.cwd(), port=port, open_browser=not flags.no_browser)
@@ -106,22 +146,42 @@ def _add_server_flags(parser: Parser) -> None:
         metavar="N",
         help="end a page left unused for this long (default: %(default)s)",
     )
+    team(
+        "--max-pages",
+        type=int,
+        default=30,
+        metavar="N",
+        help="keep at most this many pages open; others wait their turn (default: %(default)s)",
+    )
 
 
-def _start_server(source: Path, flags: argparse.Namespace) -> None:
+def _start_server(source: Path, flags: argparse.Namespace, dropped: Path | None = None) -> None:
+    """Serve `source`. `dropped` is a file given without a flag, as by dropping it on a launcher."""
+    checked: dict[str, Any] = {
+        "port": _checked_port(flags.port),
+        "base_url": _checked_base_url(flags.base_url),
+        "host_names": tuple(_checked_host_name(name) for name in flags.allow_host),
+        "idle_minutes": check_positive("--idle-minutes", flags.idle_minutes),
+        "max_pages": check_count("--max-pages", flags.max_pages, 1),
+    }
+    # Reading the claims and importing the server take some seconds.
+    print("Starting auditwidgets...", flush=True)
+    claims = dropped or flags.claims
+    if claims:
+        _check_claims(claims, may_ask=bool(dropped))
+
     from auditwidgets.app.server import Options, serve
     from auditwidgets.app.site import read_site
 
+    site = read_site(source)
     options = Options(
+        **checked,
         host=flags.host,
-        port=_checked_port(flags.port),
-        base_url=_checked_base_url(flags.base_url),
-        host_names=tuple(_checked_host_name(name) for name in flags.allow_host),
-        idle_minutes=check_positive("--idle-minutes", flags.idle_minutes),
-        claims=flags.claims and _checked_claims(flags.claims),
+        claims=claims and claims.resolve(),
+        first_page=site.pages[0].route if dropped else "",
         open_browser=not flags.no_browser,
     )
-    serve(read_site(source), options)
+    serve(site, options)
 
 
 def _checked_port(port: int | None) -> int | None:
@@ -147,15 +207,17 @@ def _checked_host_name(name: str) -> str:
     return name
 
 
-def _checked_claims(path: Path) -> Path:
+def _check_claims(path: Path, *, may_ask: bool) -> None:
     """Read the file now, so that a mistake shows here and not on every visitor's page."""
     from auditwidgets.files.claims import read_claims
     from auditwidgets.files.tables.choices import NeedsChoice
 
     try:
-        read_claims(path)
+        # The page asks about whatever is doubtful, and a warning here could put a claim in a log.
+        with warnings.catch_warnings(action="ignore"):
+            read_claims(path)
     except NeedsChoice as choice:
-        raise AuditError(
-            f"{choice.question} To choose, start without --claims and upload the file."
-        ) from choice
-    return path.resolve()
+        if not may_ask:
+            raise AuditError(
+                f"{choice.question} To choose, start without --claims and upload the file."
+            ) from choice

@@ -3,6 +3,7 @@
 import argparse
 import codecs
 import io
+import os
 import sys
 import unicodedata
 from typing import NoReturn
@@ -16,6 +17,8 @@ _SPELLINGS = {
 
 
 class Parser(argparse.ArgumentParser):
+    """A parser whose complaints are raised as `AuditError`, like any other bad input."""
+
     def __init__(self, command: str, description: str, *, epilog: str | None = None) -> None:
         super().__init__(
             prog=command,
@@ -31,11 +34,16 @@ class Parser(argparse.ArgumentParser):
 
 
 def spell_what_cannot_print() -> None:
-    """Have the console show +/- and pi where its encoding lacks the symbols."""
+    """Have the console show +/- and pi where its encoding lacks the symbols.
+
+    Windows would write a file or a pipe in a code page, which loses most names, so those get UTF-8.
+    """
     codecs.register_error("auditwidgets.spell", _spell)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="auditwidgets.spell")
+            redirected = sys.platform == "win32" and not stream.isatty()
+            encoding = "utf-8" if redirected and "PYTHONIOENCODING" not in os.environ else None
+            stream.reconfigure(encoding=encoding, errors="auditwidgets.spell")
 
 
 def _spell(error: UnicodeError) -> tuple[str, int]:

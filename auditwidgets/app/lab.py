@@ -26,16 +26,21 @@ def copy_notebooks(folder: Path) -> list[str]:
 
 
 def open_lab(folder: Path, *, port: int | None, open_browser: bool) -> None:
-    """Run JupyterLab until interrupted."""
+    """Run JupyterLab, open on the first lesson, until interrupted."""
     from jupyterlab.labapp import LabApp
 
+    from auditwidgets.app.kernels import ENCRYPTION
+    from auditwidgets.app.site import read_site
+
+    first_lesson = read_site(bundled("notebooks")).of_kind("lesson")[0].path.name
     settings = {
         "ServerApp.root_dir": folder,
+        "LabApp.default_url": f"/lab/tree/{first_lesson}",
         "ServerApp.allow_root": True,
         "ServerApp.open_browser": open_browser,
         "LabApp.open_browser": open_browser,
         "ServerApp.kernel_spec_manager_class": "auditwidgets.app.kernels.ThisPython",
-        "MappingKernelManager.transport_encryption": "auto",
+        "MappingKernelManager.transport_encryption": ENCRYPTION,
         "ZMQChannelsWebsocketConnection.limit_rate": False,
         # Each of these three would otherwise ask another host for something.
         "LabApp.news_url": None,

@@ -12,6 +12,7 @@ from tornado.web import HTTPError
 from auditwidgets.app.cells import has_code, shown_cells
 from auditwidgets.app.frontend import page_config
 from auditwidgets.app.guard import Guarded
+from auditwidgets.app.kernels import NoRoom, hand_over_code
 from auditwidgets.app.site import Page, read_notebook
 
 log = logging.getLogger(__name__)
@@ -32,7 +33,17 @@ class _PageHandler(Guarded):
         self.redirect(self.request.uri or self.base_url, status=303)
 
 
+class Room(Guarded):
+    """Tells a visitor who was refused whether a page can open now."""
+
+    def get(self, *path: str) -> None:
+        self.set_header("Cache-Control", "no-store")
+        self.write({"room": self.kernels.has_room})
+
+
 class Landing(_PageHandler):
+    """The list of pages, or a redirect where one notebook alone is served."""
+
     def get(self, *path: str) -> None:
         if self.site.only:
             query = f"?{self.request.query}" if self.request.query else ""
@@ -42,6 +53,8 @@ class Landing(_PageHandler):
 
 
 class Notebook(_PageHandler):
+    """A notebook, run afresh in a kernel of its own."""
+
     _kernel_id: str | None = None
 
     async def get(self, name: str) -> None:  # type: ignore[override]
@@ -50,9 +63,12 @@ class Notebook(_PageHandler):
             raise HTTPError(404)
         notebook = read_notebook(page.path)
         if has_code(notebook):
-            self._kernel_id = await self.kernels.start(
-                self.visitor, page.path.parent, self._request_variables()
-            )
+            try:
+                self._kernel_id = await self.kernels.start(self.visitor)
+            except NoRoom:
+                self.set_status(503)
+                self.write(self.fill("busy.html", limit=self.kernels.limit))
+                return
         try:
             await self._send(page, notebook)
         except StreamClosedError:
@@ -72,7 +88,8 @@ class Notebook(_PageHandler):
         self.write(top)
         await self.flush()
         kernel = self._kernel_id and self.kernels.manager.get_kernel(self._kernel_id)
-        async with aclosing(shown_cells(notebook, page.path, kernel)) as cells:
+        hand_over = hand_over_code(page.path.parent, self._request_variables())
+        async with aclosing(shown_cells(notebook, page.path, kernel, hand_over)) as cells:
             async for cell in cells:
                 self.write(self.fill("cell.html", **cell))
                 await self.flush()

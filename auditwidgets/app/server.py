@@ -11,7 +11,6 @@ import re
 import secrets
 import signal
 import socket
-import tempfile
 import threading
 import webbrowser
 from contextlib import suppress
@@ -30,9 +29,10 @@ from tornado.web import Application, RedirectHandler
 from auditwidgets.app import frontend
 from auditwidgets.app.channels import KernelChannels, KernelShutdown, KernelStatus
 from auditwidgets.app.guard import HEADERS, Assets, Guarded, is_loopback
-from auditwidgets.app.kernels import Kernels
+from auditwidgets.app.kernels import ENCRYPTION, Kernels
 from auditwidgets.app.logs import start_logging
-from auditwidgets.app.pages import Landing, Notebook
+from auditwidgets.app.pages import Landing, Notebook, Room
+from auditwidgets.app.scratch import scratch_folder
 from auditwidgets.app.site import PAGES_ROUTE, Site
 from auditwidgets.core.checks import AuditError
 
@@ -43,16 +43,22 @@ USUAL_PORTS = range(8866, 8886)
 EVERY_INTERFACE = ("0.0.0.0", "::", "")
 # Files travel over the kernel's channel, so no request's body is more than a token.
 LARGEST_BODY = 64 * 1024
+# A closed terminal sends SIGHUP, and Ctrl+Break on Windows sends SIGBREAK.
+STOP_SIGNALS = ("SIGTERM", "SIGHUP", "SIGBREAK")
 
 
 @dataclass(frozen=True)
 class Options:
+    """The command's flags, once checked. The browser opens on the route `first_page`."""
+
     host: str
     port: int | None
     base_url: str
     host_names: tuple[str, ...]
     idle_minutes: float
+    max_pages: int
     claims: Path | None
+    first_page: str
     open_browser: bool
 
 
@@ -62,6 +68,7 @@ def serve(site: Site, options: Options) -> None:
     token = chosen_token or secrets.token_hex(24)
     sockets = _listen(options)
     address = _address(options, sockets[0].getsockname()[1])
+    address += options.first_page
     with_token = f"{address}?token={quote(token)}"
     start_logging()
     # A chosen token outlives this run, so it stays out of whatever keeps the output.
@@ -70,16 +77,18 @@ def serve(site: Site, options: Options) -> None:
         print(f"Visitors are asked for the token in {TOKEN_VARIABLE}.")
     if not is_loopback(options.host):
         print("Other machines can connect, and nothing is encrypted: put a TLS proxy in front.")
+    if ENCRYPTION == "disabled":
+        print("This pyzmq cannot encrypt, so other accounts on this machine could read your pages.")
     print("Keep this window open while you work. Press Ctrl+C to stop.", flush=True)
     if options.open_browser:
         threading.Thread(target=webbrowser.open, args=[with_token], daemon=True).start()
     with (
-        tempfile.TemporaryDirectory(prefix="auditwidgets-", ignore_cleanup_errors=True) as scratch,
+        scratch_folder() as scratch,
         # ZeroMQ cannot use the default loop of Windows.
         asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner,
         suppress(KeyboardInterrupt),
     ):
-        runner.run(_run(site, options, token, sockets, Path(scratch)))
+        runner.run(_run(site, options, token, sockets, scratch))
 
 
 async def _run(
@@ -89,14 +98,23 @@ async def _run(
     environment = {name: value for name, value in os.environ.items() if name not in hidden}
     if options.claims:
         environment[CLAIMS_VARIABLE] = str(options.claims)
-    kernels = Kernels(scratch, idle_seconds=60 * options.idle_minutes, environment=environment)
+    kernels = Kernels(
+        scratch,
+        limit=options.max_pages,
+        idle_seconds=60 * options.idle_minutes,
+        environment=environment,
+    )
     application = _application(site, options, token, kernels)
     HTTPServer(application, xheaders=True, max_body_size=LARGEST_BODY).add_sockets(sockets)
     stopping = threading.Event()
-    signal.signal(signal.SIGTERM, lambda *_: stopping.set())
+    for number in filter(None, (getattr(signal, name, None) for name in STOP_SIGNALS)):
+        # Under `nohup`, a hang-up is meant to be ignored.
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda *_: stopping.set())
     try:
         while not stopping.is_set():
             await kernels.end_stale()
+            await kernels.keep_spare()
             await asyncio.sleep(0.5)
     finally:
         await kernels.end_all()
@@ -111,6 +129,7 @@ def _application(site: Site, options: Options, token: str, kernels: Kernels) -> 
             (base, Landing),
             (base.removesuffix("/"), RedirectHandler, {"url": options.base_url}),
             (f"{base}{PAGES_ROUTE}(.+)", Notebook),
+            (f"{base}api/room", Room),
             (f"{base}api/kernels/{kernel}", KernelStatus),
             (f"{base}api/kernels/{kernel}/channels", KernelChannels),
             (f"{base}voila/api/shutdown/{kernel}", KernelShutdown),

@@ -11,13 +11,17 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.files.examples import bundled
 
 # In the order that a visitor meets them. A notebook that names no kind is a "notebook".
-KINDS = ("workbench", "lesson", "notebook", "reference")
+KINDS = ("workbench", "dashboard", "lesson", "notebook", "reference")
+# Pages where people do their own work, which a link to a next page would discard.
+WORKING_KINDS = ("workbench", "dashboard")
 GLOSSARY = "glossary.ipynb"
 PAGES_ROUTE = "voila/render/"
 
 
 @dataclass(frozen=True)
 class Page:
+    """A notebook, as the landing page describes it."""
+
     path: Path
     kind: str
     title: str
@@ -26,25 +30,33 @@ class Page:
 
     @property
     def route(self) -> str:
+        """The page's address, under the server's base."""
         return PAGES_ROUTE + quote(self.path.name)
 
 
 @dataclass(frozen=True)
 class Site:
+    """The pages that are served, in the landing page's order."""
+
     pages: tuple[Page, ...]
     # The one notebook that was asked for, which takes the landing page's place.
     only: Page | None = None
 
     def find(self, name: str) -> Page | None:
+        """The page whose notebook has this file name, if there is one."""
         return next((page for page in self.pages if page.path.name == name), None)
 
     def of_kind(self, *kinds: str) -> list[Page]:
+        """The pages of any of these kinds."""
         return [page for page in self.pages if page.kind in kinds]
 
     def neighbours(self, page: Page) -> tuple[Page | None, Page | None]:
-        """The pages before and after this one."""
-        padded = (None, *self.pages, None)
-        place = self.pages.index(page)
+        """The pages to read before and after this one. A workbench or dashboard has neither."""
+        to_read = [each for each in self.pages if each.kind not in WORKING_KINDS]
+        if page not in to_read:
+            return None, None
+        padded = (None, *to_read, None)
+        place = to_read.index(page)
         return padded[place], padded[place + 2]
 
 
@@ -64,6 +76,7 @@ def read_site(source: Path) -> Site:
 
 
 def read_notebook(path: Path) -> Any:
+    """Read a notebook, or raise `AuditError` with the reason why it cannot be read."""
     try:
         return nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
     except OSError as error:

@@ -10,7 +10,7 @@ def refusal(capsys):
     def run(*words):
         status = main([str(word) for word in words])
         printed = capsys.readouterr()
-        assert (status, printed.out) == (2, "")
+        assert (status, printed.out.removeprefix("Starting auditwidgets...\n")) == (2, "")
         assert printed.err.count("\n") == 1
         return printed.err
 

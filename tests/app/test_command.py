@@ -2,15 +2,20 @@
 
 import logging
 import socket
+import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
 import pytest
 
 from auditwidgets.app.lab import copy_notebooks
 from auditwidgets.app.logs import DiscreetFormatter
+from auditwidgets.app.scratch import scratch_folder
 from auditwidgets.app.site import read_site
 from auditwidgets.files.examples import bundled
 from tests.browser.notebooks import write_notebook
+from tests.browser.servers import dashboard, wait_until
 
 
 @pytest.mark.parametrize(
@@ -27,6 +32,10 @@ from tests.browser.notebooks import write_notebook
         ("--base-url https://example.org/audit", "is not a path"),
         ("--allow-host example.org:443", "is not a host name"),
         ("--host 0.0.0.0", "--allow-host"),
+        ("--max-pages 0", "--max-pages=0 is not possible"),
+        ("absent.csv", "absent.csv"),
+        ("two.csv half.txt", "one file at most"),
+        ("two.csv --claims two.csv", "one file at most"),
         ("--claims absent.csv", "absent.csv"),
         ("--claims two.csv", "start without --claims"),
     ],
@@ -68,6 +77,42 @@ def test_pages_go_workbench_then_lessons_then_notebooks_then_glossary(tmp_path):
     write_notebook(tmp_path / "z.ipynb", kind="workbench", title="Bench")
     titles = [page.title for page in read_site(tmp_path).pages]
     assert titles == ["Bench", "First", "Second", "From the heading", "b", "Glossary"]
+
+
+def test_a_killed_server_s_folder_goes_at_the_next_start_and_no_other(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    (unrelated := tmp_path / "auditwidgets-my-notes").mkdir()
+    script = (
+        "from auditwidgets.app.scratch import *\n"
+        f"tempfile.tempdir = {str(tmp_path)!r}\n"
+        "with scratch_folder() as folder: print(folder, flush=True); input()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", script], **pipes) as other:
+        theirs = Path(other.stdout.readline().strip())
+        with scratch_folder() as ours:
+            assert set(tmp_path.iterdir()) == {unrelated, theirs, ours}
+        other.kill()
+        other.wait()
+    assert theirs.exists()
+    with scratch_folder() as ours:
+        assert set(tmp_path.iterdir()) == {unrelated, ours}
+    assert list(tmp_path.iterdir()) == [unrelated]
+
+
+def test_the_server_starts_and_warns_where_zeromq_cannot_encrypt():
+    script = (
+        "import sys, zmq; zmq.has = lambda feature: False\n"
+        "from auditwidgets.app.command import main; sys.exit(main())"
+    )
+    with dashboard(command=[sys.executable, "-c", script]) as server:
+        wait_until(server.spares)
+        assert "cannot encrypt" in server.log
+
+
+def test_running_out_of_memory_gets_one_message(refusal, monkeypatch):
+    monkeypatch.setattr("auditwidgets.app.plan.plan", lambda *_, **__: bytearray(2**60))
+    assert "ran out of memory" in refusal("plan", "clinic")
 
 
 def test_the_log_leaves_out_query_strings_and_the_words_of_exceptions():

@@ -1,12 +1,8 @@
 """First chart and slider to paint in Chromium, against a bare bqplot line in stock Voilà."""
 
-import socket
 import statistics
-import subprocess
-import sys
 import tempfile
 import time
-from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import nbformat
@@ -44,25 +40,16 @@ PRESS_TO_PAINT = """(handle, [key, watched]) => new Promise((resolve, reject) =>
 LOADS, PRESSES = 5, 40
 
 
-@contextmanager
-def stock_voila(notebook):
-    port = servers.free_port()
-    words = [sys.executable, "-m", "voila", str(notebook), "--no-browser", f"--port={port}"]
-
-    def answers():
-        with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
-            return True
-
-    with subprocess.Popen([*words, "--Voila.ip=127.0.0.1"], stderr=subprocess.DEVNULL) as process:
-        try:
-            servers.wait_until(answers)
-            yield f"http://127.0.0.1:{port}/"
-        finally:
-            process.terminate()
+def await_rest(server):
+    """Wait until the last page's kernel has ended, and the next spare has done its imports."""
+    servers.wait_until(lambda: not server.kernels())
+    (spare,) = servers.wait_until(server.spares)
+    servers.wait_until(lambda: spare.cpu_percent(interval=0.5) < 5)
 
 
-def first_chart(browser, url):
-    """Seconds for a new visitor, with nothing cached."""
+def first_chart(browser, url, ours):
+    """Seconds for a new visitor, with nothing cached, at a server that is at rest."""
+    await_rest(ours)
     with browser.new_context(viewport=servers.WINDOW) as context:
         page, start = context.new_page(), time.perf_counter()
         page.goto(url, wait_until="commit")
@@ -87,11 +74,14 @@ def measure_loads(card, browser, bare, ours):
     pages |= {
         path.stem: ours.url(path.stem) for path in sorted(bundled("notebooks").glob("[0-9]*"))
     }
-    rounds = [[first_chart(browser, url) for url in pages.values()] for _ in range(LOADS)]
+    rounds = [[first_chart(browser, url, ours) for url in pages.values()] for _ in range(LOADS)]
     baseline, *medians = map(statistics.median, zip(*rounds, strict=True))
     card.record("first chart: bare, in stock Voilà", baseline, "s")
     for name, seconds in zip(list(pages)[1:], medians, strict=True):
-        card.record(f"first chart: {name}, {seconds:.2f} s", seconds / baseline, "×", at_most=1.5)
+        target = 0.7 if name == "workbench" else 1.5
+        card.record(
+            f"first chart: {name}, {seconds:.2f} s", seconds / baseline, "×", at_most=target
+        )
 
 
 def measure_sliders(card, browser, bare, ours):
@@ -121,12 +111,10 @@ def main():
         notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(BARE)])
         notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
         nbformat.write(notebook, path := Path(folder, "bare.ipynb"))
-        # Stock Voilà asks another host for its icons; here that fails at once, and nothing leaves.
-        offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
         with (
-            stock_voila(path) as bare,
+            servers.stock_voila(path) as bare,
             servers.dashboard() as ours,
-            servers.launch_chromium(playwright, offline) as browser,
+            servers.launch_chromium(playwright, servers.OFFLINE) as browser,
         ):
             measure_sliders(card, browser, bare, ours)
             measure_loads(card, browser, bare, ours)

@@ -15,9 +15,17 @@ from urllib.parse import quote
 
 import psutil
 
+from auditwidgets.app.scratch import LOCK_FILE
+
 COMMAND = (sys.executable, "-m", "auditwidgets")
+# `.ci/windows` sets this to a script that starts the portable folder's launcher under Wine.
+if launcher := os.environ.get("AUDITWIDGETS_LAUNCHER"):
+    COMMAND = (launcher,)
 PATIENCE = 120  # seconds: generous, since a busy machine must not fail a test
+ANNOUNCEMENT = r"(http://\S+?/)(?:voila/render/[^\s?]+)?(?:\?token=(\w+))?\s"
 WINDOW = {"width": 1366, "height": 768}
+# Stock Voilà asks another host for its icons. With this flag, that fails and nothing leaves.
+OFFLINE = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 
 
 @dataclass
@@ -38,11 +46,19 @@ class Server:
         return [path for path in files if text.encode() in path.read_bytes()]
 
     def kernels(self):
-        """The running kernel processes."""
+        """The running kernel processes of open pages."""
+        return self._kernels(spare=False)
+
+    def spares(self):
+        """The kernels that no page has taken, which wait in the server's temporary folder."""
+        return self._kernels(spare=True)
+
+    def _kernels(self, spare):
         found = []
         for child in psutil.Process(self.process.pid).children(recursive=True):
             with suppress(psutil.Error):
-                if "ipykernel_launcher" in child.cmdline():
+                waits = Path(child.cwd(), LOCK_FILE).exists()
+                if "ipykernel_launcher" in child.cmdline() and waits == spare:
                     found.append(child)
         return found
 
@@ -65,7 +81,7 @@ class Lab(Server):
 def dashboard(*args, command=COMMAND, cwd=None, env=None):
     """Run `auditwidgets ARGS`, such as dashboard() or dashboard("serve", folder)."""
     words = [*command, *map(str, args), "--no-browser", "--port", "0"]
-    with _running(words, cwd, env, r"(http://\S+/)(?:\?token=(\w+))?\s") as found:
+    with _running(words, cwd, env, ANNOUNCEMENT) as found:
         yield Dashboard(*found)
 
 
@@ -73,8 +89,26 @@ def dashboard(*args, command=COMMAND, cwd=None, env=None):
 def lab(folder, *, command=COMMAND, env=None):
     """Run `auditwidgets lab` in `folder`."""
     words = [*command, "lab", "--no-browser", "--port", str(free_port())]
-    with _running(words, folder, env, r"(http://127\.0\.0\.1:\d+/)lab\?token=(\w+)\s") as found:
+    with _running(words, folder, env, r"(http://127\.0\.0\.1:\d+/)lab\S*\?token=(\w+)\s") as found:
         yield Lab(*found)
+
+
+@contextmanager
+def stock_voila(source):
+    """Run plain `voila SOURCE`, and give its address. Visit it with the flag OFFLINE."""
+    port = free_port()
+    words = [sys.executable, "-m", "voila", str(source), "--no-browser", f"--port={port}"]
+
+    def answers():
+        with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+            return True
+
+    with subprocess.Popen([*words, "--Voila.ip=127.0.0.1"], stderr=subprocess.DEVNULL) as process:
+        try:
+            wait_until(answers)
+            yield f"http://127.0.0.1:{port}/"
+        finally:
+            process.terminate()
 
 
 def find_chromium():

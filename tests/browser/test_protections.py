@@ -20,6 +20,14 @@ from tests.browser.servers import PATIENCE, dashboard, wait_until
 
 SECRET = "MEMBER-7741-SMITH"
 
+WARM = """
+import os, sys
+print("pid", os.getpid())
+print("warm", "auditwidgets.panels" in sys.modules)
+print("query", os.environ["QUERY_STRING"])
+print("beside", os.path.exists("warm.ipynb"))
+"""
+
 # Opens a kernel's channel as a page does, sends the messages and then a kernel_info_request, and
 # gives the kinds of reply up to that one's. Null means that the channel was refused.
 TALK = """([kernel, messages]) => new Promise((resolve) => {
@@ -44,6 +52,7 @@ def folder(tmp_path_factory):
     """A user's notebooks, among private files and stray ones that Jupyter would run."""
     folder = tmp_path_factory.mktemp("notebooks")
     write_notebook(folder / "echo.ipynb", "# Echo", ECHO)
+    write_notebook(folder / "warm.ipynb", "# Warm", WARM)
     write_notebook(folder / "slow.ipynb", "# Slow", "import time; time.sleep(600)")
     write_notebook(folder / "fails.ipynb", "# Fails", "{}[open('claims.csv').read()]", "1 + 41")
     for name in ("claims.csv", "scan.png"):
@@ -94,7 +103,7 @@ def test_without_the_token_there_is_no_page_file_or_kernel(page, server, owner, 
     _, kernel = owner
     before = set(server.kernels())
     routes = ["", "voila/render/echo.ipynb", "voila/render/glossary.ipynb", "voila/files/scan.png"]
-    routes += [f"{STATIC_ROUTE}voila.js", "api/kernels", f"api/kernels/{kernel}"]
+    routes += [f"{STATIC_ROUTE}voila.js", "api/room", "api/kernels", f"api/kernels/{kernel}"]
     for route in routes:
         reply = page.request.get(server.address + route + query)
         assert reply.status == 403, route
@@ -154,6 +163,46 @@ def test_a_visitor_cannot_see_join_or_end_another_s_kernel(page, server, owner):
     assert page.request.get(f"{server.address}api/kernels/{with_token}").status == 404
     assert page.request.post(f"{server.address}voila/api/shutdown/{with_token}").status == 404
     check_echo(their_page, f"{SECRET} again")
+
+
+def test_the_spare_kernel_is_warm_nobody_s_and_used_once(page, server, owner):
+    (spare,) = wait_until(server.spares)
+    connection_file = Path(spare.cmdline()[spare.cmdline().index("-f") + 1])
+    spare_id = connection_file.stem.removeprefix("kernel-")
+    assert owner[0].evaluate(TALK, [spare_id, []]) is None
+    assert owner[0].request.get(f"{server.address}api/kernels/{spare_id}").status == 404
+
+    assert open_page(page, server.url("warm") + "&a={b}\\&c=%22") == spare_id
+    assert (kernel_of(page), printed(page, "warm")) == (spare, "True")
+    assert printed(page, "query") == urlsplit(page.url).query != ""
+    assert printed(page, "beside") == "True"
+    (next_spare,) = wait_until(server.spares)
+    page.close(run_before_unload=True)
+    spare.wait(30)
+    assert server.spares() == [next_spare] != [spare]
+
+
+def test_a_page_opens_even_if_the_spare_has_died(page, server):
+    (spare,) = wait_until(server.spares)
+    spare.kill()
+    wait_until(lambda: spare.status() == psutil.STATUS_ZOMBIE and spare.num_threads() == 1)
+    open_page(page, server.url("echo"))
+    check_echo(page, "all the same")
+
+
+def test_past_the_limit_a_visitor_is_asked_to_wait_and_then_let_in(new_visitor, folder):
+    first, second = new_visitor(), new_visitor()
+    with dashboard("serve", folder, "--max-pages", 1) as server:
+        open_page(first, server.url("echo"))
+        first.reload()  # which asks for a second page before the first has closed
+        check_echo(first, "reloaded at the limit")
+        assert second.goto(server.url("echo")).status == 503
+        expect(second.get_by_role("main")).to_contain_text("at most 1 page open")
+        assert second.request.get(server.url("glossary")).ok  # it needs no kernel
+        assert len(server.kernels()) == 1
+        check_echo(first, "undisturbed")
+        first.close(run_before_unload=True)
+        check_echo(second, "my turn")
 
 
 def test_the_kernel_is_this_python_and_no_stray_file_runs(folder, owner):

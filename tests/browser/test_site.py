@@ -1,8 +1,10 @@
 """The pages around the notebooks, the token form, the team flags, and JupyterLab."""
 
+import re
 import sys
 from urllib.parse import urlsplit
 
+import nbformat
 import psutil
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -11,7 +13,15 @@ from playwright.sync_api import expect
 from auditwidgets.app.site import read_site
 from auditwidgets.files.examples import bundled
 from tests.browser.notebooks import ECHO, check_echo, open_page, printed, write_notebook
-from tests.browser.servers import dashboard, lab, wait_until
+from tests.browser.servers import (
+    OFFLINE,
+    PATIENCE,
+    dashboard,
+    find_chromium,
+    lab,
+    stock_voila,
+    wait_until,
+)
 
 PROSE = r"""# A title with <angles> & signs
 
@@ -54,7 +64,13 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("notebooks")
     write_notebook(folder / "echo.ipynb", "# Echo", ECHO)
     write_notebook(folder / "my notes é.ipynb", PROSE, PLAN, title="Notes <b>& more")
-    write_notebook(folder / "busy.ipynb", "# Busy", BUSY)
+    busy = nbformat.read(write_notebook(folder / "busy.ipynb", "# Busy", BUSY), 4)
+    busy.cells += [
+        nbformat.v4.new_markdown_cell("Only in Lab", metadata={"tags": ["lab-only"]}),
+        nbformat.v4.new_code_cell("1 / 0", metadata={"tags": ["lab-only"]}),
+        nbformat.v4.new_markdown_cell("The end"),
+    ]
+    nbformat.write(busy, folder / "busy.ipynb")
     return folder
 
 
@@ -83,9 +99,10 @@ def test_the_landing_page_offers_the_workbench_the_lessons_and_the_glossary(page
     check_accessible_at_both_widths(page)
 
 
-def test_each_page_knows_the_one_before_and_the_one_after():
+def test_lessons_lead_to_each_other_and_no_next_link_leaves_the_workbench():
     site = read_site(bundled("notebooks"))
-    first, second, third, *_, last = site.pages
+    first, second, third, *_, last = site.of_kind("lesson", "reference")
+    assert site.neighbours(site.find("plan-an-audit.ipynb")) == (None, None)
     assert site.neighbours(first) == (None, second)
     assert site.neighbours(second) == (first, third)
     assert site.neighbours(last)[1] is None
@@ -147,6 +164,38 @@ def test_changes_made_while_the_page_is_loading_are_not_lost(page, server):
     expect(page.get_by_text("stale")).to_have_count(0, timeout=20_000)
 
 
+def test_a_cell_for_jupyterlab_alone_is_neither_run_nor_shown(page, server):
+    open_page(page, server.url("busy"))
+    expect(page.get_by_text("The end")).to_be_visible()
+    assert "Only in Lab" not in page.content()
+
+
+def test_a_file_given_without_a_flag_opens_in_the_workbench(page):
+    with dashboard(bundled("data") / "neter.csv") as server:
+        assert server.log.startswith("Starting auditwidgets...")
+        open_page(page, re.search(r"http://\S+", server.log)[0])
+        expect(page.get_by_text("4,033 claims").first).to_be_attached()
+
+
+def test_plain_voila_runs_the_workbench_and_a_lesson(browser):
+    with (
+        stock_voila(bundled("notebooks")) as address,
+        browser.browser_type.launch(executable_path=find_chromium(), args=[OFFLINE]) as offline,
+    ):
+        page = offline.new_page()
+        page.set_default_timeout(PATIENCE * 1000)
+        page.goto(address)
+        expect(page.get_by_text("plan-an-audit.ipynb")).to_be_visible()
+        page.goto(f"{address}voila/render/plan-an-audit.ipynb")
+        rows = "".join(f"C{number},{20 + number}.25\n" for number in range(321))
+        file = {"name": "a.csv", "mimeType": "text/csv", "buffer": f"id,paid\n{rows}".encode()}
+        page.locator(".aw-upload input[type=file]").first.set_input_files(file)
+        expect(page.get_by_text("321 claims").first).to_be_attached()
+        page.goto(f"{address}voila/render/1-all-or-nothing.ipynb")
+        expect(page.locator(".bqplot .curve .line").first).to_be_attached()
+        expect(page.locator(".celltag_lab-only:visible")).to_have_count(0)
+
+
 def test_a_team_server_takes_a_token_a_path_a_name_a_file_and_an_idle_limit(page, folder):
     token, claims = "one token for the whole team", bundled("data") / "clinic.csv"
     flags = ["--base-url", "team/audit", "--allow-host", "audit.test", "--idle-minutes", 0.2]
@@ -173,21 +222,23 @@ def test_a_team_server_takes_a_token_a_path_a_name_a_file_and_an_idle_limit(page
 def test_stopping_the_server_ends_its_kernels_and_the_page_says_so(page, folder):
     with dashboard("serve", folder) as server:
         open_page(page, server.url("echo"))
-        (kernel,) = server.kernels()
+        (kernel,), (spare,) = server.kernels(), wait_until(server.spares)
         server.process.terminate()
         server.process.wait(30)
-        wait_until(lambda: not kernel.is_running())
+        wait_until(lambda: not kernel.is_running() and not spare.is_running())
+        assert list(server.home.glob("auditwidgets-*")) == []
         assert "Traceback" not in server.log
     expect(page.get_by_role("alert")).to_contain_text("not answering", use_inner_text=True)
 
 
-def test_lab_runs_this_python_and_asks_no_other_host(page, tmp_path):
-
+def test_lab_opens_on_the_first_lesson_runs_this_python_and_asks_no_other_host(page, tmp_path):
     hosts = set()
     page.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
     with lab(tmp_path) as server:
         assert (tmp_path / "plan-an-audit.ipynb").exists()
-        page.goto(server.url("glossary"))
+        page.goto(f"{server.address}?token={server.token}")
+        expect(page.locator(".lm-TabBar-tab.jp-mod-current")).to_contain_text("1-all-or-nothing")
+        assert "lab/tree/1-all-or-nothing.ipynb?token=" in server.log
         expect(page.get_by_text("| Idle")).to_be_visible()
         assert [kernel.cmdline()[0] for kernel in server.kernels()] == [sys.executable]
         # JupyterLab's server fetches these, so the page's own requests would not show them.
