@@ -7,10 +7,9 @@ from typing import Any
 from auditwidgets.app.console import Parser
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.designs import DESIGNS
-from auditwidgets.core.frame.groups import ESTIMATORS
+from auditwidgets.core.frame.groups import ESTIMATORS, VARIANCE_METHODS
 from auditwidgets.core.models import AllOrNothing, AmountDependent, LineItem, Rate, UniformPartial
 from auditwidgets.core.requests import MAX_STRATA
-from auditwidgets.core.simulation.by_rate import METHODS
 from auditwidgets.files.examples import EXAMPLES
 
 MODELS = {
@@ -124,7 +123,7 @@ TARGET_FLAGS: dict[str, dict[str, Any]] = {
 DESIGN_FLAGS: dict[str, dict[str, Any]] = {
     "confidence": _share("default: 0.90"),
     "estimator": {"choices": ESTIMATORS, "help": "default: ratio"},
-    "method": {"choices": METHODS, "help": "the form of the variance (default: roberts)"},
+    "method": {"choices": VARIANCE_METHODS, "help": "the form of the variance (default: roberts)"},
     "strata": _count(f"1 to {MAX_STRATA} strata, with the best breakpoints found"),
     "breakpoints": {
         "type": breakpoint_dollars,
