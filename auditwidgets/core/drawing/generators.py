@@ -54,7 +54,7 @@ def ratstats_numbers(seed: float, low: int, high: int, count: int) -> list[int]:
     >>> ratstats_numbers(48863.78, 1, 1000, 4)  # RAT-STATS 2010 User Guide, page 2-7
     [718, 643, 247, 236]
     """
-    low = check_count("low", low, 0, MAX_RATSTATS_ITEM)
+    low = check_count("low", low, -MAX_RATSTATS_ITEM, MAX_RATSTATS_ITEM)
     high = check_count("high", high, low, MAX_RATSTATS_ITEM)
     count = check_count("count", count, 0, min(high - low + 1, MAX_NUMBERS))
     numbers = selection("ratstats", check_one_seed(seed), 1, high - low + 1)

@@ -152,10 +152,10 @@ class RateProjection(Summary):
     cautions: tuple[str, ...] = ()
 
     def _title(self) -> str:
-        return self.rate._title()
+        return self.rate.heading
 
     def _rows(self) -> list[tuple[str, str]]:
-        rows = [*self.rate._rows(), ("Items in error", self.total.limits_in("{:,.0f}".format))]
+        rows = [*self.rate.facts, ("Items in error", self.total.limits_in("{:,.0f}".format))]
         if self.exact:
             rows.append(("Exact limits", " to ".join(percent(end, 2) for end in self.exact)))
         return rows + [("Caution", caution) for caution in self.cautions]

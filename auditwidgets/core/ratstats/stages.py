@@ -71,7 +71,7 @@ class Stage:
     @property
     def inner(self) -> "tuple[Stage, ...]":
         """The samples within the sampled units; none at the last stage."""
-        return cast("tuple[Stage, ...]", self.sample) if isinstance(self.sample[0], Stage) else ()
+        return self.sample if isinstance(self.sample[0], Stage) else ()
 
     @property
     def values(self) -> Floats:

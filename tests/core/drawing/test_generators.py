@@ -34,6 +34,7 @@ def test_ratstats_numbers_match_every_printed_sequence(ratstats):
 def test_ratstats_numbers_shift_with_low_and_can_exhaust_the_range():
     numbers = ratstats_numbers(5, 101, 150, 50)
     assert numbers == [100 + number for number in ratstats_numbers(5, 1, 50, 50)]
+    assert ratstats_numbers(48863.78, -499, 500, 4) == [218, 143, -253, -264]
     assert sorted(numbers) == list(range(101, 151))
 
 
