@@ -5,7 +5,13 @@ The interactive panels are in `auditwidgets.panels`; importing this package load
 
 from auditwidgets.core.advice.plan import plan
 from auditwidgets.core.advice.verdict import check_plan
-from auditwidgets.core.appraisal import Appraisal, appraise, appraise_pennies, attribute_interval
+from auditwidgets.core.appraisal import (
+    Appraisal,
+    appraise,
+    appraise_dollar_units,
+    appraise_pennies,
+    attribute_interval,
+)
 from auditwidgets.core.bounds import BoundRefused
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Sample, draw, ratstats_numbers
@@ -48,6 +54,7 @@ __all__ = [
     "WorstCase",
     "__version__",
     "appraise",
+    "appraise_dollar_units",
     "appraise_findings",
     "appraise_pennies",
     "attribute_interval",

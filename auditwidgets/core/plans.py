@@ -1,6 +1,7 @@
 """A plan: a request, with the sizes that its design found."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Self
 
 from auditwidgets.core.bounds import BOUNDS
@@ -17,7 +18,10 @@ class Plan(Summary, Sizing, Request):
     Attributes
     ----------
     size : int
-        The claims to review, or the pennies to draw.
+        The claims to review, or the pennies to draw. In a dollar-unit sample it is the number of
+        reviews to expect, rounded up.
+    take_all, draws : int
+        In a dollar-unit sample, the largest claims that are all reviewed, and the cents drawn.
     margin : float
         The target in dollars, or the margin that a fixed size buys.
     standard_error : float
@@ -25,11 +29,13 @@ class Plan(Summary, Sizing, Request):
     worst : ErrorModel
         The model at the rates that need the largest sample.
     strata : tuple of Stratum
-        The strata, in order of amount.
+        The strata, in order of category and then of amount.
     proved_optimal : bool
         True if no other breakpoints and allocation can do better.
-    sentence, assumptions, cautions
-        The plan in words.
+    is_guaranteed : bool
+        True if the lower bound is proved to hold whatever the errors are.
+    sentence, assumptions, cautions, reason
+        The plan in words. Only `recommend` gives a `reason`.
 
     Examples
     --------
@@ -39,9 +45,11 @@ class Plan(Summary, Sizing, Request):
     (50, 'claims', 'classical')
     """
 
+    reason: str = field(default="", compare=False)
+
     @classmethod
     def of(cls, request: Request, sizing: Sizing) -> Self:
-        return cls(**request.inputs(), **vars(sizing))
+        return cls(**vars(sizing) | request.inputs())
 
     @property
     def sampling(self) -> Design:
@@ -50,16 +58,32 @@ class Plan(Summary, Sizing, Request):
 
     @property
     def partition(self) -> Partition:
-        return Partition(self.claims, self.strata)
+        return Partition(self.claims, self.strata, self.by)
 
     @property
     def is_census(self) -> bool:
-        return self.sampling.equal_chances and self.size == self.claims.size
+        return (
+            self.size == (self.claims.size if self.sampling.equal_chances else self.take_all)
+            and not self.draws
+        )
+
+    @property
+    def covers_underpayments(self) -> bool:
+        """Whether the bound allows for underpayments among the claims that are not reviewed."""
+        fits = self.sampling.equal_chances or self.underpayment_cap > 0 or self.is_census
+        return fits and BOUNDS[self.bound].nets_underpayments
+
+    @property
+    def is_guaranteed(self) -> bool:
+        """Whether the bound is proved to hold on every pattern of errors that the rule counts."""
+        if self.rule and self.rule.nets_underpayments and not self.covers_underpayments:
+            return False
+        return self.is_census or BOUNDS[self.bound].guarantee is not None
 
     @property
     def breakpoints(self) -> tuple[float, ...]:
-        """The smallest amount in each stratum but the first."""
-        return tuple(stratum.lower for stratum in self.strata[1:])
+        """The smallest amount in each stratum but the first of its category."""
+        return tuple(high.lower for low, high in pairwise(self.strata) if low.label == high.label)
 
     @property
     def sentence(self) -> str:
@@ -84,6 +108,12 @@ class Plan(Summary, Sizing, Request):
         text = f"{how}. Assumes {self.model.describe()}"
         if not self.model.is_known:
             text += f"; sized for the worst case, {' and '.join(map(percent, self.worst.rates))}"
+        if self.target.kind == "review_cost":
+            text += f"; sized to recover most, net of {money(self.target.value)} a review"
+        if self.underpayment_cap:
+            text += (
+                f"; allows for underpayments of up to {percent(self.underpayment_cap)} of a claim"
+            )
         if self.assurance is not None:
             text += f"; sized to meet the margin in {percent(self.assurance)} of audits"
         return f"{text}."
@@ -93,14 +123,16 @@ class Plan(Summary, Sizing, Request):
 
     def _rows(self) -> list[tuple[str, str]]:
         rows = [
+            *([("Why", self.reason)] if self.reason else []),
             ("Basis", self.assumptions),
+            *self.sampling.facts(self),
             ("Standard error", to_the_cent(self.standard_error)),
             ("Lower bound", BOUNDS[self.bound].name),
         ]
         if len(self.strata) > 1:
             rows += [
                 (
-                    f"Stratum {number}",
+                    f"Stratum {number}" + (f" ({stratum.label})" if self.by else ""),
                     f"{to_the_cent(stratum.lower)} to {to_the_cent(stratum.upper)}: "
                     f"review {stratum.size:,} of {stratum.claims:,}",
                 )

@@ -1,7 +1,7 @@
 """Presets for the rules that audits follow. Where a source is silent, so is its preset."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
 from auditwidgets.core.checks import check_choice
@@ -10,7 +10,7 @@ from auditwidgets.core.summary import Summary, percent
 
 Missing = Literal["error", "correct", "spare"]
 Underpayments = Literal["net", "zero"]
-Report = Literal["lower_bound", "estimate", "net_error_rate"]
+Report = Literal["lower_bound", "estimate", "net_error_rate", "two_sided_lower"]
 MISSING: tuple[Missing, ...] = get_args(Missing)
 UNDERPAYMENTS: tuple[Underpayments, ...] = get_args(Underpayments)
 MISSING_NAMES: dict[Missing, str] = {
@@ -26,6 +26,7 @@ REPORT_NAMES: dict[Report, str] = {
     "lower_bound": "the one-sided lower bound",
     "estimate": "the point estimate",
     "net_error_rate": "the sample's net error rate",
+    "two_sided_lower": "the lower limit of the two-sided interval",
 }
 
 
@@ -33,7 +34,26 @@ REPORT_NAMES: dict[Report, str] = {
 class Rule(Summary):
     """What one source asks of an audit. None leaves the choice to the auditor.
 
-    A sample whose net error rate reaches `threshold` calls for a full one, sized for `precision`.
+    Attributes
+    ----------
+    report : str
+        Which figure the audit reports or demands.
+    underpayments, missing
+        How underpayments and missing records count.
+    threshold, precision : float or None
+        A sample whose net error rate reaches `threshold` calls for a full one, sized for
+        `precision`.
+    textbook : bool
+        The source asks for textbook methods, so no demand may be above the classical limit.
+    simple_random : bool
+        The source prescribes a simple random sample of claims.
+    requires : tuple of str
+        The details of the case that the report must give.
+
+    Examples
+    --------
+    >>> RULES["cms"].nets_underpayments
+    True
     """
 
     key: str
@@ -43,7 +63,7 @@ class Rule(Summary):
     asks: str
     note: str
     report: Report
-    underpayments: Underpayments
+    underpayments: Underpayments | None
     missing: Missing | None = None
     allows_spares: bool = True
     estimator: Estimator | None = None
@@ -51,6 +71,16 @@ class Rule(Summary):
     confidence: float | None = None
     precision: float | None = None
     threshold: float | None = None
+    textbook: bool = False
+    simple_random: bool = False
+    requires: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "requires", tuple(self.requires))  # a workbook stores a list
+
+    @property
+    def nets_underpayments(self) -> bool:
+        return self.underpayments == "net"
 
     @property
     def plan_options(self) -> dict[str, Any]:
@@ -63,12 +93,19 @@ class Rule(Summary):
         return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
 
     def departures(
-        self, size: int, frame_size: int, estimator: Estimator | None, confidence: float
+        self,
+        size: int,
+        frame_size: int,
+        estimator: Estimator | None,
+        confidence: float,
+        simple_random: bool = True,
     ) -> Iterator[str]:
-        """Where a design falls short of the rule. A penny sample has neither estimator."""
+        """Where a design falls short of the rule. A sample of dollars has no estimator."""
+        if self.simple_random and not simple_random:
+            yield self.asks_for("a simple random sample of claims, and this is not one")
         if self.min_size and size < min(self.min_size, frame_size):
             yield self.asks_for(f"at least {self.min_size} items, and this sample has {size:,}")
-        if self.estimator and self.estimator != estimator:
+        if self.estimator and self.estimator != estimator and (estimator or simple_random):
             yield self.asks_for(f"the {self.estimator} estimator, which is not the one used")
         if self.confidence and self.confidence != confidence:
             yield self.asks_for(f"{percent(self.confidence)} confidence, not {percent(confidence)}")
@@ -80,20 +117,43 @@ class Rule(Summary):
         return self.name
 
     def _rows(self) -> list[tuple[str, str]]:
-        open_choice = "not set" if self.allows_spares else "not set, but no spares"
-        return [
-            ("Source", f"{self.source} ({self.date})"),
-            ("It asks", self.asks),
-            ("Estimator", self.estimator or "not set"),
-            ("Minimum size", str(self.min_size or "not set")),
-            ("Underpayments", UNDERPAYMENT_NAMES[self.underpayments]),
-            ("Missing records", MISSING_NAMES[self.missing] if self.missing else open_choice),
-            ("Figure to report", REPORT_NAMES[self.report]),
-            ("Note", self.note),
-        ]
+        rows = {
+            "Source": f"{self.source} ({self.date})",
+            "It asks": self.asks,
+            "Design": self.simple_random and "a simple random sample",
+            "Estimator": self.estimator,
+            "Minimum size": self.min_size,
+            "Underpayments": self.underpayments and UNDERPAYMENT_NAMES[self.underpayments],
+            "Missing records": self.missing and MISSING_NAMES[self.missing],
+            "Figure to report": REPORT_NAMES[self.report],
+            "Note": self.note,
+        }
+        return [(label, str(text)) for label, text in rows.items() if text]
 
 
 _CHECK = "Check this preset against the current text before you rely on it"
+
+_DISCOVERY = Rule(
+    key="cia",
+    name="Corporate integrity agreement",
+    source="HHS-OIG Corporate Integrity Agreement FAQ",
+    date="2017 text",
+    asks="Review a discovery sample of 50. At a net error rate of 5% or more, review a full sample "
+    "for 90% confidence and 25% precision, sized from the discovery sample's overpayments with "
+    "underpayments as zero. A missing record is wholly in error, and no spare replaces it.",
+    note=f"{_CHECK}, and against your own agreement: newer ones differ. The simple random sample "
+    "and the expansion estimator are this preset's choice, since RAT-STATS has them.",
+    report="net_error_rate",
+    underpayments="zero",
+    missing="error",
+    allows_spares=False,
+    estimator="expansion",
+    min_size=50,
+    confidence=0.90,
+    precision=0.25,
+    threshold=0.05,
+    simple_random=True,
+)
 
 RULES: dict[str, Rule] = {
     rule.key: rule
@@ -102,47 +162,88 @@ RULES: dict[str, Rule] = {
             key="cms",
             name="CMS Program Integrity Manual",
             source="CMS Program Integrity Manual, chapter 8, section 8.4",
-            date="as described second-hand in 2026; revision not known",
-            asks="Demand the lower limit of a one-sided 90% interval, count underpayments as "
-            "negative, and record the seed so that the frame and the sample can be re-created.",
+            date="as described second-hand; two sources date its revision to May 2026",
+            asks="Demand the lower limit of a one-sided 90% interval, found by standard methods. "
+            "Count underpayments as negative and a missing record as an overpayment. Record the "
+            "seed. Extrapolate only after finding a sustained or high level of error, or that "
+            "education has failed.",
             note=f"{_CHECK}: it rests on descriptions of the manual, not on the manual itself.",
             report="lower_bound",
             underpayments="net",
+            missing="error",
             confidence=0.90,
+            textbook=True,
+            requires=("grounds",),
         ),
         Rule(
             key="oig_self_disclosure",
             name="OIG self-disclosure",
-            source="HHS-OIG Self-Disclosure Protocol",
+            source="HHS-OIG Self-Disclosure Protocol, section III.B",
             date="2013 text",
-            asks="Review at least 100 items and report the mean point estimate. Underpayments "
-            "are not netted, and missing records count as errors.",
-            note=f"{_CHECK}: it does not follow the 2021 revision.",
+            asks="Review at least 100 items, by simple random sampling unless a need for another "
+            "design is shown, and report the mean point estimate. Underpayments are not netted, "
+            "and missing records count as errors.",
+            note=f"{_CHECK}: the protocol was revised in 2021, and reportedly again in 2026.",
             report="estimate",
             underpayments="zero",
             missing="error",
             allows_spares=False,
             estimator="expansion",
             min_size=100,
+            simple_random=True,
+            requires=("objective", "universe", "data_sources", "reviewers", "tested"),
+        ),
+        _DISCOVERY,
+        replace(
+            _DISCOVERY,
+            key="cia_full",
+            name="Corporate integrity agreement, full sample",
+            source=f"{_DISCOVERY.source}, and three agreements' repayment clauses",
+            asks="Review the full sample that the discovery sample called for, which may count "
+            "towards it. Repay the lower limit of the two-sided 90% interval. Underpayments may be "
+            "netted. A missing record is wholly in error, and no spare replaces it.",
+            report="two_sided_lower",
+            underpayments="net",
+            threshold=None,
         ),
         Rule(
-            key="cia",
-            name="Corporate integrity agreement",
-            source="HHS-OIG Corporate Integrity Agreement FAQ",
-            date="2017 text",
-            asks="Review a discovery sample of 50. At a net error rate of 5% or more, review a "
-            "full sample for 90% confidence and 25% precision, sized from the discovery sample's "
-            "overpayments with underpayments as zero. No spare replaces a missing record.",
-            note=f"{_CHECK}, and against your own agreement: newer ones differ. The expansion "
-            "estimator is this preset's choice, since it is the one that RAT-STATS has.",
-            report="net_error_rate",
-            underpayments="zero",
-            allows_spares=False,
-            estimator="expansion",
-            min_size=50,
-            confidence=0.90,
-            precision=0.25,
-            threshold=0.05,
+            key="medi_cal",
+            name="Medi-Cal",
+            source="California Code of Regulations, title 22, section 51458.2",
+            date="as read in 2026",
+            asks="Use a probability sample and textbook methods. The demand describes the "
+            "universe, the sample's size and selection, the formulas and calculations, and the "
+            "confidence level.",
+            note=f"{_CHECK}. Demanding the lower bound is this preset's choice.",
+            report="lower_bound",
+            underpayments=None,
+            textbook=True,
+            requires=("universe",),
+        ),
+        Rule(
+            key="washington",
+            name="Washington Medicaid",
+            source="Washington Administrative Code, 182-502A-0601",
+            date="as read in 2026",
+            asks="Extrapolate only after finding a sustained high level of error, or that "
+            "education has failed. Disclose the universe, the sample's size and selection, and "
+            "the formulas.",
+            note=f"{_CHECK}. Demanding the lower bound is this preset's choice.",
+            report="lower_bound",
+            underpayments=None,
+            requires=("grounds", "universe"),
+        ),
+        Rule(
+            key="wyoming",
+            name="Wyoming Medicaid",
+            source="Wyoming Administrative Rules, 048-16, section 16-8(b)",
+            date="as read in 2026",
+            asks="Give every claim an equal chance of selection, and use 95% confidence.",
+            note=f"{_CHECK}. Demanding the lower bound is this preset's choice.",
+            report="lower_bound",
+            underpayments=None,
+            confidence=0.95,
+            simple_random=True,
         ),
     )
 }

@@ -110,7 +110,7 @@ def measure(plan, runs, seed):
     sources = [
         (
             DESIGNS["claims"].simulate(
-                plan.partition, plan.model, runs, np.random.default_rng(seed)
+                plan.partition, plan, plan.model, runs, np.random.default_rng(seed)
             ),
             by_claim,
         )
@@ -119,7 +119,7 @@ def measure(plan, runs, seed):
         sources.append(
             (
                 DESIGNS["penny"].simulate(
-                    plan.partition, plan.model, runs, np.random.default_rng(seed)
+                    plan.partition, plan, plan.model, runs, np.random.default_rng(seed)
                 ),
                 [by_penny],
             )

@@ -2,15 +2,16 @@
 
 import math
 import re
+from collections.abc import Iterator
 
 from auditwidgets.core.advice.forecast import forecast_misses
 from auditwidgets.core.advice.judging import NO_ERRORS
 from auditwidgets.core.bounds import BOUNDS
-from auditwidgets.core.bounds.bound import CLAIMS
 from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.plans import Plan
+from auditwidgets.core.rules import Rule
 from auditwidgets.core.simulation.rates import LOW_RATE, spread_across
-from auditwidgets.core.summary import percent
+from auditwidgets.core.summary import counted, percent
 
 NO_ERROR_RISK = NO_ERRORS[0]
 NORMAL_SIZE = 30
@@ -22,7 +23,37 @@ EXCESS_MISSES = 1.2
 
 def cautions_for(plan: Plan) -> tuple[str, ...]:
     checks = (_no_error_found, _classical_bound_fails, _too_small, _thin_ratio_strata, _near_census)
-    return tuple(caution for check in checks if (caution := check(plan)))
+    found = (check(plan) for check in (*checks, _zero_paid))
+    return (*rule_cautions(plan, plan.rule), *filter(None, found))
+
+
+def rule_cautions(plan: Plan, rule: Rule | None) -> Iterator[str]:
+    """Where a plan departs from a rule, or could not be appraised as the rule asks."""
+    if rule is None:
+        return
+    by_claim = plan.sampling.equal_chances
+    estimator, simple = plan.estimator if by_claim else None, by_claim and len(plan.strata) == 1
+    yield from rule.departures(plan.size, plan.claims.size, estimator, plan.confidence, simple)
+    if rule.nets_underpayments and not plan.covers_underpayments:
+        bound = BOUNDS[plan.bound]
+        trouble = (
+            "With no cap on underpayments, the guarantee does not cover the net total. Set a cap."
+            if bound.nets_underpayments
+            else f"The {bound.name} bound cannot net them, so one underpaid claim would rule it "
+            "out after all the reviews are done. Use the recommended plan."
+        )
+        yield f"{rule.asks_for('underpayments to be netted')} {trouble}"
+
+
+def _zero_paid(plan: Plan) -> str | None:
+    if not plan.sampling.takes_cap or plan.take_all == plan.claims.size:
+        return None
+    if not (unpaid := int(plan.claims.sorted_amounts.searchsorted(0, "right"))):
+        return None
+    return (
+        f"A dollar-unit sample cannot draw the {counted(unpaid, 'claim')} paid zero, so it says "
+        "nothing about underpayments there."
+    )
 
 
 def _no_error_found(plan: Plan) -> str | None:
@@ -62,7 +93,7 @@ def _classical_bound_fails(plan: Plan) -> str | None:
     return (
         f"At {_setting(truths[misses.argmax()])}, the classical lower bound is likely to hold less "
         f"often than its {percent(plan.confidence)} confidence level says, and so to demand too "
-        "much. Use the model bound."
+        "much." + ("" if plan.rule and plan.rule.simple_random else " Use the recommended plan.")
     )
 
 
@@ -80,7 +111,7 @@ def _lowest_plausible(plan: Plan) -> ErrorModel:
 
 
 def _too_small(plan: Plan) -> str | None:
-    if plan.size >= min(NORMAL_SIZE, plan.claims.size):
+    if plan.size >= NORMAL_SIZE or plan.is_census:
         return None
     return (
         f"A sample of {plan.size} is too small for the normal approximation behind the margin. "
@@ -105,14 +136,15 @@ def _thin_ratio_strata(plan: Plan) -> str | None:
 def _near_census(plan: Plan) -> str | None:
     if plan.size < NEAR_CENSUS * plan.claims.size:
         return None
-    if plan.sampling.unit != CLAIMS:
+    if not (plan.sampling.equal_chances or plan.sampling.takes_cap):
         return (
             f"So many {plan.sampling.unit[1]} will fall on much of the frame. "
             "Widen the margin, or review every claim and avoid extrapolating."
         )
-    if plan.size == plan.claims.size:
+    if plan.is_census:
         return "This is a census: every claim is reviewed, and there is nothing to extrapolate."
     return (
         f"This is {percent(plan.size / plan.claims.size, 0)} of the frame, near a census. "
-        "Widen the margin, add strata, or review every claim and avoid extrapolating."
+        f"Widen the margin, {'add strata, ' * plan.sampling.equal_chances}or review every claim "
+        "and avoid extrapolating."
     )

@@ -58,9 +58,14 @@ def compare_designs(plan: Plan) -> tuple[Comparison, ...]:
     >>> compare_designs(plan)[1].name
     'Cumulative √f'
     """
-    strata = len(plan.strata)
+    strata = min(len(plan.strata), MAX_STRATA)
     _check_has_strata(plan)
-    searched = plan.stratify == strata and plan.assurance is None
+    searched = (
+        plan.stratify == strata
+        and plan.assurance is None
+        and plan.by is None
+        and plan.target.kind != "allocation"
+    )
     best = _attempt("Best found", lambda: plan if searched else _best(plan, strata))
     return (
         best,
@@ -158,7 +163,9 @@ def _check_has_strata(request: Request) -> None:
 
 def _best(request: Request, strata: int | tuple[float, ...]) -> Plan:
     """Designs are compared by the formula, so none of them may claim an assurance."""
-    return sized(replace(request, stratify=strata, assurance=None))
+    if isinstance(request, Plan) and not request.target.is_margin:
+        request = request.of_size(request.size)
+    return sized(replace(request, stratify=strata, assurance=None, by=None))
 
 
 def _root_f_steps(amounts: Floats, counts: Ints) -> tuple[Ints, Floats]:
@@ -197,8 +204,8 @@ def _proportional(plan: Plan) -> Plan:
         sizes = allocate(claims.astype(np.float64) ** 2, claims, plan.min_per_stratum, size)[0]
         return allocated_sizing(request, groups, sizes.tolist())
 
-    size, frame = int(plan.target.value), plan.claims.size
-    if plan.target.kind != "size":
+    size, frame = plan.size, plan.claims.size
+    if plan.target.is_margin:
         least = max(int(np.minimum(claims, plan.min_per_stratum).sum()), plan.min_size)
         size = bisect_left(
             range(frame), True, min(least, frame), key=lambda n: plan.is_met(of_size(n))

@@ -72,7 +72,9 @@ def sizes_by_share(plan: Plan, estimator: Estimator, shares: Floats) -> Floats:
 
 def _simple_request(plan: Plan, estimator: Estimator) -> Request:
     target = plan.target if plan.target.kind == "precision" else Target("margin", plan.margin)
-    return replace(Request(**plan.inputs()), estimator=estimator, target=target, stratify=1)
+    return replace(
+        Request(**plan.inputs()), estimator=estimator, target=target, stratify=1, by=None
+    )
 
 
 def _at_claim_rate(request: Request, rate: Rate) -> Sizing:

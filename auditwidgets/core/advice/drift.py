@@ -11,6 +11,7 @@ from auditwidgets.core.frame import Estimator
 from auditwidgets.core.models import AllOrNothing
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress, report
+from auditwidgets.core.requests import MAX_STRATA
 
 RATES = np.array([0.02, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99])
 _USUAL_SIZE = 100
@@ -32,9 +33,9 @@ class Drift:
 
 def drift(plan: Plan, estimator: Estimator, guess: float, progress: Progress = None) -> Drift:
     """With the plan's number of strata. The size is held still, so that only the rate acts."""
-    strata, claims = len(plan.strata), plan.claims
+    strata, claims = min(len(plan.strata), MAX_STRATA), plan.claims
     usual = max(min(_USUAL_SIZE, claims.size // 2), strata * plan.min_per_stratum)
-    size = plan.size if plan.target.kind == "size" else min(usual, claims.size)
+    size = min(usual if plan.target.is_margin else plan.size, claims.size)
 
     def best_at(rate: float) -> Plan:
         return make_plan(

@@ -9,8 +9,10 @@ from auditwidgets.core.frame.groups import Estimator, VarianceMethod
 from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.planning.assurance import assured_plan
 from auditwidgets.core.planning.checking import checked_request
+from auditwidgets.core.planning.cost import most_profitable
 from auditwidgets.core.plans import Plan, sized
 from auditwidgets.core.progress import Progress
+from auditwidgets.core.rules import Rule
 
 
 def plan(
@@ -31,11 +33,16 @@ def plan(
     bound: str | None = None,
     assurance: float | None = None,
     progress: Progress = None,
+    review_cost: float | None = None,
+    allocation: Sequence[int] | None = None,
+    by: str | None = None,
+    underpayment_cap: float = 0.0,
+    rule: Rule | str | None = None,
 ) -> Plan:
     """Size an audit sample from the claims alone.
 
-    Give exactly one target. Where a rate is not one number, the target is met at every rate in
-    its range.
+    For the plan that we would choose, see `recommend`. Here, give exactly one target. Where a
+    rate is not one number, the target is met at every rate in its range.
 
     Parameters
     ----------
@@ -51,6 +58,11 @@ def plan(
         A target: the margin as a share of the expected overpayment.
     size : int, optional
         A target: the sample's size.
+    review_cost : float, optional
+        A target: the dollars that one review costs. The size is the one with the highest expected
+        lower bound less the cost of its reviews, at the rates that need the largest sample.
+    allocation : array_like, optional
+        A target: each stratum's size, in the order of `Plan.strata`.
     confidence : float
         The confidence level, from 0.5 to below 1.
     estimator : {"ratio", "expansion"}
@@ -60,12 +72,20 @@ def plan(
     strata : int or array_like, optional
         A number of strata, for which the best breakpoints are found, or the breakpoints. A claim
         equal to a breakpoint goes in the stratum above.
+    by : str, optional
+        A column of the claims. Each of its categories is a stratum, or is split by `strata`.
     min_per_stratum, min_size : int
         The least that may be sampled from a stratum, and in all.
-    design : {"claims", "penny"}
+    design : {"claims", "penny", "dollar_unit"}
         What is drawn. The size of a penny sample counts pennies.
     bound : str, optional
         The lower bound that the audit will use. Each design has a default.
+    underpayment_cap : float
+        For a dollar-unit sample, the largest underpayment that the guarantee covers, as a share
+        of its claim's payment.
+    rule : Rule or str, optional
+        The rule that the audit follows. The plan keeps it, and cautions wherever it departs from
+        it. It changes no other argument: for that, use `recommend`.
     assurance : float, optional
         Enlarge the sample until this share of simulated audits meets the margin.
     progress : callable, optional
@@ -92,5 +112,8 @@ def plan(
     71
     """
     request = checked_request(locals())
-    made = sized(request) if assurance is None else assured_plan(request, progress)
+    if review_cost is not None:
+        made = most_profitable(request, progress)
+    else:
+        made = sized(request) if assurance is None else assured_plan(request, progress)
     return replace(made, cautions=(*made.cautions, *cautions_for(made)))

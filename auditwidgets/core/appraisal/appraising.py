@@ -1,7 +1,7 @@
 """`appraise` and `appraise_pennies`."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +12,6 @@ from auditwidgets.core import checks
 from auditwidgets.core.appraisal.cautions import appraisal_cautions
 from auditwidgets.core.appraisal.findings import check_findings, split_strata
 from auditwidgets.core.appraisal.results import Appraisal, StratumAppraisal
-from auditwidgets.core.appraisal.steps import appraisal_steps
 from auditwidgets.core.arrays import ROUNDING, to_cents
 from auditwidgets.core.bounds import BOUNDS, Bound, BoundRefused, Limits
 from auditwidgets.core.bounds.bound import CLAIMS
@@ -21,7 +20,7 @@ from auditwidgets.core.bounds.penny import penny_samples
 from auditwidgets.core.bounds.samples import Samples
 from auditwidgets.core.checks import AuditError, check_choice, check_confidence
 from auditwidgets.core.frame import ESTIMATORS, Estimator
-from auditwidgets.core.summary import to_the_cent
+from auditwidgets.core.summary import Step, digits, to_the_cent
 
 
 def appraise(
@@ -169,11 +168,6 @@ def _check_needs(samples: Samples, estimator: Estimator, bound: Bound) -> None:
         )
     if math.isnan(samples.total) and estimator == "ratio":
         raise AuditError("The ratio estimator needs the total paid on the frame. Give frame_total.")
-    if estimator == "ratio" and samples.total > 0 and not samples.paid.any():
-        raise AuditError(
-            "paid is zero for every reviewed claim of a stratum, so there is no ratio. "
-            "Use the expansion estimator."
-        )
 
 
 def report_on(limits: Limits) -> Appraisal:
@@ -186,6 +180,7 @@ def report_on(limits: Limits) -> Appraisal:
         lower=float(limits.lower[0]),
         upper=float(limits.upper[0]),
         lower_bound=float(limits.lower_bound[0]),
+        formula_bound=float(limits.formula_bound[0]),
         precision=float(limits.precision[0]),
         critical_value=limits.critical(limits.two_sided_level),
         one_sided_critical_value=limits.critical(limits.confidence),
@@ -194,10 +189,10 @@ def report_on(limits: Limits) -> Appraisal:
         bound=limits.bound.key,
         confidence=limits.confidence,
         strata=tuple(_describe(limits, number) for number in range(len(limits.strata))),
-        steps=tuple(appraisal_steps(limits)),
+        steps=tuple(_steps(limits)),
         unseen_rate=None if estimates.varied[0] else unseen_share(sampled, limits.confidence),
-        **limits.bound.terms(limits),
     )
+    appraisal = replace(appraisal, **limits.bound.terms(limits))
     return replace(appraisal, cautions=appraisal_cautions(appraisal, limits))
 
 
@@ -207,7 +202,7 @@ def _describe(limits: Limits, number: int) -> StratumAppraisal:
     mean = float(errors.mean())
     second, third, fourth = (float(np.mean((errors - mean) ** power)) for power in (2, 3, 4))
     varies = math.sqrt(second) > ROUNDING * abs(mean)
-    return StratumAppraisal(
+    described = StratumAppraisal(
         label=samples.label,
         size=samples.size,
         frame_size=samples.claims,
@@ -222,5 +217,20 @@ def _describe(limits: Limits, number: int) -> StratumAppraisal:
         spread=float(fitted.spread[0]),
         estimate=float(fitted.estimate[0]),
         standard_error=float(fitted.standard_error[0]),
-        **limits.bound.stratum_terms(limits, samples),
     )
+    return replace(described, **limits.bound.stratum_terms(limits, samples))
+
+
+def _steps(limits: Limits) -> Iterator[Step]:
+    error = limits.estimates.standard_error[0]
+    yield from limits.bound.estimate_steps(limits)
+    yield (critical := limits.critical_step("two-sided", limits.two_sided_level))
+    numbers = f"{critical.result} × {digits(error)}"
+    yield Step("Precision", "critical value × SE", numbers, to_the_cent(limits.precision[0]))
+    if limits.no_errors[0] and not limits.lower_bound[0]:
+        yield limits.bound_step("Zero, as no error was found", "")
+    else:
+        yield from limits.bound.steps(limits)
+    if limits.formula_bound[0] > limits.lower_bound[0] + 0.005:
+        total = to_the_cent(limits.lower_bound[0])
+        yield Step("Held to the total paid", "No more can be owed than X", "", total)

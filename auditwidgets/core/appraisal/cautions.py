@@ -4,7 +4,7 @@ from auditwidgets.core.appraisal.findings import HALF_CENT
 from auditwidgets.core.appraisal.results import Appraisal
 from auditwidgets.core.bounds import BOUNDS, Limits
 from auditwidgets.core.bounds.model import fit_beta
-from auditwidgets.core.summary import counted, money, percent
+from auditwidgets.core.summary import counted, money, percent, to_the_cent
 
 # The classical bound is in doubt where the model bound lies this many standard errors below it.
 MODEL_GAP = 0.5
@@ -14,6 +14,8 @@ def appraisal_cautions(appraisal: Appraisal, limits: Limits) -> tuple[str, ...]:
     cautions = (
         _no_variation(appraisal),
         _strata_without_variation(appraisal),
+        _no_ratio(limits),
+        *limits.bound.cautions(limits),
         _errors_above_paid(limits),
         _above_total_paid(appraisal),
         _classical_too_high(appraisal, limits),
@@ -31,10 +33,11 @@ def _no_variation(appraisal: Appraisal) -> str | None:
             "The sample found no errors, so nothing can be demanded. That does not show that "
             f"there are none: the margin allows for an error rate of up to {rate}."
         )
-    advice = " Prefer the model bound." if BOUNDS[appraisal.bound].uses_standard_error else ""
+    if not BOUNDS[appraisal.bound].uses_standard_error and appraisal.dollar_terms:
+        return None  # Gaffke's bound makes no use of the margin
     return (
         "The sample shows no variation, so the usual formula would give a margin of zero. "
-        f"The margin shown allows for up to {rate} of the frame being unlike the sample.{advice}"
+        f"The margin shown allows for up to {rate} of the frame being unlike the sample."
     )
 
 
@@ -45,7 +48,7 @@ def _strata_without_variation(appraisal: Appraisal) -> str | None:
     return (
         f"The sample shows no variation in {'stratum' if len(uniform) == 1 else 'strata'} "
         f"{', '.join(map(str, uniform))}, which the classical margin therefore treats as certain. "
-        "The model bound does not."
+        "The true margin may be wider."
     )
 
 
@@ -63,10 +66,16 @@ def _above_total_paid(appraisal: Appraisal) -> str | None:
     total = appraisal.frame_total
     if total is None or appraisal.estimate <= total + HALF_CENT:
         return None
-    return (
-        f"The estimate is more than the {money(total)} that was paid, since the sample drew "
-        "larger claims than usual. The ratio estimator and the model bound allow for that."
+    caution = (
+        f"The estimate of {money(appraisal.estimate)} is more than the {money(total)} that was "
+        "paid, since the sample drew larger claims than usual. No more can be owed than was paid."
     )
+    if appraisal.formula_bound and appraisal.formula_bound > total + HALF_CENT:
+        caution += (
+            f" The formula gives a lower bound of {money(appraisal.formula_bound)}, so the total "
+            "paid is reported in its place."
+        )
+    return caution
 
 
 def _classical_too_high(appraisal: Appraisal, limits: Limits) -> str | None:
@@ -78,15 +87,29 @@ def _classical_too_high(appraisal: Appraisal, limits: Limits) -> str | None:
     if appraisal.lower_bound - safer <= MODEL_GAP * appraisal.standard_error + HALF_CENT:
         return None
     return (
-        f"The classical lower bound may be too high: the model bound is only {money(safer)}. "
-        "Check the plan by simulation before relying on it."
+        "The classical lower bound may be too high: a bound that allows for the errors' skewness "
+        f"(the model bound) is only {money(safer)}."
     )
 
 
 def _bound_above_estimate(appraisal: Appraisal) -> str | None:
     if appraisal.lower_bound <= appraisal.estimate + HALF_CENT:
         return None
+    if appraisal.dollar_terms:
+        return "The lower bound is above the estimate, since the errors found add up to more."
     return (
         "The lower bound is above the estimate, since the sample drew smaller claims than usual. "
         "The bound allows for that by using the frame's payments; the estimate does not."
+    )
+
+
+def _no_ratio(limits: Limits) -> str | None:
+    unpaid = [s for s in limits.strata if s.total > 0 and not s.paid.any() and not s.is_census]
+    if limits.estimator != "ratio" or not unpaid:
+        return None
+    labels = ", ".join(str(stratum.label) for stratum in unpaid)
+    where = f" in {'stratum' if len(unpaid) == 1 else 'strata'} {labels}" * (len(limits.strata) > 1)
+    return (
+        f"Every claim reviewed{where} was paid zero, which gives no ratio. No overpayment is "
+        f"projected on the {to_the_cent(sum(s.total for s in unpaid))} paid there."
     )

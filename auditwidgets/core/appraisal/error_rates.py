@@ -6,6 +6,7 @@ from auditwidgets.core.appraisal.attributes import MAX_FRAME, attribute_interval
 from auditwidgets.core.appraisal.results import Appraisal
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.bounds.bound import CLAIMS
+from auditwidgets.core.bounds.dollar_units import DollarTerms
 from auditwidgets.core.summary import Summary, percent
 
 
@@ -42,6 +43,8 @@ class ErrorRate(Summary):
 
 def error_rate(appraisal: Appraisal) -> ErrorRate:
     """Strata are sampled independently, so limits whose levels multiply to the whole add up."""
+    if appraisal.dollar_terms:
+        return _share_of_dollars(appraisal, appraisal.dollar_terms)
     strata, frame_size, unit = appraisal.strata, appraisal.frame_size, BOUNDS[appraisal.bound].unit
     level = appraisal.confidence ** (1 / max(sum(s.size < s.frame_size for s in strata), 1))
     rate = lower = upper = 0.0
@@ -73,4 +76,35 @@ def error_rate(appraisal: Appraisal) -> ErrorRate:
         upper=min(upper, 1.0),
         confidence=appraisal.confidence,
         method=method,
+    )
+
+
+def _share_of_dollars(appraisal: Appraisal, terms: DollarTerms) -> ErrorRate:
+    """Draws are made with replacement, which is sampling from a frame too large to matter."""
+    draws, wrong = len(terms.taints), sum(taint != 0 for taint in terms.taints)
+    shares = [0.0] * 3
+    if draws:
+        ends = attribute_interval(
+            wrong, draws, frame_size=MAX_FRAME, confidence=appraisal.confidence
+        )
+        shares = [wrong / draws, *(end / MAX_FRAME for end in ends)]
+    rate, lower, upper = (
+        min(
+            (terms.take_all_paid_in_error + terms.drawn_total * share)
+            / (appraisal.frame_total or 1),
+            1.0,
+        )
+        for share in shares
+    )
+    return ErrorRate(
+        errors=appraisal.claims_in_error,
+        size=appraisal.size,
+        frame_size=appraisal.frame_size,
+        units="claims",
+        rate=rate,
+        lower=lower,
+        upper=upper,
+        confidence=appraisal.confidence,
+        method="The rate is the share of dollars that were paid on claims with an error, not a "
+        "share of claims. Its limits are exact binomial limits on the draws.",
     )

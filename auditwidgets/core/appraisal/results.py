@@ -1,9 +1,11 @@
 """What an appraisal reports."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass
 
 from auditwidgets.core.bounds import BOUNDS
+from auditwidgets.core.bounds.dollar_units import DollarTerms
 from auditwidgets.core.bounds.model import ModelTerms
 from auditwidgets.core.frame import Estimator
 from auditwidgets.core.summary import Step, Summary, counted, money, percent, to_the_cent
@@ -46,7 +48,9 @@ class Appraisal(Summary):
     estimate, standard_error : float
         The estimated overpayment and its standard error.
     lower_bound : float
-        The one-sided lower bound, by the method `bound`.
+        The one-sided lower bound, by the method `bound`. It is never above the total paid.
+    formula_bound : float
+        The same, before it was held to the total paid.
     lower, upper : float
         The two-sided limits, by the same method.
     precision : float
@@ -82,6 +86,13 @@ class Appraisal(Summary):
     unseen_rate: float | None = None
     cautions: tuple[str, ...] = ()
     steps: tuple[Step, ...] = ()
+    formula_bound: float | None = None
+    dollar_terms: DollarTerms | None = None
+
+    @property
+    def capped_estimate(self) -> float:
+        """The estimate, or the total paid if that is less."""
+        return min(self.estimate, math.inf if self.frame_total is None else self.frame_total)
 
     @property
     def relative_precision(self) -> float | None:
@@ -116,10 +127,15 @@ class Appraisal(Summary):
         sample = f"{self.size:,} of {counted(self.frame_size, *BOUNDS[self.bound].unit)}"
         if len(self.strata) > 1:
             sample += f", in {len(self.strata)} strata"
+        method = f"{self.estimator} estimator, {BOUNDS[self.bound].name} limits"
+        if terms := self.dollar_terms:
+            draws = counted(len(terms.taints), "draw")
+            sample = f"{counted(self.size, 'claim')}: the {terms.take_all:,} largest, and {draws}"
+            method = f"dollar-unit sampling, {BOUNDS[self.bound].name} limits"
         of_estimate = "" if share is None else f" ({percent(share, 2)} of the estimate)"
         return [
             ("Sample", f"{sample}; {self.claims_in_error:,} in error"),
-            ("Method", f"{self.estimator} estimator, {BOUNDS[self.bound].name} limits"),
+            ("Method", method),
             ("Standard error", to_the_cent(self.standard_error)),
             ("Precision", f"±{money(self.precision)}{of_estimate}"),
             (f"Two-sided {level} limits", f"{money(self.lower)} to {money(self.upper)}"),

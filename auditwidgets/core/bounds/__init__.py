@@ -2,6 +2,8 @@
 
 from auditwidgets.core.bounds.bound import Bound, BoundRefused, Limits
 from auditwidgets.core.bounds.classical import Classical
+from auditwidgets.core.bounds.dollar_units import DrawnPenny, HansenHurwitz
+from auditwidgets.core.bounds.gaffke import Gaffke
 from auditwidgets.core.bounds.minimum_sum import MinimumSum
 from auditwidgets.core.bounds.model import ModelBound
 from auditwidgets.core.bounds.penny import PennyBound
@@ -10,5 +12,14 @@ __all__ = ["BOUNDS", "Bound", "BoundRefused", "Limits"]
 
 # The first bound for each kind of unit is the default for designs that draw that unit.
 BOUNDS: dict[str, Bound] = {
-    bound.key: bound for bound in (Classical(), ModelBound(), MinimumSum(), PennyBound())
+    bound.key: bound
+    for bound in (
+        Classical(),
+        ModelBound(),
+        MinimumSum(),
+        PennyBound(),
+        Gaffke(),
+        HansenHurwitz(),
+        DrawnPenny(),
+    )
 }

@@ -4,12 +4,17 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 import numpy as np
 
 from auditwidgets.core.arrays import Bools, Floats
-from auditwidgets.core.bounds.estimates import Estimates, critical_value, estimate_total
+from auditwidgets.core.bounds.estimates import (
+    Estimates,
+    critical_value,
+    estimate_steps,
+    estimate_total,
+)
 from auditwidgets.core.bounds.samples import Samples
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame import Estimator
@@ -54,6 +59,7 @@ class Bound(ABC):
     uses_standard_error: ClassVar[bool] = False
     # The proof that it holds on every fixed pattern of errors, or None if there is none.
     guarantee: ClassVar[str | None] = None
+    not_covered: ClassVar[str] = "It does not allow for underpayments."
     # How the workpaper explains the two-sided limits, and any symbols of the bound's own.
     explanation: ClassVar[str] = (
         "The two-sided lower limit is the bound at (1 + confidence) / 2; "
@@ -74,6 +80,14 @@ class Bound(ABC):
 
     def method_name(self, estimator: Estimator) -> str:
         return f"{self.name.capitalize()} bound"
+
+    def estimate_steps(self, limits: "Limits") -> Iterator[Step]:
+        """The arithmetic of the estimate and its standard error, for the batch's first audit."""
+        return estimate_steps(limits.strata, limits.estimates, limits.estimator)
+
+    def cautions(self, limits: "Limits") -> Iterator[str]:
+        """What a reader of the batch's first audit should know about this bound."""
+        return iter(())
 
     def steps(self, limits: "Limits") -> Iterator[Step]:
         """The arithmetic from the estimate to the lower bound, for the batch's first audit."""
@@ -127,12 +141,20 @@ class Limits:
         return self.critical(self.two_sided_level) * self.estimates.standard_error
 
     @cached_property
-    def lower_bound(self) -> Floats:
+    def formula_bound(self) -> Floats:
         return self.bound.lower_limit(self, self.confidence)
 
     @property
+    def lower_bound(self) -> Floats:
+        return self._within_paid(self.formula_bound)
+
+    def _within_paid(self, limit: Floats) -> Floats:
+        """No more can be owed than was paid. A total that is not known is NaN, and is ignored."""
+        return cast(Floats, np.fmin(limit, sum(stratum.total for stratum in self.strata)))
+
+    @property
     def lower(self) -> Floats:
-        return self.bound.lower_limit(self, self.two_sided_level)
+        return self._within_paid(self.bound.lower_limit(self, self.two_sided_level))
 
     @property
     def upper(self) -> Floats:
@@ -146,4 +168,4 @@ class Limits:
         return Step(label, "z, the normal quantile", f"NORM.S.INV({digits(level)})", value)
 
     def bound_step(self, formula: str, numbers: str) -> Step:
-        return Step("One-sided lower bound", formula, numbers, to_the_cent(self.lower_bound[0]))
+        return Step("One-sided lower bound", formula, numbers, to_the_cent(self.formula_bound[0]))

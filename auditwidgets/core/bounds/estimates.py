@@ -1,7 +1,7 @@
 """The expansion and ratio estimators, with the conventions of RAT-STATS."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import cast
 
 import numpy as np
@@ -10,6 +10,7 @@ from scipy.special import ndtri, stdtrit
 from auditwidgets.core.arrays import ROUNDING, Bools, Floats, added, divided, row_squares
 from auditwidgets.core.bounds.samples import Samples
 from auditwidgets.core.frame import Estimator
+from auditwidgets.core.summary import Step, digits, to_the_cent
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +76,10 @@ def _fit(stratum: Samples, estimator: Estimator) -> tuple[Floats, Floats]:
     else:
         ratio = divided(stratum.error_sum, stratum.paid_sum)
         estimate, residuals = stratum.total * ratio, stratum.errors - ratio[:, None] * stratum.paid
+        # Reviewed claims that were all paid zero give no ratio, so they are expanded instead.
+        unpaid = stratum.paid_sum == 0
+        estimate[unpaid] = stratum.claims * mean[unpaid]
+        residuals[unpaid] -= mean[unpaid, None]
     spread = np.sqrt(row_squares(residuals) / max(stratum.size - 1, 1))
     spread[spread <= ROUNDING * np.abs(mean)] = 0.0
     return stratum.error_sum if stratum.is_census else estimate, spread
@@ -97,3 +102,41 @@ def _unseen_spread(stratum: Samples, rows: Bools, share: float, estimator: Estim
     explained = swings.mean(axis=1) ** 2 if estimator == "expansion" else squares
     rate = np.minimum(share, divided(squares, 2 * explained))
     return cast(Floats, np.sqrt(rate * squares - rate**2 * explained))
+
+
+def estimate_steps(
+    strata: Sequence[Samples], estimates: Estimates, estimator: Estimator
+) -> Iterator[Step]:
+    several = len(strata) > 1
+    error = estimates.standard_error[0]
+    for stratum, fitted in zip(strata, estimates.strata, strict=True):
+        for step in _stratum_steps(stratum, fitted, estimator):
+            label = f"Stratum {stratum.label}: {step.label.lower()}"
+            yield replace(step, label=label) if several else step
+    if several:
+        numbers = " + ".join(digits(part.estimate[0]) for part in estimates.strata)
+        total = to_the_cent(estimates.estimate[0])
+        yield Step("Estimate", "Y = the sum over strata", numbers, total)
+        numbers = " + ".join(f"{digits(part.standard_error[0])}²" for part in estimates.strata)
+        yield Step("Standard error", "SE = √(ΣSE²)", f"√({numbers})", to_the_cent(error))
+
+
+def _stratum_steps(
+    stratum: Samples, fitted: StratumEstimates, estimator: Estimator
+) -> Iterator[Step]:
+    claims, size, errors = stratum.claims, stratum.size, digits(stratum.error_sum[0])
+    estimate = to_the_cent(fitted.estimate[0])
+    if stratum.is_census:
+        yield Step("Estimate", "Y = Σy, as every claim was reviewed", errors, estimate)
+        return
+    if estimator == "ratio" and stratum.paid_sum[0]:
+        numbers = f"{digits(stratum.total)} × {errors} / {digits(stratum.paid_sum[0])}"
+        yield Step("Estimate", "Y = X × Σy / Σx", numbers, estimate)
+    else:
+        yield Step("Estimate", "Y = N × Σy / n", f"{claims:,} × {errors} / {size:,}", estimate)
+    yield Step(
+        "Standard error",
+        "SE = N × s × √((1 − n/N) / n)",
+        f"{claims:,} × {digits(fitted.spread[0])} × √((1 − {size:,}/{claims:,}) / {size:,})",
+        to_the_cent(fitted.standard_error[0]),
+    )

@@ -2,8 +2,11 @@
 
 from auditwidgets.core.designs.claims import ClaimSampling
 from auditwidgets.core.designs.design import Design
+from auditwidgets.core.designs.dollar_unit import DollarUnitSampling
 from auditwidgets.core.designs.penny import PennySampling
 
 __all__ = ["DESIGNS", "Design"]
 
-DESIGNS: dict[str, Design] = {design.key: design for design in (ClaimSampling(), PennySampling())}
+DESIGNS: dict[str, Design] = {
+    design.key: design for design in (ClaimSampling(), PennySampling(), DollarUnitSampling())
+}

@@ -1,6 +1,7 @@
 """Simple random sampling of claims, in one stratum or several."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -10,12 +11,14 @@ from auditwidgets.core.bounds.samples import Samples
 from auditwidgets.core.designs.batches import Batch, StratumClaims, batch_rows, distinct_draws
 from auditwidgets.core.designs.design import Design, Hits, RandomNumbers, distinct
 from auditwidgets.core.designs.steps import PlanFigures, simple_steps, stratified_steps
-from auditwidgets.core.designs.unreviewed import Unreviewed
+from auditwidgets.core.designs.unreviewed import unreviewed_claims
+from auditwidgets.core.frame.by_amount import category_spans
 from auditwidgets.core.models import ErrorModel
-from auditwidgets.core.requests import Request, Sizing
+from auditwidgets.core.requests import Layout, Request, Sizing
+from auditwidgets.core.strata.categories import category_sizing, with_allocation
 from auditwidgets.core.strata.partition import Partition
 from auditwidgets.core.strata.search.planner import stratified_sizing
-from auditwidgets.core.strata.sizing import simple_sizing
+from auditwidgets.core.strata.sizing import SMALLEST_SAMPLE, simple_sizing
 from auditwidgets.core.summary import Step, digits
 
 _VARIANCES = {
@@ -31,10 +34,22 @@ class ClaimSampling(Design):
     equal_chances = True
 
     def size(self, request: Request) -> Sizing:
+        if request.target.kind == "allocation":
+            # The strata are formed as for any sample of that size, and then given their sizes.
+            size = min(
+                max(sum(request.target.value), _most_strata(request) * SMALLEST_SAMPLE),
+                request.claims.size,
+            )
+            loose = replace(
+                request.of_size(size), min_per_stratum=SMALLEST_SAMPLE, min_size=SMALLEST_SAMPLE
+            )
+            return with_allocation(request, self.size(loose))
+        if request.by is not None:
+            return category_sizing(request)
         return simple_sizing(request) if request.stratify == 1 else stratified_sizing(request)
 
     def select(
-        self, numbers: RandomNumbers, amounts: Floats, size: int, spares: int
+        self, numbers: RandomNumbers, amounts: Floats, size: int, spares: int, layout: Layout
     ) -> tuple[Hits, int]:
         drawn = distinct(numbers(len(amounts)), len(amounts))
         return {position: [] for position in islice(drawn, size + spares)}, size
@@ -44,12 +59,17 @@ class ClaimSampling(Design):
         return distinct_draws(rng, len(members), size, rows)
 
     def simulate(
-        self, partition: Partition, truth: ErrorModel, runs: int, rng: np.random.Generator
+        self,
+        partition: Partition,
+        layout: Layout,
+        truth: ErrorModel,
+        runs: int,
+        rng: np.random.Generator,
     ) -> Iterator[Batch]:
         claims, moments, strata = partition.claims, truth.moments(partition.claims), []
         for members, stratum in zip(partition.members(), partition.strata, strict=True):
             size = min(stratum.size, stratum.claims)
-            rest = Unreviewed(claims, truth, moments, members, size)
+            rest = unreviewed_claims(claims, truth, moments, members, size)
             strata.append((StratumClaims(members, claims.amounts[members]), size, rest))
         for rows in batch_rows(runs, sum(size + rest.drawn for _, size, rest in strata)):
             samples, totals = [], []
@@ -65,13 +85,24 @@ class ClaimSampling(Design):
     def describe(self, plan: PlanFigures) -> str:
         if len(plan.strata) == 1:
             return "A simple random sample of claims, without replacement."
-        quality = "proved optimal" if plan.proved_optimal else "the best found"
-        searched = isinstance(plan.options["strata"], int)
-        return (
-            f"A simple random sample, without replacement, from each of {len(plan.strata)} strata "
-            "of amount paid. The breakpoints "
-            + (f"and allocation are {quality}." if searched else "were given.")
+        by, strata = plan.options.get("by"), plan.options.get("strata")
+        kinds = [f"the column {by!r}"] * bool(by) + ["amount paid"] * bool(strata)
+        searched = ["breakpoints"] * isinstance(strata, int) + ["allocation"] * (
+            "allocation" not in plan.options
         )
+        given = [
+            part for part in ["breakpoints"] * bool(strata) + ["allocation"] if part not in searched
+        ]
+        quality = "proved optimal" if plan.proved_optimal else "the best found"
+        sentences = [
+            f"A simple random sample, without replacement, from each of {len(plan.strata)} strata "
+            f"of {' and '.join(kinds)}."
+        ]
+        for parts, words in ((given, "as given"), (searched, quality)):
+            if parts:
+                verb = "is" if parts == ["allocation"] else "are"
+                sentences.append(f"The {' and '.join(parts)} {verb} {words}.")
+        return " ".join(sentences)
 
     def steps(self, plan: PlanFigures, z: float) -> Iterator[Step]:
         variance = "σ² = " + _VARIANCES[plan.estimator, plan.options.get("method", "roberts")]
@@ -81,3 +112,8 @@ class ClaimSampling(Design):
         else:
             yield Step("Expected variance", f"{variance}, within each stratum", "", "")
             yield from stratified_steps(plan)
+
+
+def _most_strata(request: Request) -> int:
+    each = request.stratify if isinstance(request.stratify, int) else len(request.stratify) + 1
+    return each * len(category_spans(request.claims, request.by))

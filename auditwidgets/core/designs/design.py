@@ -1,20 +1,23 @@
 """What every design provides. Planning, drawing, simulation and the workpaper ask it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
-from typing import ClassVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, ClassVar
 
 import numpy as np
+from scipy.special import ndtri
 
 from auditwidgets.core.arrays import Floats
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.bounds.bound import CLAIMS
+from auditwidgets.core.bounds.samples import Samples
 from auditwidgets.core.checks import AuditError, check_choice
 from auditwidgets.core.designs.batches import Batch
 from auditwidgets.core.designs.steps import PlanFigures
 from auditwidgets.core.frame import Estimator, Population
 from auditwidgets.core.models import ErrorModel
-from auditwidgets.core.requests import Request, Sizing
+from auditwidgets.core.models.variance import WeightedVariance
+from auditwidgets.core.requests import Layout, Request, Sizing
 from auditwidgets.core.strata.partition import Partition
 from auditwidgets.core.summary import Step
 
@@ -30,6 +33,9 @@ class Design(ABC):
     unit: ClassVar[tuple[str, str]] = CLAIMS
     # Whether the claims of a stratum have equal chances. Strata and estimators need that.
     equal_chances: ClassVar[bool] = False
+    draws_spares: ClassVar[bool] = True
+    # Whether a plan may set `underpayment_cap`.
+    takes_cap: ClassVar[bool] = False
 
     @property
     def bounds(self) -> tuple[str, ...]:
@@ -62,8 +68,35 @@ class Design(ABC):
         """The start of the plan's sentence. `frame` is such as "2,007 claims"."""
         return f"Review {sizing.size:,} of {frame}"
 
+    def facts(self, sizing: Sizing) -> list[tuple[str, str]]:
+        """Labelled lines of its own, for the plan's summary."""
+        return []
+
+    def variances(self, partition: Partition, request: Request, sizing: Sizing) -> list[float]:
+        """Each stratum's variance at the worst rates, as `steps` will need it."""
+        return [
+            WeightedVariance([group], [1.0], request.estimator, request.method).at(sizing.worst)
+            for group in partition.groups(request.model)
+        ]
+
+    def expected_bound(self, request: Request, sizing: Sizing) -> float:
+        """The lower bound to expect at the worst rates, by the normal approximation."""
+        shortfall = float(ndtri(request.confidence)) * sizing.standard_error
+        return max(sizing.worst.expected_total(request.claims) - shortfall, 0.0)
+
     def method_name(self, estimator: Estimator) -> str:
         return f"{estimator.title()} estimator"
+
+    def reviewed(
+        self,
+        paid: Floats,
+        errors: Floats,
+        pennies: Sequence[Sequence[int]],
+        frame_total: float,
+        **options: Any,
+    ) -> Samples:
+        """A real audit's findings as a batch of one, for a design that draws pennies."""
+        raise AuditError(f"design={self.key!r} draws claims, not pennies. Use appraise.")
 
     @abstractmethod
     def size(self, request: Request) -> Sizing:
@@ -71,13 +104,18 @@ class Design(ABC):
 
     @abstractmethod
     def select(
-        self, numbers: RandomNumbers, amounts: Floats, size: int, spares: int
+        self, numbers: RandomNumbers, amounts: Floats, size: int, spares: int, layout: Layout
     ) -> tuple[Hits, int]:
         """Draw from one stratum. Returns the claims hit, and how many of them are not spares."""
 
     @abstractmethod
     def simulate(
-        self, partition: Partition, truth: ErrorModel, runs: int, rng: np.random.Generator
+        self,
+        partition: Partition,
+        layout: Layout,
+        truth: ErrorModel,
+        runs: int,
+        rng: np.random.Generator,
     ) -> Iterator[Batch]:
         """Batches of simulated audits, `runs` in all."""
 

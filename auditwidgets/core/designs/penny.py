@@ -1,23 +1,25 @@
 """Penny sampling: pennies drawn at random from all that were paid."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from auditwidgets.core.arrays import Floats, Ints, to_cents
 from auditwidgets.core.bounds.penny import penny_samples
+from auditwidgets.core.bounds.samples import Samples
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.designs.batches import Batch, batch_rows, distinct_draws, reviewed_once
 from auditwidgets.core.designs.design import Design, Hits, RandomNumbers, distinct
 from auditwidgets.core.designs.steps import PlanFigures, simple_steps
-from auditwidgets.core.designs.unreviewed import Unreviewed
+from auditwidgets.core.designs.unreviewed import unreviewed_claims
 from auditwidgets.core.frame import Estimator, Group, Population
 from auditwidgets.core.frame.by_amount import amount_order
 from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.models.variance import sampling_weight
-from auditwidgets.core.requests import Request, Sizing, Stratum
+from auditwidgets.core.requests import Layout, Request, Sizing, Stratum
 from auditwidgets.core.strata.partition import Partition
 from auditwidgets.core.summary import Step, counted, digits
 
@@ -74,7 +76,7 @@ class PennySampling(Design):
         )
 
     def select(
-        self, numbers: RandomNumbers, amounts: Floats, size: int, spares: int
+        self, numbers: RandomNumbers, amounts: Floats, size: int, spares: int, layout: Layout
     ) -> tuple[Hits, int]:
         cents, hits = to_cents(amounts), Hits()
         pennies = locate_pennies(distinct(numbers(int(cents.sum())), int(cents.sum())), cents)
@@ -89,13 +91,18 @@ class PennySampling(Design):
         return hits, reviewed
 
     def simulate(
-        self, partition: Partition, truth: ErrorModel, runs: int, rng: np.random.Generator
+        self,
+        partition: Partition,
+        layout: Layout,
+        truth: ErrorModel,
+        runs: int,
+        rng: np.random.Generator,
     ) -> Iterator[Batch]:
         claims, members = partition.claims, amount_order(partition.claims)
         cents = to_cents(claims.sorted_amounts)
         ends = np.cumsum(cents)
         size = min(sum(stratum.size for stratum in partition.strata), int(ends[-1]))
-        rest = Unreviewed(claims, truth, truth.moments(claims), members, size)
+        rest = unreviewed_claims(claims, truth, truth.moments(claims), members, size)
         for rows in batch_rows(runs, size + rest.drawn):
             pennies = np.sort(distinct_draws(rng, int(ends[-1]), size, rows), axis=1)
             places = np.searchsorted(ends, pennies, side="right")
@@ -106,6 +113,18 @@ class PennySampling(Design):
             )
             true_total = (errors * first).sum(axis=1) + rest.draw_total(places, paid, rng, first)
             yield Batch([penny_samples(paid, errors, positions, claims.total)], true_total)
+
+    def reviewed(
+        self,
+        paid: Floats,
+        errors: Floats,
+        pennies: Sequence[Sequence[int]],
+        frame_total: float,
+        **options: Any,
+    ) -> Samples:
+        drawn = np.arange(len(paid)).repeat([len(each) for each in pennies])
+        places = np.array([[penny for each in pennies for penny in each]])
+        return penny_samples(paid[None, drawn], errors[None, drawn], places, frame_total)
 
     def describe(self, plan: PlanFigures) -> str:
         return "Pennies drawn at random, without replacement, from all that were paid."

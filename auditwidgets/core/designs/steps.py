@@ -6,14 +6,14 @@ from typing import Any
 
 from auditwidgets.core.frame import Estimator
 from auditwidgets.core.models.variance import sampling_weight
-from auditwidgets.core.requests import Stratum
+from auditwidgets.core.requests import Layout, Stratum
 from auditwidgets.core.summary import Step, digits, to_the_cent
 
 STRATUM_VARIANCE = "N² × σ² × (N − n) / (n × (N − 1))"
 
 
 @dataclass(frozen=True, kw_only=True)
-class PlanFigures:
+class PlanFigures(Layout):
     """What a workpaper needs to show how a plan was sized, without its claims.
 
     `variances` has one for each stratum. They and `share`, the part of the total paid that is
@@ -36,7 +36,7 @@ class PlanFigures:
 
 
 def simple_steps(plan: PlanFigures, units: int, variance: float, z: float) -> Iterator[Step]:
-    if "size" not in plan.options:
+    if {"margin", "relative_margin", "precision"} & set(plan.options):
         spread = (z * units) ** 2 * variance
         exact = units * spread / (plan.margin**2 * (units - 1) + spread) if spread else 0.0
         yield Step(

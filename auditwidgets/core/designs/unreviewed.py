@@ -5,6 +5,7 @@ import numpy as np
 from auditwidgets.core.arrays import Bools, Floats, Ints, divided, row_sums
 from auditwidgets.core.frame import Population
 from auditwidgets.core.models import ErrorModel
+from auditwidgets.core.models.fixed import FixedErrors
 
 # Every claim is drawn in a frame this small, and in a stratum of at most twice its sample.
 SMALL_FRAME = 300
@@ -94,3 +95,26 @@ def _matching_beta(
     varies = (size > 0) & (share > 0) & (share < 1)
     shapes = (np.where(varies, part * size, 1.0) for part in (share, 1 - share))
     return np.where(varies, most * rng.beta(next(shapes), next(shapes)), mean)
+
+
+class FixedUnreviewed:
+    """The same for fixed errors, where the total is known and nothing needs to be drawn."""
+
+    drawn = 0
+
+    def __init__(self, errors: Floats) -> None:
+        self._errors = errors
+        self._total = float(errors.sum())
+
+    def draw_total(
+        self, places: Ints, paid: Floats, rng: np.random.Generator, first: Bools | None = None
+    ) -> Floats:
+        return self._total - row_sums(self._errors[places] * (True if first is None else first))
+
+
+def unreviewed_claims(
+    claims: Population, truth: ErrorModel, moments: tuple[Floats, Floats], members: Ints, size: int
+) -> Unreviewed | FixedUnreviewed:
+    if isinstance(truth, FixedErrors):
+        return FixedUnreviewed(truth.errors[members])
+    return Unreviewed(claims, truth, moments, members, size)

@@ -14,6 +14,7 @@ from auditwidgets.core.drawing.generators import Generator
 from auditwidgets.core.drawing.seeds import Number, Seed, check_seed, seed_text
 from auditwidgets.core.frame.ordering import ORDER_NAMES, Order, fingerprint, order_used
 from auditwidgets.core.plans import Plan
+from auditwidgets.core.requests import Layout
 from auditwidgets.core.strata.partition import Partition
 from auditwidgets.core.summary import Summary, counted, to_the_cent
 
@@ -24,7 +25,8 @@ class Selection:
 
     `order` is its turn in its stratum's draw. `position` is its place among its stratum's claims,
     in the frame's order: the random number that picked it. In a penny sample, `pennies` says
-    which of its pennies were drawn.
+    which of its pennies were drawn. A dollar-unit sample has the same, but for its take-all
+    claims, which come first and have none.
     """
 
     claim_id: str
@@ -155,7 +157,7 @@ def draw(
     chosen = generators.make_seed(generator) if seed is None else check_seed(seed)
     seeds = generators.stratum_seeds(generator, chosen, len(plan.strata))
     used = order_used(plan.claims, order)
-    rows, spare_rows = select(plan.partition, plan.sampling, generator, seeds, used, spares)
+    rows, spare_rows = select(plan.partition, plan.sampling, plan, generator, seeds, used, spares)
     sample = Sample(
         plan=plan,
         rows=rows,
@@ -173,6 +175,7 @@ def draw(
 def select(
     partition: Partition,
     design: Design,
+    layout: Layout,
     generator: Generator,
     seeds: Sequence[Number],
     order: Order,
@@ -183,7 +186,7 @@ def select(
     for number, members in enumerate(partition.numbered(order), 1):
         numbers = partial(generators.random_numbers, generator, seeds[number - 1], number)
         size = partition.strata[number - 1].size
-        hits, reviewed = design.select(numbers, claims.amounts[members], size, spares)
+        hits, reviewed = design.select(numbers, claims.amounts[members], size, spares, layout)
         for turn, (position, pennies) in enumerate(hits.items(), 1):
             at = members[position - 1]
             name, paid = str(claims.ids[at]), float(claims.amounts[at])
@@ -204,7 +207,9 @@ def _notes(sample: Sample, *, seed_was_made: bool) -> Iterator[str]:
         )
     if sample.generator == "ratstats":
         yield from _ratstats_notes(sample)
-    if len(sample.spare_rows) < sample.spares * len(plan.strata):
+    if sample.spares and not plan.sampling.draws_spares:
+        yield "No spares were drawn, since replacing a claim would void the bound's guarantee."
+    elif len(sample.spare_rows) < sample.spares * len(plan.strata):
         yield (
             f"Too few claims were left for {counted(sample.spares, 'spare')}"
             f"{' in every stratum' if len(plan.strata) > 1 else ''}, "
@@ -214,7 +219,7 @@ def _notes(sample: Sample, *, seed_was_made: bool) -> Iterator[str]:
     if (pennies := sum(len(row.pennies) for row in hit)) > len(hit):
         yield (
             f"The {pennies:,} pennies fall in {counted(len(hit), 'claim')}. "
-            "A claim that was hit twice is reviewed once."
+            "A claim that was hit twice is reviewed once, and both hits count."
         )
 
 
@@ -223,6 +228,8 @@ def _ratstats_notes(sample: Sample) -> Iterator[str]:
         "RAT-STATS's generator has only 65,536 sequences, so different seeds can give one sample. "
         "Use it to re-create a draw, or where it is required."
     )
+    if sample.plan.draws:
+        yield "A number that comes up twice is kept here, where RAT-STATS's own list would skip it."
     if len(sample.seeds) > 1 and not isinstance(sample.seed, tuple):
         yield f"The seed led to a RAT-STATS seed for each stratum: {seed_text(sample.seeds)}."
     if len(set(map(generators.ratstats_stream, sample.seeds))) < len(sample.seeds):

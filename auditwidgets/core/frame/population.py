@@ -186,6 +186,26 @@ class Population(Summary):
             return fallible.view(np.int8)
         return np.add.reduceat(fallible, self._lines.starts[:-1], dtype=np.int32)
 
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The other columns that the claims carry. Claims that were read from a file have some."""
+        return ()
+
+    def categories(self, column: str) -> tuple[Ints, tuple[str, ...]]:
+        """Each claim's place among a column's values, and those values in sorted order."""
+        raise AuditError(
+            f"by={column!r} names a column, and these claims have none. "
+            "Read them from a file or a DataFrame, with read_claims."
+        )
+
+    def subset(self, index: Ints) -> "Population":
+        """The claims at these positions, with their lines but without ids."""
+        lines, counts = self._lines, self._lines.counts[index]
+        at, starts = arrays.spans(lines.starts[index], counts), np.append(0, np.cumsum(counts))
+        return Population.from_checked_lines(
+            Lines(lines.amounts[at], lines.probable_errors[at], starts), None
+        )
+
     def __len__(self) -> int:
         return self.size
 

@@ -4,7 +4,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from auditwidgets.core import checks
-from auditwidgets.core.checks import AuditError, check_choice, check_confidence, check_count
+from auditwidgets.core.checks import (
+    AuditError,
+    check_choice,
+    check_confidence,
+    check_count,
+    is_list,
+)
 from auditwidgets.core.designs import DESIGNS, Design
 from auditwidgets.core.frame import Population
 from auditwidgets.core.frame.groups import ESTIMATORS, VARIANCE_METHODS
@@ -12,6 +18,7 @@ from auditwidgets.core.frame.population import check_population
 from auditwidgets.core.models import ErrorModel, check_model
 from auditwidgets.core.progress import check_progress
 from auditwidgets.core.requests import MAX_STRATA, TARGET_KINDS, Request, Target
+from auditwidgets.core.rules import check_rule
 from auditwidgets.core.strata.sizing import SMALLEST_SAMPLE
 
 
@@ -34,6 +41,11 @@ def checked_request(given: Mapping[str, Any]) -> Request:
         design=design.key,
         bound=design.check_bound(given["bound"]),
         assurance=None if assurance is None else check_confidence(assurance, "assurance"),
+        underpayment_cap=checks.check_share("underpayment_cap", given["underpayment_cap"]),
+        by=None
+        if given["by"] is None
+        else checks.check_type("by", given["by"], str, "a column's name"),
+        rule=check_rule(given["rule"]),
     )
     _check_together(request, design)
     return request
@@ -45,34 +57,48 @@ def _check_together(request: Request, design: Design) -> None:
             f"strata={request.stratify} does not fit design={design.key!r}, which already favours "
             "large claims. Use one stratum, or sample claims (design='claims')."
         )
-    if request.target.kind != "size":
+    if (request.by is not None or request.target.kind == "allocation") and not design.equal_chances:
+        raise AuditError(
+            f"design={design.key!r} has no strata, so it takes neither by= nor allocation=. "
+            "Leave those out, or sample claims (design='claims')."
+        )
+    if request.underpayment_cap and not design.takes_cap:
+        raise AuditError(
+            f"underpayment_cap belongs to a dollar-unit sample, not to design={design.key!r}. "
+            "Leave it out, or use design='dollar_unit'."
+        )
+    kind, value = request.target.kind, request.target.value
+    if request.assurance is not None and not request.target.is_margin:
+        raise AuditError(
+            f"assurance={request.assurance:g} chooses the sample size, but {kind}={value} sets it. "
+            "Give a margin as the target, or plan without assurance."
+        )
+    if kind not in ("size", "allocation"):
         return
-    size = int(request.target.value)
+    size = sum(value) if kind == "allocation" else value
     if size < min(request.min_size, design.largest_size(request.claims)):
         raise AuditError(
             f"size={size} is below the minimum of {request.min_size}. Raise it to that."
         )
-    if request.assurance is not None:
-        raise AuditError(
-            f"assurance={request.assurance:g} chooses the sample size, but size={size} fixes it. "
-            "Give a margin as the target, or plan without assurance."
-        )
 
 
-def _check_target(
-    claims: Population, model: ErrorModel, design: Design, *values: float | None
-) -> Target:
+def _check_target(claims: Population, model: ErrorModel, design: Design, *values: Any) -> Target:
     given = {k: value for k, value in zip(TARGET_KINDS, values, strict=True) if value is not None}
     if len(given) != 1:
         raise AuditError(
-            "Give exactly one target: margin, relative_margin, precision or size. "
+            "Give exactly one target: margin, relative_margin, precision, size, review_cost or "
+            "allocation. "
             f"Got {', '.join(f'{kind}={value}' for kind, value in given.items()) or 'none'}."
         )
     ((kind, value),) = given.items()
     if kind == "size":
         units = design.largest_size(claims)
         return Target(kind, check_count(kind, value, min(SMALLEST_SAMPLE, units), units))
-    if kind != "margin":
+    if kind == "allocation":
+        if not is_list(value):
+            raise AuditError(f"allocation={value!r} is not a list. Give a size for each stratum.")
+        return Target(kind, tuple(check_count(kind, size, 1) for size in value))
+    if kind in ("relative_margin", "precision"):
         checks.check_share(kind, value)
     if kind == "precision" and model.at_lowest().expected_total(claims) == 0:
         raise AuditError(

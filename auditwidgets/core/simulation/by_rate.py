@@ -1,16 +1,17 @@
 """`coverage_by_rate`: every method's lower bound, at one sample size, across error rates."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from auditwidgets.core.bounds import BOUNDS, Limits
-from auditwidgets.core.checks import check_numbers, check_share
+from auditwidgets.core.checks import AuditError, check_numbers, check_share
 from auditwidgets.core.designs import DESIGNS
 from auditwidgets.core.frame import Estimator
 from auditwidgets.core.models import ErrorModel
-from auditwidgets.core.plans import Plan
+from auditwidgets.core.models.fixed import FixedErrors
+from auditwidgets.core.plans import Plan, sized
 from auditwidgets.core.progress import Progress, report
 from auditwidgets.core.simulation.simulating import check_settings
 from auditwidgets.core.simulation.tally import BoundTally
@@ -24,6 +25,7 @@ METHODS: dict[str, tuple[Estimator, str]] = {
     "Minimum sum": ("ratio", "minimum_sum"),
     "Penny": ("expansion", "penny"),
 }
+DOLLAR_UNIT_METHODS: dict[str, tuple[Estimator, str]] = {"Dollar unit": ("expansion", "gaffke")}
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,6 +58,7 @@ def coverage_by_rate(
     runs: int = 2_000,
     seed: int = 1,
     progress: Progress = None,
+    dollar_unit: bool = False,
 ) -> tuple[MethodByRate, ...]:
     """Compare the lower bounds at one sample size, as the claim error rate varies.
 
@@ -74,6 +77,8 @@ def coverage_by_rate(
         The simulation's seed. One seed always gives one result.
     progress : callable, optional
         Called with the share of the work that is done. Raise from it to cancel.
+    dollar_unit : bool
+        Add a dollar-unit sample with as many reviews. A dollar-unit plan always has it.
 
     Returns
     -------
@@ -89,15 +94,24 @@ def coverage_by_rate(
     """
     truth, runs, seed = check_settings(plan, truth, runs, seed, progress)
     rates = tuple(check_share("rates", rate) for rate in check_numbers("rates", rates))
+    if isinstance(truth, FixedErrors):
+        raise AuditError("truth has fixed errors, whose rate cannot vary. Give an error model.")
+    methods, designs = dict(METHODS), dict.fromkeys([DESIGNS["claims"], DESIGNS["penny"]], plan)
+    if dollar_unit or plan.sampling.takes_cap:
+        request = replace(plan.of_size(min(plan.size, plan.claims.size)), design="dollar_unit")
+        designs[DESIGNS[request.design]] = sized(request)
+        methods |= DOLLAR_UNIT_METHODS
     others = [sum(span) / 2 for span in truth.ranges[1:]]
-    tallies = {name: [BoundTally() for _ in rates] for name in METHODS}
-    done, designs = 0, (DESIGNS["claims"], DESIGNS["penny"])
+    tallies = {name: [BoundTally() for _ in rates] for name in methods}
+    done = 0
     for position, rate in enumerate(rates):
-        for design in designs:
+        for design, layout in designs.items():
             rng = np.random.default_rng(seed)
-            for batch in design.simulate(plan.partition, truth.at(rate, *others), runs, rng):
+            for batch in design.simulate(
+                plan.partition, layout, truth.at(rate, *others), runs, rng
+            ):
                 report(progress, done / (len(designs) * runs * len(rates)))
-                for name, (estimator, bound) in METHODS.items():
+                for name, (estimator, bound) in methods.items():
                     if bound in design.bounds:
                         limits = Limits(batch.strata, estimator, BOUNDS[bound], plan.confidence)
                         tallies[name][position].add(limits.lower_bound, batch.true_total)
@@ -106,7 +120,7 @@ def coverage_by_rate(
     return tuple(
         MethodByRate(
             name,
-            *METHODS[name],
+            *methods[name],
             rates,
             tuple(tally.holds.value for tally in row),
             tuple(tally.recovery.value for tally in row),

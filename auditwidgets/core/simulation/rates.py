@@ -18,8 +18,10 @@ FEWER_CLAIM_RATES = (0.1, 0.5, 0.9)
 
 def rates_to_check(plan: Plan, truth: ErrorModel) -> list[ErrorModel]:
     """The ends of each range, some rates between, and the rates that the plan was sized for."""
+    if truth.is_known:
+        return [truth.at_lowest() if truth.rate_names else truth]
     truths = list(spread_across(truth))
-    if truth == plan.model and not truth.is_known:
+    if truth == plan.model:
         points = np.array([known.rates for known in truths])
         sized_for = np.clip(plan.worst.rates, points.min(axis=0), points.max(axis=0))
         if np.abs(points - sized_for).max(axis=1).min() > 1e-6:

@@ -4,11 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from auditwidgets.core.arrays import Floats
-from auditwidgets.core.bounds import BOUNDS, Limits
+from auditwidgets.core.bounds import BOUNDS, BoundRefused, Limits
 from auditwidgets.core.checks import check_count, check_type
-from auditwidgets.core.models import ErrorModel, check_model
+from auditwidgets.core.models import ErrorModel
+from auditwidgets.core.models.fixed import FixedErrors, check_truth
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress, check_progress, part_of, report
 from auditwidgets.core.simulation.rates import rates_to_check
@@ -32,7 +34,7 @@ def simulate(
     *,
     runs: int = 10_000,
     seed: int = 1,
-    truth: ErrorModel | None = None,
+    truth: ErrorModel | ArrayLike | None = None,
     bound: str | None = None,
     progress: Progress = None,
 ) -> Simulation:
@@ -46,9 +48,10 @@ def simulate(
         How many audits to simulate at each error rate.
     seed : int
         The simulation's seed. One seed always gives one result.
-    truth : ErrorModel, optional
+    truth : ErrorModel or array_like, optional
         How errors really arise; by default, as the plan assumes. Each audit has fresh errors,
-        and a range of rates is checked at several rates.
+        and a range of rates is checked at several rates. An array gives each claim's fixed
+        error, in the order of `claims.amounts`, so that only the sample is random.
     bound : str, optional
         The lower bound, if not the plan's.
     progress : callable, optional
@@ -70,6 +73,15 @@ def simulate(
     """
     truth, runs, seed = check_settings(plan, truth, runs, seed, progress)
     bound = plan.sampling.check_bound(plan.bound if bound is None else bound)
+    if (
+        isinstance(truth, FixedErrors)
+        and truth.errors.min() < 0
+        and not BOUNDS[bound].nets_underpayments
+    ):
+        raise BoundRefused(
+            f"truth has underpayments, which the {BOUNDS[bound].name} bound cannot net. "
+            "Count them as zero, or use another bound."
+        )
     truths = rates_to_check(plan, truth)
     share = 1 / len(truths)
     parts = [
@@ -81,12 +93,12 @@ def simulate(
 
 
 def check_settings(
-    plan: Plan, truth: ErrorModel | None, runs: int, seed: int, progress: Progress
+    plan: Plan, truth: ErrorModel | ArrayLike | None, runs: int, seed: int, progress: Progress
 ) -> tuple[ErrorModel, int, int]:
     check_progress(progress)
     check_type("plan", plan, Plan, "a Plan, such as plan() returns")
     return (
-        plan.model if truth is None else check_model(truth, "truth"),
+        plan.model if truth is None else check_truth(truth, plan.claims),
         check_count("runs", runs, 1, MAX_RUNS),
         check_count("seed", seed, 0),
     )
@@ -97,7 +109,9 @@ def appraised(
 ) -> Iterator[tuple[Limits, Floats]]:
     """Batches of audits as `appraise` would see them, with their true totals."""
     done, method = 0, BOUNDS[bound]
-    for batch in plan.sampling.simulate(plan.partition, known, runs, np.random.default_rng(seed)):
+    for batch in plan.sampling.simulate(
+        plan.partition, plan, known, runs, np.random.default_rng(seed)
+    ):
         report(progress, done / runs)
         yield Limits(batch.strata, plan.estimator, method, plan.confidence), batch.true_total
         done += len(batch.true_total)

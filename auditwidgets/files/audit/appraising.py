@@ -201,7 +201,8 @@ def _departures(audit: Audit) -> Iterator[str]:
         return
     used = result.estimator if audit.findings.sampling.equal_chances else None
     yield from rule.departures(result.size, result.frame_size, used, result.confidence)
-    if audit.findings.underpayment_count and audit.underpayments != rule.underpayments:
+    underpaid = audit.findings.underpayment_count
+    if underpaid and rule.underpayments and audit.underpayments != rule.underpayments:
         yield rule.asks_for(f"underpayments to be {UNDERPAYMENT_NAMES[rule.underpayments]}")
     if audit.findings.missing_count and rule.missing and audit.missing != rule.missing:
         yield rule.asks_for(f"missing records to be {MISSING_NAMES[rule.missing]}")

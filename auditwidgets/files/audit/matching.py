@@ -10,6 +10,7 @@ from auditwidgets.core.drawing import Selection
 from auditwidgets.core.drawing.samples import select
 from auditwidgets.core.drawing.seeds import check_one_seed
 from auditwidgets.core.frame.population import Population, check_population
+from auditwidgets.core.requests import Layout
 from auditwidgets.core.strata.partition import Partition
 from auditwidgets.core.summary import counted, money
 from auditwidgets.files.audit.entries import Entry, refuse, refuse_unreviewed
@@ -159,7 +160,9 @@ def _verify(findings: Findings, record: Record, claims: Population) -> None:
         for group, stratum in zip(partition.groups(), plan.strata, strict=True)
     ) or [row.claim_id for row in draw.rows + draw.spare_rows] != [
         row.claim_id
-        for rows in select(partition, plan.sampling, draw.generator, seeds, draw.order, draw.spares)
+        for rows in select(
+            partition, plan.sampling, Layout(), draw.generator, seeds, draw.order, draw.spares
+        )
         for row in rows
     ]:
         raise AuditError(

@@ -72,6 +72,7 @@ class Recipe:
         asked = plan.inputs() | {
             "strata": None if plan.stratify == 1 else plan.stratify,
             "bound": None if plan.bound == plan.sampling.default_bound else plan.bound,
+            "rule": None,  # the record keeps the rule beside the plan
         }
         options: dict[str, Any] = {plan.target.kind: plan.target.value}
         for name, parameter in signature(make_plan).parameters.items():

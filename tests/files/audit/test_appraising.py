@@ -152,9 +152,7 @@ def test_missing_records_and_underpayments_must_be_chosen():
     assert (asked.value.option, asked.value.choices) == ("missing", ["error", "correct", "spare"])
     with pytest.raises(aw.NeedsChoice, match="1 underpayment"):
         appraise_findings(findings, missing="error")
-    with pytest.raises(aw.NeedsChoice) as asked:
-        appraise_findings(findings, rule="cia")
-    assert asked.value.choices == ["error", "correct"]
+    assert appraise_findings(findings, rule="cia").missing == "error"
 
 
 @pytest.mark.parametrize(
