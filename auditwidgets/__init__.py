@@ -30,7 +30,7 @@ from auditwidgets.files.audit import (
     size_from_probe,
     write_workbook,
 )
-from auditwidgets.files.claims import read_claims
+from auditwidgets.files.claims import DoubtfulReading, read_claims
 from auditwidgets.files.examples import example
 from auditwidgets.files.tables import NeedsChoice
 from auditwidgets.files.workpaper import write_workpaper
@@ -43,6 +43,7 @@ __all__ = [
     "Appraisal",
     "AuditError",
     "BoundRefused",
+    "DoubtfulReading",
     "LineItem",
     "NeedsChoice",
     "Plan",

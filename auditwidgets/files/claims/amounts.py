@@ -9,11 +9,21 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.population import MAX_TOTAL
 from auditwidgets.core.summary import counted, money
 from auditwidgets.files.claims.ledger import Disposition, Ledger
+from auditwidgets.files.claims.options import CHOICES
+from auditwidgets.files.claims.questions import Inquiry
 from auditwidgets.files.tables import Money, NeedsChoice, Table
 from auditwidgets.files.tables.choices import quoted
 from auditwidgets.files.tables.money import MARKS
+from auditwidgets.files.tables.names import words
+from auditwidgets.files.tables.texts import matches
 
-BLANK_CHOICES = ("skip", "zero")
+_NULL = r"(?i)^(?:null|\(null\)|<null>|\\N|n/?a|<na>|nan|none|nil|missing|\.)$"
+# In cents. These could be real prices, so they are doubted only far above the other amounts.
+_SMALL_FILLERS = [888_800, 888_888, 999_900, 999_999, 8_888_800, 9_999_900]
+_FILLERS = [
+    *(int(digit * length) for digit in "89" for length in range(7, 15)),
+    *(100 * int(digit * length) for digit in "89" for length in range(6, 13)),
+]
 
 
 def check_size(amounts: list[Money], name: str) -> None:
@@ -23,6 +33,72 @@ def check_size(amounts: list[Money], name: str) -> None:
             f"{quoted(name)} adds up to more than {money(MAX_TOTAL)}. "
             "Check that it holds the amounts paid, and not ids."
         )
+
+
+def read_nulls_as_blank(table: Table, name: str, column: Money) -> None:
+    if column.bad.any():
+        rows = np.flatnonzero(column.bad)
+        nulls = rows[matches(table.cells(name).take(rows), _NULL)]
+        column.blank[nulls], column.bad[nulls] = True, False
+
+
+def seem_to_be_cents(name: str, cells: list[str]) -> bool:
+    """Whole numbers that are padded with zeros, or under a name that says cents."""
+    digits = [cell.strip("+-") for cell in cells if re.search(r"\d", cell)]
+    if not digits or not all(map(str.isdigit, digits)):
+        return False
+    is_padded = any(len(cell) > 3 and cell.startswith("0") for cell in digits)
+    return is_padded or bool({"cents", "cent", "pennies", "implied", "v99"} & set(words(name)))
+
+
+def from_cents(table: Table, name: str, column: Money) -> None:
+    if (fractions := column.cents % 100 != 0).any():
+        raise AuditError(
+            f"{table.describe(name, int(fractions.argmax()))}, which is not a whole number of "
+            "cents. Read the amounts as dollars."
+        )
+    column.cents[:] //= 100
+
+
+def ask_unit(ledger: Ledger, name: str, choice: str | None, inquiry: Inquiry) -> None:
+    inquiry.ask(
+        f"{quoted(name)} has no decimal point, and its name or its leading zeros suggest cents. "
+        f"As {choice or 'dollars'}, it has {ledger.describe(ledger.kept)}.",
+        "Are the amounts cents or dollars?",
+        "amount_unit",
+        choice,
+    )
+
+
+def settle_hidden(ledger: Ledger, name: str, choice: str | None, inquiry: Inquiry) -> None:
+    hidden = np.zeros(len(ledger.cents), bool)
+    for part, rows in ledger.table.parts:
+        if len(part.hidden):
+            hidden[rows] = np.isin(part.row_numbers, part.hidden)
+    if (hidden := hidden & ledger.kept).any():
+        finding = f"The sheet hides or filters out {ledger.describe(hidden)} of {quoted(name)}."
+        inquiry.ask(finding, "Do hidden rows belong in the frame?", "hidden_rows", choice)
+        if choice == "skip":
+            ledger.dispositions[hidden] = Disposition.HIDDEN
+
+
+def settle_fillers(ledger: Ledger, name: str, choice: str | None, inquiry: Inquiry) -> None:
+    """Some systems write a run of 8s or 9s for an amount that they do not know."""
+    large = np.flatnonzero((np.abs(ledger.lines) >= min(_SMALL_FILLERS)).any(axis=0) & ledger.kept)
+    sizes = np.abs(ledger.lines[:, large])
+    sure, small = (np.isin(sizes, each).any(axis=0) for each in (_FILLERS, _SMALL_FILLERS))
+    if small.any():
+        others = ledger.kept
+        others[large[sure | small]] = False
+        small &= 10 * np.abs(ledger.cents[others]).max(initial=0) < sizes.max(axis=0)
+    if len(fillers := large[sure | small]):
+        finding = (
+            f"{quoted(name)} is all 8s or all 9s in {ledger.describe(fillers)}, as some systems "
+            "write an unknown amount."
+        )
+        inquiry.ask(finding, "Are such amounts unknown, or real?", "fillers", choice)
+        if choice == "skip":
+            ledger.dispositions[fillers] = Disposition.FILLER
 
 
 def check_cells(ledger: Ledger, columns: list[str], amounts: list[Money]) -> None:
@@ -46,7 +122,7 @@ def settle_blanks(ledger: Ledger, column: str, blank: Bools, choice: str | None)
             f"{ledger.table.describe(column, int(blank.argmax()))}. The file has {count} with no "
             "amount. Should such rows be skipped, or count as zero paid?",
             "blank_amounts",
-            BLANK_CHOICES,
+            list(CHOICES["blank_amounts"]),
         )
     if choice == "skip":
         ledger.dispositions[blank] = Disposition.NO_AMOUNT

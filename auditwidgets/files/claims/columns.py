@@ -4,12 +4,17 @@ import re
 from dataclasses import dataclass
 from numbers import Real
 
+import numpy as np
+
 from auditwidgets.core.checks import AuditError
 from auditwidgets.files.claims import vocabulary
 from auditwidgets.files.claims.families import Families
 from auditwidgets.files.tables import NeedsChoice, Table
 from auditwidgets.files.tables.choices import listed, quoted
-from auditwidgets.files.tables.money import looks_like_money
+from auditwidgets.files.tables.dates import is_date
+from auditwidgets.files.tables.delimiters import FIXED_WIDTH
+from auditwidgets.files.tables.money import looks_like_money, read_numbers
+from auditwidgets.files.tables.texts import as_cells
 
 NO_COLUMN = ""
 _SAMPLE_ROWS = 30
@@ -22,6 +27,7 @@ class Roles:
 
     `unit` is what is sampled. `claim` is the claim's number: the same column, unless the unit is
     something else, such as a patient. `claim_total` should be the sum of the lines in `amount`.
+    `units` are the columns that make up the unit. If there are several, `unit` joins their names.
     """
 
     amount: str
@@ -30,6 +36,7 @@ class Roles:
     probable_error: str
     procedure_code: str
     claim_total: str
+    units: tuple[str, ...]
 
 
 class ColumnFinder:
@@ -46,17 +53,22 @@ class ColumnFinder:
     def roles(
         self,
         amount: str | None,
-        claim_id: str | None,
+        claim_id: str | list[str] | None,
         probable_error: str | None,
         procedure_code: str | None,
     ) -> Roles:
         paid, total = self._given("amount", amount), NO_COLUMN
         if not paid:
             paid, total = self._find_amount()
-        unit = self._given("claim_id", claim_id)
-        unit = self._find_id(paid) if unit is None else unit
-        if unit == paid or len(self.families.columns(unit)) > 1:
-            raise self._ask_id(f"{quoted(unit)} cannot be the id.", paid)
+        if isinstance(claim_id, list):
+            units = tuple(claim_id)
+        else:
+            unit = self._given("claim_id", claim_id)
+            units = tuple(filter(None, [self._find_id(paid) if unit is None else unit]))
+        for unit in units:
+            if unit == paid or len(self.families.columns(unit)) > 1:
+                raise self._ask_id(f"{quoted(unit)} cannot be the id.", paid)
+        unit = " and ".join(units)
         probable = self._given("probable_error", probable_error)
         if probable is None:
             probable = self._find_beside(paid, vocabulary.PROBABLE_ERRORS)
@@ -67,7 +79,8 @@ class ColumnFinder:
             self._check_alike(option, name, paid)
         claim = self._claim_within(unit)
         # With no claims to sum over, a claim's total cannot be checked.
-        return Roles(paid, unit, claim, probable, code, total if unit or not claim else NO_COLUMN)
+        total = total if unit or not claim else NO_COLUMN
+        return Roles(paid, unit, claim, probable, code, total, units)
 
     def _given(self, option: str, name: str | None) -> str | None:
         if name is None or name == NO_COLUMN:
@@ -86,7 +99,36 @@ class ColumnFinder:
         """Whether a column such as "Paid" holds yes and no, or dates, instead of amounts."""
         cells = self._filled(name)
         is_flag = len(cells) > 3 and "1" in cells and set(cells) <= {"0", "1"}
-        return is_flag or (bool(cells) and all(map(_WHETHER_OR_WHEN.fullmatch, cells)))
+        return (
+            is_flag
+            or (bool(cells) and all(map(_WHETHER_OR_WHEN.fullmatch, cells)))
+            or self._holds_dates(name)
+        )
+
+    def _holds_dates(self, name: str) -> bool:
+        """Dates such as 20310105 look like money, and blanks among them are often zeros."""
+        cells = [cell for cell in self._filled(name) if cell.strip("0")]
+        return bool(cells) and all(re.fullmatch(r"\d{8}", cell) and is_date(cell) for cell in cells)
+
+    def other_amounts(self, amount: str) -> list[str]:
+        """The other columns of money that are named as amounts."""
+        names = {name: stem for name, stem in self._stems.items() if name != amount}
+        return [
+            name
+            for name, stem in names.items()
+            if (vocabulary.amounts({name: stem}) or vocabulary.is_any_payment(stem))
+            and self._holds_money(name)
+            and not self._holds_answers(name)
+        ]
+
+    def other_payments(self, amount: str) -> list[str]:
+        """Those of `other_amounts` that could be the main payment."""
+        stems = {name: self._stems[name] for name in self.other_amounts(amount)}
+        return [name for name, stem in stems.items() if vocabulary.may_be_main_payment(stem)]
+
+    def size(self, name: str) -> float:
+        """The dollars in a column's first rows."""
+        return float(np.nansum(read_numbers(as_cells(self._filled(name)), ".")))
 
     def named_amounts(self) -> list[str]:
         """The columns whose names make them the likeliest to hold the amount paid."""
@@ -104,6 +146,11 @@ class ColumnFinder:
             raise self._ask_amount(f"{listed(found)} could each be the amount paid.", found)
         if not found:
             return self._amount_by_content(), NO_COLUMN
+        if self._holds_dates(found[0]):
+            why = (
+                f"{quoted(found[0])} holds dates, and no other column is named as the amount paid."
+            )
+            raise self._ask_amount(why, list(filter(self._holds_money, self._stems)), found[0])
         stem = {found[0]: self._stems[found[0]]}
         if not vocabulary.best(stem, vocabulary.PAID + vocabulary.PLAIN_AMOUNTS):
             self.notes.append(
@@ -116,6 +163,7 @@ class ColumnFinder:
 
     def _amount_by_content(self) -> str:
         if len(self._stems) == 1 and self._holds_money(self.table.columns[0]):
+            self._refuse_fixed_width()
             (only,) = self._stems
             if self.table.has_header:
                 self.notes.append(f"{quoted(only)} was read as the header of a list of amounts.")
@@ -123,6 +171,7 @@ class ColumnFinder:
         ids = vocabulary.best(self._singles, vocabulary.CLAIM_NUMBERS + vocabulary.OTHER_IDS)
         numeric = [name for name in self._stems if self._holds_money(name) and name not in ids]
         if not numeric:
+            self._refuse_fixed_width()
             raise AuditError(
                 f"No column holds amounts of money. The columns are {listed(list(self._stems))}. "
                 "Check that this is the claims file."
@@ -133,8 +182,17 @@ class ColumnFinder:
         self.notes.append(f"{quoted(numeric[0])}, the one column of money, was taken as paid.")
         return numeric[0]
 
-    def _ask_amount(self, why: str, likely: list[str]) -> NeedsChoice:
-        choices = list(dict.fromkeys([*likely, *self._stems]))
+    def _refuse_fixed_width(self) -> None:
+        cells, *others = self._sample.values()
+        lengths = {len(cell) for cell in cells}
+        is_even = len(lengths) == 1 and min(lengths) >= 15
+        is_spaced = all(re.search(r"\w {2,}\w", cell) for cell in cells)
+        has_figures = all(re.search(r"\d{3}|\d\.\d", cell) for cell in cells)
+        if not others and has_figures and (is_even or is_spaced) and "$" not in cells[0]:
+            raise AuditError(FIXED_WIDTH)
+
+    def _ask_amount(self, why: str, likely: list[str], never: str = "") -> NeedsChoice:
+        choices = [name for name in dict.fromkeys([*likely, *self._stems]) if name != never]
         return NeedsChoice(f"{why} Which column holds it?", "amount", choices)
 
     def _find_id(self, amount: str) -> str:
@@ -164,7 +222,7 @@ class ColumnFinder:
         )
 
     def _claim_within(self, unit: str) -> str:
-        if vocabulary.best({unit: unit}, vocabulary.CLAIM_NUMBERS):
+        if unit in self._singles and vocabulary.may_number_claims(unit):
             return unit
         found = vocabulary.best(self._singles, vocabulary.CLAIM_NUMBERS)
         return found[0] if found else unit

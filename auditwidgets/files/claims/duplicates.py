@@ -1,11 +1,14 @@
 """Rows that are exact copies of an earlier row."""
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from auditwidgets.core.arrays import Bools
-from auditwidgets.files.claims.groups import Groups, group, pairs
+from auditwidgets.files.claims.groups import Groups, group
 from auditwidgets.files.claims.ledger import Ledger
 from auditwidgets.files.tables.subsets import Subset
+from auditwidgets.files.tables.texts import flags
 
 
 def find_copies(ledger: Ledger, rows: Subset, claims: Groups | None) -> Bools:
@@ -14,9 +17,10 @@ def find_copies(ledger: Ledger, rows: Subset, claims: Groups | None) -> Bools:
         return np.zeros(len(rows), bool)
     # Only rows with the same claim and amount need to be compared in full.
     cents = rows.pick(ledger.cents)
-    alike = pairs(np.zeros(len(rows), np.int32) if claims is None else claims.of, cents)
-    copies: Bools = (alike.sizes() > 1)[alike.of]
+    keys = cents if claims is None else claims.of.astype(np.int64) << 32 ^ cents
+    ordered = np.sort(keys)
+    copies = flags(pc.is_in(pa.array(keys), pa.array(ordered[1:][ordered[1:] == ordered[:-1]])))
     suspects = np.flatnonzero(copies)
-    same, _ = group(ledger.table.grid.whole_rows(ledger.table.positions[rows[suspects]]))
+    same, _ = group(ledger.table.whole_rows(rows[suspects]))
     copies[suspects[same.first_rows()]] = False
     return copies

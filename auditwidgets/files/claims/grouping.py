@@ -8,12 +8,13 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
 from auditwidgets.files.claims.columns import Roles
 from auditwidgets.files.claims.duplicates import find_copies
-from auditwidgets.files.claims.groups import Groups, group, pairs
-from auditwidgets.files.claims.ids import group_ids
+from auditwidgets.files.claims.groups import Groups, group_by
+from auditwidgets.files.claims.ids import Ids, group_ids
 from auditwidgets.files.claims.ledger import Disposition, Ledger
+from auditwidgets.files.claims.questions import Inquiry
 from auditwidgets.files.claims.repeats import Repeats
 from auditwidgets.files.tables import Money, NeedsChoice
-from auditwidgets.files.tables.choices import quoted
+from auditwidgets.files.tables.choices import listed, quoted
 from auditwidgets.files.tables.subsets import Subset
 from auditwidgets.files.tables.texts import Cells
 
@@ -29,14 +30,14 @@ class Grouping:
 
 
 def group_rows(
-    ledger: Ledger, roles: Roles, ids: dict[str, Cells], amount_is: str | None
+    ledger: Ledger, roles: Roles, ids: dict[str, Ids], amount_is: str | None
 ) -> Grouping:
     rows = Subset(ledger.kept)
     if not len(rows):
         raise AuditError(f"{quoted(roles.amount)} holds no claim's amount. Choose another column.")
     if not roles.unit:
         if roles.claim and amount_is != "line":
-            _refuse_split_repeats(ledger, roles, rows, group(rows.pick_cells(ids[roles.claim]))[0])
+            _refuse_split_repeats(ledger, roles, rows, ids[roles.claim].among(rows)[0])
         each = Groups(np.arange(len(rows), dtype=np.int32), len(rows))
         return Grouping(rows, each, each, None)
     units, names = group_ids(ledger, roles.unit, ids[roles.unit], rows)
@@ -44,12 +45,12 @@ def group_rows(
         return Grouping(rows, units, units, names)
     numbers, _ = group_ids(ledger, roles.claim, ids[roles.claim], rows)
     # Group by both columns, since some systems number each patient's claims from 1.
-    claims = pairs(units.of, numbers.of)
-    if claims.count > numbers.count and amount_is != "line":
+    claims = group_by(units.of, numbers.of)
+    if claims.count > numbers.count and amount_is != "line" and roles.claim not in roles.units:
         _refuse_split_repeats(ledger, roles, rows, numbers)
     ledger.notes.append(
-        f"The sampling unit is {quoted(roles.unit)}. Repeated amounts, reversals and unpaid claims "
-        f"were settled within each {quoted(roles.claim)} first."
+        f"The sampling unit is {listed(roles.units)}. Repeated amounts, reversals and unpaid "
+        f"claims were settled within each {quoted(roles.claim)} first."
     )
     return Grouping(rows, claims, units, names)
 
@@ -64,12 +65,22 @@ def _refuse_split_repeats(ledger: Ledger, roles: Roles, rows: Subset, claims: Gr
         )
 
 
-def settle_repeats(ledger: Ledger, roles: Roles, grouping: Grouping, amount_is: str | None) -> str:
+def settle_repeats(
+    ledger: Ledger,
+    roles: Roles,
+    grouping: Grouping,
+    amount_is: str | None,
+    claim_type: str,
+    inquiry: Inquiry,
+) -> str:
     """Set aside repeats of a claim's amount, flag copied rows, and return `amount_is`."""
     rows = grouping.rows
     copies = find_copies(ledger, rows, grouping.claims if roles.unit else None)
     repeats = Repeats(ledger, rows, grouping.claims, roles.amount)
-    amount_is = amount_is or ("line" if len(ledger.lines) > 1 else repeats.infer_meaning(copies))
+    if amount_is is None:
+        is_wide = len(ledger.lines) > 1
+        amount_is = "line" if is_wide else repeats.infer_by_type(copies, claim_type, inquiry)
+    ledger.has_equal_lines = bool(repeats.equal.any())
     repeated = repeats.repeated_rows(amount_is)
     ledger.dispositions[rows[repeated]] = Disposition.REPEAT
     repeats.note(amount_is, repeated)

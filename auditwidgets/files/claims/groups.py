@@ -22,10 +22,30 @@ class Groups:
     def first_rows(self) -> Indices:
         return np.flatnonzero(np.diff(np.maximum.accumulate(self.of), prepend=np.int32(-1)))
 
-    def sum(self, values: Ints) -> Ints:
+    def sum(self, values: Indices | Bools) -> Ints:
         sums = np.zeros(self.count, np.int64)
-        np.add.at(sums, self.of, values)
+        np.add.at(sums, self.of, values.astype(np.int64, copy=False))
         return sums
+
+    def max(self, values: Indices) -> Ints:
+        highest = np.full(self.count, np.iinfo(np.int64).min)
+        np.maximum.at(highest, self.of, values.astype(np.int64, copy=False))
+        return highest
+
+    def spread_sum(self, values: Indices | Bools) -> Ints:
+        """For each row, its group's sum."""
+        return self.sum(values)[self.of]
+
+    def spread_max(self, values: Indices) -> Ints:
+        """For each row, its group's largest value."""
+        return self.max(values)[self.of]
+
+    def places(self, order: Indices) -> Ints:
+        """Each row's place in its group, from 0, when the group is sorted by `order`."""
+        rows, sizes = np.lexsort((order, self.of)), self.sizes()
+        places = np.empty(len(rows), np.int64)
+        places[rows] = np.arange(len(rows)) - (sizes.cumsum() - sizes).repeat(sizes)
+        return places
 
     def any(self, marked: Bools) -> Bools:
         found = np.zeros(self.count, bool)
@@ -43,7 +63,17 @@ def group(keys: Cells) -> tuple[Groups, Cells]:
     return Groups(numbers, len(distinct)), distinct
 
 
-def pairs(first: Indices, second: Indices) -> Groups:
-    """Group by a group number and any other whole number at once."""
-    numbers, distinct = encode(pa.array(second))
-    return group(pa.array(first.astype(np.int64) * len(distinct) + numbers))[0]
+def group_by(*columns: Indices | Bools) -> Groups:
+    """Group by several columns of whole numbers at once."""
+    keys, count = np.zeros(len(columns[0]), np.int64), 1
+    for column in columns:
+        low, high = int(column.min(initial=0)), int(column.max(initial=0))
+        # Columns are packed into one number, and renumbered first if that would overflow.
+        if high - low >= 2**31:
+            column, low, high = group(pa.array(column))[0].of, 0, len(column)
+        if count * (high - low + 1) >= 2**62:
+            keys, count = group(pa.array(keys))[0].of.astype(np.int64), len(keys)
+        keys *= high - low + 1
+        keys += column.astype(np.int64, copy=False) - low
+        count *= high - low + 1
+    return group(pa.array(keys))[0]

@@ -1,11 +1,16 @@
 """Ids that are missing, or that a spreadsheet has destroyed."""
 
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
-from auditwidgets.core.arrays import Bools
+from auditwidgets.core.arrays import Bools, Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.files.claims.groups import Groups, group
 from auditwidgets.files.claims.ledger import Ledger
+from auditwidgets.files.tables.choices import quoted
 from auditwidgets.files.tables.subsets import Subset
 from auditwidgets.files.tables.texts import Cells, as_cells, flags, is_empty, matches
 
@@ -17,18 +22,55 @@ _PLACEHOLDERS = ["NULL", "null", "NA", "N/A", "n/a", "nan", "NaN", "None", "UNKN
 _CURE = "Export the file again with this column as text, and do not save it from a spreadsheet."
 
 
-def group_ids(ledger: Ledger, column: str, ids: Cells, rows: Subset) -> tuple[Groups, Cells]:
+@dataclass(frozen=True, eq=False)
+class Ids:
+    """A column of ids: the group of every row of the table, and each group's text."""
+
+    groups: Groups
+    texts: Cells
+
+    def following(self, followers: Ints, leaders: Ints) -> "Ids":
+        """The same, but with each of `followers` given the id of its leader."""
+        if not len(followers):
+            return self
+        numbers = self.groups.of.copy()
+        numbers[followers] = numbers[leaders]
+        groups, old = group(pa.array(numbers))
+        return Ids(groups, self.texts.take(old))
+
+    def among(self, rows: Subset) -> tuple[Groups, Cells]:
+        if len(rows) == len(self.groups.of):
+            return self.groups, self.texts
+        groups, old = group(pa.array(rows.pick(self.groups.of)))
+        return groups, self.texts.take(old)
+
+
+def damaged_ids(ids: Cells) -> Bools:
+    return matches(ids, f"^(?:{_SCIENTIFIC}|{_ERROR})$", "+.,#") | _cut_short(ids)
+
+
+def group_ids(ledger: Ledger, column: str, ids: Ids, rows: Subset) -> tuple[Groups, Cells]:
     """Group these rows by a column of ids, and refuse any id that is blank or damaged."""
-    groups, distinct = group(rows.pick_cells(ids))
+    groups, distinct = ids.among(rows)
+
+    def describe(row: int) -> str:
+        if column in ledger.table.columns:
+            return ledger.table.describe(column, row)
+        text = ids.texts[ids.groups.of[row]].as_py()
+        content = f"holds {quoted(text)}" if text else "is blank or cannot be read"
+        return f"In {ledger.name_rows(np.array([row]))}, one of {column} {content}"
 
     def refuse(marked: Bools, why: str) -> None:
         if marked.any():
             row = rows[groups.first_rows()[marked][:1]][0]
-            raise AuditError(f"{ledger.table.describe(column, int(row))}{why}")
+            raise AuditError(f"{describe(int(row))}{why}")
 
     refuse(is_empty(distinct), ". Give every row its id, or read the file with no id column.")
     lost = ", an id that a spreadsheet has"
-    refuse(matches(distinct, f"^(?:{_SCIENTIFIC})$", "+.,"), f"{lost} rounded. {_CURE}")
+    refuse(
+        matches(distinct, f"^(?:{_SCIENTIFIC})$", "+.,"),
+        f", an id that a spreadsheet or a numeric type has rounded. {_CURE}",
+    )
     refuse(matches(distinct, f"^(?:{_ERROR})$", "#"), f"{lost} destroyed. {_CURE}")
     dates = matches(distinct, f"^(?:{_DATE})$", "-/")
     refuse(dates & (dates.mean() < 0.5), f"{lost} turned into a date. {_CURE}")
@@ -37,7 +79,7 @@ def group_ids(ledger: Ledger, column: str, ids: Cells, rows: Subset) -> tuple[Gr
     if merged.any() and (merged := merged & (groups.sizes() > 1)).any():
         sharing = rows[groups.of == merged.argmax()]
         ledger.notes.append(
-            f"{ledger.table.describe(column, int(sharing[0]))}, which may stand for a missing id. "
+            f"{describe(int(sharing[0]))}, which may stand for a missing id. "
             f"The {len(sharing):,} rows that have it were read as having one id."
         )
     return groups, distinct

@@ -10,7 +10,7 @@ from auditwidgets.core.frame.population import Lines
 from auditwidgets.core.summary import counted
 from auditwidgets.files.claims.grouping import Grouping
 from auditwidgets.files.claims.groups import Groups
-from auditwidgets.files.claims.ledger import Ledger
+from auditwidgets.files.claims.ledger import Disposition, Ledger
 from auditwidgets.files.tables.subsets import Subset
 from auditwidgets.files.tables.texts import Cells, Picked
 
@@ -38,7 +38,17 @@ class LineOrder:
             order = np.argsort(units, kind="stable")
             units, self._cells = units[order], self._cells[order]
         self._opens_unit = run_starts(units)
-        self.ids = None if grouping.ids is None else Picked(grouping.ids, units[self._opens_unit])
+        self._units = units[self._opens_unit]
+        self.ids = None if grouping.ids is None else Picked(grouping.ids, self._units)
+
+    def units_of_rows(self, grouping: Grouping) -> Indices:
+        """For each row of the table, its unit's position in the frame, or -1."""
+        rows, claims, ledger = grouping.rows, grouping.claims, self._ledger
+        positions = np.full(grouping.units.count, -1, np.int32)
+        positions[self._units] = np.arange(len(self._units))
+        kept, repeats = rows.pick(ledger.kept), rows.pick(ledger.marked(Disposition.REPEAT))
+        shown = kept | (repeats & claims.any(kept)[claims.of])
+        return rows.spread(np.where(shown, positions[grouping.units.of], -1), -1)
 
     def probable_dollars(self, errors: Ints) -> Floats:
         """Each line's probable error, from cents that are shaped like the ledger's lines."""

@@ -24,7 +24,7 @@ def net_claims(ledger: Ledger, grouping: Grouping, keep_zero: bool) -> None:
     ledger.dispositions[rows[unpaid]] = np.where(
         net[claims.of[unpaid]] < 0, Disposition.NEGATIVE, if_zero
     )
-    zero, negative = int((net == 0).sum()), int((net < 0).sum())
+    zero, negative = int(((net == 0) & claims.any(counted_rows)).sum()), int((net < 0).sum())
     ledger.claims.update({Disposition.ZERO: zero, Disposition.NEGATIVE: negative})
     if zero:
         outcome = "Kept in the frame, as chosen" if keep_zero else "Set aside"

@@ -1,40 +1,42 @@
-"""The steps from a file to a frame."""
+"""`read_claims`, and the other ways in."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
-import numpy as np
-
-from auditwidgets.core.checks import AuditError, check_choice
-from auditwidgets.files.claims import amounts
-from auditwidgets.files.claims.columns import NO_COLUMN, ColumnFinder
-from auditwidgets.files.claims.downgrades import check_downgrades, read_downgrades
-from auditwidgets.files.claims.grouping import group_rows, lines_add_up, settle_repeats
-from auditwidgets.files.claims.lines import LineOrder
-from auditwidgets.files.claims.netting import net_claims
-from auditwidgets.files.claims.repeats import AMOUNT_MEANINGS
-from auditwidgets.files.claims.result import Claims, Reading
-from auditwidgets.files.claims.rows import Rows
-from auditwidgets.files.claims.totals import set_totals_aside
-from auditwidgets.files.tables import Source, Table, csv_bytes, limits, open_table
-from auditwidgets.files.tables.frames import is_series
+from auditwidgets.core.checks import AuditError
+from auditwidgets.files.claims.building import build_frame
+from auditwidgets.files.claims.options import changed_options, check_options
+from auditwidgets.files.claims.questions import DoubtfulReading, Question
+from auditwidgets.files.claims.result import Claims
+from auditwidgets.files.claims.sources import Sources, open_claims
+from auditwidgets.files.tables import Source, csv_bytes, limits
 from auditwidgets.files.tables.grid import Progress, stage
 
 
-@limits.within_memory()
 def read_claims(
-    source: Source,
+    source: Sources,
     *,
     amount: str | None = None,
-    claim_id: str | None = None,
+    claim_id: str | Sequence[str] | None = None,
     probable_error: str | None = None,
     amount_is: str | None = None,
-    sheet: str | int | None = None,
+    sheet: str | int | Sequence[str | int] | None = None,
     keep_zero: bool = False,
     procedure_code: str | None = None,
     downgrades: "Mapping[str, float] | Source | None" = None,
     blank_amounts: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    adjustments: str | None = None,
+    codes: Mapping[str, Mapping[str, str]] | None = None,
+    where: Mapping[str, Any] | None = None,
+    date_order: str | None = None,
+    unreadable: str | None = None,
+    amount_unit: str | None = None,
+    fillers: str | None = None,
+    hidden_rows: str | None = None,
+    mixed_categories: str | None = None,
     progress: Progress | None = None,
 ) -> Claims:
     """Read a claims file into a frame, and account for every row.
@@ -43,19 +45,22 @@ def read_claims(
 
     Parameters
     ----------
-    source : path, binary file or DataFrame
-        Delimited text, a workbook (xlsx, xls or ods) or Parquet. It may be zipped or gzipped.
+    source : path, binary file or DataFrame, or a list of them
+        Delimited or fixed-width text, a workbook (xlsx, xls or ods), Parquet or an X12 835
+        remittance. It may be zipped or gzipped. Several make one frame.
     amount : str, optional
         The column of amounts paid, or a numbered family of columns such as "PAID_1…13".
-    claim_id : str, optional
-        The column that identifies the sampling unit, such as a claim or a patient.
+    claim_id : str or list of str, optional
+        The column that identifies the sampling unit, such as a claim or a patient. Several
+        columns make one unit, as in ``["Patient", "month of Service date"]``.
     probable_error : str, optional
         The column of what each line would lose if it were wrong. By default it loses everything.
     amount_is : {"line", "claim", "mixed"}, optional
         "line" adds up a claim's rows. "claim" counts a repeated amount once. "mixed" counts it
-        once where all of a claim's rows agree, and adds them up where they do not.
-    sheet : str or int, optional
-        A workbook's sheet, by name or by position from 0.
+        once where all of a claim's rows agree, and adds them up where they do not. "by Claim type"
+        counts it once for those values of the column "Claim type" whose amounts always repeat.
+    sheet : str, int or list, optional
+        A workbook's sheets, by name or by position from 0. "*" reads all that hold claims.
     keep_zero : bool, default False
         Whether zero-paid claims stay in the frame.
     procedure_code : str, optional
@@ -68,6 +73,30 @@ def read_claims(
         The decimal mark.
     encoding : str, optional
         The name of a text encoding, such as "cp1251".
+    adjustments : {"apply", "ignore"}, optional
+        "apply" settles denials, reversals, replacements, repeated lines and claim totals to what
+        was finally paid. "ignore" takes the rows as they are. So does None, which warns if
+        settling would change the frame. A remittance is settled unless "ignore" is given.
+    codes : mapping, optional
+        What a column's codes mean, as in ``{"Status": {"X": "void"}}``. The meanings are "paid",
+        "denied", "reversal", "void", "replacement", "supplement", "superseded" and "total".
+        Giving codes implies ``adjustments="apply"``.
+    where : mapping, optional
+        For each column, a list of the values to keep, or a tuple of the first and last date or
+        number. Both ends are included, and None leaves one open.
+    date_order : {"mdy", "dmy"}, optional
+        Whether the month or the day comes first in a date such as 01/02/2031.
+    unreadable : {"skip", "keep"}, optional
+        What becomes of a row whose cell is blank or bad in a column that a range applies to.
+    amount_unit : {"dollars", "cents"}, optional
+        What the amounts count.
+    fillers : {"skip", "keep"}, optional
+        Whether amounts such as 999999.99 are set aside as unknown.
+    hidden_rows : {"skip", "keep"}, optional
+        Whether a sheet's hidden and filtered rows are set aside.
+    mixed_categories : {"largest", "combined"}, optional
+        For strata by category: a unit with rows in two categories goes to the one with most of
+        its dollars, or to a category for that combination.
     progress : callable, optional
         Called with the share done, from 0 to 1. Raise an exception from it to cancel.
 
@@ -84,6 +113,11 @@ def read_claims(
     AuditError
         If the file cannot be read as claims.
 
+    Warns
+    -----
+    DoubtfulReading
+        If the file was read as it stands but may mean something else. It names the option to give.
+
     Examples
     --------
     >>> from io import BytesIO
@@ -95,62 +129,36 @@ def read_claims(
       In the frame                 2 rows, 1 claim, $51.00
       Set aside: zero-paid claims  1 row, 1 claim, $0.00
     """
-    report = stage(progress, 0, 1)
-    _check_options(amount_is, blank_amounts, keep_zero)
-    allowed = _downgrade_table(downgrades, probable_error)
+    claims = read_quietly(**locals())
+    for question in claims.reading.questions:
+        warnings.warn(DoubtfulReading(question), stacklevel=2)
+    return claims
+
+
+@limits.within_memory()
+def read_quietly(source: Sources, *, progress: Progress | None = None, **given: Any) -> Claims:
+    """As `read_claims`, for a caller that shows `reading.questions` itself in place of warnings."""
+    report, options = stage(progress, 0, 1), check_options(given)
     report(0.0)
-    table = open_table(
-        source,
-        sheet=sheet,
-        encoding=encoding,
-        prefer=_names_an_amount,
-        progress=stage(report, 0, 0.3),
-    )
-    finder = ColumnFinder(table)
-    roles = finder.roles(amount, claim_id, NO_COLUMN if allowed else probable_error, procedure_code)
-    if allowed and not roles.procedure_code:
-        raise finder.ask_code(roles.amount)
-    report(0.3)
-
-    rows = Rows(table, finder, roles, decimal, stage(report, 0.3, 0.6))
-    ledger = rows.ledger
-    set_totals_aside(ledger, rows.ids.get(roles.claim))
-    rows.check(blank_amounts)
-    report(0.7)
-    grouping = group_rows(ledger, roles, rows.ids, amount_is)
-    rows.ids.clear()  # on a large file, the later steps need the room
-    report(0.8)
-    if rows.claim_totals and lines_add_up(ledger, roles, grouping, rows.claim_totals[0]):
-        amount_is = amount_is or "line"
-    amount_is = settle_repeats(ledger, roles, grouping, amount_is)
-    errors = rows.probable_errors(grouping, allowed)
-    report(0.9)
-    net_claims(ledger, grouping, keep_zero)
-    order = LineOrder(ledger, grouping)
-    del grouping
-    probable = None if errors is None else order.probable_dollars(errors)
-    del errors
-
-    options = {
-        "amount": roles.amount,
-        "claim_id": roles.unit,
-        "probable_error": roles.probable_error,
-        "amount_is": amount_is,
-        "sheet": table.sheet,
-        "keep_zero": bool(keep_zero),
-        "procedure_code": roles.procedure_code,
-        "downgrades": allowed,
-        "blank_amounts": blank_amounts,
-        "decimal": rows.decimal,
-        "encoding": table.encoding,
-    }
-    choices = list(finder.families.members)
-    reading = Reading(
-        table.name, options, ledger.notes, table.columns, choices, table.sheets, table.preview()
-    )
-    claims = Claims.of(order.lines(probable, rows.codes), order.ids, reading, ledger)
+    opened = open_claims(source, options.sheet, options.encoding, stage(report, 0, 0.3))
+    claims = build_frame(opened, options, stage(report, 0.3, 1))
     report(1.0)
     return claims
+
+
+def try_answers(
+    source: Sources,
+    options: Mapping[str, Any],
+    question: Question,
+    progress: Progress | None = None,
+) -> Iterator[Claims | AuditError]:
+    """What each answer to a question leads to: a frame, or an error or another question."""
+    for done, answer in enumerate(question.answers):
+        share = stage(progress, done / len(question.answers), (done + 1) / len(question.answers))
+        try:
+            yield read_quietly(source, **changed_options(options, answer.options), progress=share)
+        except AuditError as error:
+            yield error
 
 
 def claims_template() -> bytes:
@@ -164,36 +172,3 @@ def claims_template() -> bytes:
             ["A1003", "90471", "17.50", "17.50"],
         ],
     )
-
-
-def _check_options(amount_is: str | None, blank_amounts: str | None, keep_zero: object) -> None:
-    if amount_is is not None:
-        check_choice("amount_is", amount_is, AMOUNT_MEANINGS)
-    if blank_amounts is not None:
-        check_choice("blank_amounts", blank_amounts, amounts.BLANK_CHOICES)
-    if not isinstance(keep_zero, bool | np.bool_):
-        raise AuditError(f"keep_zero={keep_zero!r} is unknown. Choose True or False.")
-
-
-def _downgrade_table(
-    downgrades: "Mapping[str, float] | Source | None", probable_error: str | None
-) -> dict[str, float] | None:
-    if downgrades is None:
-        return None
-    if is_series(downgrades):
-        downgrades = {str(code): amount for code, amount in downgrades.items()}
-    allowed = (
-        check_downgrades(downgrades)
-        if isinstance(downgrades, Mapping)
-        else read_downgrades(downgrades)
-    )
-    if allowed and probable_error:
-        raise AuditError(
-            f"Probable errors can come from the column {probable_error!r} or from a downgrade "
-            "table, but not from both. Remove one."
-        )
-    return allowed or None
-
-
-def _names_an_amount(table: Table) -> bool:
-    return bool(ColumnFinder(table).named_amounts())

@@ -1,14 +1,17 @@
 """The reconciliation of a file: rows and dollars read = in the frame + set aside."""
 
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from auditwidgets.core.arrays import Ints
 from auditwidgets.core.summary import Summary, counted, money
-from auditwidgets.files.claims.ledger import LABELS, Disposition, Ledger
+from auditwidgets.files.claims.ledger import Disposition, Ledger
 from auditwidgets.files.tables import csv_bytes
-from auditwidgets.files.tables.grid import Grid
+
+CLAIMS = ("claim", "claims")
+_FLIPPED = "Reversals written as positive amounts, now subtracted"
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,11 @@ class Subtotal:
     claims: int
     dollars: float
 
+    @property
+    def reason(self) -> str:
+        """The label, to go inside a sentence."""
+        return self.label[:1].lower() + self.label[1:]
+
 
 @dataclass(frozen=True, repr=False)
 class Reconciliation(Summary):
@@ -27,6 +35,7 @@ class Reconciliation(Summary):
 
     frame: Subtotal
     set_aside: tuple[Subtotal, ...]
+    unit: tuple[str, str] = CLAIMS
 
     @property
     def entries(self) -> tuple[Subtotal, ...]:
@@ -48,57 +57,57 @@ class Reconciliation(Summary):
     def _rows(self) -> list[tuple[str, str]]:
         return [
             (
-                entry.label if entry is self.frame else f"Set aside: {entry.label.lower()}",
+                entry.label if entry is self.frame else f"Set aside: {entry.reason}",
                 f"{counted(entry.rows, 'row')}, "
-                + (f"{counted(entry.claims, 'claim')}, " if entry.claims else "")
+                + (
+                    f"{counted(entry.claims, *self.unit if entry is self.frame else CLAIMS)}, "
+                    if entry.claims
+                    else ""
+                )
                 + money(entry.dollars, cents=True),
             )
             for entry in self.entries
         ]
 
 
-def reconcile(ledger: Ledger) -> Reconciliation:
-    entries = []
-    for disposition in Disposition:
-        if not (rows := ledger.marked(disposition)).any():
-            continue
-        dollars = int(ledger.cents.sum(where=rows)) / 100
-        entries.append(
-            Subtotal(
-                LABELS[disposition], int(rows.sum()), ledger.claims.get(disposition, 0), dollars
+def reconcile(ledger: Ledger, size: int, unit: tuple[str, str]) -> Reconciliation:
+    entries, claims = [], ledger.claims | {Disposition.FRAME: size}
+    for number, label in ledger.labels.items():
+        # A filter has its line even if it set nothing aside.
+        if (rows := ledger.marked(number)).any() or number >= len(Disposition):
+            dollars = int(ledger.cents.sum(where=rows)) / 100
+            entries.append(Subtotal(label, int(rows.sum()), claims.get(number, 0), dollars))
+    if ledger.flipped:
+        entries.append(Subtotal(_FLIPPED, 0, 0, 2 * ledger.flipped / 100))
+    skipped: Counter[str] = Counter()
+    for part, _ in ledger.table.parts:
+        skipped.update({why: len(numbers) for why, numbers in part.skipped.items()})
+    entries += [Subtotal(why, count, 0, 0.0) for why, count in skipped.items()]
+    return Reconciliation(entries[0], tuple(entries[1:]), unit)
+
+
+def set_aside_csv(ledger: Ledger) -> bytes:
+    table = ledger.table
+    source = ["File or sheet"] if len(table.parts) > 1 else []
+
+    def listing() -> Iterator[list[object]]:
+        for part, span in table.parts:
+            own = ledger.dispositions[span]
+            rows = np.flatnonzero(own)
+            reasons = dict(
+                zip(
+                    part.numbers_of(rows).tolist(),
+                    map(ledger.labels.get, own[rows].tolist()),
+                    strict=True,
+                )
             )
-        )
-    entries += [Subtotal(why, len(rows), 0, 0.0) for why, rows in ledger.table.skipped.items()]
-    return Reconciliation(entries[0], tuple(entries[1:]))
+            reasons |= {int(row): why for why, numbers in part.skipped.items() for row in numbers}
+            numbers = np.array(sorted(reasons), np.int64)
+            for block in np.array_split(numbers, len(numbers) // 10_000 + 1):
+                for number, cells in zip(block.tolist(), part.grid.rows(block - 1), strict=True):
+                    named = dict(zip(part.columns, cells, strict=False))
+                    shown = [named.get(name, "") for name in table.columns]
+                    where = [part.label] * len(source)
+                    yield [*where, number, reasons[number], *shown, *cells[len(part.columns) :]]
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class SetAside:
-    """The rows that are not in the frame. Their cells are fetched only if someone asks."""
-
-    grid: Grid
-    columns: list[str]
-    row_numbers: dict[str, Ints]
-
-    @classmethod
-    def of(cls, ledger: Ledger) -> "SetAside":
-        table = ledger.table
-        rows = {
-            LABELS[disposition]: table.numbers_of(ledger.marked(disposition))
-            for disposition in Disposition
-            if disposition != Disposition.FRAME
-        }
-        return cls(table.grid, table.columns, rows | table.skipped)
-
-    def csv(self) -> bytes:
-        reasons = np.array(list(self.row_numbers), object).repeat(
-            [len(rows) for rows in self.row_numbers.values()]
-        )
-        numbers = np.concatenate(list(self.row_numbers.values()))
-        order = np.argsort(numbers)
-        rows = (
-            [int(numbers[at]), reasons[at], *cells, *[""] * (len(self.columns) - len(cells))]
-            for part in np.array_split(order, len(order) // 10_000 + 1)
-            for at, cells in zip(part, self.grid.rows(numbers[part] - 1), strict=True)
-        )
-        return csv_bytes(["Row in the file", "Reason set aside", *self.columns], rows)
+    return csv_bytes([*source, "Row in the file", "Reason set aside", *table.columns], listing())

@@ -1,20 +1,25 @@
 """Whether equal amounts on one claim are separate lines, or the claim's amount repeated."""
 
+import re
+
 import numpy as np
 
 from auditwidgets.core.arrays import Bools, positions_of
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
 from auditwidgets.files.claims import vocabulary
-from auditwidgets.files.claims.groups import Groups, pairs
+from auditwidgets.files.claims.groups import Groups, group, group_by
 from auditwidgets.files.claims.ledger import Ledger
+from auditwidgets.files.claims.options import BY_COLUMN
+from auditwidgets.files.claims.questions import Inquiry
 from auditwidgets.files.tables import NeedsChoice
-from auditwidgets.files.tables.choices import quoted
+from auditwidgets.files.tables.choices import listed, quoted
 from auditwidgets.files.tables.subsets import Subset
 
-AMOUNT_MEANINGS = ("line", "claim", "mixed")
 # This many claims with one amount on all of their rows are unlikely to be chance.
 _CONVINCING_CLAIMS = 10
+_MOST_TYPES = 12
+_INSTITUTIONAL = re.compile(r"(?i)inst|inpat|outpat|facil|hosp|^(?:i|ip|op|u|ub.*|837i)$")
 
 
 class Repeats:
@@ -30,10 +35,45 @@ class Repeats:
         self.unequal = varied & ~claims.any(cents < 0)
         # A reversed claim has several amounts either way. It is `equal` if each of them repeats.
         self._reversed = np.flatnonzero((varied & ~self.unequal)[claims.of])
-        self._versions = pairs(claims.of[self._reversed], cents[self._reversed])
+        self._versions = group_by(claims.of[self._reversed], cents[self._reversed])
         once = self._reversed[self._versions.first_rows()[self._versions.sizes() == 1]]
         self.equal[claims.of[self._reversed]] = True
         self.equal[claims.of[once]] = False
+
+    def infer_by_type(self, copies: Bools, claim_type: str, inquiry: Inquiry) -> str:
+        """As `infer_meaning`, but allowing that amounts repeat on some types of claim only."""
+        try:
+            meaning = self.infer_meaning(copies)
+        except NeedsChoice as error:
+            sample = self._ledger.table.sample(200) if self.unequal.any() else {}
+            most = min(_MOST_TYPES, self._claims.count - 1)
+            few = [name for name, cells in sample.items() if 1 < len(set(cells)) <= most]
+            likely = [claim_type] if claim_type and sample else few[:20]
+            fitting = [name for name in likely if name != self._column and self._by_type(name)[1]]
+            choices = [*error.choices, *(BY_COLUMN + name for name in fitting[:3])]
+            raise NeedsChoice(error.question, error.option, choices) from None
+        if meaning != "line" or not claim_type or vocabulary.says_line(self._column):
+            return meaning
+        if self.equal.any() and self.unequal.any():
+            once, types = self._by_type(claim_type)
+            if len(np.unique(self._first[once])) > 2 or any(map(_INSTITUTIONAL.search, types)):
+                rows = self._rows[once[self._claims.of]]
+                inquiry.ask(
+                    f"Where {quoted(claim_type)} is {listed(types, 'or')}, {quoted(self._column)} "
+                    f"is always the same on all of a claim's rows: {self._ledger.describe(rows)}.",
+                    "Are those lines to be added up, or the claim's amount repeated?",
+                    "amount_is",
+                    None,
+                    [BY_COLUMN + claim_type, "line"],
+                )
+        return meaning
+
+    def _by_type(self, column: str) -> tuple[Bools, list[str]]:
+        """The `equal` claims of the types that have no `unequal` ones, and those types."""
+        cells = self._ledger.table.cells(column).take(self._rows[self._claims.first_rows()])
+        types, names = group(cells)
+        repeating = types.any(self.equal) & ~types.any(self.unequal)
+        return repeating[types.of] & self.equal, names.filter(repeating).to_pylist()
 
     def infer_meaning(self, copies: Bools) -> str:
         """The value of `amount_is` that the file shows. If it shows none, the user is asked."""
@@ -52,7 +92,7 @@ class Repeats:
             f"Wherever a claim has several rows, they have the same amount, {self._example()}. "
             "Is that each line's own amount, to be added up, or the claim's amount, repeated?",
             "amount_is",
-            AMOUNT_MEANINGS[:2],
+            ["line", "claim"],
         )
 
     def is_plainly_repeated(self) -> bool:
@@ -116,6 +156,14 @@ class Repeats:
             raise self._ask_mixed()
         claims = self._claims
         counts_once = self.equal if amount_is == "mixed" else np.ones(claims.count, bool)
+        if amount_is.startswith(BY_COLUMN):
+            column = self._ledger.table.find(amount_is.removeprefix(BY_COLUMN))
+            if column is None:
+                raise AuditError(f"amount_is={amount_is!r} names no column of the file.")
+            counts_once, types = self._by_type(column)
+            self._ledger.notes.append(
+                f"Amounts repeat where {quoted(column)} is {listed(types, 'or') or 'nothing'}."
+            )
         repeated: Bools = counts_once[claims.of]
         repeated[claims.first_rows()] = False
         repeated[self._reversed[self._versions.first_rows()]] = False
@@ -125,7 +173,7 @@ class Repeats:
     def _refuse_rebilled(self, repeated: Bools) -> None:
         """Refuse a repeated amount that was reversed and may have been paid again."""
         claims, cents = self._claims.of[self._reversed], self._cents[self._reversed]
-        sizes = pairs(claims, np.abs(cents))
+        sizes = group_by(claims, np.abs(cents))
         uneven = sizes.any(cents < 0) & sizes.any(cents > 0) & (sizes.sum(np.sign(cents)) != 0)
         doubtful = self._reversed[(uneven & sizes.any(repeated[self._reversed]))[sizes.of]]
         if len(doubtful):

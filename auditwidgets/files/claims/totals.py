@@ -22,6 +22,14 @@ _CONVINCING_ROWS = 10
 
 
 def set_totals_aside(ledger: Ledger, ids: Cells | None) -> None:
+    """Each file or sheet has its own totals."""
+    for part, rows in ledger.table.parts:
+        own = Ledger(part, ledger.lines[:, rows], ledger.notes)
+        _set_aside_in_part(own, None if ids is None else ids[rows])
+        ledger.dispositions[rows] = own.dispositions
+
+
+def _set_aside_in_part(ledger: Ledger, ids: Cells | None) -> None:
     table = ledger.table
     labelled = table.positions.pick(table.grid.has_cell(_LIKELY_LABEL, _HINTS))
     no_id = np.zeros(len(table), bool) if ids is None else is_empty(ids)

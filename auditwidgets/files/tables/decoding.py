@@ -53,6 +53,11 @@ def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, str]:
     return (text if text.endswith(b"\n") else text + b"\n"), encoding
 
 
+def decoded(data: bytes, encoding: str | None) -> str:
+    """The text as it is, control characters and all."""
+    return _transcode(data, encoding or _detect(data)).decode().replace("\ufeff", "")
+
+
 def _detect(data: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):

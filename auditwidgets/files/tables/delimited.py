@@ -18,7 +18,9 @@ from auditwidgets.files.tables import limits
 from auditwidgets.files.tables.choices import quoted
 from auditwidgets.files.tables.delimiters import (
     aligned_gaps,
+    blank_gaps,
     find_delimiter,
+    is_fixed_width,
     split,
     to_tabs,
     usual_width,
@@ -48,7 +50,10 @@ class DelimitedGrid:
             ) from error
 
     def _learn(self, sample: list[str]) -> None:
-        if gaps := aligned_gaps(sample):
+        gaps = aligned_gaps(sample)
+        if not gaps and is_fixed_width(sample):
+            gaps = blank_gaps(self._text.decode())
+        if gaps:
             self._index(to_tabs(self._text, gaps))
             sample = ["sep=\t", *self._lines[: len(sample)].to_pylist()]
         self.delimiter = find_delimiter(sample)

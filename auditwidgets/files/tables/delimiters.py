@@ -3,12 +3,18 @@
 import csv
 import re
 from collections import Counter
+from itertools import zip_longest
 
+from auditwidgets.core.checks import AuditError
 from auditwidgets.files.tables.money import looks_like_money
 
 DELIMITERS = "\t|;,"
 # For a file of one column: a separator that text never holds.
 NONE = "\x1f"
+FIXED_WIDTH = (
+    "The file seems to be fixed-width text, with no gaps that show where its columns begin. "
+    "Import it into a spreadsheet with its record layout, and save it as CSV."
+)
 
 
 def find_delimiter(lines: list[str]) -> str:
@@ -29,6 +35,40 @@ def aligned_gaps(lines: list[str]) -> list[int]:
         if re.fullmatch(r" *-{2,}(?: +-+)+ *\r?\n", line) and "---" in line:
             return [gap.start() for gap in re.finditer(r"(?<=-) (?= *-)", line)]
     return []
+
+
+def is_fixed_width(lines: list[str]) -> bool:
+    """Whether rows hold an amount among cells that only runs of spaces keep apart."""
+    rows = [line for line in lines if re.search(r"\d", line)]
+    spaced = [line for line in rows if _is_spaced_row(line)]
+    if len(spaced) <= len(rows) / 2 or any(re.search("[\t|;]", line) for line in spaced):
+        return False
+    # Where the header and every row have a comma, the spaces are only padding.
+    return not all("," in line for line in lines[max(lines.index(spaced[0]) - 1, 0) :][:3])
+
+
+def _is_spaced_row(line: str) -> bool:
+    cells = re.split(" {2,}", line.strip())
+    # A comma in a name or an amount is no separator, but one that ends a cell or a value is.
+    has_separator = re.search(r'"|^,|,$|,  | ,|\d,\d+,\D|[^\d,],[\d$]', line.strip())
+    has_amount = any(looks_like_money(cell.split()[-1]) for cell in cells if cell)
+    return len(cells) > 1 and has_amount and not has_separator and not looks_like_money(line)
+
+
+def blank_gaps(text: str) -> list[int]:
+    """Where the columns of fixed-width text part: places that are blank in all of its rows."""
+    lines = text.splitlines()
+    rows = [at for at, line in enumerate(lines) if _is_spaced_row(line) and ":" not in line[:25]]
+    above = [line for line in lines[: rows[0] if rows else 0] if line.strip()]
+    header = above[-1] if above and "  " in above[-1].strip() else ""
+    shapes = {re.sub(r"\S", "x", line) for line in [header, *(lines[at] for at in rows)]}
+    used = "".join(map(max, zip_longest(*shapes, fillvalue=" ")))
+    runs = [run.span() for run in re.finditer("x+", used)]
+    # A run with no heading above it is the second word of the column before.
+    gaps = [start - 1 for start, end in runs[1:] if not header or header[start:end].strip()]
+    if not gaps:
+        raise AuditError(FIXED_WIDTH)
+    return gaps
 
 
 def to_tabs(text: bytes, gaps: list[int]) -> bytes:

@@ -4,6 +4,7 @@ import sys
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeGuard
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -45,7 +46,8 @@ def parquet_grid(data: bytes) -> tuple[list[str], TypedGrid]:
         # A run of one value packs into almost nothing, but takes eight bytes a cell to hold.
         size = max(sum(group.total_byte_size for group in groups), about.num_rows * len(names) * 4)
         limits.check_bytes(size, unpacked=True)
-        table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=names).read()
+        flat = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
+        table = pq.ParquetFile(pa.BufferReader(data), read_dictionary=flat).read()
     except (pa.ArrowException, OSError) as error:
         raise AuditError("The Parquet file is damaged or cut short. Export it again.") from error
     chunks = [chunk for column in table.columns for chunk in column.chunks]
@@ -83,7 +85,14 @@ def _from_arrow(values: Any) -> Column:
     if pa.types.is_floating(kind) or (pa.types.is_decimal(kind) and kind.scale > 0):
         # By way of text, so that a single-precision 19.99 does not become 19.9899997.
         exact = values if kind == pa.float64() else values.cast(pa.string()).cast(pa.float64())
-        return Column(pa.repeat("", len(values)), exact.to_numpy())
+        numbers = exact.to_numpy()
+        if kind != pa.float32():
+            return Column(pa.repeat("", len(values)), numbers)
+        # Past 2**24, single precision has lost digits. As 2.031001E+08, such an id is refused.
+        lost = np.abs(numbers) >= 2**24
+        shown = pa.array([f"{number:.8E}" for number in numbers[lost]], pa.string())
+        cells = pc.replace_with_mask(pa.repeat("", len(values)), pa.array(lost), shown)
+        return Column(cells, np.where(lost, np.nan, numbers))
     if pa.types.is_duration(kind):  # as text, Arrow would give a bare number
         return column_of(values.to_pylist())
     try:

@@ -7,6 +7,7 @@ from auditwidgets.core.checks import AuditError
 
 MAX_BYTES = 1_000_000_000
 MAX_ROWS = 20_000_000
+MAX_FILES = 2_000
 MAX_COLUMNS = 2_000
 MAX_ROW_BYTES = 1_000_000
 MAX_SHEET_CELLS = 30_000_000
@@ -24,22 +25,29 @@ def within_memory() -> Iterator[None]:
         ) from None
 
 
-def check_bytes(size: int, *, unpacked: bool = False) -> None:
+def check_files(count: int) -> None:
+    if count > MAX_FILES:
+        raise AuditError(f"There are more than the limit of {MAX_FILES:,} files. Give fewer.")
+
+
+def check_bytes(size: int, *, unpacked: bool = False, files: int = 1) -> None:
     if size > MAX_BYTES:
+        what = "The file unpacks to" if unpacked else "The file holds"
         raise AuditError(
-            f"The file {'unpacks to' if unpacked else 'holds'} more than the limit of "
+            f"{'Together, the files hold' if files > 1 else what} more than the limit of "
             f"{MAX_BYTES / 1e6:,.0f} MB. Export fewer columns, or a shorter period."
         )
 
 
-def check_shape(rows: int = 0, columns: int = 0) -> None:
+def check_shape(rows: int = 0, columns: int = 0, *, files: int = 1) -> None:
+    what = "Together, the files have" if files > 1 else "The file has"
     if rows > MAX_ROWS:
         raise AuditError(
-            f"The file has more than the limit of {MAX_ROWS:,} rows. Export a shorter period."
+            f"{what} more than the limit of {MAX_ROWS:,} rows. Export a shorter period."
         )
     if columns > MAX_COLUMNS:
         raise AuditError(
-            f"The file has {columns:,} columns, more than the limit of {MAX_COLUMNS:,}. "
+            f"{what} {columns:,} columns, more than the limit of {MAX_COLUMNS:,}. "
             "Keep only the columns that are needed."
         )
 

@@ -113,6 +113,15 @@ def read_money(
     ]
 
 
+def read_numbers(cells: Cells, decimal: str | None = None) -> Floats:
+    """Numbers in any spelling that money has, unrounded, with NaN for any other cell."""
+    places, spellings = encode(cells)
+    plain = matches(spellings, _PLAIN)
+    mark = decimal or ("." if plain.all() else _find_mark(spellings, None))
+    numbers: Floats = _dollars(spellings, plain, mark)[places]
+    return numbers
+
+
 def _look_plain(columns: list[Column]) -> bool:
     """Whether the cells hold nothing but digits, a minus and a clear decimal point."""
     has_points = False
@@ -164,8 +173,11 @@ def _refuse_mixed_currencies(spellings: Cells) -> None:
         )
 
 
-def _find_mark(spellings: Cells, european: bool) -> str:
-    """The mark that explains the most cells; the others then show up as bad."""
+def _find_mark(spellings: Cells, european: bool | None) -> str:
+    """The mark that explains the most cells; the others then show up as bad.
+
+    With `european` None, a point is assumed where the cells do not say.
+    """
     point, comma = (matches(spellings, _SPELLINGS[mark]) for mark in MARKS)
     only_point, only_comma = (point & ~comma).sum(), (comma & ~point).sum()
     if only_point or only_comma:
@@ -174,7 +186,7 @@ def _find_mark(spellings: Cells, european: bool) -> str:
     doubtful = either.filter(
         matches(either, r"^[^$]*[.,][^$]*$" if european else r"^[^$]*\.[^$]*$")
     )
-    if len(doubtful):
+    if len(doubtful) and european is not None:
         raise NeedsChoice(
             f"The amount {quoted(doubtful[0].as_py())} can be read two ways, since its mark may "
             "separate thousands or decimals. Which is this file's decimal mark?",

@@ -1,7 +1,7 @@
 """From a source of any format to a table."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, TypeAlias, cast
 
 import numpy as np
@@ -40,18 +40,30 @@ def open_table(
     >>> table.columns, table.text("code"), table.money("fee").cents.tolist(), table.row_numbers
     (['Code', 'Fee'], ['007'], [125050], array([4]))
     """
-    pandas = sys.modules.get("pandas")
-    if pandas and isinstance(source, pandas.DataFrame | pandas.Series):
+    if is_frame(source):
+        pandas = sys.modules["pandas"]
         names, grid = frame_grid(pandas.DataFrame(source))
-        return _checked(Table("DataFrame", _filled(grid, "The DataFrame"), names=names))
+        return checked(Table("DataFrame", _filled(grid, "The DataFrame"), names=names))
     file = load(cast(File, source))
     if file.data.startswith(SIGNATURES):
-        return _checked(_open_sheet(file, sheet, prefer, progress))
+        return _choose_sheet(
+            open_sheets(file, None if sheet is None else [sheet], progress), prefer
+        )
     if sheet is not None:
         raise AuditError(f"sheet={sheet!r} was given, but the file has no sheets. Leave it out.")
+    return checked(open_text(file, encoding, progress))
+
+
+def is_frame(source: object) -> bool:
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(source, pandas.DataFrame | pandas.Series)
+
+
+def open_text(file: Upload, encoding: str | None, progress: Progress | None) -> Table:
+    """Delimited text or Parquet. The table may have no rows."""
     if file.data.startswith(PARQUET):
         names, grid = parquet_grid(file.data)
-        return _checked(Table(file.name, _filled(grid, "The file"), names=names))
+        return Table(file.name, _filled(grid, "The file"), names=names)
     text, used = to_utf8(file.data, encoding)
     stage(progress, 0, 1)(0.3)
     table = Table(file.name, DelimitedGrid(text), encoding=used)
@@ -60,7 +72,7 @@ def open_table(
             "The file is not UTF-8, so it was read as Western European Windows text (cp1252). "
             "If letters look wrong, choose another encoding."
         )
-    return _checked(table)
+    return table
 
 
 def sheet_names(source: File) -> list[str]:
@@ -89,22 +101,29 @@ def raw_text(source: File, *, encoding: str | None = None) -> str:
     return to_utf8(load(source).data, encoding)[0].decode()
 
 
-def _open_sheet(
-    file: Upload,
-    sheet: str | int | None,
-    prefer: Callable[[Table], bool] | None,
-    progress: Progress | None,
-) -> Table:
+def open_sheets(
+    file: Upload, sheets: Sequence[str | int] | None, progress: Progress | None
+) -> list[Table]:
+    """A table for each of these sheets, or for each of the workbook's that has rows."""
     book = Workbook(file.data, stage(progress, 0, 0.3))
-    wanted, tables = book.sheets if sheet is None else [book.named(sheet)], []
+    wanted = book.sheets if sheets is None else list(dict.fromkeys(map(book.named, sheets)))
+    tables, cells = [], 0
     for done, name in enumerate(wanted):
         share = stage(stage(progress, 0.3, 1), done / len(wanted), (done + 1) / len(wanted))
         if (grid := book.grid(name, share)).height:
-            tables.append(Table(file.name, grid, sheets=book.sheets, sheet=name))
+            tables.append(table := Table(file.name, grid, sheets=book.sheets, sheet=name))
+            table.hidden = np.array(book.hidden_rows(name, grid.height), np.int64) + 1
+            # A cell takes at least eight bytes to hold.
+            cells += grid.height * len(table.columns)
+            limits.check_bytes(8 * cells, unpacked=True)
+        elif sheets is not None:
+            raise AuditError(f"The sheet {quoted(name)} is empty. Choose one that holds the table.")
     if not tables:
-        what = "The workbook" if sheet is None else f"The sheet {quoted(book.named(sheet))}"
-        raise AuditError(f"{what} is empty. Choose one that holds the table.")
-    tables = [table for table in tables if len(table)] or tables[:1]
+        raise AuditError("The workbook is empty. Choose one that holds the table.")
+    return [table for table in tables if len(table)] or [checked(tables[0])]
+
+
+def _choose_sheet(tables: list[Table], prefer: Callable[[Table], bool] | None) -> Table:
     fitting = tables if len(tables) == 1 or prefer is None else list(filter(prefer, tables))
     names = [str(table.sheet) for table in tables]
     if len(fitting) != 1:
@@ -127,7 +146,7 @@ def _filled(grid: Grid, what: str) -> Grid:
     return grid
 
 
-def _checked(table: Table) -> Table:
+def checked(table: Table) -> Table:
     if not table.columns:
         raise AuditError("The file is empty. Choose one that holds the table.")
     if not len(table):

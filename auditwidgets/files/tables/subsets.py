@@ -55,5 +55,11 @@ class Subset:
         """The values at these positions. Where there is no gap among them, they are not copied."""
         return values[self._unbroken_span or self._marked]
 
+    def spread(self, values: NDArray[Item], fill: int) -> NDArray[Item]:
+        """The reverse of `pick`, with `fill` at the other positions."""
+        spread = np.full(len(self._marked), fill, values.dtype)
+        spread[self._marked] = values
+        return spread
+
     def pick_cells(self, cells: Cells) -> Cells:
         return cells[self._unbroken_span] if self._unbroken_span else cells.filter(self._marked)

@@ -1,6 +1,7 @@
 """A table with its header found and its titles, notes and blank rows set apart."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 
 import numpy as np
@@ -23,7 +24,11 @@ class Table:
 
     `row_numbers` holds each data row's number as a spreadsheet shows it, and `skipped` the numbers
     of the other rows below the header, by reason. `notes` says what was skipped or assumed.
+    `label` names a table that is one of several, and `hidden` holds the numbers of hidden rows.
     """
+
+    label = ""
+    hidden: Ints = np.empty(0, np.int64)
 
     def __init__(
         self,
@@ -63,11 +68,40 @@ class Table:
     def __len__(self) -> int:
         return len(self.positions)
 
+    @property
+    def parts(self) -> "list[tuple[Table, slice]]":
+        """The files or sheets that make up the table, each with the rows that it gives."""
+        return [(self, slice(0, len(self)))]
+
+    def all_notes(self) -> list[str]:
+        return self.notes
+
+    def places(self, indices: Indices) -> list[str]:
+        """Where each row is, such as "row 7 of 'feb.csv'"."""
+        return [f"row {number}{self._of}" for number in self.numbers_of(indices)]
+
+    def name_rows(self, rows: Indices | Bools) -> str:
+        return rows_named(self.numbers_of(rows)) + self._of
+
+    @property
+    def _of(self) -> str:
+        return self.label and f" of {self.label}"
+
+    def sample(self, rows: int) -> dict[str, list[str]]:
+        """Each column's filled cells, in so many rows spread from the first to the last."""
+        spread = np.unique(np.linspace(0, len(self) - 1, rows).astype(np.int64))
+        columns = zip(self.columns, zip(*self.rows(spread), strict=True), strict=True)
+        return {name: list(filter(None, cells)) for name, cells in columns}
+
+    def whole_rows(self, indices: Indices) -> Cells:
+        """One text for each row, equal where the rows are."""
+        return self.grid.whole_rows(self.positions[indices])
+
     def preview(self, rows: int = 5) -> list[list[str]]:
         """The first rows of data, as text."""
         return self.rows(np.arange(min(rows, len(self))))
 
-    def rows(self, indices: Ints) -> list[list[str]]:
+    def rows(self, indices: Indices) -> list[list[str]]:
         width = len(self.columns)
         return [(row + [""] * width)[:width] for row in self.grid.rows(self.positions[indices])]
 
@@ -103,9 +137,10 @@ class Table:
                 numbers = None if column.numbers is None else self.positions.pick(column.numbers)
                 self._loaded[name] = Column(self.positions.pick_cells(column.cells), numbers)
 
-    def unload(self) -> None:
-        """Free the columns' memory. One that is asked for later is read again."""
-        self._loaded.clear()
+    def unload(self, columns: Iterable[str] | None = None) -> None:
+        """Free the memory of these columns, or of all. One asked for later is read again."""
+        for name in list(self._loaded if columns is None else columns):
+            self._loaded.pop(name, None)
 
     def _get(self, column: str) -> Column:
         name = self.column(column)
@@ -138,14 +173,15 @@ class Table:
             more = f" The column has {others:,} more like it." if others else ""
             raise AuditError(
                 f"{self.describe(column, first)}, which is not an amount of money. Correct it to "
-                f"a form such as 1234{decimal}50, or choose another column.{more}"
+                f"a form such as 1234{decimal or '.'}50, or choose another column.{more}"
             )
 
     def describe(self, column: str, index: int) -> str:
         """The start of a message about one cell: "Row 7, column 'Paid' holds 'n/a'"."""
         cell = tidy(as_text(take(self._get(column), np.array([index]))))[0].as_py()
         content = f"holds {quoted(cell)}" if cell else "is blank"
-        return f"Row {self.row_numbers[index]}, column {quoted(column)} {content}"
+        (place,) = self.places(np.array([index]))
+        return f"R{place[1:]}, column {quoted(column)} {content}"
 
     def _check_ragged(self, ragged: dict[int, list[str]]) -> None:
         """Refuse rows whose cells may have slipped into the wrong columns; flag short ones."""
@@ -164,6 +200,19 @@ class Table:
                 f"Fewer cells than the header has, in {rows_named(short)}: the missing cells were "
                 "taken to be the last ones, and blank. Check that the file is not cut short."
             )
+
+
+@contextmanager
+def naming_errors(label: str) -> Iterator[None]:
+    """Say which of several files an error is about."""
+    try:
+        yield
+    except AuditError as error:
+        if not label:
+            raise
+        if isinstance(error, NeedsChoice):
+            raise NeedsChoice(f"{label}: {error.question}", error.option, error.choices) from error
+        raise AuditError(f"{label}: {error}") from error
 
 
 def _too_many_cells(number: int, row: list[str], width: int) -> AuditError:

@@ -99,6 +99,8 @@ def _text_of(value: object) -> str:
     if isinstance(value, Decimal):
         # Four places, so that 1.250 cannot pass for a thousand and more.
         return f"{value:f}0" if value.as_tuple().exponent == -3 else f"{value:f}"
+    if isinstance(value, bytes):
+        return value.decode(errors="backslashreplace")
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     return "" if value is None else str(value)

@@ -9,6 +9,7 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.files.tables import limits, ods, xlsx
 from auditwidgets.files.tables.choices import NeedsChoice, quoted
 from auditwidgets.files.tables.grid import Column, Progress, stage
+from auditwidgets.files.tables.hidden import hidden_rows
 from auditwidgets.files.tables.sources import ZIP, unpacking
 from auditwidgets.files.tables.typed import TypedGrid, column_of
 
@@ -19,6 +20,7 @@ class Workbook:
     def __init__(self, data: bytes, progress: Progress | None = None) -> None:
         from python_calamine import CalamineWorkbook, SheetTypeEnum
 
+        self._zipped = data if data.startswith(ZIP) else None
         if data.startswith(ZIP):
             data = _vetted(data, stage(progress, 0, 1))
         with _reading():
@@ -41,6 +43,13 @@ class Workbook:
             "sheet",
             self.sheets,
         )
+
+    def hidden_rows(self, name: str, height: int) -> list[int]:
+        """Positions from 0. Those of an .xls file cannot be seen."""
+        if self._zipped is None:
+            return []
+        with unpacking():
+            return hidden_rows(zipfile.ZipFile(io.BytesIO(self._zipped)), name, height)
 
     def grid(self, name: str, progress: Progress | None = None) -> TypedGrid:
         """The sheet from cell A1, so that positions are the rows that the user sees."""

@@ -24,7 +24,7 @@ def vetted(data: bytes, archive: zipfile.ZipFile, progress: Progress) -> bytes:
     # Reading every part to its end also proves that none is larger than it declares.
     for name in archive.namelist():
         extent = _Extent()
-        for text in _pieces(archive, name):
+        for text in pieces(archive, name):
             if b"c>" in text:
                 extent.widen(text)
                 has_errors |= _ERROR_TYPE in text
@@ -35,7 +35,7 @@ def vetted(data: bytes, archive: zipfile.ZipFile, progress: Progress) -> bytes:
     return _with_errors_as_text(archive) if has_errors else data
 
 
-def _pieces(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
+def pieces(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
     """A part of the archive, cut after a row wherever it has rows."""
     rest = b""
     with unpacking(), archive.open(name) as part:
@@ -85,7 +85,7 @@ def _check_shared_strings(archive: zipfile.ZipFile, cells: int) -> None:
         lengths = list(map(len, re.split(rb"<(?:\w+:)?si\b", archive.read(strings))))[1:]
         if max(lengths, default=0) * cells > limits.MAX_BYTES:
             size = 0
-            for text in (text for name in names for text in _pieces(archive, name)):
+            for text in (text for name in names for text in pieces(archive, name)):
                 places = map(int, _SHARED_CELL.findall(text))
                 size += sum(lengths[place] for place in places if place < len(lengths))
                 limits.check_bytes(size, unpacked=True)
@@ -96,6 +96,6 @@ def _with_errors_as_text(archive: zipfile.ZipFile) -> bytes:
     with zipfile.ZipFile(copy, "w") as target:
         for name in dict.fromkeys(archive.namelist()):
             with target.open(name, "w") as part:
-                for text in _pieces(archive, name):
+                for text in pieces(archive, name):
                     part.write(text.replace(_ERROR_TYPE, _TEXT_TYPE) if b"c>" in text else text)
     return copy.getvalue()

@@ -38,11 +38,11 @@ def test_bad_sources(tmp_path):
     closed = BytesIO(CLAIMS)
     closed.close()
     for source in (closed, tmp_path, "a\0b", "~nobody-at-all/claims.csv", 7):
-        with pytest.raises(AuditError, match=r"cannot be|path"):
+        with pytest.raises(AuditError, match=r"cannot be|path|folder"):
             read_claims(source)
 
 
 def test_running_out_of_memory(monkeypatch):
-    monkeypatch.setattr(reader, "open_table", lambda *_, **__: bytearray(2**60))
+    monkeypatch.setattr(reader, "open_claims", lambda *_, **__: bytearray(2**60))
     with pytest.raises(AuditError, match="ran out of memory"):
         read_claims(BytesIO(CLAIMS))

@@ -64,7 +64,7 @@ def report(names, rows, spell, rng):
     for place, (name, *amounts) in enumerate(rows):
         if place and rng.random() < 0.05:
             body += rng.choice([[[]], [header], [["Page 2 of 9"], *titles, header]])
-        body.append([name, rng.choice(["Núñez, J", "Lee"]), spell(999_99), *map(spell, amounts)])
+        body.append([name, ["Núñez, J", "Lee"][int(name) % 2], spell(999_99), *map(spell, amounts)])
     if rng.random() < 0.5:
         sums = [sum(column) for column in list(zip(*rows, strict=True))[1:]]
         body.append([rng.choice(["Total", "Grand Total:", ""]), "", "", *map(spell, sums)])

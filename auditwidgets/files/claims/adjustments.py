@@ -1,0 +1,391 @@
+"""Settling each claim to what was finally paid."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow.compute as pc
+
+from auditwidgets.core.arrays import Bools, Indices, Ints
+from auditwidgets.core.checks import AuditError
+from auditwidgets.core.summary import counted
+from auditwidgets.files.claims import vocabulary
+from auditwidgets.files.claims.chains import Chains, Events
+from auditwidgets.files.claims.conventions import Meaning
+from auditwidgets.files.claims.groups import Groups, group_by
+from auditwidgets.files.claims.ledger import Disposition
+from auditwidgets.files.claims.markers import Code, has, read_marks
+from auditwidgets.files.claims.rows import Rows
+from auditwidgets.files.tables.choices import quoted
+from auditwidgets.files.tables.dates import NO_DATE
+from auditwidgets.files.tables.texts import encode, flags, is_empty, matches
+
+_NO_ID = r"(?i)^(?:0*|-+|\.|null|n/?a|nan|none|unknown|\\N|9{6,}|8{6,})$"
+_UNDOES = Meaning.VOID | Meaning.REVERSAL
+
+
+def _no_rows() -> Ints:
+    return np.empty(0, np.int64)
+
+
+@dataclass(eq=False)
+class Settlement:
+    """What applying the adjustments does. `columns` are the ones that it went by.
+
+    Each of `followers` is a partial reversal, to be netted against the row in `leaders`. Those in
+    `flipped` were written as positive amounts. `unknown` codes were taken to be payments, and
+    `unsure` ones to be replacements.
+    """
+
+    dispositions: Indices
+    columns: list[str]
+    unknown: list[Code]
+    unsure: list[Code] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    followers: Ints = field(default_factory=_no_rows)
+    leaders: Ints = field(default_factory=_no_rows)
+    flipped: Ints = field(default_factory=_no_rows)
+
+    @property
+    def moved(self) -> Bools:
+        moved: Bools = self.dispositions != Disposition.FRAME
+        moved[self.followers] = True
+        return moved
+
+
+def settle(rows: Rows) -> Settlement:
+    """Work out the settlement. The ledger is left as it is."""
+    return _Settler(rows).settlement
+
+
+class _Settler:
+    def __init__(self, rows: Rows) -> None:
+        self._rows, self._table, self._names = rows, rows.table, rows.fields
+        self._cents, self._live = rows.ledger.cents, rows.ledger.kept
+        marks = read_marks(self._table, rows.markers, rows.options.codes or {})
+        self._meanings, self._unsure = marks.meanings, marks.unsure
+        self.settlement = Settlement(np.zeros(len(self._cents), np.int8), marks.columns, [])
+        names = self._names
+        if marks.columns or names.line or names.original or names.version or self._has_loads:
+            self._claims = rows.claim_numbers()
+            self._lines = self._numbered(names.line)
+            self._drop_overlaps()
+            self._drop_claim_totals()
+            self._settle_chains()
+            self._drop_unpaid()
+            self._drop_repeated_lines()
+        paid = self._live & (self._cents != 0)
+        self.settlement.unknown = [
+            Code(code.column, code.text, code.rows & paid)
+            for code in marks.unknown
+            if (code.rows & paid).any()
+        ]
+
+    @property
+    def _has_loads(self) -> bool:
+        return self._rows.files is not None or bool(self._names.load)
+
+    def _has(self, meaning: Meaning) -> Bools:
+        return has(self._meanings, meaning) & self._live
+
+    def _move(self, rows: Indices | Bools, why: Disposition, column: str = "") -> None:
+        self.settlement.dispositions[rows], self._live[rows] = why, False
+        self._credit(column, bool(rows.any() if rows.dtype == bool else len(rows)))
+
+    def _credit(self, column: str, mattered: bool) -> None:
+        if mattered and column and column not in self.settlement.columns:
+            self.settlement.columns.append(column)
+
+    def _numbered(self, column: str, rows: Ints | None = None) -> Indices:
+        """A number for each text of a column, and 0 for a blank or if there is no such column."""
+        if not column:
+            return np.zeros(len(self._cents) if rows is None else len(rows), np.int32)
+        cells = self._table.cells(column)
+        places, distinct = encode(cells if rows is None else cells.take(rows))
+        # So that line 01 of one file is line 1 of another.
+        merged, _ = encode(pc.replace_substring_regex(distinct, "^0+(.)", r"\1"))
+        numbers: Indices = np.where(is_empty(distinct), 0, merged + 1)[places]
+        return numbers
+
+    def _days(self, column: str, rows: Ints) -> list[Ints]:
+        """These rows' dates, in each order of day and month that the column allows."""
+        if not column:
+            return [np.zeros(len(rows), np.int64)]
+        dates = self._rows.dates(column)
+        return [dates.month_first[rows], dates.day_first[rows]][: 2 if dates.example else 1]
+
+    def _details(self, rows: Ints) -> list[Indices]:
+        """What two rows of a claim must share to be the same line, of what every file has."""
+        names = self._names
+        shared = [
+            name
+            for name in (names.patient, names.service_date, self._rows.code_column, names.revenue)
+            if all(name in part.columns for part, _ in self._table.parts)
+        ]
+        return [
+            self._days(name, rows)[0] if name == names.service_date else self._numbered(name, rows)
+            for name in shared
+        ]
+
+    def _drop_overlaps(self) -> None:
+        """The same row, given again by a later file or load."""
+        if not self._has_loads:
+            return
+        names, files = self._names, self._rows.files
+        loads = group_by(self._numbered(names.load), *([] if files is None else [files])).of
+        claims = self._claims
+        if not self._rows.has_claim_numbers:
+            if files is None or len(self._table.columns) == 1:
+                return
+            places, distinct = encode(self._table.whole_rows(np.arange(len(loads))))
+            claims = Groups(places, len(distinct))
+        spread = claims.any(claims.differ(loads, loads[claims.first_rows()]))
+        rows = np.flatnonzero(spread[claims.of] & self._live)
+        if not len(rows):
+            return
+        parts = self._table.parts
+        line, version, paid_date, payment = (
+            name if all(name in part.columns for part, _ in parts) else ""
+            for name in (names.line, names.version, names.paid_date, names.payment)
+        )
+        undoing = claims.any(self._has(_UNDOES) | (self._cents < 0))[claims.of[rows]]
+        alike = group_by(
+            claims.of[rows],
+            self._cents[rows],
+            self._meanings[rows] & (_UNDOES | Meaning.DENIED | Meaning.SUPERSEDED | Meaning.TOTAL),
+            *(self._numbered(name, rows) for name in (line, version, payment)),
+            self._days(paid_date, rows)[0],
+            *self._details(rows),
+        )
+        # The first copy in one load goes with the first in another, and so on.
+        copies = group_by(alike.of, group_by(alike.of, loads[rows]).places(rows))
+        again = copies.places(rows) > 0
+        if not (paid_date or payment):
+            # Without dates, a payment that follows a reversal may have been made again.
+            undone = self._has(_UNDOES)[rows] | (self._cents[rows] < 0)
+            chains = group_by(claims.of[rows])
+            first_undoing = -chains.spread_max(np.where(undone, -rows, -len(loads)))
+            again &= ~undoing | undone | (rows < first_undoing)
+        self._move(rows[again], Disposition.OVERLAP, names.load or self._rows.roles.claim)
+
+    def _drop_claim_totals(self) -> None:
+        claims, cents = self._claims, self._cents
+        totals = self._has(Meaning.TOTAL)
+        if not totals.any():
+            totals = self._totals_on_line_zero()
+        if not totals.any() or not self._rows.has_claim_numbers:
+            return
+        details = self._live & ~totals
+        stated, summed = claims.spread_sum(cents * totals), claims.spread_sum(cents * details)
+        has_details = claims.any(details & (cents != 0))[claims.of]
+        # A header often carries the status for its details.
+        is_only = totals & (claims.spread_sum(totals) == 1)
+        inherited = claims.spread_max((self._meanings & ~Meaning.TOTAL.value) * is_only)
+        self._meanings |= (inherited * details).astype(np.int16)
+        # Where the two differ, the claim's own figure is the payment.
+        differs = (stated != summed) & claims.any(totals & (cents != 0))[claims.of]
+        self._move(totals & ~differs & (has_details | self._rows.blank), Disposition.CLAIM_TOTAL)
+        self._move(details & differs & (has_details | self._rows.blank), Disposition.DETAIL)
+        if (mismatched := totals & differs & has_details).any():
+            self.settlement.notes.append(
+                f"The lines of a claim do not add up to its total in "
+                f"{self._table.name_rows(mismatched)}. The total was taken as the amount paid."
+            )
+
+    def _totals_on_line_zero(self) -> Bools:
+        """Rows with no line number, or line 0, if each one is the sum of its claim's lines."""
+        if not self._names.line:
+            return np.zeros(len(self._cents), bool)
+        places, distinct = encode(self._table.cells(self._names.line))
+        heads: Bools = matches(distinct, "(?i)^(?:0*|totals?)$")[places] & self._live
+        if not heads.any():
+            return heads
+        lines, claims = self._live & ~heads, self._claims
+        heads &= claims.any(lines)[claims.of]
+        adds_up = claims.sum(self._cents * heads) == claims.sum(self._cents * lines)
+        heads &= (
+            adds_up[claims.of[heads]].all()
+            and claims.sum(lines)[claims.of[heads]].max(initial=0) > 1
+        )
+        self._credit(self._names.line, bool(heads.any()))
+        return heads
+
+    def _follow_originals(self) -> tuple[Indices, Indices]:
+        """For each claim, the first claim of its chain, and how many steps lead back to it."""
+        column, claims = self._names.original, self._claims
+        parent = np.arange(claims.count)
+        if not column or not self._rows.has_claim_numbers:
+            return parent, np.zeros(claims.count, np.int8)
+        cells = self._table.cells(column)
+        rows = np.flatnonzero(~is_empty(cells) & self._live)
+        places, named = encode(cells.take(rows))
+        # An original that is not in the file gets a number of its own.
+        numbers = claims.count + np.arange(len(named))
+        found = pc.index_in(self._rows.claim_ids(), named)
+        numbers[found.drop_null().to_numpy()] = np.flatnonzero(flags(found.is_valid()))
+        real = ~matches(named, _NO_ID)[places] & (numbers[places] != claims.of[rows])
+        parent = np.arange(claims.count + len(named))
+        parent[claims.of[rows[real]]] = numbers[places[real]]
+        depth = (parent != np.arange(len(parent))).astype(np.int64)
+        children = np.flatnonzero(depth)
+        for _ in range(len(children).bit_length()):
+            above = parent[children]
+            depth[children], parent[children] = depth[children] + depth[above], parent[above]
+        if (circular := depth[parent[claims.of[rows]]] > 0).any():
+            raise AuditError(
+                f"{self._table.describe(column, int(rows[circular][0]))}, and following the "
+                "originals from there goes round in a circle. Correct the file, or ignore "
+                "its adjustments."
+            )
+        self._credit(column, len(children) > 0)
+        return parent[: claims.count], depth[: claims.count]
+
+    def _versions(self) -> tuple[Ints, Bools]:
+        """Each row's version, and whether its claim has an earlier one."""
+        column, claims = self._names.version, self._claims
+        if not column:
+            return np.zeros(len(self._cents), np.int64), np.zeros(len(self._cents), bool)
+        places, distinct = encode(self._table.cells(column))
+        texts = [text.lower().lstrip("v0") for text in distinct.to_pylist()]
+        ranks = {text: at for at, text in enumerate(sorted(set(texts), key=lambda t: (len(t), t)))}
+        versions = np.array([ranks[text] for text in texts])[places]
+        later: Bools = versions > -claims.spread_max(-versions)
+        if later.any() and self._names.line and not vocabulary.says_claim(column):
+            # Versions are of single lines if a later one leaves out the claim's first line.
+            first = self._lines == -claims.spread_max(-self._lines.astype(np.int64))
+            each = group_by(claims.of, versions)
+            if vocabulary.says_line(column) or (later & ~each.any(first)[each.of]).any():
+                later = versions > -group_by(claims.of, self._lines).spread_max(-versions)
+                self._meanings[later] |= Meaning.OF_LINE
+        self._credit(column, bool(later.any()))
+        return versions, later
+
+    def _link_by_patient(self, chain: Indices, adjusting: Bools) -> Bools:
+        """Join claims of one patient, provider and date, where an adjustment names no original."""
+        names, claims = self._names, self._claims
+        loose = adjusting & ~claims.any(self._live & ~adjusting)[claims.of]
+        if names.original or not (names.patient or names.account) or not loose.any():
+            return np.zeros(len(chain), bool)
+        heads = claims.first_rows()
+        keys = [
+            self._numbered(name, heads) for name in (names.patient or names.account, names.provider)
+        ]
+        # Without a date, only a void of the same amount can be matched.
+        days = self._days(names.service_date, heads)[0]
+        visits = group_by(*keys, days if names.service_date else np.abs(claims.sum(self._cents)))
+        linked: Bools = (visits.any(claims.any(loose))[visits.of] & (keys[0] > 0))[claims.of]
+        chain[linked] = claims.count + visits.of[claims.of[linked]]
+        return linked
+
+    def _settle_chains(self) -> None:
+        claims, cents = self._claims, self._cents
+        roots, depths = self._follow_originals()
+        chain, depth = roots[claims.of], depths[claims.of]
+        versions, is_later = self._versions()
+        self._meanings[self._has(Meaning.DENIED) & (cents < 0)] |= Meaning.REVERSAL
+        # A denied correction leaves the payment as it was, but a denied version is the last word.
+        denied = self._has(Meaning.DENIED) & ~self._has(_UNDOES) & ~is_later
+        self._meanings[is_later | (depth > 0)] |= Meaning.REPLACEMENT
+        self._meanings[denied] &= ~Meaning.REPLACEMENT.value
+        adjusting = self._has(_UNDOES | Meaning.REPLACEMENT | Meaning.SUPPLEMENT)
+        if not adjusting.any():
+            return
+        inferred = self._link_by_patient(chain, adjusting)
+        chains = Groups(chain, int(chain.max()) + 1)
+        # Where final-action flags have settled a chain already, they are trusted.
+        flagged = chains.any(self._has(Meaning.SUPERSEDED))[chain]
+        self._move(flagged & self._has(_UNDOES), Disposition.REVERSED)
+        taking_part = chains.any(adjusting)[chain] & self._live & ~flagged
+        rows = np.flatnonzero(taking_part & ~(denied & (cents != 0)))
+        if not len(rows):
+            return
+        dated_by, rounds = self._names.paid_date or self._names.load, self._rounds(rows, adjusting)
+        outcomes = []
+        for days in self._days(dated_by, rows):
+            # An adjustment with no date is taken to be the latest.
+            days = np.where((days == NO_DATE) & adjusting[rows], days.max(), days)
+            events = Events(
+                chain[rows], claims.of[rows], self._lines[rows], cents[rows], self._meanings[rows],
+                time := versions[rows] * (days.max() + 1) + days,
+                depth[rows], self._places_among_replacements(rows, time, rounds), inferred[rows],
+            )  # fmt: skip
+            outcomes.append(Chains(events, amounts_repeat=self._rows.amounts_may_repeat))
+        found, other = outcomes[0], outcomes[-1]
+        if ((found.cancelled | found.replaced) != (other.cancelled | other.replaced)).any():
+            raise self._rows.dates(dated_by).ask_order(dated_by)
+        self._take(rows, found, is_plain=is_later | (depth > 0))
+
+    def _rounds(self, rows: Ints, adjusting: Bools) -> Indices | None:
+        """What comes only once in a replacement, so that a second one starts another."""
+        if self._names.line:
+            return self._lines[rows]
+        has_lines = self._claims.sum(self._live & ~adjusting).max() > 1
+        return None if has_lines else self._numbered(self._rows.code_column, rows)
+
+    def _places_among_replacements(self, rows: Ints, time: Ints, once: Indices | None) -> Ints:
+        if once is None:
+            return np.zeros(len(rows), np.int64)
+        meanings = self._meanings[rows]
+        replaces = has(meanings, Meaning.REPLACEMENT) & ~has(meanings, _UNDOES)
+        replaces &= self._cents[rows] >= 0
+        places: Ints = group_by(self._claims.of[rows], time, once, replaces).places(rows) * replaces
+        return places
+
+    def _take(self, rows: Ints, found: Chains, is_plain: Bools) -> None:
+        done, name = self.settlement, self._table.name_rows
+        self._move(rows[found.cancelled], Disposition.REVERSED)
+        self._move(rows[found.replaced], Disposition.REPLACED)
+        self._move(rows[found.unmatched], Disposition.UNMATCHED)
+        done.followers, done.leaders = rows[found.netted], rows[found.target[found.netted]]
+        done.flipped = rows[found.flipped]
+        if len(done.flipped):
+            done.notes.append(
+                f"A positive amount marked as a reversal was subtracted, in {name(done.flipped)}."
+            )
+        if found.unplaced.any():
+            done.notes.append(
+                f"A replacement fits several claims of one patient and date, so it replaced none, "
+                f"in {name(rows[found.unplaced])}. Add a column that names the original claim."
+            )
+        contested = np.zeros(len(self._cents), bool)
+        contested[rows[found.contested]] = True
+        for code in self._unsure:
+            if (doubtful := code.rows & contested & ~is_plain).any():
+                done.unsure.append(Code(code.column, code.text, doubtful))
+
+    def _drop_unpaid(self) -> None:
+        self._move(self._has(Meaning.SUPERSEDED), Disposition.REPLACED)
+        # A denial of $0 stays, to be counted among the zero-paid claims.
+        denied = self._has(Meaning.DENIED) & ~self._has(_UNDOES)
+        self._move(denied & ((self._cents != 0) | self._rows.blank), Disposition.DENIED)
+
+    def _drop_repeated_lines(self) -> None:
+        column, claims, cents = self._names.line, self._claims, self._cents
+        if not column or not self._rows.has_claim_numbers:
+            return
+        among = self._live & (cents > 0) & (self._lines > 0) & ~self._has(Meaning.SUPPLEMENT)
+        among[self.settlement.followers] = False
+        among &= ~claims.any(self._live & (cents < 0))[claims.of]
+        rows = np.flatnonzero(among)
+        keys = claims.of[rows].astype(np.int64) * (int(self._lines.max()) + 1) + self._lines[rows]
+        ordered = np.sort(keys)
+        rows = rows[np.isin(keys, ordered[1:][ordered[1:] == ordered[:-1]])]
+        if not len(rows):
+            return
+        lines = group_by(
+            claims.of[rows], self._lines[rows], self._numbered(self._names.patient, rows)
+        )
+        dated_by, files = self._names.paid_date or self._names.load, self._rows.files
+        times = self._days(dated_by, rows) if dated_by or files is None else [files[rows]]
+        earlier, *others = (time < lines.spread_max(time) for time in times)
+        same = group_by(lines.of, cents[rows], *self._details(rows))
+        stands = same.any(~earlier)[same.of]
+        if any((same.any(~other)[same.of] != stands).any() for other in others):
+            raise self._rows.dates(dated_by).ask_order(dated_by)
+        self._move(rows[~stands], Disposition.REPLACED, column)
+        self._move(rows[stands & (same.places(-times[0]) > 0)], Disposition.OVERLAP, column)
+        if (left := self._live[rows] & (lines.spread_sum(self._live[rows]) > 1)).any():
+            self.settlement.notes.append(
+                f"{counted(int(left.sum()), 'row')} share a claim and a {quoted(column)} but "
+                f"differ, and no date says which is the later, so all were kept "
+                f"({self._table.name_rows(rows[left])})."
+            )

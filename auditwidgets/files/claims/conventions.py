@@ -1,0 +1,200 @@
+"""How the field marks a row that reverses, replaces, repeats or totals another.
+
+To teach the reader another column or code, add it to `CONVENTIONS` or `WORDS`.
+"""
+
+import re
+from dataclasses import dataclass, field
+from enum import IntFlag, auto
+
+from auditwidgets.files.tables.names import normalise, words
+
+
+class Meaning(IntFlag):
+    """What a code says of its row. A row has the meanings of all of its codes."""
+
+    PAID = auto()
+    SUPPLEMENT = auto()  # adds to an earlier payment
+    REPLACEMENT = auto()  # takes the place of earlier payments
+    REVERSAL = auto()  # takes back its own amount, whatever its sign
+    VOID = auto()  # cancels an earlier payment, whatever its own amount
+    DENIED = auto()
+    SUPERSEDED = auto()  # is not the claim's final action
+    TOTAL = auto()  # sums the claim's other rows
+    # These three qualify the others.
+    OF_CLAIM = auto()
+    OF_LINE = auto()
+    UNSURE = auto()
+
+
+M = Meaning
+# What a user can say that a code means.
+MEANINGS = {
+    "paid": M.PAID,
+    "denied": M.DENIED,
+    "reversal": M.REVERSAL,
+    "void": M.VOID,
+    "replacement": M.REPLACEMENT,
+    "supplement": M.SUPPLEMENT,
+    "superseded": M.SUPERSEDED,
+    "total": M.TOTAL,
+}
+
+
+@dataclass(frozen=True)
+class Convention:
+    """A kind of column. `names` matches a normalised name, and each key of `codes` a whole code.
+
+    A code is compared in lower case, without leading zeros. One that is neither listed nor in
+    `WORDS` has the meaning `otherwise`, and if that is None, the user is asked.
+    """
+
+    names: str
+    codes: dict[str, Meaning] = field(default_factory=dict)
+    otherwise: Meaning | None = None
+    source: str = "Common in exports"
+
+    def meaning(self, cell: str) -> Meaning | None:
+        # The whole cell, and then the code at the start of "22 - Reversal".
+        for code in (normalise(cell), *words(cell)[:1]):
+            for pattern, meaning in self.codes.items():
+                if re.fullmatch(pattern, re.sub("^0+(?=.)", "", code)):
+                    return meaning
+        return (meaning_of_word(cell) or self.otherwise) if normalise(cell) else M.PAID
+
+
+_OF = "(?:claim|clm|line|ln|header|hdr|detail|dtl|service|svc|sv|carr|nch|medicaid|mmis|is)*"
+_CODE = "(?:code|cd|ind|indicator|flag|flg|sw|yn|desc|description|name|orig)*"
+_ADJUSTMENT = "(?:adjustment|adjust|adjsmt|adjstmt|adjmt|adj)"
+_TRANSACTION = "(?:transaction|trans|txn|trx|tran|entry|submission)"
+_YES, _NO = "y|yes|1|t|true|x", "n|no|0|f|false"
+_LETTERS = {"p|pd|o|orig": M.PAID, "d|dn|den": M.DENIED, "v|vd": M.VOID, "rev|rv": M.REVERSAL}
+_UNSURE = M.REPLACEMENT | M.UNSURE
+
+# The first whose `names` fit a column applies.
+CONVENTIONS = [
+    Convention(
+        f"{_OF}(?:bill|billing)?(?:frequency|freq)(?:type)?{_CODE}|clm053|clp09",
+        {"7": M.REPLACEMENT, "8": M.VOID | M.OF_CLAIM, "5": M.SUPPLEMENT},
+        M.PAID,
+        "NUBC claim frequency codes, as in X12 837 CLM05-3 and 835 CLP09",
+    ),
+    Convention(
+        f"{_OF}(?:typeofbill|billtype|billtyp|tob){_CODE}",
+        {r"\d\d7": M.REPLACEMENT, r"\d\d8": M.VOID | M.OF_CLAIM},
+        M.PAID,
+        "NUBC type of bill, whose last digit is the frequency code",
+    ),
+    Convention(
+        f"{_OF}(?:prod)?(?:revenue|rev)(?:center|centre|cntr|ctr)?{_CODE}",
+        {"1|totals?|totalcharges?": M.TOTAL},
+        M.PAID,
+        "NUBC revenue code 0001, the claim's total",
+    ),
+    Convention(
+        f"{_OF}{_ADJUSTMENT}(?:type|typ){_CODE}",
+        {"0": M.PAID, "1": M.REVERSAL, "2": M.REPLACEMENT, "a": _UNSURE, **_LETTERS},
+        source="CMS Claim and Claim Line Feed (CCLF), CLM_ADJSMT_TYPE_CD",
+    ),
+    Convention(
+        f"{_OF}{_ADJUSTMENT}(?:ind|indicator|cd)",
+        {
+            "0|n": M.PAID,
+            "1": M.VOID | M.OF_CLAIM,
+            "2|4": M.REPLACEMENT,
+            "3|5": M.REVERSAL,
+            "6": M.SUPPLEMENT,
+            "y|a": _UNSURE,
+            **_LETTERS,
+        },
+        source="T-MSIS ADJUSTMENT-IND, and ResDAC's Claim Line Adjustment Code",
+    ),
+    Convention(
+        "(?:carr|carrier)(?:claim|clm)entry(?:code|cd)",
+        {"1|9": M.PAID, "3": M.REVERSAL, "5": M.REPLACEMENT},
+        source="ResDAC, Carrier Claim Entry Code",
+    ),
+    Convention(
+        "(?:claim|clm)query(?:code|cd)",
+        {"0|c": M.REVERSAL, "5": M.REPLACEMENT},
+        M.PAID,
+        "CMS Blue Button, CLM_QUERY_CD",
+    ),
+    Convention(
+        f"{_OF}(?:final|fnl|latest|current)(?:action|actn|version|claim|clm|record)*{_CODE}",
+        {"n|no|0|false|nonfinal|notfinal": M.SUPERSEDED, f"f|{_YES}": M.PAID},
+        source="The final-action flags of CMS's RIF and TAF files",
+    ),
+    Convention(
+        f"{_OF}(?:payment|pay|pmt|paid|adjudication|processing|record|{_ADJUSTMENT})?"
+        f"(?:status|stat|sts|disposition)(?:category|type)?{_CODE}|clp02",
+        {
+            "1|2|3|19|20|21|f1": M.PAID,
+            "4|23|25|f2": M.DENIED,
+            "22": M.REVERSAL,
+            **_LETTERS,
+        },
+        source="X12 835 CLP02, and the status categories of X12 277",
+    ),
+    Convention(
+        f"{_OF}(?:(?:record|rec|row|segment)(?:type|typ|level|kind)|level|linetype"
+        f"|(?:header|hdr)(?:or)?(?:detail|dtl|line)?){_CODE}",
+        {"h|hdr|header|claimheader|c|claim|clm|t|total|claimtotal|summary": M.TOTAL, "v": M.VOID},
+        M.PAID,
+    ),
+    Convention(
+        f"{_OF}(?:{_TRANSACTION}|action)(?:type|typ|kind)?{_CODE}",
+        {"b1": M.PAID, "b2": M.VOID, "b3": M.REPLACEMENT, "a": _UNSURE, **_LETTERS},
+        M.PAID,
+        "NCPDP transaction codes B1, B2 and B3",
+    ),
+    Convention(
+        f"{_OF}(?:debitcredit|creditdebit|drcr|crdr){_CODE}",
+        {"c|cr": M.REVERSAL, "d|dr|db": M.PAID},
+    ),
+    *(
+        Convention(f"{_OF}(?:{name}){_CODE}", {f"{_YES}|{letter}": meaning, _NO: M.PAID}, M.PAID)
+        for name, letter, meaning in [
+            ("void(?:ed)?|cancel(?:l?ed)?|deleted?", "v", M.VOID),
+            ("revers(?:al|ed)", "r", M.REVERSAL),
+            ("denied|denial(?=ind|fl)|rejected", "d", M.DENIED),
+            ("replacement|corrected", "r", M.REPLACEMENT),
+            ("replaced|superseded", "s", M.SUPERSEDED),
+            (f"adjusted|{_ADJUSTMENT}(?=fl|$)", "a", _UNSURE),
+        ]
+    ),
+]
+
+# Words that mean the same in any such column. The first that is found applies.
+WORDS = {
+    r"partial|\b(?:not|non) (?:void|revers|deni|adjust|cancel)": M.PAID,
+    r"supersed|replaced|obsolete|\b(?:not|non) ?final": M.SUPERSEDED,
+    r"\b(?:void|cancel|delet)": M.VOID,
+    r"\b(?:revers|recoup|take ?back|credit|refund|retract|back ?out)": M.REVERSAL,
+    r"\b(?:deni|deny|reject|pend|suspend|unpaid|not paid)": M.DENIED,
+    r"\b(?:replace|correct(?:ed|ion)|re ?submi|re ?bill|amend)": M.REPLACEMENT,
+    r"\badj(?:ust|$)": _UNSURE,
+    r"\bsupplement": M.SUPPLEMENT,
+    r"\b(?:paid|pay|original|approv|process|final|accept|allow|complete|closed|debit|new|active"
+    r"|adjudicat|posted|primary|secondary|tertiary|normal|regular|initial|ok)": M.PAID,
+}
+# A column of another name is known by its words, unless it is about something else.
+BY_WORDS = Convention("", otherwise=M.PAID)
+NOT_ABOUT_PAYMENT = re.compile(
+    "auth|appeal|appoint|appt|visit|review|audit|finding|elig|enrol|patient|member|provider|name"
+    "|other|primary|secondary|tpl|reason|note|comment|remark|proc|diag|drug|method|city|desc$"
+)
+
+
+def convention_for(column: str) -> Convention | None:
+    name = normalise(column)
+    return next((each for each in CONVENTIONS if re.fullmatch(each.names, name)), None)
+
+
+def meaning_of_word(cell: str) -> Meaning | None:
+    """
+    >>> [meaning_of_word(cell).name for cell in ("VOIDED", "Paid - reversed", "Partially denied")]
+    ['VOID', 'REVERSAL', 'PAID']
+    """
+    text = " ".join(words(cell))
+    return next((meaning for word, meaning in WORDS.items() if re.search(word, text)), None)
