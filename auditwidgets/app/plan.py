@@ -9,17 +9,17 @@ from typing import Any
 from auditwidgets.app.plan_flags import (
     DESIGN_FLAGS,
     MODELS,
-    READING_FLAGS,
     TARGET_FLAGS,
     flag,
     parse_plan_flags,
     with_flag_names,
 )
+from auditwidgets.app.reading_flags import read_with_flags
 from auditwidgets.core.advice.plan import plan
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.models import AmountDependent, ErrorModel, LineItem
 from auditwidgets.core.plans import Plan
-from auditwidgets.files.claims import Claims, read_claims
+from auditwidgets.files.claims import Claims
 from auditwidgets.files.examples import EXAMPLES, bundled
 from auditwidgets.version import __version__
 
@@ -32,7 +32,7 @@ def print_plan(words: list[str]) -> None:
     given = parse_plan_flags(words)
     try:
         model, options = _model(given), _plan_options(given)
-        claims = read_claims(_path(given["file"]), **_among(given, READING_FLAGS))
+        claims = read_with_flags(_path(given["file"]), given)
         made = plan(claims, model, **options)
     except AuditError as error:
         raise AuditError(with_flag_names(str(error))) from error

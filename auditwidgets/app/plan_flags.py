@@ -5,6 +5,7 @@ from argparse import SUPPRESS, ArgumentTypeError
 from typing import Any
 
 from auditwidgets.app.console import Parser
+from auditwidgets.app.reading_flags import READING_FLAGS
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.designs import DESIGNS
 from auditwidgets.core.frame.groups import ESTIMATORS, VARIANCE_METHODS
@@ -72,10 +73,6 @@ def breakpoint_dollars(text: str) -> float:
     return dollars(text)
 
 
-def _column(about: str) -> dict[str, Any]:
-    return {"metavar": "COLUMN", "help": about}
-
-
 def _count(about: str) -> dict[str, Any]:
     return {"type": int, "metavar": "N", "help": about}
 
@@ -84,22 +81,6 @@ def _share(about: str) -> dict[str, Any]:
     return {"type": share, "metavar": "SHARE", "help": about}
 
 
-READING_FLAGS: dict[str, dict[str, Any]] = {
-    "amount": _column("the amount paid"),
-    "claim_id": _column('the unit to sample, such as a claim or a patient; "" for each row'),
-    "probable_error": _column("what a line would lose if it were in error"),
-    "procedure_code": _column("the code that --downgrades looks up"),
-    "downgrades": {"metavar": "FILE", "help": "codes, and the amount allowed one level down"},
-    "amount_is": {
-        "metavar": "{line,claim,mixed}",
-        "help": "add up a claim's rows, count its repeated amount once, or either as it fits",
-    },
-    "sheet": {"metavar": "NAME", "help": "the workbook's sheet"},
-    "keep_zero": {"action": "store_true", "help": "keep zero-paid claims in the frame"},
-    "blank_amounts": {"metavar": "{skip,zero}", "help": "set them aside, or read them as zero"},
-    "decimal": {"metavar": "MARK", "help": "the decimal mark: . or ,"},
-    "encoding": {"metavar": "NAME", "help": "such as utf-8 or cp1252"},
-}
 MODEL_FLAGS: dict[str, dict[str, Any]] = {
     "model": {
         "choices": list(MODELS),
