@@ -13,8 +13,9 @@ from auditwidgets.core.frame.population import Population
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.summary import money
 from auditwidgets.files.claims import Claims, Reconciliation, claims_template, column_choices
+from auditwidgets.files.claims.sources import open_claims
 from auditwidgets.files.examples import Example
-from auditwidgets.files.tables import NeedsChoice, Source, Table, open_table
+from auditwidgets.files.tables import NeedsChoice, Source, Table
 from auditwidgets.panels.amounts import summary
 from auditwidgets.panels.controls import make_control
 from auditwidgets.panels.downgrades import DowngradeEditor
@@ -174,7 +175,7 @@ class Frame(Panel):
 def _opened(file: File) -> Table | None:
     with suppress(AuditError):
         options = {name: file.options.get(name) for name in ("sheet", "encoding")}
-        return open_table(file.source, **options)
+        return open_claims(file.source, **options).table
     return None
 
 

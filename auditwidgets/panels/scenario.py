@@ -16,7 +16,7 @@ from auditwidgets.core.drawing import Sample, Seed, draw
 from auditwidgets.core.frame.ordering import fingerprint
 from auditwidgets.core.frame.population import Population, check_population
 from auditwidgets.core.plans import Plan
-from auditwidgets.files.claims import read_claims
+from auditwidgets.files.claims import read_quietly
 from auditwidgets.files.examples import Example, example
 from auditwidgets.files.scenarios import Settings
 from auditwidgets.files.script import draw_code, plan_code
@@ -172,7 +172,7 @@ class Scenario(HasTraits):
             attempts[:0] = [File(file.source, each) for each in (without_habits(saved), saved)]
         for attempt in attempts:
             try:
-                claims = read_claims(attempt.source, **attempt.options, progress=progress)
+                claims = read_quietly(attempt.source, **attempt.options, progress=progress)
                 break
             except AuditError:
                 if attempt is file:

@@ -7,10 +7,9 @@ from auditwidgets.core.advice.plan import plan
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.population import Population
 from auditwidgets.core.plans import Plan
-from auditwidgets.files.claims import Claims
+from auditwidgets.files.claims import FILE_SPECIFIC, Claims, Sources, changed_options
 from auditwidgets.files.examples import Example
 from auditwidgets.files.scenarios import Settings
-from auditwidgets.files.tables import Source
 from auditwidgets.panels.parts.job import Progress
 
 # Settings that suit one frame may not suit the next. These give way, in this order.
@@ -24,17 +23,12 @@ _FALLBACKS: tuple[tuple[dict[str, Any], str], ...] = (
 class File:
     """A claims file, and the `read_claims` options that the user has chosen for it."""
 
-    source: Source
+    source: Sources
     options: dict[str, Any]
 
     def with_options(self, **changes: Any) -> "File":
         """Choices that were made for another sheet or column do not carry over to a new one."""
-        kept = {} if "sheet" in changes else self.options
-        if changes.keys() & {"amount", "claim_id"}:
-            kept = without_habits(kept)
-        if changes.get("probable_error"):
-            kept = kept | {"downgrades": None}
-        return File(self.source, kept | changes)
+        return File(self.source, changed_options(self.options, changes))
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +49,7 @@ def planned(claims: Population, settings: Settings, progress: Progress | None = 
 def naming(claims: Population, settings: Settings) -> Settings:
     if isinstance(claims, Example):
         return replace(settings, example=claims.reading.name, reading={})
-    options = claims.reading.options if isinstance(claims, Claims) else {}
+    options = claims.reading.link_options if isinstance(claims, Claims) else {}
     return replace(settings, example=None, reading=dict(options))
 
 
@@ -79,8 +73,7 @@ def fitting(claims: Population, settings: Settings, progress: Progress | None = 
 
 
 def without_habits(options: dict[str, Any]) -> dict[str, Any]:
-    habits = ("amount_is", "decimal", "blank_amounts")
-    return {name: value for name, value in options.items() if name not in habits}
+    return {name: value for name, value in options.items() if name not in FILE_SPECIFIC}
 
 
 def reading_difference(saved: Settings, present: Settings) -> str:
