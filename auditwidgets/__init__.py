@@ -4,6 +4,8 @@ The interactive panels are in `auditwidgets.panels`; importing this package load
 """
 
 from auditwidgets.core.advice.plan import plan
+from auditwidgets.core.advice.recommend import recommend
+from auditwidgets.core.advice.stress import stress_test
 from auditwidgets.core.advice.verdict import check_plan
 from auditwidgets.core.appraisal import (
     Appraisal,
@@ -70,8 +72,10 @@ __all__ = [
     "ratstats_numbers",
     "read_claims",
     "read_findings",
+    "recommend",
     "simulate",
     "size_from_probe",
+    "stress_test",
     "worst_case",
     "write_workbook",
     "write_workpaper",

@@ -70,16 +70,17 @@ def _no_error_found(plan: Plan) -> str | None:
         )
     enough = math.ceil(plan.size * math.log(NO_ERROR_RISK) / log_chance)
     cure = f"at least {enough:,}" if enough < plan.claims.size else "every claim"
+    proviso = "" if any(plan.model.at_lowest().rates) else " if so low a rate would matter"
     return (
         f"At {_setting(model)}, {percent(math.exp(log_chance), 0)} of samples of {plan.size:,} "
-        f"find no error at all. Review {cure}."
+        f"find no error at all. Review {cure}{proviso}."
     )
 
 
 def _setting(known: ErrorModel) -> str:
-    rates = " and ".join(map(percent, known.rates))
-    if len(known.rates) > 1:
-        return f"error rates of {rates}"
+    rates = percent(known.rates[0])
+    if any(known.rates[1:]):
+        return f"error rates of {' and '.join(map(percent, known.rates))}"
     return f"{'an' if re.match(r'8|1[18][.%]', rates) else 'a'} {rates} error rate"
 
 
@@ -143,8 +144,9 @@ def _near_census(plan: Plan) -> str | None:
         )
     if plan.is_census:
         return "This is a census: every claim is reviewed, and there is nothing to extrapolate."
+    strata = plan.sampling.equal_chances and not (plan.rule and plan.rule.simple_random)
     return (
         f"This is {percent(plan.size / plan.claims.size, 0)} of the frame, near a census. "
-        f"Widen the margin, {'add strata, ' * plan.sampling.equal_chances}or review every claim "
+        f"Widen the margin, {'add strata, ' * strata}or review every claim "
         "and avoid extrapolating."
     )

@@ -2,13 +2,15 @@
 
 from typing import Literal, get_args
 
+from auditwidgets.core.advice.stress import StressTest
+from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.simulation.results import Simulation
 from auditwidgets.core.simulation.simulating import worst_for
 from auditwidgets.core.summary import money, percent
 
 Word = Literal["holds", "borderline", "fails"]
 WORDS: tuple[Word, ...] = get_args(Word)
-OPENINGS = ("This plan holds.", "This plan is borderline.", "This plan fails.")
+Kind = Literal["guaranteed", "conditional", "fails"]
 UNITS = ("claims", "lines")
 
 # Each pair is where a figure turns borderline and where it fails.
@@ -32,14 +34,72 @@ def faults(result: Simulation) -> dict[str, int]:
         if result.plan.is_census
         else _grade(result.no_errors_found, NO_ERRORS),
     }
-    return {name: grade for name, grade in grades.items() if grade}
+    excused = _excused(result)
+    return {name: grade for name, grade in grades.items() if grade and name not in excused}
+
+
+def _excused(result: Simulation) -> set[str]:
+    """The figures that say nothing against a plan that is guaranteed, or that a rule prescribes."""
+    plan = result.plan
+    if plan.is_guaranteed:
+        excused = {"lower_bound_holds", "coverage"}  # any shortfall is noise
+    elif plan.rule and plan.rule.simple_random:
+        excused = {"coverage"}  # no rule demands the upper limit; the verdict still reports it
+    else:
+        return set()
+    planned, true = plan.model.ranges[:1], result.truth.ranges[:1]
+    for (low, high), (true_low, true_high) in zip(planned, true, strict=False):
+        if low <= true_low and true_high <= high:
+            # The margin is a forecast, on which the demand does not rest. At the hardest rate it
+            # is often missed by a hair, as the size uses z and the appraisal Student's t.
+            excused |= {"margin_met"} if plan.assurance is None else set()
+            # Where the rate may be zero, no size is sure to find an error.
+            excused |= {"no_errors_found"} if low == 0 < high else set()
+    return excused
 
 
 def judge(result: Simulation) -> Word:
     return WORDS[max(faults(result).values(), default=0)]
 
 
-def describe(result: Simulation) -> str:
+def kind_of(result: Simulation) -> Kind:
+    if result.plan.is_guaranteed:
+        return "guaranteed"
+    return "fails" if judge(result) == "fails" else "conditional"
+
+
+def describe(result: Simulation, stress: StressTest | None = None) -> str:
+    return " ".join([_opening(result, stress), *_findings(result)])
+
+
+def _opening(result: Simulation, stress: StressTest | None) -> str:
+    plan, word = result.plan, judge(result)
+    if plan.is_census:
+        return "This plan holds, since nothing is extrapolated."
+    if plan.is_guaranteed and word != "holds":
+        return "The lower bound is guaranteed, but the sample is too small."
+    if plan.is_guaranteed:
+        cap = plan.underpayment_cap
+        underpaid = f", with underpayments of up to {percent(cap)} of a claim" if cap else ""
+        return (
+            f"This plan holds, and is guaranteed: its lower bound is proved to hold in at least "
+            f"{percent(plan.confidence)} of samples, whatever the overpayments are{underpaid}."
+        )
+    if word == "fails":
+        return "This plan fails."
+    start = f"This plan {'holds' if word == 'holds' else 'is borderline'} if errors are as assumed"
+    if stress and stress.fails:
+        return (
+            f"{start}, {'but' if word == 'holds' else 'and'} its bound holds as rarely as "
+            f"{percent(stress.holds, 0)} of the time if {stress.description}."
+        )
+    if BOUNDS[plan.bound].guarantee:
+        return f"{start}. Its guarantee does not cover underpayments, which the rule nets."
+    tried = f"None of {stress.patterns:,} fixed patterns broke it, but it" if stress else "It"
+    return f"{start}. {tried} is not guaranteed."
+
+
+def _findings(result: Simulation) -> list[str]:
     plan, wrong = result.plan, faults(result)
     findings = {
         "lower_bound_holds": f"the {percent(plan.confidence)} lower bound held in",
@@ -49,18 +109,23 @@ def describe(result: Simulation) -> str:
         if plan.target.kind == "precision"
         else f"the margin of ±{money(plan.margin)} was met in",
     }
-    shown = {"lower_bound_holds", "margin_met", *wrong}
-    sentences = [OPENINGS[WORDS.index(judge(result))]]
+    usual = ("lower_bound_holds",) if plan.is_guaranteed else ("lower_bound_holds", "margin_met")
+    shown = {*usual, *wrong}
+    if not plan.is_guaranteed and 1 - result.coverage > INTERVAL_MISSES[0] * (1 - plan.confidence):
+        shown.add("coverage")
+    sentences: list[str] = []
     for name in sorted((n for n in findings if n in shown), key=lambda n: -wrong.get(n, 0)):
-        audits = f" of {result.runs:,} simulated audits" if len(sentences) == 1 else ""
+        audits = "" if sentences else f" of {result.runs:,} simulated audits"
         only = " only" if name in wrong and name != "no_errors_found" else ""
         text = f"{findings[name]}{only} {percent(getattr(result, name))}{audits}"
         if not result.truth.is_known:
             shares = zip(worst_for(name, result.by_rate).truth.rates, UNITS, strict=False)
             rates = " and ".join(f"{percent(rate)} of {unit}" for rate, unit in shares)
             text += f" (at worst, with {rates} in error)"
+        if plan.is_guaranteed and name in usual and result.lower_bound_holds < plan.confidence:
+            text += ", which is within the simulation's noise"
         sentences.append(f"{text[0].upper()}{text[1:]}.")
-    return " ".join(sentences)
+    return sentences
 
 
 def _grade(value: float, thresholds: tuple[float, float]) -> int:

@@ -1,10 +1,17 @@
 """`check_plan`: a verdict on a plan, and remedies that were simulated and found to hold."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from auditwidgets.core.advice.candidates import Candidate, candidates_for, replanned
-from auditwidgets.core.advice.judging import Word, describe, faults, judge
+from auditwidgets.core.advice.candidates import (
+    RECOMMENDED,
+    Candidate,
+    candidates_for,
+    fits_rule,
+    replanned,
+)
+from auditwidgets.core.advice.judging import Kind, Word, describe, faults, judge, kind_of
+from auditwidgets.core.advice.stress import StressTest, stress_test
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.plans import Plan
@@ -15,9 +22,10 @@ from auditwidgets.core.simulation.simulating import simulate, simulate_at, worst
 from auditwidgets.core.summary import Summary, counted, percent
 
 MOST_REMEDIES = 3
-FIRST_SHARE = 0.3
 # Once there is one remedy, the search ends after samples of this many claims in all.
 BUDGET_CLAIMS = 3_000
+# A census is slow to simulate, and always holds.
+CENSUS_RUNS = 100
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,12 +48,29 @@ class Remedy(Summary):
 
 @dataclass(frozen=True, repr=False)
 class Verdict(Summary):
-    """Whether a plan "holds", is "borderline" or "fails"; and if not the first, what would."""
+    """A judgement of a plan.
+
+    Attributes
+    ----------
+    kind : {"guaranteed", "conditional", "fails"}
+        Whether the bound is proved to hold on any errors, holds if errors are as assumed, or fails.
+    word : {"holds", "borderline", "fails"}
+        How the plan fared in simulated audits, its margin included.
+    stress : StressTest or None
+        The worst fixed pattern found, for a plan whose `kind` is "conditional".
+    remedies : tuple of Remedy
+        Where `word` is not "holds", plans that did hold. The recommended one comes first.
+    """
 
     word: Word
     sentence: str
     simulation: Simulation
     remedies: tuple[Remedy, ...]
+    stress: StressTest | None = field(default=None, compare=False)
+
+    @property
+    def kind(self) -> Kind:
+        return kind_of(self.simulation)
 
     def _title(self) -> str:
         return self.sentence
@@ -61,8 +86,11 @@ def check_plan(
     runs: int = 4_000,
     seed: int = 1,
     progress: Progress = None,
+    remedies: bool = True,
 ) -> Verdict:
     """Simulate a plan and judge it. If it does not hold, look for changes that do.
+
+    A plan that passes without a guarantee is also put through `stress_test`.
 
     Parameters
     ----------
@@ -76,28 +104,31 @@ def check_plan(
         The simulation's seed. One seed always gives one result.
     progress : callable, optional
         Called with the share of the work that is done. Raise from it to cancel.
+    remedies : bool
+        Set it to False to skip the search for remedies, which takes most of the time.
 
     Returns
     -------
     Verdict
-        Its `word` is "holds", "borderline" or "fails". It has up to three `remedies`.
+        Its `kind` is "guaranteed", "conditional" or "fails". It has up to three `remedies`, none
+        of which the plan's rule can break.
 
     Examples
     --------
     >>> import auditwidgets as aw
     >>> verdict = check_plan(aw.plan(aw.example("neter"), aw.AllOrNothing(0.9), size=100))
-    >>> verdict.word, verdict.remedies[0].changes
-    ('fails', {'bound': 'model'})
+    >>> verdict.kind, verdict.remedies[0].changes
+    ('fails', {'design': 'dollar_unit', 'bound': 'gaffke'})
     """
     check_progress(progress)
-    result = simulate(
-        plan, runs=runs, seed=seed, truth=truth, progress=part_of(progress, 0, FIRST_SHARE)
-    )
-    word = judge(result)
-    rest = part_of(progress, FIRST_SHARE, 1 - FIRST_SHARE)
-    remedies = () if word == "holds" else _Search(result).remedies(rest)
+    result = simulate(plan, runs=runs, seed=seed, truth=truth, progress=part_of(progress, 0, 0.3))
+    word, stress = judge(result), None
+    if kind_of(result) == "conditional":
+        stress = stress_test(plan, runs=runs, seed=seed, progress=part_of(progress, 0.3, 0.3))
+    wanted = remedies and word != "holds"
+    found = _Search(result).remedies(part_of(progress, 0.6, 0.4)) if wanted else ()
     report(progress, 1.0)
-    return Verdict(word, describe(result), result, remedies)
+    return Verdict(word, describe(result, stress), result, found, stress)
 
 
 class _Search:
@@ -128,7 +159,10 @@ class _Search:
                     found.append(remedy)
                     break
         size = self.original.plan.size
-        return tuple(sorted(found, key=lambda remedy: max(remedy.plan.size, size)))
+        found.sort(
+            key=lambda remedy: (RECOMMENDED not in remedy.label, max(remedy.plan.size, size))
+        )
+        return tuple(found)
 
     def _try(self, candidate: Candidate, optional: bool, progress: Progress) -> Remedy | None:
         original = self.original
@@ -136,28 +170,40 @@ class _Search:
             plan = replanned(original.plan, candidate.changes, part_of(progress, 0, 0.2))
         except AuditError:  # such as more strata than this frame or budget can bear
             return None
+        if not fits_rule(plan, original.plan):
+            return None
         truths = rates_to_check(plan, original.truth)
         if optional and plan.size * len(truths) > self._budget:
             return None
         rank = {truth: place for place, truth in enumerate(self._suspects)}
         parts, share = {}, 0.8 / len(truths)
+        runs = min(original.runs, CENSUS_RUNS) if plan.is_census else original.runs
         for done, known in enumerate(sorted(truths, key=lambda truth: -rank.get(truth, -1))):
             step = part_of(progress, 0.2 + done * share, share)
-            parts[known] = simulate_at(plan, known, plan.bound, original.runs, original.seed, step)
+            parts[known] = simulate_at(plan, known, plan.bound, runs, original.seed, step)
             self._spent += plan.size
             if faults(parts[known]):
                 self._suspects.append(known)
                 return None
         result = worst_of([parts[known] for known in truths], original.truth)
-        label = "Review every claim" if plan.is_census else candidate.label
+        label = candidate.label
+        if plan.is_census:
+            label = (
+                f"{RECOMMENDED}: review every claim"
+                if RECOMMENDED in label
+                else "Review every claim"
+            )
         return Remedy(label, _outcome(result), candidate.changes, plan, result)
 
 
 def _outcome(result: Simulation) -> str:
-    size = counted(result.plan.size, *result.plan.sampling.unit)
+    plan = result.plan
+    size = f"about {plan.size:,} reviews" if plan.draws else counted(plan.size, *plan.sampling.unit)
+    size = "every claim reviewed" if plan.is_census else size
     least = "" if result.truth.is_known else "at least "
     return (
         f"With {size}, the lower bound held in {least}"
         f"{percent(result.lower_bound_holds)} of audits and recovered {least}"
         f"{percent(result.recovery, 0)} of the overpayment."
+        f" It is {'' if plan.is_guaranteed else 'not '}guaranteed."
     )

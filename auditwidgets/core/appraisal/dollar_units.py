@@ -122,7 +122,5 @@ def appraise_hits(
             "Give the total paid on every claim, the take-all claims included."
         )
     cap = check_share("underpayment_cap", underpayment_cap)
-    sample = design.reviewed(
-        payments, findings, pennies, total, underpayment_cap=cap, textbook=textbook
-    )
-    return report_on(Limits([sample], "expansion", method, check_confidence(confidence)))
+    sample = design.reviewed(payments, findings, pennies, total, underpayment_cap=cap)
+    return report_on(Limits([sample], "expansion", method, check_confidence(confidence), textbook))

@@ -72,7 +72,8 @@ class Bound(ABC):
 
     def upper_limit(self, limits: "Limits", level: float) -> Floats:
         """The total paid, less the lower limit on the amount that was rightly paid."""
-        mirrored = replace(limits, strata=[stratum.mirrored() for stratum in limits.strata])
+        strata = [stratum.mirrored() for stratum in limits.strata]
+        mirrored = replace(limits, strata=strata, textbook=False)
         return sum(stratum.total for stratum in limits.strata) - self.lower_limit(mirrored, level)
 
     def estimates(self, limits: "Limits") -> Estimates:
@@ -110,6 +111,8 @@ class Limits:
     estimator: Estimator
     bound: Bound
     confidence: float
+    # The rule asks for textbook methods, so a newer bound may not exceed the classical limit.
+    textbook: bool = False
 
     @cached_property
     def memo(self) -> Memo:

@@ -33,7 +33,6 @@ class DollarUnits(Samples):
     first: Bools
     positions: Ints | None
     underpayment_cap: float
-    textbook: bool = False
     exact: bool = True
 
     @property
@@ -60,7 +59,7 @@ class DollarUnits(Samples):
 
     def mirrored(self) -> "DollarUnits":
         """What was rightly paid is never below zero, so it needs no cap."""
-        return replace(self, errors=self.paid - self.errors, underpayment_cap=0.0, textbook=False)
+        return replace(self, errors=self.paid - self.errors, underpayment_cap=0.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -127,7 +126,7 @@ class DollarUnitBound(Bound):
             drawn_total=sample.drawn_total,
             taints=tuple(sample.taints[0].tolist()),
             underpayment_cap=sample.underpayment_cap,
-            textbook=sample.textbook,
+            textbook=limits.textbook,
         )
         unseen = (
             None if limits.estimates.varied[0] else unseen_share(sample.draws, limits.confidence)

@@ -47,7 +47,7 @@ class Gaffke(DollarUnitBound):
 
     def lower_limit(self, limits: Limits, level: float) -> Floats:
         limit = self._own_limit(limits, level)
-        if dollar_units(limits).textbook:
+        if limits.textbook:
             # Without variation the textbook's margin is zero, so its limit is never the lower.
             classical = _down_to_a_cent(HansenHurwitz().lower_limit(limits, level))
             return np.where(limits.estimates.varied, np.minimum(limit, classical), limit)
@@ -90,7 +90,7 @@ class Gaffke(DollarUnitBound):
             f"{digits(sample.drawn_total)} × {f'({limit:.10f})' if limit < 0 else f'{limit:.10f}'}"
         )
         numbers = f"{digits(sample.take_all_errors[0])} + MAX({projected}; {digits(least)})"
-        if not (sample.textbook and limits.estimates.varied[0]):
+        if not (limits.textbook and limits.estimates.varied[0]):
             yield limits.bound_step(formula, numbers)
             return
         own = self._own_limit(limits, limits.confidence)[0]

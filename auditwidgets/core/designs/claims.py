@@ -30,7 +30,7 @@ _VARIANCES = {
 
 
 class ClaimSampling(Design):
-    key = "claims"
+    key, name = "claims", "Sample of claims"
     equal_chances = True
 
     def size(self, request: Request) -> Sizing:

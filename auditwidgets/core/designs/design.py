@@ -29,6 +29,8 @@ Hits = dict[int, list[int]]
 
 class Design(ABC):
     key: ClassVar[str]
+    # What a sample of this design is called in a list of choices.
+    name: ClassVar[str] = "Sample"
     # What is drawn, in the singular and the plural.
     unit: ClassVar[tuple[str, str]] = CLAIMS
     # Whether the claims of a stratum have equal chances. Strata and estimators need that.

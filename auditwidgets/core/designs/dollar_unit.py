@@ -36,7 +36,7 @@ _FIRST_SIZE = 60
 
 
 class DollarUnitSampling(Design):
-    key, unit = "dollar_unit", DOLLAR_UNITS
+    key, name, unit = "dollar_unit", "Dollar-unit sample", DOLLAR_UNITS
     draws_spares, takes_cap = False, True
 
     def size(self, request: Request) -> Sizing:

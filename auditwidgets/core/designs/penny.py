@@ -31,7 +31,7 @@ SPARE_TRIES = 1_000_000
 
 
 class PennySampling(Design):
-    key, unit = "penny", ("penny", "pennies")
+    key, name, unit = "penny", "Penny sample", ("penny", "pennies")
 
     def largest_size(self, claims: Population) -> int:
         return round(claims.total * 100)

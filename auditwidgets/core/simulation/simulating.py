@@ -68,7 +68,7 @@ def simulate(
     >>> plan = aw.plan(aw.example("neter"), aw.AllOrNothing(0.9), relative_margin=0.1)
     >>> simulate(plan, runs=2000).lower_bound_holds < 0.85
     True
-    >>> simulate(plan, runs=2000, bound="model").lower_bound_holds > 0.89
+    >>> simulate(plan, runs=2000, bound="minimum_sum").lower_bound_holds > 0.89
     True
     """
     truth, runs, seed = check_settings(plan, truth, runs, seed, progress)
@@ -108,12 +108,13 @@ def appraised(
     plan: Plan, known: ErrorModel, bound: str, runs: int, seed: int, progress: Progress
 ) -> Iterator[tuple[Limits, Floats]]:
     """Batches of audits as `appraise` would see them, with their true totals."""
-    done, method = 0, BOUNDS[bound]
+    done, method, textbook = 0, BOUNDS[bound], bool(plan.rule and plan.rule.textbook)
     for batch in plan.sampling.simulate(
         plan.partition, plan, known, runs, np.random.default_rng(seed)
     ):
         report(progress, done / runs)
-        yield Limits(batch.strata, plan.estimator, method, plan.confidence), batch.true_total
+        limits = Limits(batch.strata, plan.estimator, method, plan.confidence, textbook)
+        yield limits, batch.true_total
         done += len(batch.true_total)
 
 

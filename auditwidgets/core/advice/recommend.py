@@ -1,0 +1,143 @@
+"""`recommend`: the plan that we would choose, from the claims and the rule alone."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from auditwidgets.core.advice.plan import plan as make_plan
+from auditwidgets.core.checks import AuditError
+from auditwidgets.core.frame.population import Population, check_population
+from auditwidgets.core.models import ErrorModel, LineItem
+from auditwidgets.core.plans import Plan, sized
+from auditwidgets.core.progress import Progress
+from auditwidgets.core.requests import TARGET_KINDS, Target
+from auditwidgets.core.rules import Rule, check_rule
+from auditwidgets.core.summary import percent
+
+UNDERPAYMENT_CAP = 0.25
+RELATIVE_MARGIN = 0.1
+COMPARED_STRATA = 4
+SIMPLE_RANDOM: dict[str, Any] = {
+    "design": "claims",
+    "bound": "classical",
+    "strata": 1,
+    "underpayment_cap": 0.0,
+}
+DOLLAR_UNIT = SIMPLE_RANDOM | {"design": "dollar_unit", "bound": "gaffke"}
+
+
+def recommend(
+    claims: Population,
+    *,
+    rule: Rule | str | None = None,
+    model: ErrorModel | None = None,
+    margin: float | None = None,
+    relative_margin: float | None = None,
+    precision: float | None = None,
+    size: int | None = None,
+    review_cost: float | None = None,
+    confidence: float | None = None,
+    progress: Progress = None,
+) -> Plan:
+    """The plan that we would choose: a small sample, and a demand that holds.
+
+    It is a dollar-unit sample with Gaffke's bound, which is proved to hold whatever the errors
+    are. Under a rule that nets underpayments, the proof covers those of up to a quarter of a
+    claim. Where the rule prescribes a simple random sample, the plan follows the rule.
+
+    Parameters
+    ----------
+    claims : Population
+        The frame.
+    rule : Rule or str, optional
+        The rule that the audit follows, such as "cms". `RULES` has the presets.
+    model : ErrorModel, optional
+        How errors arise. It sets the size, and has no bearing on the guarantee. The default is
+        ``LineItem(None, None)``, in which both rates are unknown.
+    margin, relative_margin, precision, size, review_cost : float, optional
+        At most one target, as for `plan`. Without one, it is the size that the rule prescribes,
+        or else a margin of 10% of the total paid.
+    confidence : float, optional
+        By default the rule's, or else 0.90.
+    progress : callable, optional
+        Called with the share of the work that is done. Raise from it to cancel.
+
+    Returns
+    -------
+    Plan
+        Its `reason` says why it was chosen, and what other designs would have needed.
+
+    References
+    ----------
+    .. [1] Vlassis and Thomas, arXiv:2607.08415, 2026. This preprint proves the guarantee. We know
+       of no peer review.
+
+    Examples
+    --------
+    >>> import auditwidgets as aw
+    >>> plan = recommend(aw.example("neter"), rule="cms")
+    >>> plan.design, plan.underpayment_cap, plan.is_guaranteed
+    ('dollar_unit', 0.25, True)
+    """
+    given = {name: value for name, value in locals().items() if value is not None}
+    target = {kind: given[kind] for kind in TARGET_KINDS if kind in given}
+    options = recommended_options(rule, check_population(claims))
+    if target:
+        options.pop("size", None)
+    elif "size" not in options:
+        target = {"relative_margin": RELATIVE_MARGIN}
+    if confidence is not None:
+        options["confidence"] = confidence
+    model = LineItem(None, None) if model is None else model
+    made = make_plan(claims, model, **options | target, rule=rule, progress=progress)
+    return replace(made, reason=reason_for(made))
+
+
+def recommended_options(
+    rule: Rule | str | None, claims: Population | None = None
+) -> dict[str, Any]:
+    """The keywords of `plan` for the recommended method, with any size that the rule prescribes."""
+    rule = check_rule(rule)
+    if rule is None:
+        return dict(DOLLAR_UNIT)
+    if not rule.simple_random:
+        cap = UNDERPAYMENT_CAP if rule.nets_underpayments else 0.0
+        return DOLLAR_UNIT | {"underpayment_cap": cap} | rule.plan_options
+    # The ratio estimator's bound fails far more often than the expansion estimator's.
+    options = SIMPLE_RANDOM | {"estimator": "expansion"} | rule.plan_options
+    # A rule that reports no limit has no use for a margin, so its least size is enough.
+    if rule.min_size and rule.report in ("estimate", "net_error_rate"):
+        options["size"] = min(rule.min_size, claims.size) if claims else rule.min_size
+    return options
+
+
+def reason_for(plan: Plan) -> str:
+    """Why a plan with the recommended options was chosen, in a sentence."""
+    if plan.is_census:
+        return "No sample would meet this target, so all are reviewed and nothing is extrapolated."
+    if plan.rule and plan.rule.simple_random:
+        least = f" of at least {plan.rule.min_size}" if plan.rule.min_size else ""
+        return (
+            f"The rule ({plan.rule.name}) asks for a simple random sample{least}, and "
+            f"{plan.size:,} reviews give a margin of ±{percent(plan.margin / plan.claims.total)} "
+            "of the amount paid, with limits that are not guaranteed."
+        )
+    why = (
+        "A dollar-unit sample gives a lower bound that is proved to hold whatever the errors "
+        f"are, and needs about {plan.size:,} reviews"
+    )
+    if not (others := list(_sizes_for_the_same_margin(plan))):
+        return f"{why}."
+    return f"{why}; for the same margin, {' and '.join(others)}."
+
+
+def _sizes_for_the_same_margin(plan: Plan) -> Iterator[str]:
+    if not plan.margin:  # the rates leave nothing to vary
+        return
+    target = plan.target if plan.target.is_margin else Target("margin", plan.margin)
+    simple = replace(plan.of_size(plan.size), design="claims", target=target)
+    yield f"a simple random sample would need {sized(simple).size:,}"
+    with suppress(AuditError):  # a frame can be too small for strata
+        size = sized(replace(simple, stratify=COMPARED_STRATA)).size
+        yield f"a sample in {COMPARED_STRATA} strata would need {size:,}"
