@@ -2,17 +2,18 @@
 
 import json
 import os
-import re
 import shutil
 import subprocess
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import psutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import auditwidgets as aw
 from auditwidgets.files.examples import bundled
-from tests.browser.servers import COMMAND, PATIENCE, dashboard, lab, launch_chromium, wait_until
+from tests.browser.servers import COMMAND, PATIENCE, lab, launch_chromium, wait_until
 
 FOLDER = Path(os.environ["AUDITWIDGETS_PORTABLE"])
 DRIVE = Path(os.environ["WINEPREFIX"], "drive_c")
@@ -21,6 +22,35 @@ DRIVE = Path(os.environ["WINEPREFIX"], "drive_c")
 def run(*words, **options):
     done = subprocess.run(words, input=b"\n", capture_output=True, timeout=PATIENCE, **options)
     return done.returncode, (done.stdout + done.stderr).decode("utf-8", "replace")
+
+
+@contextmanager
+def started_as_explorer_does(tmp_path, *files):
+    """Run the launcher with no flags, and give the address that Windows is asked to open."""
+    browser, opened = tmp_path / "browser", tmp_path / "opened.txt"
+    browser.write_text(f'#!/bin/sh\necho "$1" > "{opened}"\n')
+    browser.chmod(0o755)
+    opened.write_text("")
+    key = r"HKCU\Software\Wine\WineBrowser"
+    assert run("wine", "reg", "add", key, "/v", "Browsers", "/d", browser, "/f")[0] == 0
+    with subprocess.Popen([*COMMAND, *files], cwd=tmp_path) as launcher:
+        try:
+            wait_until(lambda: opened.read_text() or launcher.poll() is not None)
+            yield opened.read_text().strip()
+        finally:
+            launcher.terminate()
+
+
+def running_pythons():
+    """The processes that were started from the extracted folder, in this Wine prefix."""
+    found = []
+    for process in psutil.process_iter():
+        with suppress(psutil.Error):
+            if process.name() == "python.exe" and any(
+                part.path.startswith(str(FOLDER)) for part in process.memory_maps()
+            ):
+                found.append(process)
+    return found
 
 
 @pytest.fixture
@@ -72,20 +102,27 @@ def test_a_folder_is_called_a_folder():
     assert "is a folder" in printed
 
 
-def test_a_dropped_file_opens_and_the_next_start_clears_up_after_a_kill(page, claims):
-    one_place = {"TMPDIR": r"C:\windows\temp"}
-
+def test_a_double_click_opens_the_browser_and_a_kill_leaves_nothing_for_long(page, tmp_path):
     def temporary_folders():
-        return {lock.parent for lock in DRIVE.glob("windows/temp/auditwidgets-*/server.lock")}
+        return {lock.parent for lock in DRIVE.glob("users/**/auditwidgets-*/server.lock")}
 
-    with dashboard(claims, env=one_place) as server:
-        page.goto(re.search(r"http://\S+", server.log)[0])
-        expect(page.get_by_text("4,033 claims").first).to_be_attached()
+    with started_as_explorer_does(tmp_path) as address:
+        page.goto(address)
+        page.get_by_role("link", name="Plan an audit").last.click()
+        expect(page.locator(".aw-panel").first).to_be_attached()
+        assert len(running_pythons()) >= 2
         (left,) = temporary_folders()
+    wait_until(lambda: not running_pythons())
     assert left.exists()
-    with dashboard(env=one_place):
+    with started_as_explorer_does(tmp_path):
         wait_until(lambda: temporary_folders() - {left})
         assert not left.exists()
+
+
+def test_a_dropped_file_opens_in_the_workbench(page, tmp_path, claims):
+    with started_as_explorer_does(tmp_path, claims) as address:
+        page.goto(address)
+        expect(page.get_by_text("4,033 claims").first).to_be_attached()
 
 
 def test_jupyterlab_runs_the_first_lesson(page, tmp_path):
