@@ -1,9 +1,9 @@
 """The `auditwidgets` command: its flags, and the one place where bad input becomes a message."""
 
 import argparse
+import os
 import re
 import sys
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from auditwidgets.version import __version__
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+BROKEN_PIPE = 141
 OUT_OF_MEMORY = (
     "This computer ran out of memory. Close other programs, or use a smaller file: "
     "one with fewer columns, or a shorter period."
@@ -55,12 +56,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
             commands[words[0]](words[1:])
         else:
             _dashboards(words)
+        sys.stdout.flush()
     except AuditError as error:
         print(f"auditwidgets: {error}", file=sys.stderr)
         return BAD_INPUT
     except MemoryError:
         print(f"auditwidgets: {OUT_OF_MEMORY}", file=sys.stderr)
         return BAD_INPUT
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Python would complain again at its exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BROKEN_PIPE
     except KeyboardInterrupt:
         return INTERRUPTED
     return 0
@@ -209,13 +215,11 @@ def _checked_host_name(name: str) -> str:
 
 def _check_claims(path: Path, *, may_ask: bool) -> None:
     """Read the file now, so that a mistake shows here and not on every visitor's page."""
-    from auditwidgets.files.claims import read_claims
+    from auditwidgets.files.claims import read_quietly
     from auditwidgets.files.tables.choices import NeedsChoice
 
     try:
-        # The page asks about whatever is doubtful, and a warning here could put a claim in a log.
-        with warnings.catch_warnings(action="ignore"):
-            read_claims(path)
+        read_quietly(path)  # the page asks about whatever is doubtful
     except NeedsChoice as choice:
         if not may_ask:
             raise AuditError(

@@ -11,7 +11,8 @@ def refusal(capsys):
         status = main([str(word) for word in words])
         printed = capsys.readouterr()
         assert (status, printed.out.removeprefix("Starting auditwidgets...\n")) == (2, "")
-        assert printed.err.count("\n") == 1
+        # A question lists its answers, indented, under the message.
+        assert printed.err.count("\n") - printed.err.count("\n  --") == 1
         return printed.err
 
     return run

@@ -1,6 +1,7 @@
 import inspect
 import json
 import os
+import shlex
 import subprocess
 
 import pytest
@@ -39,10 +40,9 @@ def test_every_keyword_of_read_claims_and_plan_has_a_flag():
         return {each.name for each in parameters if each.kind == each.KEYWORD_ONLY} - {"progress"}
 
     assert set(plan_flags.READING_FLAGS) == keywords(read_claims)
-    assert {*plan_flags.TARGET_FLAGS, *plan_flags.DESIGN_FLAGS} == {
-        *keywords(aw.plan),
-        "breakpoints",
-    }
+    not_design = {*plan_flags.TARGET_FLAGS, *plan_flags.RULE_FLAGS}
+    assert not_design | set(plan_flags.DESIGN_FLAGS) == {*keywords(aw.plan), "breakpoints"}
+    assert not_design - {"allocation"} == keywords(aw.recommend) - {"model"}
 
 
 @pytest.mark.parametrize(
@@ -86,6 +86,21 @@ def test_sizes_match_the_figures_for_the_new_hampshire_provider(planned, shared_
             {"strata": 3, "min_per_stratum": 25, "min_size": 90, "margin": 4000, "bound": "model"},
         ),
         ("--size 60 --breakpoints 20 40", aw.AllOrNothing(None), {"size": 60, "strata": [20, 40]}),
+        (
+            "--design dollar-unit --underpayment-cap 25% --size 60",
+            aw.AllOrNothing(None),
+            {"size": 60, "design": "dollar_unit", "underpayment_cap": 0.25},
+        ),
+        (
+            "--design dollar_unit --rate 0.2 --review-cost $20",
+            aw.AllOrNothing(0.2),
+            {"review_cost": 20, "design": "dollar_unit"},
+        ),
+        (
+            "--breakpoints 20 40 --allocation 30 20 10",
+            aw.AllOrNothing(None),
+            {"strata": [20, 40], "allocation": [30, 20, 10]},
+        ),
         ("--design penny --size 60", aw.AllOrNothing(None), {"size": 60, "design": "penny"}),
         (
             "--rate 0.3 --margin 5000 --assurance 0.9",
@@ -115,6 +130,113 @@ def test_flags_give_the_plan_that_the_library_gives(planned, flags, model, optio
 )
 def test_reading_flags_give_the_frame_counted_by_hand(planned, visits, flags, size, total):
     assert planned(visits, *flags)["claims"] == {"file": "visits.csv", "size": size, "total": total}
+
+
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        ("", {}),
+        ("--rule cms", {"rule": "cms"}),
+        ("--rule oig-self-disclosure", {"rule": "oig_self_disclosure"}),
+        ("--rule wyoming", {"rule": "wyoming"}),
+        ("--rate 0.2 --size 40", {"model": aw.LineItem(0.2, None), "size": 40}),
+        ("--review-cost 50 --confidence 95%", {"review_cost": 50, "confidence": 0.95}),
+    ],
+)
+def test_recommend_gives_the_library_s_recommendation(planned, flags, options):
+    expected = aw.recommend(aw.example("clinic"), **options)
+    result = planned("clinic", "--recommend", *flags.split())
+    for name in ("sentence", "reason", "design", "draws", "underpayment_cap", "is_guaranteed"):
+        assert result[name] == getattr(expected, name)
+    assert result["rule"] == options.get("rule")
+
+
+def test_a_rule_sets_what_was_not_given_and_cautions_about_the_rest(planned):
+    result = planned("clinic", "--rule", "oig_self_disclosure", "--relative-margin", "30%")
+    assert (result["size"], result["estimator"]) == (100, "expansion")
+    result = planned("clinic", "--rule", "oig_self_disclosure", "--size", "40")
+    assert result["size"] == 40
+    assert any("at least 100 items" in caution for caution in result["cautions"])
+    assert planned("clinic", "--rule", "wyoming")["confidence"] == 0.95
+
+
+def test_by_makes_a_stratum_of_each_category(planned, tmp_path):
+    rows = "".join(f"{n},{'AAB'[n % 3]},{10 + n}.00\n" for n in range(90))
+    (path := tmp_path / "forms.csv").write_text(f"claim_id,form,paid\n{rows}", encoding="utf-8")
+    strata = planned(path, "--by", "form", "--allocation", "7", "5")["strata"]
+    assert [(s["label"], s["claims"], s["size"]) for s in strata] == [("A", 60, 7), ("B", 30, 5)]
+
+
+@pytest.mark.parametrize(
+    ("flags", "kind"),
+    [
+        ("clinic --recommend --rate 0.3 --line-rate 0", "guaranteed"),
+        ("clinic --rate 0.3 --size 60", "conditional"),
+        ("neter --rate 0.9 --size 40", "fails"),
+    ],
+)
+def test_check_gives_each_kind_of_verdict(planned, flags, kind):
+    verdict = planned(*flags.split(), "--check")["verdict"]
+    assert verdict["kind"] == kind
+    assert (verdict["stress"] is not None) == (kind == "conditional")
+
+
+@pytest.mark.parametrize(
+    ("kept", "replaced"),
+    [
+        ("neter --rate 0.9", "--breakpoints 200 1000 --allocation 20 10 10"),
+        ("clinic --rate 0.02 --line-rate 0 --rule cms", "--recommend"),
+    ],
+)
+def test_typing_a_remedy_s_flags_gives_that_remedy(planned, capsys, monkeypatch, kept, replaced):
+    verdicts = []
+
+    def check(plan):
+        verdicts.append(aw.check_plan(plan, runs=1000))
+        return verdicts[0]
+
+    monkeypatch.setattr("auditwidgets.app.plan.check_plan", check)
+    assert main(["plan", *kept.split(), *replaced.split(), "--check"]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    typed = [line.partition("with: ")[2] for line in lines if "To get it" in line]
+    assert typed
+    for flags, remedy in zip(typed, verdicts[0].remedies, strict=True):
+        result = planned(*kept.split(), *shlex.split(flags))
+        assert (result["sentence"], result["bound"]) == (remedy.plan.sentence, remedy.plan.bound)
+
+
+@pytest.mark.parametrize(("flags", "is_told"), [([], True), (["--recommend"], False)])
+def test_a_plan_with_no_guarantee_says_so(capsys, flags, is_told):
+    assert main(["plan", "clinic", *flags]) == 0
+    assert ("is not guaranteed. Add --check" in capsys.readouterr().out) == is_told
+
+
+def test_several_files_make_one_frame_and_doubts_are_reported(tmp_path, capsys):
+    january, february = tmp_path / "jan.csv", tmp_path / "feb.csv"
+    january.write_text("icn,status,paid\nA,paid,10.00\nB,paid,20.00\n", encoding="utf-8")
+    february.write_text("icn,status,paid\nC,paid,40.00\nD,denied,7.00\n", encoding="utf-8")
+    assert main(["plan", str(january), "--json", str(february)]) == 0
+    printed = capsys.readouterr()
+    result = json.loads(printed.out)
+    assert (result["claims"]["total"], result["warnings"][0]["option"]) == (77, "adjustments")
+    assert "--adjustments apply" in printed.err
+    assert main(["plan", str(january), str(february), "--json", "--adjustments", "apply"]) == 0
+    printed = capsys.readouterr()
+    result = json.loads(printed.out)
+    assert (result["claims"]["total"], result["warnings"], printed.err) == (70, [], "")
+
+
+def test_a_file_with_two_readings_lists_what_to_type(tmp_path, capsys):
+    (path := tmp_path / "two.csv").write_text("a,b c\n1.50,2.50\n3.50,4.25\n", encoding="utf-8")
+    assert main(["plan", str(path)]) == 2
+    assert '--amount "b c"' in capsys.readouterr().err
+
+
+def test_a_closed_pipe_gives_no_traceback():
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([*COMMAND, "plan", "clinic", "--json"], **pipes) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
 
 
 def test_a_file_named_like_an_example_is_read_in_its_place(planned, visits, monkeypatch):
@@ -149,7 +271,13 @@ def test_text_gives_the_reconciliation_the_notes_and_the_plan(visits, capsys):
         ("--model amount-dependent", "needs --odds-ratio"),
         ("--precision 0.1", "lowest rate above zero"),
         ("--amount cost", "no column 'cost'"),
-        ("--amount-is both", "--amount-is='both' is unknown"),
+        ("--amount-is both", "--amount-is=both is unknown"),
+        ("--recommend --strata 4 --bound model", "does not go with --bound or --strata"),
+        ("--recommend --allocation 30", "does not go with --allocation"),
+        ("--allocation 30 30", "--allocation has 2 sizes"),
+        ("--underpayment-cap 25%", "--design=dollar_unit"),
+        ("--by county", "no column 'county'"),
+        ("--rule texas", "invalid choice: 'texas'"),
         ("--conf 0.9", "unrecognized arguments"),
     ],
 )
