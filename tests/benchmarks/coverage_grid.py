@@ -2,7 +2,7 @@
 
     python -m tests.benchmarks.coverage_grid [grid | beyond | dependent] [--runs R] [--seed S]
 
-It prints the tables of docs/bounds.md. Only `grid` has a target, and so can exit non-zero.
+docs/bounds.md sums up its tables. Only `grid` has a target, and so can exit non-zero.
 """
 
 import argparse
@@ -26,7 +26,7 @@ SIZES = (30, 100, 300)
 PUBLIC_FILES = {
     "New Hampshire": (
         "nh_chis_one_provider.csv",
-        {"amount": "amt_paid", "claim_id": "claim_id_key"},
+        {"amount": "amt_paid", "claim_id": "claim_id_key", "adjustments": "ignore"},
     ),
     "debtors": ("debtors.csv", {}),
     "outpatient": ("desynpuf_outpatient.csv", {"amount": "CLM_PMT_AMT", "claim_id": "CLM_ID"}),
@@ -208,7 +208,7 @@ def print_cautions(cells):
         count = list(counts.values())[(holds >= FAILS) + (holds >= HOLDS)]
         cautions = cautions_for(replace(cell.plan, estimator=estimator))
         count[0] += 1
-        count[1] += any("model bound" in caution for caution in cautions)
+        count[1] += any("classical lower bound" in caution for caution in cautions)
     table(["Classical bound holds", "Plans", "Cautioned"], [[k, *v] for k, v in counts.items()])
 
 

@@ -26,3 +26,17 @@ def test_a_rule_sets_the_plan(key, size, estimator):
 def test_an_unknown_rule_is_refused_with_the_known_ones():
     with pytest.raises(aw.AuditError, match=r"rule='oig' is unknown\. Choose 'cms' or"):
         check_rule("oig")
+
+
+@pytest.mark.parametrize("key", ["cms", "cia", "cia_full", "oig_self_disclosure"])
+def test_a_missing_record_is_an_error_where_the_source_says_so(key):
+    assert RULES[key].missing == "error"
+
+
+@pytest.mark.parametrize("options", [{"strata": 2}, {"design": "dollar_unit"}])
+def test_a_self_disclosure_that_is_not_simple_random_is_cautioned(options):
+    claims, rule = aw.Population(range(1, 1001)), RULES["oig_self_disclosure"]
+    plan = aw.plan(
+        claims, aw.AllOrNothing(0.3), size=100, rule=rule, **rule.plan_options, **options
+    )
+    assert "a simple random sample" in plan.cautions[0]

@@ -130,7 +130,8 @@ class Appraisal(Summary):
         method = f"{self.estimator} estimator, {BOUNDS[self.bound].name} limits"
         if terms := self.dollar_terms:
             draws = counted(len(terms.taints), "draw")
-            sample = f"{counted(self.size, 'claim')}: the {terms.take_all:,} largest, and {draws}"
+            largest = f"the {terms.take_all:,} largest and " if terms.take_all else ""
+            sample = f"{counted(self.size, 'claim')}, from {largest}{draws}"
             method = f"dollar-unit sampling, {BOUNDS[self.bound].name} limits"
         of_estimate = "" if share is None else f" ({percent(share, 2)} of the estimate)"
         return [

@@ -103,7 +103,7 @@ class DollarUnitBound(Bound):
     def estimate_steps(self, limits: Limits) -> Iterator[Step]:
         sample, (fitted,) = dollar_units(limits), limits.estimates.strata
         certain, total, draws = sample.take_all_errors[0], digits(sample.drawn_total), sample.draws
-        formula = f"T = Σy over the k = {sample.take_all:,} largest claims"
+        formula = f"T = Σy over the take-all claims, of which there are k = {sample.take_all:,}"
         yield Step("Found in the take-all claims", formula, "", to_the_cent(certain))
         estimate = to_the_cent(fitted.estimate[0])
         if not draws:

@@ -226,12 +226,12 @@ def _budgets(claims: Population) -> Budgets:
 
 def _sizing(request: Request, reviews: int) -> Sizing:
     claims, budgets = request.claims, _budgets(request.claims)
-    layout = None if MAX_REVIEWS < reviews < budgets.paid_claims else budgets.best(reviews)
-    if layout is None or layout.draws > 2 * MAX_REVIEWS:
+    if MAX_REVIEWS < reviews < budgets.paid_claims:
         raise AuditError(
             f"This needs more than {MAX_REVIEWS:,} reviews, the most that a dollar-unit sample "
             "may have. Widen the margin, or sample claims."
         )
+    layout = budgets.best(reviews)
     # A census has no variance at any rate, so its worst case is that of the whole frame.
     taints = Taints(claims, request.model, layout.take_all if layout.draws else 0)
     variance = WeightedVariance([taints], [1.0], request.estimator, request.method)

@@ -10,6 +10,9 @@ from auditwidgets.core.models import ErrorModel, PolynomialModel
 from auditwidgets.core.requests import Layout
 
 MAX_REVIEWS = 20_000
+# Where one claim holds nearly all the dollars, a tiny budget could buy millions of draws of it.
+# Any number of draws is valid, so they stop at this many a review.
+_DRAWS_A_REVIEW, _MOST_DRAWS = 500, 2 * MAX_REVIEWS
 # A frame with more distinct amounts than this keeps only its largest apart. The rest go in classes
 # 1% wide, which moves the expected number of reviews by far less than one.
 _EXACT_CLAIMS, _LARGEST_APART, _CLASS_WIDTH = 2_500, 300, 0.01
@@ -70,7 +73,7 @@ class Budgets:
             step = (wanted[rows] - row_products(counts[rows], hit)) / slope
             draws[rows] += np.maximum(step, 0.0)
             rows = rows[step > 1e-6 * draws[rows]]
-        return totals, draws
+        return totals, np.minimum(draws, min(_DRAWS_A_REVIEW * reviews, _MOST_DRAWS))
 
 
 class Taints(Group):

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from scipy.stats import binomtest, norm, t
 
+import auditwidgets as aw
 from auditwidgets import AuditError
 from auditwidgets.core.appraisal import appraise
 from auditwidgets.core.bounds import BoundRefused
@@ -143,3 +144,29 @@ def test_bounds_refuse_errors_outside_the_payment(bound, error, words):
 def test_bad_input_is_refused_by_name(changes, words):
     with pytest.raises(AuditError, match=words):
         appraise(**{"paid": PAID, "errors": ERRORS, "frame_size": 90} | changes)
+
+
+def test_no_demand_exceeds_the_total_paid():
+    claims = aw.example("neter")
+    plan = aw.plan(claims, aw.AllOrNothing(1), size=100, estimator="expansion")
+    paid = aw.draw(plan, seed=40).amounts
+    result = aw.appraise(paid, paid, frame_size=claims.size, frame_total=claims.total)
+    assert (result.lower_bound, round(result.formula_bound)) == (claims.total, 7_703_084)
+    assert any("$7,703,084" in caution for caution in result.cautions)
+
+
+@pytest.mark.parametrize("bound", ["classical", "model"])
+def test_a_stratum_whose_reviewed_claims_were_all_paid_zero_adds_nothing(bound):
+    paid, errors, options = [50, 80, 120], [50, 0, 30], {"estimator": "ratio", "bound": bound}
+    alone = aw.appraise(paid, errors, frame_size=30, frame_total=2500, **options)
+    both = aw.appraise(
+        [0, 0, *paid],
+        [0, 0, *errors],
+        stratum=[1, 1, 2, 2, 2],
+        frame_size={1: 40, 2: 30},
+        frame_total={1: 75, 2: 2500},
+        **options,
+    )
+    assert both.estimate == alone.estimate
+    assert 0 < both.lower_bound < both.estimate
+    assert any("paid zero" in caution for caution in both.cautions)
