@@ -27,8 +27,12 @@ from auditwidgets.core.requests import Stratum
 from auditwidgets.core.rules import RULES
 from auditwidgets.core.simulation import Simulation, coverage_by_rate, simulate
 from auditwidgets.files.audit import (
+    Case,
     appraise_findings,
+    full_sample,
     read_findings,
+    reopen,
+    revise,
     size_from_probe,
     write_workbook,
 )
@@ -45,6 +49,7 @@ __all__ = [
     "Appraisal",
     "AuditError",
     "BoundRefused",
+    "Case",
     "DoubtfulReading",
     "LineItem",
     "NeedsChoice",
@@ -67,12 +72,15 @@ __all__ = [
     "example",
     "expected_variance",
     "fingerprint",
+    "full_sample",
     "plan",
     "ratio_advantage",
     "ratstats_numbers",
     "read_claims",
     "read_findings",
     "recommend",
+    "reopen",
+    "revise",
     "simulate",
     "size_from_probe",
     "stress_test",

@@ -1,9 +1,12 @@
 """The sample goes out as a workbook, and comes back as findings to be appraised."""
 
+from auditwidgets.files.audit.appeal import revise
 from auditwidgets.files.audit.appraising import appraise_findings, size_from_probe
+from auditwidgets.files.audit.case import CASE_HELP, CASE_LABELS, Case
 from auditwidgets.files.audit.findings import Finding, Findings
 from auditwidgets.files.audit.reading import read_findings
-from auditwidgets.files.audit.results import Audit, Method
+from auditwidgets.files.audit.reopening import Reopened, full_sample, recorded_origin, reopen
+from auditwidgets.files.audit.results import Audit, Change, Method, Reliability
 from auditwidgets.files.audit.workbook import (
     fill_workbook,
     sample_csv,
@@ -12,13 +15,23 @@ from auditwidgets.files.audit.workbook import (
 )
 
 __all__ = [
+    "CASE_HELP",
+    "CASE_LABELS",
     "Audit",
+    "Case",
+    "Change",
     "Finding",
     "Findings",
     "Method",
+    "Reliability",
+    "Reopened",
     "appraise_findings",
     "fill_workbook",
+    "full_sample",
     "read_findings",
+    "recorded_origin",
+    "reopen",
+    "revise",
     "sample_csv",
     "size_from_probe",
     "workbook_bytes",

@@ -1,31 +1,26 @@
 """`appraise_findings` and `size_from_probe`."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from auditwidgets.core.appraisal.error_rates import error_rate
 from auditwidgets.core.appraisal.probe import ProbeSize, probe_size
 from auditwidgets.core.bounds import BOUNDS, BoundRefused
-from auditwidgets.core.checks import AuditError, check_choice, check_confidence
+from auditwidgets.core.checks import AuditError, check_choice, check_confidence, check_type
 from auditwidgets.core.frame.groups import ESTIMATORS, Estimator
 from auditwidgets.core.frame.population import Population
-from auditwidgets.core.rules import (
-    MISSING_NAMES,
-    UNDERPAYMENT_NAMES,
-    Missing,
-    Rule,
-    Underpayments,
-    check_rule,
-)
-from auditwidgets.core.summary import counted, money, percent
+from auditwidgets.core.progress import Progress, check_progress
+from auditwidgets.core.rules import Missing, Rule, Underpayments, check_rule
+from auditwidgets.files.audit.cautions import audit_cautions
 from auditwidgets.files.audit.findings import Findings
 from auditwidgets.files.audit.matching import with_claims
 from auditwidgets.files.audit.methods import Appraiser
+from auditwidgets.files.audit.reliability import audit_reliability
 from auditwidgets.files.audit.results import Audit
+from auditwidgets.files.audit.selection import as_drawn
 from auditwidgets.files.audit.treatment import treat
+from auditwidgets.files.audit.wording import in_units
 
 LEVELS = (0.80, 0.90, 0.95)
-_UNLIKELY_STANDARD_ERRORS = 4
 
 
 def appraise_findings(
@@ -38,50 +33,91 @@ def appraise_findings(
     estimator: Estimator | None = None,
     bound: str | None = None,
     confidence: float | None = None,
+    drawn_as: str | None = None,
+    progress: Progress = None,
 ) -> Audit:
-    """Extrapolate findings to their frame. See docs/audit.md.
+    """Extrapolate findings to their frame.
 
-    An option left as None follows the rule, and then the recorded plan; without either, it is
-    RAT-STATS's expansion estimator at 90%. If there are any, `missing` records count as "error"
-    or "correct", or take a "spare"; `underpayments` are "net" or "zero". With `claims`, the draw
-    is verified and the minimum-sum bound is offered.
+    An option that is left out follows the rule, and then the recorded plan. Without either, the
+    method is RAT-STATS's: the expansion estimator, with classical limits at 90%.
 
-    >>> from auditwidgets.files.audit import read_findings
-    >>> from auditwidgets.files.tables import Upload
-    >>> file = Upload("found.csv", b"Paid,Overpayment\\n100,100\\n80,0\\n120,30\\n60,0\\n")
+    Parameters
+    ----------
+    findings : Findings
+        The result of `read_findings`.
+    claims : Population, optional
+        The frame. With it, the draw is verified and the minimum-sum bound is offered.
+    missing : {"error", "correct", "spare"}, optional
+        Whether a missing record is wholly in error, paid correctly, or replaced by a spare.
+    underpayments : {"net", "zero"}, optional
+        Whether underpayments are netted against overpayments, or counted as zero.
+    rule : Rule or str, optional
+        The rule to follow, such as "cms". By default it is the workbook's.
+    estimator, bound, confidence : optional
+        The method, as for `plan`. One that is not the plan's draws a caution.
+    drawn_as : str, optional
+        As for `read_findings`. It is asked for if the sample is plainly unlike the `claims`.
+    progress : callable, optional
+        Called with the share of the work that is done. Raise from it to cancel.
+
+    Returns
+    -------
+    Audit
+        The demand, its arithmetic and its cautions.
+
+    Raises
+    ------
+    NeedsChoice
+        If there are missing records or underpayments, and nothing says how they count.
+    BoundRefused
+        If the method that was asked for cannot be used on these findings.
+
+    Examples
+    --------
+    >>> from io import BytesIO
+    >>> from auditwidgets import read_findings
+    >>> file = BytesIO(b"Paid,Overpayment\\n100,100\\n80,0\\n120,30\\n60,0\\n")
     >>> appraise_findings(read_findings(file, frame_size=50)).appraisal.estimate
     1625.0
     """
-    findings, rule = _prepared(findings, claims, rule)
+    check_progress(progress)
+    findings, rule = _prepared(findings, claims, rule, drawn_as)
     treated = treat(findings, missing, underpayments, rule)
-    appraiser = Appraiser(findings, treated.rows)
+    appraiser = Appraiser(findings, treated.rows, textbook=bool(rule and rule.textbook))
+    was_given = bound is not None
     estimator, bound, confidence = _method(findings, rule, estimator, bound, confidence)
-    methods = appraiser.methods(estimator, bound, confidence)
-    planned = next(method for method in methods if method.planned)
-    if planned.appraisal is None:
-        raise BoundRefused(planned.reason)
+    if appraiser.has_underpayments and not (was_given or BOUNDS[bound].nets_underpayments):
+        appraiser = replace(appraiser, displaced=bound)
+        bound = appraiser.design.default_bound
+    methods = tuple(appraiser.methods(estimator, bound, confidence))
+    used = next(method for method in methods if method.planned)
+    if used.appraisal is None:
+        raise BoundRefused(used.reason)
+    rate, unit = error_rate(used.appraisal), findings.unit
     audit = Audit(
         findings=findings,
         rows=treated.rows,
         rule=rule,
         missing=treated.missing,
         underpayments=treated.underpayments,
-        appraisal=planned.appraisal,
+        appraisal=used.appraisal,
         limits=tuple(appraiser.appraise(estimator, bound, level) for level in LEVELS),
         methods=methods,
-        error_rate=error_rate(planned.appraisal),
+        error_rate=replace(
+            rate, units=in_units(rate.units, unit), method=in_units(rate.method, unit)
+        ),
         net_error_rate=Appraiser(findings, treated.net_rows).share_of_dollars(),
         full_sample=None,
         cautions=(),
         remarks=(_provenance(findings), *treated.notes, *findings.notes),
+        displaced=appraiser.displaced,
     )
-    cautions = (
-        *_departures(audit),
-        *_likely_typing_errors(audit),
-        *_unlike_the_frame(findings),
-        *planned.appraisal.cautions,
+    audit = replace(audit, full_sample=_full_size(audit))
+    standing = audit_reliability(audit, appraiser.weights(), progress)
+    audit = replace(
+        audit, reliability=replace(standing, sentence=in_units(standing.sentence, unit))
     )
-    return replace(audit, full_sample=_full_sample(audit), cautions=cautions)
+    return replace(audit, cautions=tuple(in_units(text, unit) for text in audit_cautions(audit)))
 
 
 def size_from_probe(
@@ -94,15 +130,41 @@ def size_from_probe(
     underpayments: Underpayments | None = None,
     rule: Rule | str | None = None,
 ) -> ProbeSize:
-    """The full sample that would estimate the overpayment to within `precision` of itself.
+    """Size a full sample from the findings on a probe, in the probe's own strata.
 
-    It is RAT-STATS's formula, for the expansion estimator, in the probe's own strata.
+    Parameters
+    ----------
+    findings : Findings
+        The probe's findings.
+    precision : float
+        The margin wanted, as a share of the overpayment.
+    confidence : float
+        The level of the two-sided interval.
+    claims, missing, underpayments, rule : optional
+        As for `appraise_findings`.
+
+    Returns
+    -------
+    ProbeSize
+        The size, for the expansion estimator, and each stratum's share of it.
+
+    References
+    ----------
+    .. [1] HHS-OIG, RAT-STATS 2010 Companion Manual.
+
+    Examples
+    --------
+    >>> from io import BytesIO
+    >>> from auditwidgets import read_findings
+    >>> file = BytesIO(b"Paid,Overpayment\\n100,100\\n80,0\\n120,30\\n60,0\\n")
+    >>> size_from_probe(read_findings(file, frame_size=5000)).size
+    90
     """
-    findings, rule = _prepared(findings, claims, rule)
+    findings, rule = _prepared(findings, claims, rule, None)
     appraiser = Appraiser(findings, treat(findings, missing, underpayments, rule).rows)
     if not findings.sampling.equal_chances:
         raise AuditError(
-            "A penny sample favours large claims, so it cannot size a sample of claims. "
+            "A sample of dollars favours large claims, so it cannot size a sample of claims. "
             "Plan again, with the error rate that it found."
         )
     strata = appraiser.appraise("expansion", "classical", check_confidence(confidence)).strata
@@ -116,16 +178,14 @@ def size_from_probe(
 
 
 def _prepared(
-    findings: Findings, claims: Population | None, rule: Rule | str | None
+    findings: Findings, claims: Population | None, rule: Rule | str | None, drawn_as: str | None
 ) -> tuple[Findings, Rule | None]:
-    if not isinstance(findings, Findings):
-        raise AuditError(
-            f"findings is a {type(findings).__name__}. Give the result of read_findings(file)."
-        )
+    check_type("findings", findings, Findings, "the result of read_findings(file)")
+    if claims is not None:
+        findings = with_claims(findings, claims)
     recorded = findings.record.rule if findings.record else None
-    return findings if claims is None else with_claims(findings, claims), check_rule(
-        rule
-    ) or recorded
+    findings = as_drawn(findings, drawn_as or findings.options.get("drawn_as"))
+    return findings, check_rule(rule) or recorded
 
 
 def _method(
@@ -150,93 +210,28 @@ def _method(
     )
 
 
-def _full_sample(audit: Audit) -> ProbeSize | None:
+def _full_size(audit: Audit) -> ProbeSize | None:
     rule = audit.rule
     if not (rule and rule.precision and rule.confidence and audit.reaches_threshold):
         return None
-    if not audit.findings.sampling.equal_chances:
+    if not audit.findings.sampling.equal_chances or audit.appraisal.estimate <= 0:
         return None
     return size_from_probe(
         audit.findings,
         precision=rule.precision,
         confidence=rule.confidence,
         missing=audit.missing,
-        underpayments=audit.underpayments,
+        underpayments=rule.underpayments or audit.underpayments,
         rule=rule,
     )
 
 
 def _provenance(findings: Findings) -> str:
     if findings.record is None:
+        if not findings.sampling.equal_chances:
+            return "No draw is on record. The sample was stated to be drawn by dollars."
         within = " within each stratum" if len(findings.frame_sizes) > 1 else ""
         return f"No draw is on record, so the sample is taken to be a simple random one{within}."
     if findings.claims is None:
         return "The draw was not verified, since the claims file was not given."
     return "The draw is verified: the claims match the fingerprint, and the seed gives this sample."
-
-
-def _departures(audit: Audit) -> Iterator[str]:
-    result, rule, record = audit.appraisal, audit.rule, audit.findings.record
-    if record:
-        plan = record.plan
-        estimator = plan.estimator if plan.sampling.equal_chances else result.estimator
-        if (estimator, plan.bound, plan.confidence) != (
-            result.estimator,
-            result.bound,
-            result.confidence,
-        ):
-            named = BOUNDS[plan.bound].method_name(estimator).lower()
-            if plan.bound != plan.sampling.default_bound:
-                named += f" and the {estimator} estimator"
-            yield (
-                f"This departs from the plan, which had the {named} at {percent(plan.confidence)}. "
-                "A method chosen after the findings were seen is open to challenge: record why."
-            )
-        if record.draw.history:
-            yield (
-                f"This frame had {counted(len(record.draw.history), 'earlier draw')}, with the "
-                "seeds on record. Say why this sample is the one that was used."
-            )
-    if rule is None:
-        return
-    used = result.estimator if audit.findings.sampling.equal_chances else None
-    yield from rule.departures(result.size, result.frame_size, used, result.confidence)
-    underpaid = audit.findings.underpayment_count
-    if underpaid and rule.underpayments and audit.underpayments != rule.underpayments:
-        yield rule.asks_for(f"underpayments to be {UNDERPAYMENT_NAMES[rule.underpayments]}")
-    if audit.findings.missing_count and rule.missing and audit.missing != rule.missing:
-        yield rule.asks_for(f"missing records to be {MISSING_NAMES[rule.missing]}")
-
-
-def _likely_typing_errors(audit: Audit) -> Iterator[str]:
-    """Findings that are possible, but more often typed into the wrong column."""
-    findings = audit.findings
-    if findings.underpayment_count > findings.overpayment_count:
-        yield (
-            "More claims are underpaid than overpaid. Check that the columns are not swapped, "
-            "and that overpayments were not entered as negative."
-        )
-    whole = sum(bool(row.error) and row.error == row.paid for row in findings.rows)
-    expected = findings.record.plan.highest_share if findings.record else 0.0
-    if whole > findings.size / 2 and expected < 0.35:
-        yield (
-            f"{whole:,} of the {findings.size:,} claims are wholly in error. Check that the "
-            "audited amounts and the overpayments were not entered in each other's place."
-        )
-    if {row.error for row in findings.rows} - {None} == {0.0, 1.0}:
-        yield "Every overpayment is $0 or $1. Check that the column holds dollars, not yes or no."
-
-
-def _unlike_the_frame(findings: Findings) -> Iterator[str]:
-    """A stratified or hand-picked sample, appraised as a simple one, shows in its payments."""
-    claims, paid = findings.claims, [row.paid for row in findings.rows if row.paid is not None]
-    if findings.record or claims is None or not paid or len(findings.frame_sizes) > 1:
-        return
-    found, expected = sum(paid) / len(paid), claims.total / claims.size
-    chance = float(claims.amounts.std()) / len(paid) ** 0.5
-    if abs(found - expected) > _UNLIKELY_STANDARD_ERRORS * chance + 0.01:
-        yield (
-            f"The sampled claims average {money(found)} and the frame's {money(expected)}, which "
-            "is unlikely in a simple random sample. If it was drawn in strata or by pennies, "
-            "these figures are wrong: appraise it from its workbook, or give its strata."
-        )

@@ -1,112 +1,214 @@
 """A table's rows as they were typed, and the checks that each row must pass."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from auditwidgets.core.arrays import Bools
 from auditwidgets.core.checks import AuditError
-from auditwidgets.files.audit.columns import Roles
+from auditwidgets.files.audit.columns import NO, Roles, is_flag, says_yes
 from auditwidgets.files.audit.findings import Finding
 from auditwidgets.files.tables import Table
 from auditwidgets.files.tables.choices import quoted, rows_named
 from auditwidgets.files.tables.layout import NOTES
 
 _AMOUNTS = ("paid", "audited", "error")
-_YES, _NO = ("yes", "y", "x", "true", "1", "missing"), ("no", "n", "false", "0", "")
-_TOTAL = re.compile(r"(?:grand |sub ?)?totals?(?: [a-z]+)?:?|sum:?", re.I)
+_TOTAL = re.compile(
+    r"(?:grand |sub[ -]?)?totals?(?: [a-z]+)?:?|sum:?|(?:\S+ ){1,2}(?:sub[ -]?)?totals?:?"
+    r"|(?:sub[ -]?)?totals?,? (?:for|of|stratum|claim|sample) .*",
+    re.I,
+)
+_STATISTIC = re.compile(
+    r"(?:sample |net |overall )?(?:average|avg|mean|median|min(?:imum)?|max(?:imum)?|count|n|sum"
+    r"|st(?:an)?d(?:ard)?\.? ?(?:dev(?:iation)?|err(?:or)?)|sd|variance|error rate|percent(?:age)?"
+    r"|(?:point )?estimate|extrapolat\w+|project\w+|(?:lower|upper) (?:bound|limit)|precision"
+    r"|universe|population|sample size)\.?(?: [a-z (%)]+)?:?",
+    re.I,
+)
+_NO_VALUE = re.compile(r"#?n/?a|null|nan|none|\.", re.I)
+_UNDERPAID = re.compile(r"under[ -]?(?:paid|payment|billed)?", re.I)
 _FEWEST_ABOVE_A_TOTAL = 4
 
 
 @dataclass(frozen=True, kw_only=True)
-class Entry:
-    """Amounts are in cents, and None where the cell is blank or there is no such column."""
+class RawFinding:
+    """One row of a table. Amounts are in cents, and None where there is no cell or it is blank.
 
+    `at` is the row's place in its table, and `row` its number as a spreadsheet shows it.
+    """
+
+    at: int
     row: int
     claim_id: str
     stratum: str
     counter: str
+    line: str
     paid: int | None
     audited: int | None
     error: int | None
     missing: bool
+    hits: int = 0
+
+    @property
+    def key(self) -> tuple[str, str]:
+        """What tells one sampled unit from another. Numbering may start again in each stratum."""
+        return (self.claim_id, "") if self.claim_id else (self.counter, self.stratum)
+
+    @property
+    def is_blank(self) -> bool:
+        return self.audited is None and self.error is None and not self.missing
 
 
-def refuse(rows: Iterable[Entry | Finding], fault: str, cure: str) -> None:
+def refuse(rows: Iterable[RawFinding | Finding], fault: str, cure: str) -> None:
     """Stop if there are any such rows, naming them."""
     if numbers := sorted(entry.row for entry in rows):
         raise AuditError(f"{fault} in {rows_named(numbers)}. {cure}")
 
 
-def read_entries(table: Table, roles: Roles, decimal: str | None, notes: list[str]) -> list[Entry]:
-    """Every row but the totals. What was skipped or assumed is added to `notes`."""
+def read_entries(
+    table: Table, roles: Roles, decimal: str | None, notes: list[str], known: Container[str] = ()
+) -> list[RawFinding]:
+    """Every row but totals and statistics, which a row with a `known` id never is.
+
+    What was skipped or assumed is added to `notes`.
+    """
+    is_summary = _summary_rows(table, roles)
+    is_summary &= [name not in known for name in _texts(table, roles.claim_id)]
     named = {role: name for role in _AMOUNTS if (name := getattr(roles, role))}
+    if roles.underpaid and not is_flag(table, roles.underpaid):
+        named["underpaid"] = roles.underpaid
     read = table.unchecked_money(list(named.values()), decimal=decimal)
-    cents: dict[str, list[int | None]] = {role: [None] * len(table) for role in _AMOUNTS}
-    labels = zip(*map(table.text, {table.columns[0], roles.claim_id} - {""}), strict=True)
-    is_total = np.array([any(map(_TOTAL.fullmatch, cells)) for cells in labels])
+    cents: dict[str, list[Any]] = {role: [None] * len(table) for role in _AMOUNTS}
     for (role, name), money in zip(named.items(), read, strict=True):
-        table.refuse_bad_money(name, money.bad & ~is_total, money.decimal)
-        cents[role] = np.where(money.blank, None, money.cents).tolist()  # type: ignore[call-overload]
-        notes += _liberties(table, name, money.rounded)
-    ids, strata, counters = (
-        table.text(name) if name else [""] * len(table)
-        for name in (roles.claim_id, roles.stratum, roles.counter)
-    )
-    missing = _marks(table, roles.missing)
+        no_value = np.array([bool(_NO_VALUE.fullmatch(cell)) for cell in table.text(name)])
+        blank = money.blank | (no_value & table.has_header)
+        table.refuse_bad_money(name, money.bad & ~is_summary & ~blank, money.decimal)
+        cents[role] = np.where(blank, None, money.cents).tolist()  # type: ignore[call-overload]
+        notes += _reading_notes(table, name, money.rounded & ~is_summary)
+    texts: dict[str, list[Any]] = {
+        role: _texts(table, getattr(roles, role))
+        for role in ("claim_id", "stratum", "counter", "line")
+    }
+    missing = _missing_marks(table, roles.missing, is_summary)
     entries = [
-        Entry(
+        RawFinding(
+            at=at,
             row=int(row),
-            claim_id=ids[at],
-            stratum=strata[at],
-            counter=counters[at],
             missing=missing[at],
+            **{role: cells[at] for role, cells in texts.items()},
             **{role: cents[role][at] for role in _AMOUNTS},
         )
         for at, row in enumerate(table.row_numbers)
+        if not is_summary[at]
     ]
-    totals = set(table.row_numbers[is_total].tolist())
-    if not totals and _ends_with_a_sum(entries):
-        totals.add(entries[-1].row)
-    if skipped := sorted(totals | set(map(int, table.skipped.get(NOTES, ())))):
-        notes.append(f"Skipped as totals or notes: {rows_named(skipped)}.")
-    return [entry for entry in entries if entry.row not in totals]
+    skipped = {*table.row_numbers[is_summary].tolist(), *map(int, table.skipped.get(NOTES, ()))}
+    for count in (2, 1) if not is_summary.any() else ():
+        if all(_summarises(last, entries[:-count]) for last in entries[-count:]):
+            skipped |= {entry.row for entry in entries[-count:]}
+            del entries[-count:]
+            break
+    if skipped:
+        notes.append(f"Skipped as totals or notes: {rows_named(sorted(skipped))}.")
+    return _with_underpayments(entries, table, roles, cents.get("underpaid"), notes)
 
 
-def _liberties(table: Table, column: str, rounded: Bools) -> Iterator[str]:
+def _texts(table: Table, column: str) -> list[str]:
+    return table.text(column) if column else [""] * len(table)
+
+
+def _summary_rows(table: Table, roles: Roles) -> Bools:
+    """Totals may stand anywhere. Statistics are sought only at the foot, as Max is also a name."""
+    rows = list(zip(*map(table.text, table.columns), strict=True))
+    ids, lines = _texts(table, roles.claim_id or roles.counter), _texts(table, roles.line)
+    labels = [next(filter(None, row), "") for row in rows]
+    # Beside an id, a label such as "Total Care" is a name and not a total.
+    labels = [name or label for name, label in zip(ids, labels, strict=True)]
+    found = np.array(
+        [any(map(_TOTAL.fullmatch, cells)) for cells in zip(labels, lines, strict=True)]
+    )
+    found |= [
+        row[0].casefold().rstrip("s:") in ("total", "subtotal", "grand total") for row in rows
+    ]
+    for at in reversed(range(len(rows))):
+        if not (found[at] or _STATISTIC.fullmatch(labels[at])):
+            break
+        found[at] = True
+    return found
+
+
+def _reading_notes(table: Table, column: str, rounded: Bools) -> Iterator[str]:
     dashes = [bool(re.fullmatch(r"[-\u2010-\u2014\u2212]+", cell)) for cell in table.text(column)]
-    for marked, liberty in (
+    for marked, what in (
         (rounded, "was rounded to the cent"),
         (dashes, "has a dash, read as zero,"),
     ):
         if any(marked):
             rows = rows_named(table.row_numbers[np.array(marked)].tolist())
-            yield f"The column {quoted(column)} {liberty} in {rows}."
+            yield f"The column {quoted(column)} {what} in {rows}."
 
 
-def _marks(table: Table, column: str) -> list[bool]:
-    cells = [cell.casefold() for cell in table.text(column)] if column else [""] * len(table)
+def _missing_marks(table: Table, column: str, skipped: Bools) -> list[bool]:
+    cells = [cell.casefold() for cell in _texts(table, column)]
+    marks = [says_yes(cell) or cell == "missing" for cell in cells]
     for at, cell in enumerate(cells):
-        if cell not in _YES + _NO:
+        if not (marks[at] or cell in NO or skipped[at]):
             raise AuditError(f"{table.describe(column, at)}. Write Yes, or leave it blank.")
-    return [cell in _YES for cell in cells]
+    return marks
 
 
-def _ends_with_a_sum(entries: list[Entry]) -> bool:
-    if len(entries) <= _FEWEST_ABOVE_A_TOTAL or entries[-1].claim_id or entries[-1].counter:
+def _summarises(last: RawFinding, above: list[RawFinding]) -> bool:
+    """Whether a row with no label holds the sums, or the averages, of the rows above it."""
+    if len(above) < _FEWEST_ABOVE_A_TOTAL or last.claim_id or last.counter or last.line:
         return False
-    *above, last = entries
-    filled = [role for role in _AMOUNTS if getattr(last, role) is not None]
+    filled = {role: value for role in _AMOUNTS if (value := getattr(last, role)) is not None}
     columns = {role: [getattr(entry, role) or 0 for entry in above] for role in filled}
-    # A claim may well equal the only other amount in its column.
-    return any(np.count_nonzero(cells) > 1 for cells in columns.values()) and all(
-        sum(cells) == getattr(last, role) for role, cells in columns.items()
+    # A claim may well equal the only other amount in its column, or a column's usual amount.
+    is_sum = any(np.count_nonzero(cells) > 1 for cells in columns.values()) and all(
+        sum(columns[role]) == value for role, value in filled.items()
     )
+    is_average = len(filled) > 1 and all(
+        abs(np.mean(columns[role]) - value) <= 0.5 and value not in columns[role]
+        for role, value in filled.items()
+    )
+    return is_sum or is_average
 
 
-def settle(entries: list[Entry], roles: Roles) -> list[Entry]:
+def _with_underpayments(
+    entries: list[RawFinding],
+    table: Table,
+    roles: Roles,
+    amounts: list[int | None] | None,
+    notes: list[str],
+) -> list[RawFinding]:
+    """Make negative errors of underpayments that have a column, a mark or a word of their own."""
+    words, marks = _texts(table, roles.direction), _texts(table, roles.underpaid)
+    uses_letters = "under" in roles.direction.casefold()
+
+    def netted(entry: RawFinding) -> RawFinding:
+        if amounts and (under := abs(amounts[entry.at] or 0)):
+            already_net = entry.error == -under
+            return entry if already_net else replace(entry, error=(entry.error or 0) - under)
+        word = words[entry.at]
+        is_under = _UNDERPAID.fullmatch(word) or (uses_letters and word.casefold() == "u")
+        if is_under or (not amounts and says_yes(marks[entry.at])):
+            if entry.audited is None and not entry.error:
+                refuse(
+                    [entry], "An underpayment has no amount", "Give it as a negative overpayment."
+                )
+            return replace(entry, error=entry.error and -abs(entry.error))
+        return entry
+
+    result = [netted(entry) for entry in entries]
+    if changed := [new.row for new, old in zip(result, entries, strict=True) if new != old]:
+        column = quoted(roles.underpaid or roles.direction)
+        notes.append(f"The column {column} shows underpayments, in {rows_named(changed)}.")
+    return result
+
+
+def with_errors(entries: list[RawFinding], roles: Roles) -> list[RawFinding]:
     """Work out each row's error from whichever amounts it has. It stays None if not reviewed."""
     if not roles.paid and roles.audited and roles.error:
         entries = [_with_paid(entry) for entry in entries]
@@ -141,19 +243,19 @@ def settle(entries: list[Entry], roles: Roles) -> list[Entry]:
     return settled
 
 
-def _with_paid(entry: Entry) -> Entry:
+def _with_paid(entry: RawFinding) -> RawFinding:
     if entry.paid is not None or entry.audited is None or entry.error is None:
         return entry
     return replace(entry, paid=entry.audited + entry.error)
 
 
-def _error(entry: Entry) -> int | None:
+def _error(entry: RawFinding) -> int | None:
     if entry.paid is None or entry.audited is None:
         return entry.error
     return entry.paid - entry.audited
 
 
-def _refuse_blanks_behind_a_formula(entries: list[Entry], roles: Roles) -> None:
+def _refuse_blanks_behind_a_formula(entries: list[RawFinding], roles: Roles) -> None:
     """Paid less a blank is the whole payment, so such a formula condemns every unreviewed claim."""
     if any(e.audited is not None for e in entries) and all(e.error is not None for e in entries):
         refuse(
@@ -164,7 +266,7 @@ def _refuse_blanks_behind_a_formula(entries: list[Entry], roles: Roles) -> None:
         )
 
 
-def as_finding(entry: Entry) -> Finding:
+def as_finding(entry: RawFinding) -> Finding:
     return Finding(
         row=entry.row,
         claim_id=entry.claim_id or None,
@@ -172,6 +274,7 @@ def as_finding(entry: Entry) -> Finding:
         paid=None if entry.paid is None else entry.paid / 100,
         error=None if entry.error is None or entry.missing else entry.error / 100,
         missing=entry.missing,
+        hits=entry.hits,
     )
 
 
@@ -184,16 +287,15 @@ def refuse_unreviewed(rows: Iterable[Finding]) -> None:
     )
 
 
-def refuse_repeats(entries: Iterable[Entry]) -> None:
+def refuse_repeats(entries: Iterable[RawFinding]) -> None:
     """Ids must differ; so must line numbers, within a stratum."""
-    seen: dict[tuple[str, str], Entry] = {}
+    seen: dict[tuple[str, str], RawFinding] = {}
     for entry in entries:
-        name = entry.claim_id or entry.counter
-        first = seen.setdefault((name, "" if entry.claim_id else entry.stratum), entry)
-        if name and first is not entry:
+        first = seen.setdefault(entry.key, entry)
+        if entry.key[0] and first is not entry:
             what, cure = (
-                ("claim", "Give each claim one row, with the total of its lines.")
+                ("id", "Give each one row, with the total of its lines.")
                 if entry.claim_id
                 else ("line number", "If strata are stacked here, give the table of their sizes.")
             )
-            refuse([first, entry], f"The {what} {quoted(name)} is repeated", cure)
+            refuse([first, entry], f"The {what} {quoted(entry.key[0])} is repeated", cure)

@@ -9,16 +9,16 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Selection
 from auditwidgets.core.drawing.samples import select
 from auditwidgets.core.drawing.seeds import check_one_seed
+from auditwidgets.core.frame.ordering import fingerprint
 from auditwidgets.core.frame.population import Population, check_population
-from auditwidgets.core.requests import Layout
-from auditwidgets.core.strata.partition import Partition
+from auditwidgets.core.models import AllOrNothing
 from auditwidgets.core.summary import counted, money
-from auditwidgets.files.audit.entries import Entry, refuse, refuse_unreviewed
+from auditwidgets.files.audit.entries import RawFinding, refuse, refuse_unreviewed
 from auditwidgets.files.audit.findings import Finding, Findings
 from auditwidgets.files.audit.records import DrawRecord, Record
 from auditwidgets.files.tables.choices import listed, quoted
 
-Row = TypeVar("Row", Entry, Finding)
+Row = TypeVar("Row", RawFinding, Finding)
 
 
 def paid_by_id(claims: Population) -> dict[str, float]:
@@ -32,9 +32,9 @@ def identify(rows: list[Row], known: Mapping[str, float], among: str) -> list[Ro
         return rows
     alike: dict[str, list[str]] = {}
     for name in known:
-        alike.setdefault(_loosely(name), []).append(name)
+        alike.setdefault(loosely(name), []).append(name)
     typed = [str(row.claim_id) for row in rows]
-    fits = [[name] if name in known else alike.get(_loosely(name), []) for name in typed]
+    fits = [[name] if name in known else alike.get(loosely(name), []) for name in typed]
     unknown = [row for row, fit in zip(rows, fits, strict=True) if len(fit) != 1]
     refuse(
         unknown,
@@ -44,14 +44,14 @@ def identify(rows: list[Row], known: Mapping[str, float], among: str) -> list[Ro
     return [replace(row, claim_id=fit[0]) for row, fit in zip(rows, fits, strict=True)]
 
 
-def _loosely(name: str) -> str:
+def loosely(name: str) -> str:
     return re.sub(r"""[\s\x00-\x1f'"=]|_x00[01][0-9A-F]_""", "", name).lstrip("0")
 
 
-def with_known_paid(entries: list[Entry], known: Mapping[str, float]) -> list[Entry]:
+def with_known_paid(entries: list[RawFinding], known: Mapping[str, float]) -> list[RawFinding]:
     """Refuse amounts paid that are not the known ones, and supply those that are left out."""
 
-    def agrees(cents: int | None, entry: Entry) -> bool:
+    def agrees(cents: int | None, entry: RawFinding) -> bool:
         return cents is not None and abs(cents - 100 * known[entry.claim_id]) < 0.501
 
     altered = [e for e in entries if e.paid is not None and not agrees(e.paid, e)]
@@ -87,7 +87,9 @@ def in_drawn_order(
     def placed(drawn: Selection) -> Finding:
         blank = Finding(row=0, claim_id=drawn.claim_id, stratum="", paid=drawn.paid, error=None)
         row = _exactly_paid(by_id.get(drawn.claim_id, blank), drawn.paid)
-        return replace(row, stratum=str(drawn.stratum), pennies=drawn.pennies)
+        return replace(
+            row, stratum=str(drawn.stratum), pennies=drawn.pennies, hits=len(drawn.pennies)
+        )
 
     rows = tuple(map(placed, draw.rows))
     refuse_unreviewed(rows)
@@ -104,7 +106,7 @@ def with_claims(findings: Findings, claims: Population) -> Findings:
     if findings.claims is check_population(claims):
         return findings
     if findings.record:
-        _verify(findings, findings.record, claims)
+        verify(findings.record, claims)
         return replace(findings, claims=claims)
     rows = list(findings.rows)
     if rows[0].claim_id:
@@ -122,7 +124,7 @@ def with_claims(findings: Findings, claims: Population) -> Findings:
         rows = [_exactly_paid(row, known[str(row.claim_id)]) for row in rows]
     sizes, totals = findings.frame_sizes, findings.frame_totals
     if (sizes and sum(sizes.values()) != claims.size) or (
-        totals and abs(sum(totals.values()) - claims.total) > 0.005
+        findings.total_paid and abs(findings.total_paid - claims.total) > 0.005
     ):
         raise AuditError(
             f"The claims file has {_frame(claims.size, claims.total)}, which disagrees with the "
@@ -131,13 +133,19 @@ def with_claims(findings: Findings, claims: Population) -> Findings:
     if len(labels := {row.stratum for row in rows}) == 1:
         sizes, totals = dict.fromkeys(labels, claims.size), dict.fromkeys(labels, claims.total)
     return replace(
-        findings, rows=tuple(rows), frame_sizes=sizes, frame_totals=totals, claims=claims
+        findings,
+        rows=tuple(rows),
+        frame_sizes=sizes,
+        frame_totals=totals,
+        total_paid=claims.total,
+        claims=claims,
     )
 
 
-def _verify(findings: Findings, record: Record, claims: Population) -> None:
-    frame, plan, draw = record.frame, record.plan, record.draw
-    if not findings.is_from(claims):
+def verify(record: Record, claims: Population) -> None:
+    """Refuse claims that are not the frame, and a record whose seed gives another sample."""
+    frame, draw = record.frame, record.draw
+    if draw.fingerprint != fingerprint(claims, order=draw.order):
         causes = (
             "an id, an amount or the order of the rows"
             if draw.order == "file"
@@ -154,16 +162,20 @@ def _verify(findings: Findings, record: Record, claims: Population) -> None:
             f"{difference}. Read {quoted(frame.origin.name)} with the same options as then, or "
             "appraise without the claims."
         )
-    partition, seeds = Partition(claims, plan.strata), [check_one_seed(seed) for seed in draw.seeds]
+    plan, seeds = record.plan.on(claims, AllOrNothing()), list(map(check_one_seed, draw.seeds))
+    partition = plan.partition
     if any(
         group.size != stratum.claims or abs(group.total - stratum.total) > 0.005
         for group, stratum in zip(partition.groups(), plan.strata, strict=True)
-    ) or [row.claim_id for row in draw.rows + draw.spare_rows] != [
-        row.claim_id
-        for rows in select(
-            partition, plan.sampling, Layout(), draw.generator, seeds, draw.order, draw.spares
+    ):
+        cause = f"The column {quoted(plan.by)} has changed" if plan.by else "Its record was altered"
+        raise AuditError(
+            "The claims match the fingerprint, but they do not fall into the workbook's strata. "
+            f"{cause}."
         )
-        for row in rows
+    drawn = select(partition, plan.sampling, plan, draw.generator, seeds, draw.order, draw.spares)
+    if [(row.claim_id, row.stratum, row.pennies) for row in draw.rows + draw.spare_rows] != [
+        (row.claim_id, row.stratum, row.pennies) for rows in drawn for row in rows
     ]:
         raise AuditError(
             f"The claims match the fingerprint, but seed {draw.seed} does not draw the recorded "

@@ -11,8 +11,8 @@ Cell = str | int | float | None
 
 MAX_ROWS = 1_048_575
 _MAX_TEXT = 32_767
-_WIDTHS = {columns.CLAIM_ID: 24, "Notes": 36}
-_LIST_WIDTH = 100
+_WIDTHS, _WIDEST = {columns.NOTES: 36}, 40
+_LIST_WIDTH, _FORM_WIDTH, _TALLEST = 100, 70, 409
 _MONEY = "#,##0.00"
 _TO_FILL = {"bg_color": "#FFF8DC", "border": 1, "border_color": "#D9CFA3"}
 
@@ -37,6 +37,9 @@ class Sheets:
         }
         self._money_to_fill = style(_TO_FILL | {"num_format": _MONEY})
         self._text_to_fill = style(_TO_FILL)
+        self._prose_to_fill = style(
+            _TO_FILL | {"num_format": "@", "text_wrap": True, "valign": "top"}
+        )
 
     def __enter__(self) -> Self:
         return self
@@ -54,12 +57,14 @@ class Sheets:
         """`to_fill` has the help for each column that the reviewer fills in."""
         sheet, last = self._add_sheet(name), 0
         styles = [self._fill_style(heading) if heading in to_fill else None for heading in header]
+        widths = [_WIDTHS.get(heading, len(heading) + 7) for heading in header]
         for last, row in enumerate(rows, 1):
             for column, cell in enumerate(row):
+                widths[column] = max(widths[column], min(len(str(cell)) + 4, _WIDEST))
                 _write(sheet, last, column, cell, styles[column] or self._by_type.get(type(cell)))
         for column, heading in enumerate(header):
             sheet.write_string(0, column, heading, self._heading)
-            sheet.set_column(column, column, _WIDTHS.get(heading, len(heading) + 7))
+            sheet.set_column(column, column, widths[column])
             if heading in to_fill and last:
                 sheet.data_validation(1, column, last, column, _prompt(heading, to_fill[heading]))
         sheet.freeze_panes(1, 1)
@@ -85,6 +90,18 @@ class Sheets:
                 sheet.set_row(number, 4 + 15 * (len(str(cell)) // _LIST_WIDTH + 1))
         if locked:
             sheet.protect()
+
+    def add_form(self, name: str, rows: Iterable[tuple[str, str, str]]) -> None:
+        """Each row has a label, text that may be edited, and its help."""
+        sheet = self._add_sheet(name)
+        for column, width in enumerate((34, _FORM_WIDTH, 46)):
+            sheet.set_column(column, column, width)
+        for number, (label, text, help_text) in enumerate(rows):
+            _write(sheet, number, 0, label, self._label)
+            _write(sheet, number, 1, text or None, self._prose_to_fill)
+            _write(sheet, number, 2, help_text, self._wrapped)
+            lines = sum(len(line) // _FORM_WIDTH + 1 for line in text.splitlines())
+            sheet.set_row(number, min(4 + 15 * max(lines, 2), _TALLEST))
 
     def _add_sheet(self, name: str) -> Any:
         sheet = self._book.add_worksheet(name)

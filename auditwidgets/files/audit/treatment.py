@@ -3,7 +3,6 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.checks import AuditError, check_choice
 from auditwidgets.core.rules import (
     MISSING,
@@ -61,9 +60,7 @@ def treat(
                 f"The findings have {counted(underpaid, 'underpayment')}. "
                 "Should underpayments be netted against overpayments, or counted as zero?",
                 "underpayments",
-                UNDERPAYMENTS
-                if any(BOUNDS[b].nets_underpayments for b in findings.sampling.bounds)
-                else ["zero"],
+                UNDERPAYMENTS,
             )
         notes.append(f"Underpayments ({underpaid:,}) are {UNDERPAYMENT_NAMES[underpayments]}.")
     if underpayments == "zero":
@@ -114,7 +111,7 @@ def _replaced(findings: Findings, rule: Rule | None) -> tuple[Finding, ...]:
     if rule and not rule.allows_spares:
         raise AuditError(f"missing='spare' is not allowed by the rule: {rule.name}. {cure}")
     if not findings.sampling.equal_chances:
-        raise AuditError(f"missing='spare' would void a penny sample's guarantee. {cure}")
+        raise AuditError(f"missing='spare' would void the guarantee of a sample of dollars. {cure}")
     spares = [spare for spare in findings.spares if not spare.missing]
 
     def replacement(row: Finding) -> Finding:
@@ -133,6 +130,13 @@ def _replaced(findings: Findings, rule: Rule | None) -> tuple[Finding, ...]:
 
 
 def _check_strata(rows: tuple[Finding, ...], findings: Findings) -> None:
+    if not findings.sampling.equal_chances:
+        if not findings.total_paid:
+            raise AuditError(
+                "A sample drawn by dollars needs the total paid on its frame. "
+                "Give frame_total, or the claims."
+            )
+        return
     if not findings.frame_sizes:
         stratified = len({row.stratum for row in rows}) > 1
         raise AuditError(
@@ -145,11 +149,7 @@ def _check_strata(rows: tuple[Finding, ...], findings: Findings) -> None:
         )
     counts = Counter(row.stratum for row in rows)
     refuse(
-        (
-            row
-            for row in rows
-            if counts[row.stratum] == 1 < findings.frame_sizes[row.stratum] and not row.pennies
-        ),
+        (row for row in rows if counts[row.stratum] == 1 < findings.frame_sizes[row.stratum]),
         "A stratum has only one reviewed claim, which gives no standard error,",
         "Review at least two claims in each stratum.",
     )

@@ -3,7 +3,8 @@
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.summary import money, percent
 from auditwidgets.files.audit import Audit, Method
-from auditwidgets.files.audit.records import CheckRecord, FrameRecord, PlanRecord
+from auditwidgets.files.audit.records import FrameRecord, PlanRecord
+from auditwidgets.files.audit.simulated import CheckRecord
 from auditwidgets.files.workpaper.canvas import ACCENT, INK, MUTED, WIDTH, Canvas, Scale, padded
 
 COLOURS = {"ratio": "#0072B2", "expansion": "#D55E00", "model": "#009E73"}
@@ -21,11 +22,11 @@ def histogram(frame: FrameRecord, plan: PlanRecord | None) -> Canvas:
     x = Scale(frame.edges[0], frame.edges[-1], 75, _RIGHT, log=True)
     y = Scale(0, max(5, max(frame.counts) * 1.05), 172, 20)
     canvas.x_axis(x, y.start, y.start, "Amount paid (log scale)", _dollars)
-    canvas.y_axis(y, x, "Claims", "{:,.0f}".format)
+    canvas.y_axis(y, x, frame.unit[1].capitalize(), "{:,.0f}".format)
     for left, right, count in zip(frame.edges, frame.edges[1:], frame.counts, strict=False):
         width, height = x(right) - x(left) - 1, y.start - y(count)
         canvas.add("rect", x=x(left), y=y(count), width=width, height=height, fill="#7fa6c2")
-    if plan and len(plan.strata) > 1:
+    if plan and len(plan.strata) > 1 and not plan.by:
         cuts = [x(max(stratum.lower, x.low)) for stratum in plan.strata]
         for number, (left, right) in enumerate(zip(cuts, [*cuts[1:], x.end], strict=True), 1):
             if number > 1:
@@ -60,7 +61,7 @@ def methods(audit: Audit) -> Canvas:
     bottom = 28 + _ROW * len(shown)
     canvas = Canvas("Each method's estimate and limits", bottom + 42)
     ends = [end for _, result in shown for end in (result.lower, result.upper, result.estimate)]
-    x = padded(ends, 165, _RIGHT)
+    x = padded(ends, 185, _RIGHT)
     for row, (method, _) in enumerate(shown):
         if method.planned:
             canvas.add("rect", x=0, y=28 + _ROW * row, width=x.end, height=_ROW, fill="#eef4f8")
@@ -68,8 +69,9 @@ def methods(audit: Audit) -> Canvas:
     for row, (method, result) in enumerate(shown):
         y, colour = 28 + _ROW * (row + 0.5), _colour(method)
         if method.planned:
-            canvas.label(8, y - 7, method.name, "start", fill=INK, font_weight="bold")
-            canvas.label(8, y + 8, "the one to use", "start", fill=ACCENT)
+            name = method.name if len(method.name) < 30 else "The lower of the two"
+            canvas.label(8, y - 7, name, "start", fill=INK, font_weight="bold")
+            canvas.label(8, y + 8, "the one used", "start", fill=ACCENT)
         else:
             canvas.label(8, y, method.name, "start", fill=INK)
         canvas.line(x(result.lower), y, x(result.upper), y, stroke=colour, stroke_width=3)
@@ -103,7 +105,7 @@ def findings(audit: Audit) -> Canvas | None:
     points = {(row.paid, row.error or 0.0) for row in audit.rows if row.paid is not None}
     if not points:
         return None
-    canvas = Canvas("Each reviewed claim's overpayment against its payment", 215)
+    canvas = Canvas("Each overpayment found, against its payment", 215)
     x = padded([0, *(paid for paid, _ in points)], 90, _RIGHT)
     y = padded([0, x.high, *(error for _, error in points)], 172, 8)
     canvas.x_axis(x, y.start, y.start, "Amount paid", _dollars)

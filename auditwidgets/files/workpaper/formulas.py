@@ -1,9 +1,12 @@
-"""Each formula behind a plan, with its numbers filled in."""
+"""The formulas behind a plan and an appraisal, with its numbers filled in."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from scipy.special import ndtri
 
+from auditwidgets.core.appraisal import Appraisal
+from auditwidgets.core.bounds.dollar_units import DollarTerms
 from auditwidgets.core.designs import DESIGNS
 from auditwidgets.core.summary import Step, digits, to_the_cent
 from auditwidgets.files.audit.records import FrameRecord, PlanRecord
@@ -15,6 +18,17 @@ MOMENTS = {
     "UniformPartial": "m = πx and v = π(1 − π)x²/3",
     "AmountDependent": "m = πx and v = π(1 − π)x², where π depends on x",
 }
+
+
+def taint_counts(terms: DollarTerms) -> list[tuple[str, int]]:
+    """Each taint and how many draws had it, with the digits to work the bound out again."""
+    return list(Counter(digits(taint).strip("()") for taint in sorted(terms.taints)[::-1]).items())
+
+
+def own_steps(appraisal: Appraisal) -> tuple[Step, ...]:
+    """A bound's arithmetic, without the estimate and the precision that all bounds share."""
+    labels = [step.label for step in appraisal.steps]
+    return appraisal.steps[labels.index("Precision") + 1 :]
 
 
 def plan_steps(frame: FrameRecord, plan: PlanRecord) -> Iterator[Step]:

@@ -3,36 +3,90 @@
 import datetime
 import math
 import os
+import re
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import TYPE_CHECKING, Self
 
+from auditwidgets.core.advice.cautions import rule_cautions
 from auditwidgets.core.bounds import BOUNDS
+from auditwidgets.core.bounds.bound import CLAIMS
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Sample
 from auditwidgets.core.drawing.generators import GENERATOR_NAMES
 from auditwidgets.core.frame.ordering import ORDER_NAMES
 from auditwidgets.core.plans import Plan
-from auditwidgets.core.progress import Progress
-from auditwidgets.core.rules import Rule, check_rule
+from auditwidgets.core.progress import Progress, check_progress
+from auditwidgets.core.rules import RULES, Rule, check_rule
 from auditwidgets.core.simulation.results import LABELS
 from auditwidgets.core.summary import counted, money, percent
 from auditwidgets.files import script
 from auditwidgets.files.audit import Audit
+from auditwidgets.files.audit.case import CASE_LABELS, CaseLike, check_case
 from auditwidgets.files.audit.records import (
-    CheckRecord,
     DrawRecord,
     FrameRecord,
     History,
     PlanRecord,
     history_texts,
 )
-from auditwidgets.files.audit.workbook import save
-from auditwidgets.files.workpaper import charts, formulas
+from auditwidgets.files.audit.saving import Destination, check_destination, save
+from auditwidgets.files.audit.simulated import CheckRecord
+from auditwidgets.files.audit.wording import in_units, without_advice
+from auditwidgets.files.workpaper import charts, formulas, summary
 from auditwidgets.version import __version__
 
 if TYPE_CHECKING:
     import jinja2
+
+
+# Every release begins a workpaper like this.
+_SIGNATURE = re.compile(rb"\s*<!DOCTYPE html>.*?<title>Audit sampling workpaper</title>", re.S)
+
+
+def write_workpaper(
+    subject: Plan | Sample | Audit,
+    path: Destination,
+    *,
+    rule: Rule | str | None = None,
+    history: History = (),
+    case: CaseLike = None,
+) -> None:
+    """Save the workpaper for a plan, a drawn sample or a finished audit.
+
+    It is one HTML file, which a browser prints to PDF. Page one is a plain summary, and the rest
+    lets another statistician re-create every figure. It lists the sampled ids and amounts.
+
+    Parameters
+    ----------
+    subject : Plan, Sample or Audit
+        What the workpaper is about.
+    path : path or binary file
+        Where to write it. An earlier workpaper is replaced, but no other file ever is.
+    rule : Rule or str, optional
+        The rule that a plan or a sample follows. An audit brings its own.
+    history : list, optional
+        The seeds of earlier draws from the frame. A workbook brings its own.
+    case : Case or dict, optional
+        Details of the case, which add to those that the workbook carried or replace them.
+
+    Examples
+    --------
+    >>> from io import BytesIO
+    >>> import auditwidgets as aw
+    >>> file = BytesIO()
+    >>> write_workpaper(aw.recommend(aw.example("clinic")), file, case={"case_number": "A-17"})
+    >>> b"A-17" in file.getvalue()
+    True
+    """
+    check_destination(path)
+    if isinstance(path, str | os.PathLike) and _holds_something_else(path):
+        raise AuditError(
+            f"path={os.fspath(path)!r} exists and is not a workpaper, so it may hold claims or "
+            "findings. Choose another name."
+        )
+    html = workpaper_html(subject, rule=rule, history=history, case=case)
+    save(path, html.encode("utf-8", "replace"), overwrite=True)
 
 
 def workpaper_html(
@@ -40,34 +94,59 @@ def workpaper_html(
     *,
     rule: Rule | str | None = None,
     history: History = (),
+    case: CaseLike = None,
     progress: Progress = None,
 ) -> str:
-    """The workpaper for a plan, a drawn sample or a finished audit. It prints well to PDF.
+    """The workpaper of `write_workpaper`, as text.
 
-    `history` lists the seeds of earlier draws from the frame. An audit brings its own rule, and
-    a workbook its own history. `progress` follows the simulation of the plan.
+    Parameters
+    ----------
+    subject, rule, history, case
+        As for `write_workpaper`.
+    progress : callable, optional
+        Called with the share of the plan's simulation that is done. Raise from it to cancel.
+
+    Returns
+    -------
+    str
+        A whole HTML page, with no script and no outside request.
+
+    Examples
+    --------
+    >>> import auditwidgets as aw
+    >>> "guaranteed" in workpaper_html(aw.recommend(aw.example("clinic")))
+    True
     """
+    check_progress(progress)
+    given = check_case(case)
     contents = _Contents.of(subject, check_rule(rule), history_texts(history), progress)
+    audit, unit = contents.audit, contents.unit
     return _template().render(
         vars(contents),
+        case=audit.case.updated(given) if audit else given,
+        unit=unit,
+        worded=lambda text: in_units(without_advice(text), unit),
+        named=partial(in_units, unit=unit),
+        cautions=contents.cautions(),
         code=contents.code(),
         charts=charts,
         formulas=formulas,
+        summary=summary,
         version=__version__,
         today=datetime.date.today().isoformat(),
     )
 
 
-def write_workpaper(
-    subject: Plan | Sample | Audit,
-    path: str | os.PathLike[str],
-    *,
-    rule: Rule | str | None = None,
-    history: History = (),
-) -> None:
-    """Save `workpaper_html`, in place of any file of that name."""
-    html = workpaper_html(subject, rule=rule, history=history)
-    save(path, html.encode("utf-8", "replace"), overwrite=True)
+def _holds_something_else(path: str | os.PathLike[str]) -> bool:
+    name = os.path.expanduser(path)
+    if not os.path.isfile(name):
+        return False
+    try:
+        with open(name, "rb") as file:
+            start = file.read(1_000)
+    except OSError:
+        return True
+    return bool(start) and not _SIGNATURE.match(start)
 
 
 @dataclass(frozen=True)
@@ -86,7 +165,9 @@ class _Contents:
     def of(cls, subject: object, rule: Rule | None, history: list[str], progress: Progress) -> Self:
         if isinstance(subject, Plan):
             frame, plan = FrameRecord.of(subject.claims), PlanRecord.of(subject)
-            return cls(rule, history, frame, plan, CheckRecord.of(subject, progress))
+            ruled = replace(subject, rule=rule or subject.rule)
+            plan = replace(plan, cautions=[*rule_cautions(ruled, ruled.rule), *plan.cautions])
+            return cls(ruled.rule, history, frame, plan, CheckRecord.of(ruled, progress))
         if isinstance(subject, Sample):
             planned = cls.of(subject.plan, rule, history, progress)
             return replace(planned, draw=DrawRecord.of(subject))
@@ -95,7 +176,11 @@ class _Contents:
                 f"subject is a {type(subject).__name__}. "
                 "Give the result of plan, draw or appraise_findings."
             )
-        if rule and rule.key != (subject.rule and subject.rule.key):
+        if (
+            rule
+            and subject.rule != rule
+            and not (subject.rule and rule is RULES.get(subject.rule.key))
+        ):
             raise AuditError(
                 f"rule={rule.key!r} is not the rule that these findings were appraised under. "
                 "Give it to appraise_findings instead."
@@ -109,6 +194,21 @@ class _Contents:
             check = CheckRecord.of(findings.sample.plan, progress)
         seeds = list(dict.fromkeys(record.draw.history + history))
         return cls(subject.rule, seeds, record.frame, record.plan, check, record.draw, subject)
+
+    @property
+    def unit(self) -> tuple[str, str]:
+        return self.frame.unit if self.frame else CLAIMS
+
+    def cautions(self) -> list[str]:
+        """Those for page one. A bound's reliability has a place of its own there."""
+        audit, plan = self.audit, self.plan
+        own = audit.cautions if audit else plan.cautions if plan else ()
+        doubts = [
+            f"A doubt about the claims file was left open. {text.rpartition('. ')[0] or text}."
+            for text in (self.frame.questions if self.frame else ())
+        ]
+        texts = dict.fromkeys([*own, *doubts])
+        return [text for text in texts if not (audit and text == audit.reliability.sentence)]
 
     def code(self) -> list[tuple[str, str]]:
         """Scripts that each run alone, with a line on what each needs."""
@@ -143,9 +243,14 @@ def _template() -> "jinja2.Template":
         percent=percent,
         counted=counted,
         number="{:,}".format,
+        apply=lambda value, function: function(value),
         moment=lambda value: "none" if math.isnan(value) else f"{value:.2f}",
     )
     environment.globals.update(
-        BOUNDS=BOUNDS, GENERATORS=GENERATOR_NAMES, ORDERS=ORDER_NAMES, FIGURES=LABELS
+        BOUNDS=BOUNDS,
+        GENERATORS=GENERATOR_NAMES,
+        ORDERS=ORDER_NAMES,
+        FIGURES=LABELS,
+        CASE=CASE_LABELS,
     )
     return environment.get_template("workpaper.html")

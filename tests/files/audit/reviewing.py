@@ -10,7 +10,12 @@ import auditwidgets as aw
 from auditwidgets.files.audit import fill_workbook, read_findings, workbook_bytes
 from auditwidgets.files.tables import Upload
 
-DESIGNS = {"simple": {}, "stratified": {"strata": [60, 150]}, "penny": {"design": "penny"}}
+DESIGNS = {
+    "simple": {},
+    "stratified": {"strata": [60, 150]},
+    "penny": {"design": "penny"},
+    "dollar": {"design": "dollar_unit", "underpayment_cap": 0.25},
+}
 AMOUNTS = np.round(np.random.default_rng(4).lognormal(4.3, 0.8, 400), 2)
 CLAIMS = aw.Population(AMOUNTS, ids=[f"{number:05}" for number in range(1, 401)])
 

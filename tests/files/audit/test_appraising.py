@@ -243,11 +243,16 @@ def test_a_fully_audited_ledger_gives_its_published_total(shared_file):
     assert audit.error_rate.errors == 71
 
 
-@pytest.mark.parametrize(("design", "cautioned"), [("simple", False), ("penny", True)])
-def test_a_sample_that_favours_large_claims_is_not_quietly_taken_as_simple(design, cautioned):
-    table = pd.DataFrame({"ICN": sample_of(design, size=120).ids, "Overpayment": 2})
-    audit = appraise_findings(read_findings(table), claims=CLAIMS)
-    assert any("unlikely in a simple random" in text for text in audit.cautions) == cautioned
+def test_a_sample_that_favours_large_claims_is_not_taken_as_simple_without_a_question():
+    fair, by_pennies = (
+        read_findings(pd.DataFrame({"ICN": sample_of(design, size=120).ids, "Overpayment": 2}))
+        for design in ("simple", "penny")
+    )
+    assert "unlikely" not in " ".join(appraise_findings(fair, claims=CLAIMS).cautions)
+    with pytest.raises(aw.NeedsChoice, match="How was it drawn"):
+        appraise_findings(by_pennies, claims=CLAIMS)
+    audit = appraise_findings(by_pennies, claims=CLAIMS, drawn_as="simple random")
+    assert "unlikely in a simple random" in " ".join(audit.cautions)
 
 
 @pytest.mark.parametrize("seed", range(6))

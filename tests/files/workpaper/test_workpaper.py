@@ -27,14 +27,14 @@ from tests.files.audit.reviewing import (
 MARKUP = "<img src=x onerror=alert(1)>"
 CALCULATOR = {"sqrt": math.sqrt, "norm": stats.norm.ppf, "t": stats.t.ppf, "beta": stats.beta.ppf}
 KEYS = {",": "", ";": ",", "×": "*", "−": "-", "²": "**2", "³": "**3", "√": "sqrt"}
-KEYS |= {"NORM.S.INV": "norm", "T.INV": "t", "BETA.INV": "beta", "MAX": "max"}
+KEYS |= {"NORM.S.INV": "norm", "T.INV": "t", "BETA.INV": "beta", "MAX": "max", "MIN": "min"}
 
 
 def assert_the_arithmetic_is_right(steps):
     worked = [step for step in steps if step.numbers]
     assert len(worked) >= 3
     for step in worked:
-        typed = step.numbers
+        typed = re.sub(r"√([\d,]+)", r"√(\1)", step.numbers)
         for symbol, key in KEYS.items():
             typed = typed.replace(symbol, key)
         printed = float(re.sub("[$,]", "", step.result))
