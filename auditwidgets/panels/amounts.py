@@ -37,7 +37,7 @@ class Amounts(Panel):
 
 def summary(claims: Population) -> Markup:
     return facts(
-        ("Claims", f"{claims.size:,}"),
+        (claims.unit[1].capitalize(), f"{claims.size:,}"),
         ("Total paid", money(claims.total, cents=True)),
         *claims.statistics(),
     )

@@ -6,17 +6,14 @@ from typing import Any
 
 import ipywidgets as ipw
 
+from auditwidgets.files.claims.options import ALL_SHEETS, CHOICES
+from auditwidgets.files.claims.questions import label
 from auditwidgets.panels.parts.fields import Choice, Fold, Label
 from auditwidgets.panels.parts.widgets import box, show_if
 
 CHOICE_NAMES: dict[str, dict[Any, str]] = {
-    "amount_is": {
-        "line": "Each row is a line: add them up",
-        "claim": "The claim's amount repeats: count it once",
-        "mixed": "Both: add up only amounts that differ",
-    },
+    **CHOICES,
     "keep_zero": {False: "Set them aside", True: "Keep them in the frame"},
-    "blank_amounts": {"skip": "Set those rows aside", "zero": "Count them as zero paid"},
     "decimal": {".": "A point, as in 1,234.50", ",": "A comma, as in 1.234,50"},
     "claim_id": {"": "None: each row is a claim"},
     "probable_error": {"": "None: the whole line, or a downgrade"},
@@ -43,7 +40,20 @@ _MAIN = {
         "Zero-paid claim",
     ),
 }
+_SECOND = Label(
+    "Split each unit by",
+    "Makes a sampling unit of two columns, such as each patient's month.",
+    "Sampling unit",
+)
 _MORE = {
+    "adjustments": Label(
+        "Reversals and replacements",
+        "Settling sets aside what was denied, voided, replaced or given twice.",
+    ),
+    "amount_unit": Label("Dollars or cents", "Some extracts leave out the decimal point."),
+    "mixed_categories": Label(
+        "A unit in two categories", "For strata by category, where a unit's rows disagree."
+    ),
     "amount_is": Label(
         "Where a claim has several rows", "Some extracts repeat the claim's total on every line."
     ),
@@ -62,25 +72,41 @@ class ReadingForm:
         def report(option: str, read: Callable[[], Any]) -> None:
             on_change({option: read()})
 
+        def split(read: Callable[[], str]) -> None:
+            on_change({"claim_id": [self._unit, read()] if read() else self._unit})
+
         self.fields = {
-            option: Choice(label, {None: ""}, partial(report, option))
-            for option, label in (_MAIN | _MORE).items()
+            option: Choice(words, {None: ""}, partial(report, option))
+            for option, words in (_MAIN | _MORE).items()
         }
+        self._second, self._unit = Choice(_SECOND, {"": ""}, split), ""
         self.more = Fold(
             "Probable errors and other options",
-            lambda: [*(self.fields[option].widget for option in _MORE), *extras],
+            lambda: [self._second.widget, *(self.fields[name].widget for name in _MORE), *extras],
         )
         main = (self.fields[option].widget for option in _MAIN)
         self.widget = box("aw-stack", *main, self.more.widget)
 
     def show(
-        self, options: Mapping[str, Any], columns: Sequence[str], sheets: Sequence[str]
+        self,
+        options: Mapping[str, Any],
+        columns: Sequence[str],
+        sheets: Sequence[str],
+        dates: Sequence[str],
     ) -> None:
         for option, field in self.fields.items():
-            listed = columns if option in _COLUMNS else sheets if option == "sheet" else []
-            choices = CHOICE_NAMES.get(option, {}) | {name: name for name in listed}
+            listed = columns if option in _COLUMNS else []
+            if option == "sheet":
+                listed = [*sheets, ALL_SHEETS]
+            choices = CHOICE_NAMES.get(option, {}) | {name: label(option, name) for name in listed}
             chosen = options.get(option, False if option == "keep_zero" else None)
-            field.show(
-                chosen, choices if chosen in choices else {chosen: chosen or "Find it"} | choices
-            )
+            name = label(option, chosen) if chosen else "Find it"
+            chosen = tuple(chosen) if isinstance(chosen, list) else chosen
+            field.show(chosen, choices if chosen in choices else {chosen: name} | choices)
         show_if(self.fields["sheet"].widget, len(sheets) > 1)
+        unit = options.get("claim_id") or ""
+        self._unit, second = (unit, "") if isinstance(unit, str) else (unit[0], unit[-1])
+        periods = [f"{period} of {name}" for name in dates for period in ("month", "year")]
+        others = {name: name for name in [*periods, *columns, second] if name != self._unit}
+        self._second.show(second, {"": "Nothing"} | others | {"": "Nothing"})
+        show_if(self._second.widget, self._unit)

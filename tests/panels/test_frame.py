@@ -66,7 +66,7 @@ def test_an_ambiguous_file_is_read_once_the_question_is_answered(frame):
     frame.load(Upload("repeats.csv", b"claim,amount\nA,50\nA,50\nB,20\nB,20\nC,7\n"))
     assert "One question" in words(frame)
     assert frame.scenario.claims.total == 128
-    choose(frame, "Your answer", "The claim's amount repeats: count it once")
+    press(frame, "The claim's amount repeats: count it once")
     assert frame.scenario.claims.total == 77
     assert "One question" not in words(frame)
 
@@ -74,7 +74,7 @@ def test_an_ambiguous_file_is_read_once_the_question_is_answered(frame):
 def test_an_answer_about_one_column_is_not_applied_to_another(frame):
     rows = b"claim,amount,CLM_TOT_CHRG_AMT\nA,50,70\nA,50,70\nB,20,90\nB,20,90\n"
     frame.load(Upload("repeats.csv", rows))
-    choose(frame, "Your answer", "Each row is a line: add them up")
+    press(frame, "Each row is a line: add them up")
     assert frame.scenario.claims.total == 140
     choose(frame, "Amount paid", "CLM_TOT_CHRG_AMT")
     assert frame.scenario.claims.total != 320

@@ -42,12 +42,8 @@ class Contents:
     """`units` gives each row of the table its unit's position in the frame, or -1."""
 
     def __init__(self, ledger: Ledger, columns: Columns, units: Indices) -> None:
-        self.ledger, self.columns, self.table, self._all_units = (
-            ledger,
-            columns,
-            ledger.table,
-            units,
-        )
+        self.ledger, self.columns, self.table = ledger, columns, ledger.table
+        self._all_units = units
 
     @cached_property
     def rows(self) -> Ints:
@@ -64,6 +60,11 @@ class Contents:
         """What each of `rows` adds to its unit."""
         cents: Ints = self.ledger.cents[self.rows] * self.ledger.kept[self.rows]
         return cents
+
+    @cached_property
+    def first_rows(self) -> Ints:
+        """Where each unit's first row is among `rows`."""
+        return -self.units.max(-np.arange(len(self.rows)))
 
     def cells(self, column: str) -> Cells:
         """A column's text in each of `rows`."""
@@ -113,8 +114,8 @@ class Contents:
         if mixed.any() and rule is None:
             raise NeedsChoice(
                 f"The rows of {counted(int(mixed.sum()), *unit)} fall in more than one category of "
-                f"{quoted(column)}: {self.ledger.describe(self.rows[mixed[self.units.of]])}. Read "
-                "the claims again with an answer: where does each belong?",
+                f"{quoted(column)}: {self.ledger.describe(self.rows[mixed[self.units.of]])}. Which "
+                "category does each belong in? This is answered when the claims are read.",
                 "mixed_categories",
                 list(CHOICES["mixed_categories"]),
             )
@@ -144,8 +145,7 @@ class Contents:
     def by_unit(self, order: Ints, names: Sequence[str]) -> Iterator[tuple[Any, ...]]:
         """For each unit in `order`, the value that its rows share in each of these columns."""
         self.table.load(names)
-        first = -self.units.max(-np.arange(len(self.rows)))
-        shared = []
+        first, shared = self.first_rows, []
         for name in names:
             cells = self.cells(name)
             places = encode(cells)[0]

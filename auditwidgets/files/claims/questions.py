@@ -47,7 +47,7 @@ class Question:
 
 def label(option: str, value: Any) -> str:
     """What a value of an option does, in plain words."""
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return " and ".join(map(str, value))
     if option == "amount_is" and value.startswith(BY_COLUMN):
         return (

@@ -7,9 +7,9 @@ from typing import Any
 from auditwidgets.core.checks import AuditError
 from auditwidgets.files.claims.building import build_frame
 from auditwidgets.files.claims.options import changed_options, check_options
-from auditwidgets.files.claims.questions import DoubtfulReading, Question
+from auditwidgets.files.claims.questions import Answer, DoubtfulReading
 from auditwidgets.files.claims.result import Claims
-from auditwidgets.files.claims.sources import Sources, open_claims
+from auditwidgets.files.claims.sources import Opened, Sources, open_claims
 from auditwidgets.files.tables import Source, csv_bytes, limits
 from auditwidgets.files.tables.grid import Progress, stage
 
@@ -149,14 +149,20 @@ def read_quietly(source: Sources, *, progress: Progress | None = None, **given: 
 def try_answers(
     source: Sources,
     options: Mapping[str, Any],
-    question: Question,
+    answers: Sequence[Answer],
     progress: Progress | None = None,
 ) -> Iterator[Claims | AuditError]:
     """What each answer to a question leads to: a frame, or an error or another question."""
-    for done, answer in enumerate(question.answers):
-        share = stage(progress, done / len(question.answers), (done + 1) / len(question.answers))
+    opened: Opened | None = None
+    for done, answer in enumerate(answers):
+        share = stage(progress, done / len(answers), (done + 1) / len(answers))
         try:
-            yield read_quietly(source, **changed_options(options, answer.options), progress=share)
+            with limits.within_memory():
+                given = check_options(changed_options(options, answer.options))
+                if opened is None or answer.options.keys() & {"sheet", "encoding"}:
+                    opened = open_claims(source, given.sheet, given.encoding, stage(share, 0, 0.3))
+                claims = build_frame(opened, given, stage(share, 0.3, 1))
+            yield claims
         except AuditError as error:
             yield error
 

@@ -11,6 +11,7 @@ from auditwidgets.core.arrays import Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.ordering import Order, frame_order
 from auditwidgets.core.frame.population import Lines, Population
+from auditwidgets.core.plans import Plan
 from auditwidgets.core.summary import Summary
 from auditwidgets.files.claims import vocabulary
 from auditwidgets.files.claims.contents import Contents, UnitRows
@@ -153,6 +154,11 @@ class Claims(Population):
         """The columns whose names suggest that they can identify a person."""
         return tuple(filter(vocabulary.is_personal, self.columns))
 
+    @property
+    def date_columns(self) -> tuple[str, ...]:
+        """The columns that are named as dates."""
+        return tuple(filter(vocabulary.says_date, self.columns))
+
     def categories(self, column: str) -> tuple[Ints, tuple[str, ...]]:
         """Each unit's category in a column.
 
@@ -207,7 +213,9 @@ class Claims(Population):
         numbers[frame_order(self, order)] = np.arange(1, self.size + 1)
         return numbers
 
-    def frame_csv(self, order: Order = "sorted", by_row: bool = False) -> bytes:
+    def frame_csv(
+        self, order: Order = "sorted", *, by_row: bool = False, plan: Plan | None = None
+    ) -> bytes:
         """The frame, numbered in the order that it is drawn from.
 
         Parameters
@@ -217,25 +225,47 @@ class Claims(Population):
         by_row : bool, default False
             Give each of the file's rows. Otherwise each unit has one row, and a column in which
             its rows differ holds "(several)".
+        plan : Plan, optional
+            If it has strata, each unit also gets its stratum and its number there, which is what
+            a random number picks it by.
 
         Returns
         -------
         bytes
             CSV, in UTF-8.
+
+        Examples
+        --------
+        >>> from io import BytesIO
+        >>> from auditwidgets import read_claims
+        >>> claims = read_claims(BytesIO(b"ICN,Paid\\nB,45\\nA,6\\n"))
+        >>> claims.frame_csv().decode("utf-8-sig").splitlines()
+        ['Frame number,Sampling unit,Amount paid,ICN', '1,A,6.00,A', '2,B,45.00,B']
         """
-        contents, ids, numbers = self.contents, self.ids, self.frame_numbers(order)
-        header = ["Frame number", "Sampling unit", "Paid in the frame"]
+        contents, ids, numbers = (
+            self.contents,
+            self.ids,
+            {"Frame number": self.frame_numbers(order)},
+        )
+        if plan is not None and plan.claims is not self:
+            raise AuditError("plan was made for other claims. Give a plan of these claims.")
+        if plan is not None and len(plan.strata) > 1:
+            strata, places = np.zeros((2, self.size), np.int64)
+            for stratum, members in enumerate(plan.partition.numbered(order), 1):
+                strata[members], places[members] = stratum, np.arange(1, len(members) + 1)
+            numbers |= {"Stratum": strata, "Number in stratum": places}
+        leading, header = np.transpose(list(numbers.values())), [*numbers, "Sampling unit"]
         if by_row:
-            rows = contents.by_row(np.argsort(numbers[contents.units.of], kind="stable"))
-            listing = ([numbers[at], ids[at], f"{paid:.2f}", *cells] for at, paid, cells in rows)
-            return csv_bytes([*header, *self.columns], listing)
+            rows = contents.by_row(np.argsort(leading[contents.units.of, 0], kind="stable"))
+            listing = ([*leading[at], ids[at], f"{paid:.2f}", *cells] for at, paid, cells in rows)
+            return csv_bytes([*header, "Counted in the frame", *self.columns], listing)
         index, paid = frame_order(self, order), self.amounts
         amounts = contents.columns.members(self.reading.options["amount"])
         names = [name for name in self.columns if name not in amounts]
         units = zip(index.tolist(), contents.by_unit(index, names), strict=True)
         return csv_bytes(
-            [*header, *names],
-            ([numbers[at], ids[at], f"{paid[at]:.2f}", *cells] for at, cells in units),
+            [*header, "Amount paid", *names],
+            ([*leading[at], ids[at], f"{paid[at]:.2f}", *cells] for at, cells in units),
         )
 
     def set_aside_csv(self) -> bytes:

@@ -59,7 +59,7 @@ def open_claims(
     encoding: str | None = None,
     progress: Progress | None = None,
 ) -> Opened:
-    sources = _as_list(source)
+    sources = as_list(source)
     names = tuple(map(_name_of, sources))
     loaded = iter(load_all([each for each in sources if not opening.is_frame(each)]))
     files = [
@@ -108,7 +108,7 @@ class _Plain:
         return self.text
 
 
-def _as_list(source: Any) -> list[Any]:
+def as_list(source: Any) -> list[Any]:
     is_one = isinstance(source, str | bytes | dict) or hasattr(source, "read")
     if is_one or opening.is_frame(source) or not isinstance(source, Iterable):
         return [source]

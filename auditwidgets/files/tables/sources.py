@@ -114,8 +114,12 @@ def _read(source: File) -> Upload:
         )
     data = bytearray()
     try:
+        start = source.tell() if getattr(source, "seekable", bool)() else None
         while len(data) <= limits.MAX_BYTES and (chunk := source.read(CHUNK)):
             data += chunk.encode() if isinstance(chunk, str) else chunk
+        # A file that asks a question is read again, with the answer.
+        if start is not None:
+            source.seek(start)
     except (OSError, ValueError) as error:
         raise AuditError(f'The file cannot be read: {error}. Open it with mode "rb".') from error
     limits.check_bytes(len(data))

@@ -1,10 +1,14 @@
 """Short ways to read a file given as text, and to look at the result."""
 
+from pathlib import Path
+
 import pytest
 
 from auditwidgets.files.claims import read_claims
 from auditwidgets.files.tables import NeedsChoice
 from tests.files.tables.forms import text_file
+
+CASES = Path(__file__).parent / "cases"
 
 
 def read(text, **options):
