@@ -4,8 +4,11 @@ import ast
 import json
 import math
 import re
+from hashlib import sha256
+from itertools import combinations, product
 from pathlib import Path
 
+import ipywidgets as ipw
 import numpy as np
 import pytest
 from scipy.special import ndtri
@@ -13,10 +16,12 @@ from scipy.special import ndtri
 import auditwidgets as aw
 from auditwidgets import panels
 from auditwidgets.core.advice.comparisons import compare_designs
+from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.simulation import coverage_by_rate
 from auditwidgets.files.examples import bundled
 from auditwidgets.panels import lessons
 from auditwidgets.panels.lessons.visit import possible_errors
+from tests.panels.driving import drag, inputs
 
 NOTEBOOKS = bundled("notebooks")
 NAMES = sorted(path.stem for path in NOTEBOOKS.glob("[0-9]*.ipynb"))
@@ -258,21 +263,119 @@ def strata():
     yield "π(1 − π)"
 
 
-def will_it_hold():
+def simulated_bounds():
+    yield f"less about {ndtri(0.9):.1f} standard errors"
+    errors = np.where(np.arange(6) == PAID.argmax(), 0, PAID)
+    yield from (row(*PAID, PAID.sum()), row(*errors, errors.sum()))
+    samples = np.array(list(combinations(range(6), 3)))
+    assert np.mean(errors[samples].sum(axis=1) == PAID[samples].sum(axis=1)) == 0.5
+    yield from (f"the whole {row(PAID.sum())}", f"demands {row(PAID.sum() - errors.sum())} too")
+    assert aw.appraise(PAID[:3], PAID[:3], frame_size=6, frame_total=453.3).standard_error > 0
+
     risky = plan(NETER, 0.9)
     yield from ("expect 90% of its claims", f"says that {risky.size} reviews")
     assert aw.simulate(risky).lower_bound_holds < 0.78
     yield "fewer than 80% of audits"
-    assert aw.simulate(risky, bound="model").lower_bound_holds > 0.91
-    yield f"the same {risky.size} claims, and the bound now holds in more than 90%"
     assert aw.simulate(plan(NETER, 0.5)).margin_met < 0.8
-    yield from ("set π to 50%", '"In 90% of audits"', "from 100 to 300")
+    yield from ("(π) to 50%", '"In 90% of audits"', "from 100 to 300")
     assert aw.simulate(aw.plan(NETER, aw.AllOrNothing(0.9), size=300)).lower_bound_holds < 0.84
     yield "At π = 90% it still holds in fewer than 85%"
     hundred = aw.plan(NETER, aw.AllOrNothing(0.2), size=100)
-    for method in coverage_by_rate(hundred, truth=aw.AmountDependent(0.2, 2)):
-        assert method.bound not in ("minimum_sum", "penny") or min(method.lower_bound_holds) > 0.88
-    yield "odds to ×2"
+    for truth in (None, aw.AmountDependent(0.2, 2)):
+        methods = coverage_by_rate(hundred, truth=truth, dollar_unit=True, runs=1_000)
+        assert [m.name for m in methods if min(m.lower_bound_holds) < 0.88] == ["Classical ratio"]
+    yield "to ×2"
+    safe = aw.simulate(aw.plan(NETER, risky.model, size=risky.size, design="dollar_unit"))
+    assert safe.lower_bound_holds > 0.9
+    assert safe.recovery == pytest.approx(0.95, abs=0.01)
+    yield from (f"same {risky.size} reviews", "recovers about 95% of")
+
+
+def fixed_patterns():
+    def simulated(**settings):
+        picture.settings |= settings
+        picture.refresh()
+        return picture.simulations
+
+    picture = lessons.FixedPattern()
+    scattered, fixed = picture.simulations
+    yield f"in {scattered.lower_bound_holds:.0%} of audits on the left"
+    yield f"only {fixed.lower_bound_holds:.0%} on the right"
+    first = fixed.plan.strata[0]
+    wrong = round(picture.settings["rate"] * EDWARDS.size)
+    all_wrong = math.comb(wrong, first.size) / math.comb(first.claims, first.size)
+    assert wrong < first.claims
+    assert 1 - fixed.lower_bound_holds == pytest.approx(all_wrong, abs=0.015)
+    yield f"only {first.size} reviews. In {all_wrong:.0%} of audits, all {first.size} are wrong"
+    assert fixed.plan.strata[-1].claims > 0.01 * EDWARDS.size
+    assert simulated(rate=0.01, largest=True)[1].lower_bound_holds == pytest.approx(0.7, abs=0.02)
+    yield from ("down to 1%", "only about 70% of audits")
+    for rate, largest in product((0.01, 0.6, 0.2), (True, False)):
+        safe = simulated(plan="Dollar-unit sample, Gaffke's bound", rate=rate, largest=largest)[1]
+        assert safe.lower_bound_holds > 0.89
+    assert safe.recovery < fixed.recovery
+    yield "stays at 90% or more"
+
+
+def four_pins():
+    """The cents that the seed 2026 draws from the six claims, and the claims that hold them."""
+    ends = np.cumsum(np.round(100 * PAID).astype(int))
+    numbers = [int(sha256(f"2026,1,{n}".encode()).hexdigest(), 16) for n in range(1, 5)]
+    cents = np.array([number % int(ends[-1]) + 1 for number in numbers])
+    claims = np.searchsorted(ends, cents)
+    six = aw.plan(aw.Population(PAID), aw.AllOrNothing(None), size=3, design="dollar_unit")
+    sample = aw.draw(six, seed=2026)
+    hits = [len(each.pennies) for each in sample.rows]
+    assert sorted(sample.index().repeat(hits)) == sorted(claims)
+    return numbers, cents, claims
+
+
+def dollar_units_by_hand():
+    total, taints, (_, cents, claims) = row(PAID.sum()), ERRORS / PAID, four_pins()
+    yield from (f"a line {total} long", f"Paid | {row(*PAID)} | | Its", row(*PAID.cumsum()))
+    yield from (row(*ERRORS), " | ".join(f"{taint:.3f}" for taint in taints))
+    places = [row(cent / 100) for cent in cents]
+    yield "{}, {}, {} and {}, which are in claims {}, {}, {} and {} again".format(
+        *places, *("ABCDEF"[claim] for claim in claims)
+    )
+    found, mean = taints[claims].round(3), taints[claims].mean()
+    result = aw.appraise_dollar_units(PAID[3:], ERRORS[3:], [1, 1, 2], frame_total=PAID.sum())
+    yield "are {:g}, {:g}, {:g} and {:g}, and their mean is {:.3f}".format(*found, mean)
+    yield from (f"{mean:.3f} × {total} = ${result.estimate:.0f}", f"true {row(ERRORS.sum())}")
+    yield from ("105 ÷ 453.30", f"50 ÷ 105 × {total}", "own error of $50")
+    picture = lessons.DollarLine()
+    assert picture.claims.size == 60
+    (patterns,) = inputs(picture, "Where the errors are", ipw.Dropdown)
+    for position in range(len(patterns.options)):
+        patterns.index = position
+        simulated = aw.simulate(picture.outcomes[0].sample.plan, truth=picture.errors, runs=4_000)
+        assert abs(simulated.bias) < 0.02
+    quarter = picture.outcomes[0].appraisal
+    assert quarter.lower_bound < quarter.estimate == pytest.approx(picture.claims.total / 4)
+    yield "Draw 100 more"
+
+    assert 0.9**22 < 0.1 < 0.9**21
+    alike = aw.appraise_dollar_units([1] * 22, [1] * 22, [1] * 22, frame_total=1e6)
+    yield from ("draw 22 cents", "chance of 0.9 of", "all 22", f"0.9²² = {0.9**22:.3f}")
+    yield f"with 90% confidence, that at least {alike.lower_bound / 1e6:.0%} of the dollars"
+    cuts = lessons.RandomCuts()
+    steps = cuts.steps.round(3)
+    assert sorted(steps) == sorted([*found, 0])
+    yield "at least {:g}, {:g}, {:g} and {:g}".format(*steps)
+    yield f"({' + '.join(f'{step:g}' for step in steps)}) ÷ 5 = {steps.mean():.3f}"
+    yield from ("Cut 100 more times", f"is {mean:.0%}, but the limit is only {cuts.limit:.0%}")
+    yield f"{cuts.limit:.4f} × {total} = ${cuts.limit * PAID.sum():.0f}"
+    yield from (f"found ${ERRORS[3:].sum():.0f} in", f"demand ${result.lower_bound:.0f}")
+    drag(cuts, "Cents drawn", 100)
+    yield from ("drawn to 100", f"rises to {cuts.limit:.0%}")
+
+
+def will_it_hold():
+    yield from (*simulated_bounds(), *fixed_patterns(), *dollar_units_by_hand())
+    for source in ("2005", "July 2026", "arXiv:2607.08415"):
+        assert source in BOUNDS["gaffke"].guarantee
+        yield source
+    yield "your 90% mean"
 
 
 def draw_and_appraise():
@@ -305,7 +408,7 @@ def test_numbers_in_the_prose_against_the_core(name):
     assert set(re.findall(NUMBER, " ".join(formulas))) <= {"1", "2", "3"}
 
 
-@pytest.mark.parametrize("name", NAMES[:3])
+@pytest.mark.parametrize("name", NAMES[:4])
 def test_try_it_yourself_accepts_the_solution_and_refuses_a_wrong_answer(name, capsys):
     namespace = {"lessons": lessons}
     *earlier, exercise = cells(name, "code", lab_only=[True])

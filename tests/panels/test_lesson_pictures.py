@@ -81,3 +81,38 @@ def test_reviewed_visits_settle_on_the_exact_chances():
 def test_the_check_refuses_without_raising(answer, capsys):
     lessons.check(answer, 3)
     assert capsys.readouterr().out.startswith("Not yet")
+
+
+def test_the_estimate_on_show_is_that_of_the_pins_that_are_drawn():
+    picture = lessons.DollarLine()
+    claim = r'title="Paid \$([\d,]+), overpaid \$([\d,]+)">(.*?)</span>'
+    for _ in range(8):
+        press(picture, "Draw a sample")
+        lit = re.findall(claim, markup(picture).replace(",", "").replace(" overpaid", ", overpaid"))
+        paid, errors, pins = np.array(
+            [(x, y, inside.count("<b ")) for x, y, inside in lit], float
+        ).T
+        rest = picture.claims.total - paid[pins == 0].sum()
+        estimate = errors[pins == 0].sum() + rest * np.average(errors / paid, weights=pins)
+        shown = re.search(r"take-all = \$([\d,]+)", words(picture))[1]
+        # The claims are labelled in whole dollars.
+        assert float(shown.replace(",", "")) == pytest.approx(estimate, rel=0.002)
+
+
+def test_a_tenth_of_the_staircases_fall_below_gaffkes_limit():
+    picture = lessons.RandomCuts()
+    for draws in (4, 40):
+        drag(picture, "Cents drawn", draws)
+        picture.draw(3_999)
+        below = re.search(r"So far, (\d+) of 4,000", words(picture))[1]
+        assert int(below) == pytest.approx(400, abs=60)
+        area = np.trapezoid(picture.stairs.y, picture.stairs.x)
+        assert f"an area of {area:.0%}" in words(picture)
+
+
+def test_the_bounds_marked_too_high_are_those_above_the_truth():
+    picture = lessons.FixedPattern()
+    for pile, result in zip(picture.piles, picture.simulations, strict=True):
+        too_high = sum(audit.lower_bound > audit.true_total for audit in result.audits)
+        assert pile.too_high.y.sum() / 2 == too_high > 0
+        assert pile.too_high.x[pile.too_high.y > 0].min() >= 1

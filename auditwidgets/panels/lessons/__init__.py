@@ -7,8 +7,21 @@ Each picture has a small frame and controls of its own, so it needs no `Scenario
 """
 
 from auditwidgets.panels.lessons.checking import check
+from auditwidgets.panels.lessons.cuts import RandomCuts
+from auditwidgets.panels.lessons.dollar_units import BestOfSeveral, DollarLine
+from auditwidgets.panels.lessons.patterns import FixedPattern
 from auditwidgets.panels.lessons.sampling import DrawASample, SimpleAndStratified
 from auditwidgets.panels.lessons.variance import VarianceFromRate
 from auditwidgets.panels.lessons.visit import OneVisit
 
-__all__ = ["DrawASample", "OneVisit", "SimpleAndStratified", "VarianceFromRate", "check"]
+__all__ = [
+    "BestOfSeveral",
+    "DollarLine",
+    "DrawASample",
+    "FixedPattern",
+    "OneVisit",
+    "RandomCuts",
+    "SimpleAndStratified",
+    "VarianceFromRate",
+    "check",
+]

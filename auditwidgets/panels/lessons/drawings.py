@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import bqplot as bq
 import numpy as np
 from markupsafe import Markup
 from numpy.typing import ArrayLike
@@ -74,20 +75,20 @@ def claim_bars(
                 '<i style="height:{:.1f}%"></i></span>'
             ).format(
                 " ".join(f"aw-{name}" for name, present in marks.items() if present),
-                turns.get(position, 0) / len(turns),
+                turns.get(position, 0) / max(len(turns), 1),
                 f"Paid {money(paid)}" + f", overpaid {money(error)}" * known,
                 100 * paid / amounts.max(),
             )
         )
-    found = np.count_nonzero(errors[drawn])
+    wrong = np.count_nonzero(errors if reveal else errors[drawn])
     return Markup('<div class="aw-claims" role="img" aria-label="{}">{}</div>').format(
-        f"{len(amounts)} claims, of which {len(drawn)} were reviewed and {found} found wrong",
+        f"{len(amounts)} bars in order of amount: {len(drawn)} reviewed, {wrong} marked wrong",
         Markup().join(bars),
     )
 
 
 class Pile:
-    """A histogram of the result of every sample so far, with the truth and the latest marked.
+    """A histogram of the result of every sample so far, with a line to judge them against.
 
     Parameters
     ----------
@@ -95,27 +96,58 @@ class Pile:
         What the results are, for the horizontal axis.
     pen : Pen
         The colour of the pile.
+    x_format : str
+        How the axis writes a result.
+    counts : str
+        What is counted, for the vertical axis.
     """
 
-    def __init__(self, label: str, pen: Pen) -> None:
-        self.chart = Chart(label, "Samples", x_format="$~s", y_format=",.0f")
+    def __init__(
+        self, label: str, pen: Pen, x_format: str = "$~s", counts: str = "Samples"
+    ) -> None:
+        self.chart = Chart(label, counts, x_format=x_format, y_format=",.0f")
         self.chart.widget.add_class("aw-pile")
-        self.bars = self.chart.area(pen)
+        self.bars, self.too_high = self.chart.area(pen), self.chart.area(OVERPAID)
         self.truth = self.chart.line(TRUTH)
         self.latest = self.chart.points(PRESENT)
 
-    def show(self, title: str, results: ArrayLike, truth: float, reach: float, top: float) -> None:
-        """Pile up the results on axes that run from zero to `reach` dollars and `top` samples."""
-        counts, edges = pile_up(results, reach)
+    def show(
+        self,
+        title: str,
+        results: ArrayLike,
+        truth: float,
+        reach: float,
+        top: float,
+        *,
+        keys: dict[str, Pen] | None = None,
+    ) -> None:
+        """Pile up the results on axes that run from zero to `reach`, and up to `top` samples.
+
+        `keys` is the legend. The latest result, and those above the truth, are marked only if
+        their pens are in it.
+        """
+        results = np.ravel(results)
+        keys = keys or truth_and_latest(truth, len(results))
         self.chart.span_x(0, reach)
         height = self.chart.fit_y(top)
-        place(self.bars, np.repeat(edges, 2), [0, *np.repeat(counts, 2), 0])
+        _place_steps(self.bars, *pile_up(results, reach))
+        if OVERPAID in keys.values():
+            _place_steps(self.too_high, *pile_up(results[results > truth], reach))
+        if PRESENT in keys.values():
+            place(self.latest, results[-1:], [0])
         place(self.truth, [truth, truth], [0, height])
-        place(self.latest, np.ravel(results)[-1:], [0])
-        keys = {f"Truth, {money(truth)}": TRUTH, f"Latest of {counts.sum():,}": PRESENT}
         self.chart.describe(title, keys)
+
+
+def truth_and_latest(truth: float, samples: int) -> dict[str, Pen]:
+    """The usual legend of a pile."""
+    return {f"Truth, {money(truth)}": TRUTH, f"Sample {samples:,}": PRESENT}
 
 
 def pile_up(results: ArrayLike, reach: float) -> tuple[Ints, Floats]:
     """The count of results in each of a pile's bins, and the edges of the bins."""
     return np.histogram(np.clip(results, 0, reach), _BINS, (0, reach))
+
+
+def _place_steps(mark: bq.Lines, counts: Ints, edges: Floats) -> None:
+    place(mark, np.repeat(edges, 2), [0, *np.repeat(counts, 2), 0])

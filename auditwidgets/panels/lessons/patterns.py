@@ -1,0 +1,156 @@
+"""One plan simulated twice: with errors scattered at random, and with one fixed pattern of them."""
+
+from collections.abc import Sequence
+from concurrent.futures import Future
+from functools import cache
+from typing import Any
+
+import ipywidgets as ipw
+import numpy as np
+from markupsafe import Markup
+
+from auditwidgets.core.advice.plan import plan
+from auditwidgets.core.arrays import Floats
+from auditwidgets.core.models import AllOrNothing
+from auditwidgets.core.plans import Plan
+from auditwidgets.core.simulation import Simulation, simulate
+from auditwidgets.core.summary import percent
+from auditwidgets.files.examples import example
+from auditwidgets.panels.lessons.drawings import (
+    NOT_REVIEWED,
+    OVERPAID,
+    TRUTH,
+    Pile,
+    claim_bars,
+    heading,
+    miniature,
+    pile_up,
+    scattered_errors,
+)
+from auditwidgets.panels.lessons.picture import Picture
+from auditwidgets.panels.parts.chart import Pen
+from auditwidgets.panels.parts.fields import Label, Scale
+from auditwidgets.panels.parts.job import Job, Progress, stage
+from auditwidgets.panels.parts.progress import progress_bar
+from auditwidgets.panels.parts.widgets import box, set_class, tag, text
+
+_REVIEWS, _RUNS = 70, 4_000
+_PLANS: dict[str, dict[str, Any]] = {
+    "Four strata, model bound": {"strata": 4, "bound": "model"},
+    "Four strata, classical bound": {"strata": 4},
+    "Dollar-unit sample, Gaffke's bound": {"design": "dollar_unit"},
+}
+_PLAN = Label("Plan", f"Each plan reviews about {_REVIEWS} of the agency's claims.", "Lower bound")
+_RATE = Label("Claims wholly in error (π)", "The share of claims that are wrong.", "Error rate")
+_END = Label("The wrong claims are the", "Which claims are wrong in the fixed pattern.")
+_REACH = 2.0
+_HELD = Pen("bars", shape="square")
+
+
+class FixedPattern(Picture):
+    """A plan's lower bounds when errors are scattered, and when they follow the amount.
+
+    Attributes
+    ----------
+    simulations : list of Simulation
+        The results with scattered errors and with the fixed pattern.
+
+    Examples
+    --------
+    >>> scattered, fixed = FixedPattern().simulations
+    >>> scattered.lower_bound_holds > 0.9 > fixed.lower_bound_holds
+    True
+    """
+
+    def build(self) -> Sequence[ipw.Widget]:
+        self.add_choice("plan", _PLAN, {name: name for name in _PLANS})
+        self.add_slider("rate", _RATE, 0.2, Scale(1, 99, 1, "{}%", 100))
+        self.add_choice("largest", _END, {False: "Smallest", True: "Largest"}, buttons=True)
+        self.job = Job()
+        self.drawing = text("aw-drawing")
+        label = "Bound, as a share of the truth"
+        self.piles = [Pile(label, _HELD, ".0%", "Audits") for _ in range(2)]
+        self.recovered = text()
+        charts = box("aw-columns", *(pile.chart.widget for pile in self.piles))
+        self._charts = box("aw-stack", charts, self.recovered)
+        self.side.children += (progress_bar(self.job, "Simulating audits"),)
+        return [self.drawing, self._charts]
+
+    def refresh(self) -> None:
+        made = _plan(self.settings["plan"])
+        rate, largest = self.settings["rate"], self.settings["largest"]
+        fixed = errors_at_one_end(made.claims.amounts, rate, largest=largest)
+        truths: list[AllOrNothing | Floats] = [AllOrNothing(rate), fixed]
+
+        def work(progress: Progress) -> list[Simulation]:
+            return [
+                simulate(made, runs=_RUNS, truth=truth, progress=stage(progress, number, 2))
+                for number, truth in enumerate(truths)
+            ]
+
+        self.drawing.write(*_both_patterns(made, rate, largest))
+        self.job.start(work, self._show, slow=True)
+        if self.job.progress is not None:
+            set_class(self._charts, "aw-stale", True)
+
+    def _show(self, outcome: "Future[list[Simulation]]") -> None:
+        with self.notice.catching():
+            self.simulations = outcome.result()
+            piles = [
+                np.array([audit.lower_bound / audit.true_total for audit in result.audits])
+                for result in self.simulations
+            ]
+            top = max(pile_up(shares, _REACH)[0].max() for shares in piles)
+            for name, pile, result, shares in zip(
+                ("Scattered", "Fixed"), self.piles, self.simulations, piles, strict=True
+            ):
+                title = (
+                    f"{name}: holds in {percent(result.lower_bound_holds, 0)} of {_RUNS:,} audits"
+                )
+                keys = {f"The first {len(shares)}": _HELD, "Too high": OVERPAID, "Truth": TRUTH}
+                pile.show(title, shares, 1, _REACH, top, keys=keys)
+            self.recovered.write(
+                tag(
+                    "div", *map(_recovered, self.simulations), css="aw-working aw-at-once aw-halves"
+                )
+            )
+            set_class(self._charts, "aw-stale", False)
+
+
+def errors_at_one_end(amounts: Floats, rate: float, *, largest: bool) -> Floats:
+    """Whole errors in the smallest, or the largest, share `rate` of the claims.
+
+    Examples
+    --------
+    >>> errors_at_one_end(np.array([30.0, 10, 40, 20]), 0.5, largest=True).tolist()
+    [30.0, 0.0, 40.0, 0.0]
+    """
+    rank = np.argsort(-amounts if largest else amounts, kind="stable").argsort()
+    return np.where(rank < round(rate * len(amounts)), amounts, 0.0)
+
+
+def _recovered(result: Simulation) -> Markup:
+    share = tag("b", percent(result.recovery, 0))
+    return tag("p", "On average it recovers ", share, " of the overpayment.")
+
+
+@cache
+def _plan(name: str) -> Plan:
+    return plan(example("edwards"), AllOrNothing(None), size=_REVIEWS, **_PLANS[name])
+
+
+def _both_patterns(made: Plan, rate: float, largest: bool) -> list[Markup]:
+    amounts = miniature(made.claims, 100).amounts
+    cuts = np.searchsorted(amounts, made.breakpoints).tolist()
+
+    def strip(errors: Floats) -> Markup:
+        bars = claim_bars(amounts, errors, np.array([], int), reveal=True, cuts=cuts)
+        return tag("div", bars, css="aw-low")
+
+    keys = {"Right": NOT_REVIEWED, "Wrong ✕": OVERPAID}
+    return [
+        heading("Scattered: each audit tosses new coins, as in this one", keys),
+        strip(scattered_errors(amounts, rate)),
+        heading("Fixed: the same claims are wrong in every audit"),
+        strip(errors_at_one_end(amounts, rate, largest=largest)),
+    ]
