@@ -63,9 +63,22 @@ def test_odd_frames_get_a_plan_a_verdict_and_a_sample(amounts, rule):
 
 def test_recommend_is_plan_with_the_recommended_options():
     claims, model = aw.example("neter"), aw.AllOrNothing(0.2)
-    for target in ({"size": 40}, {"margin": 5e5}, {"precision": 0.3}, {"review_cost": 500}):
-        by_hand = aw.plan(claims, model, design="dollar_unit", confidence=0.95, **target)
+    for target in ({"size": 20}, {"margin": 5e5}, {"precision": 0.3}, {"review_cost": 500}):
+        floor = 30 if {"margin", "precision"} & set(target) else 2
+        by_hand = aw.plan(
+            claims, model, design="dollar_unit", confidence=0.95, min_size=floor, **target
+        )
         assert aw.recommend(claims, model=model, confidence=0.95, **target) == by_hand
+
+
+@pytest.mark.parametrize("rate", [0.97, 1])
+def test_a_rate_near_one_does_not_shrink_the_sample_to_a_handful(rate):
+    claims, model = aw.example("neter"), aw.AllOrNothing(rate)
+    assert aw.simulate(aw.recommend(claims, model=model), runs=500).recovery > 0.88
+    handful = aw.plan(claims, model, relative_margin=0.1, design="dollar_unit")
+    verdict = aw.check_plan(handful, runs=500)
+    assert "too small" in verdict.sentence
+    assert verdict.remedies[0].plan == aw.recommend(claims, model=model)
 
 
 def test_the_worst_pattern_can_be_simulated_again_and_progress_can_cancel():

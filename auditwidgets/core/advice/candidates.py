@@ -7,7 +7,7 @@ from typing import Any
 from auditwidgets.core.advice.cautions import rule_cautions
 from auditwidgets.core.advice.judging import NO_ERRORS, faults
 from auditwidgets.core.advice.plan import plan as make_plan
-from auditwidgets.core.advice.recommend import SIMPLE_RANDOM, recommended_options
+from auditwidgets.core.advice.recommend import SIMPLE_RANDOM, recommended_options, rule_minimum
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress
@@ -52,7 +52,8 @@ def changes_to(plan: Plan, method: dict[str, Any]) -> dict[str, Any]:
 def to_recommended(plan: Plan) -> dict[str, Any]:
     """The plan's own target and confidence level stay, since the user chose them."""
     options = recommended_options(plan.rule)
-    options["min_size"] = max(options.get("min_size", 0), plan.min_size)
+    floor = options["min_size"] if plan.target.is_margin else rule_minimum(plan.rule)
+    options["min_size"] = max(floor, plan.min_size)
     changes = changes_to(
         plan, {k: v for k, v in options.items() if k not in ("size", "confidence")}
     )

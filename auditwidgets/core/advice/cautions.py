@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from auditwidgets.core.advice.forecast import forecast_misses
-from auditwidgets.core.advice.judging import NO_ERRORS
+from auditwidgets.core.advice.judging import NO_ERRORS, NORMAL_SIZE
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.plans import Plan
@@ -14,7 +14,6 @@ from auditwidgets.core.simulation.rates import LOW_RATE, spread_across
 from auditwidgets.core.summary import counted, percent
 
 NO_ERROR_RISK = NO_ERRORS[0]
-NORMAL_SIZE = 30
 NEAR_CENSUS = 0.5
 THIN_STRATUM = 10
 # Midway between where a simulation calls a bound borderline and where it says that it fails.

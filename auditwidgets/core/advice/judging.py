@@ -12,6 +12,8 @@ Word = Literal["holds", "borderline", "fails"]
 WORDS: tuple[Word, ...] = get_args(Word)
 Kind = Literal["guaranteed", "conditional", "fails"]
 UNITS = ("claims", "lines")
+# The least sample for which a margin from the normal approximation means much.
+NORMAL_SIZE = 30
 
 # Each pair is where a figure turns borderline and where it fails.
 BOUND_MISSES = (1.1, 1.3)  # times the share of misses that the confidence level allows
@@ -52,9 +54,11 @@ def _excused(result: Simulation) -> set[str]:
         if low <= true_low and true_high <= high:
             # The margin is a forecast, on which the demand does not rest. At the hardest rate it
             # is often missed by a hair, as the size uses z and the appraisal Student's t.
-            excused |= {"margin_met"} if plan.assurance is None else set()
+            if plan.assurance is None and plan.size >= NORMAL_SIZE:
+                excused.add("margin_met")
             # Where the rate may be zero, no size is sure to find an error.
-            excused |= {"no_errors_found"} if low == 0 < high else set()
+            if low == 0 < high:
+                excused.add("no_errors_found")
     return excused
 
 

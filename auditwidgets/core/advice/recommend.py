@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from auditwidgets.core.advice.judging import NORMAL_SIZE
 from auditwidgets.core.advice.plan import plan as make_plan
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.population import Population, check_population
@@ -13,6 +14,7 @@ from auditwidgets.core.plans import Plan, sized
 from auditwidgets.core.progress import Progress
 from auditwidgets.core.requests import TARGET_KINDS, Target
 from auditwidgets.core.rules import Rule, check_rule
+from auditwidgets.core.strata.sizing import SMALLEST_SAMPLE
 from auditwidgets.core.summary import percent
 
 UNDERPAYMENT_CAP = 0.25
@@ -57,7 +59,7 @@ def recommend(
         ``LineItem(None, None)``, in which both rates are unknown.
     margin, relative_margin, precision, size, review_cost : float, optional
         At most one target, as for `plan`. Without one, it is the size that the rule prescribes,
-        or else a margin of 10% of the total paid.
+        or else a margin of 10% of the total paid. A margin gets at least 30 reviews.
     confidence : float, optional
         By default the rule's, or else 0.90.
     progress : callable, optional
@@ -85,6 +87,8 @@ def recommend(
     options = recommended_options(rule, check_population(claims))
     if target:
         options.pop("size", None)
+        if size is not None or review_cost is not None:
+            options["min_size"] = rule_minimum(check_rule(rule))
     elif "size" not in options:
         target = {"relative_margin": RELATIVE_MARGIN}
     if confidence is not None:
@@ -98,18 +102,24 @@ def recommended_options(
     rule: Rule | str | None, claims: Population | None = None
 ) -> dict[str, Any]:
     """The keywords of `plan` for the recommended method, with any size that the rule prescribes."""
-    rule = check_rule(rule)
+    # Near a rate of 0 or 1 the formula asks for a handful of reviews, which could demand little.
+    rule, floor = check_rule(rule), {"min_size": NORMAL_SIZE}
     if rule is None:
-        return dict(DOLLAR_UNIT)
+        return DOLLAR_UNIT | floor
     if not rule.simple_random:
         cap = UNDERPAYMENT_CAP if rule.nets_underpayments else 0.0
-        return DOLLAR_UNIT | {"underpayment_cap": cap} | rule.plan_options
+        return DOLLAR_UNIT | floor | {"underpayment_cap": cap} | rule.plan_options
     # The ratio estimator's bound fails far more often than the expansion estimator's.
-    options = SIMPLE_RANDOM | {"estimator": "expansion"} | rule.plan_options
+    options = SIMPLE_RANDOM | floor | {"estimator": "expansion"} | rule.plan_options
     # A rule that reports no limit has no use for a margin, so its least size is enough.
     if rule.min_size and rule.report in ("estimate", "net_error_rate"):
         options["size"] = min(rule.min_size, claims.size) if claims else rule.min_size
     return options
+
+
+def rule_minimum(rule: Rule | None) -> int:
+    """The least size where the user sets it, in place of the recommended floor."""
+    return (rule and rule.min_size) or SMALLEST_SAMPLE
 
 
 def reason_for(plan: Plan) -> str:
@@ -118,13 +128,19 @@ def reason_for(plan: Plan) -> str:
         return "No sample would meet this target, so all are reviewed and nothing is extrapolated."
     if plan.rule and plan.rule.simple_random:
         least = f" of at least {plan.rule.min_size}" if plan.rule.min_size else ""
+        probe = ""
+        if plan.rule.precision and not plan.rule.threshold:
+            probe = (
+                f" The rule's own target is {percent(plan.rule.precision)} of the overpayment, "
+                "which the discovery sample's findings turn into a size."
+            )
         return (
             f"The rule ({plan.rule.name}) asks for a simple random sample{least}, and "
             f"{plan.size:,} reviews give a margin of ±{percent(plan.margin / plan.claims.total)} "
-            "of the amount paid, with limits that are not guaranteed."
+            f"of the amount paid, with limits that are not guaranteed.{probe}"
         )
     why = (
-        "A dollar-unit sample gives a lower bound that is proved to hold whatever the errors "
+        "A dollar-unit sample gives a lower bound that is proved to hold whatever the overpayments "
         f"are, and needs about {plan.size:,} reviews"
     )
     if not (others := list(_sizes_for_the_same_margin(plan))):

@@ -105,7 +105,14 @@ class Gaffke(DollarUnitBound):
 
     def cautions(self, limits: Limits) -> Iterator[str]:
         sample = dollar_units(limits)
-        cap = sample.underpayment_cap
+        cap, reviewed = sample.underpayment_cap, sample.drawn[1] * sample.first
+        found = sample.take_all_errors[0] + reviewed[0].sum()
+        if found > max(limits.lower_bound[0], 0) + 0.015:
+            cause = "allows for underpayments elsewhere" if cap else "is the classical limit"
+            yield (
+                f"The lower bound is less than the {to_the_cent(found)} found in the sample, since "
+                f"it {cause}. What was found stands on those claims alone, with no extrapolation."
+            )
         if beyond := int(np.count_nonzero((sample.taints[0] < -cap - ROUNDING) & sample.first[0])):
             allowed = f"{percent(cap)} of a claim's payment" if cap else "none"
             yield (

@@ -153,6 +153,13 @@ def test_an_underpayment_past_the_cap_is_netted_in_full_with_a_caution():
     assert "netted in full" in beyond.cautions[0]
 
 
+def test_a_bound_below_what_was_found_says_so():
+    result = appraised([1] + [0] * 58, 500_000, underpayment_cap=0.25)
+    assert result.lower_bound < 0
+    assert "less than the $100.00 found" in result.cautions[0]
+    assert not appraised([1] + [0] * 58, 500_000).cautions
+
+
 @pytest.mark.parametrize(
     ("hits", "options", "words"),
     [
