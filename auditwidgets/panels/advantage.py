@@ -23,6 +23,15 @@ _SIMULATED = Pen("model", shape="triangle-up")
 
 
 class RatioAdvantage(Panel):
+    """The chance that the ratio estimator beats expansion, at each all-or-nothing error rate.
+
+    Examples
+    --------
+    >>> from auditwidgets import panels
+    >>> bool(RatioAdvantage(panels.Scenario("clinic", claim_rate=0.3)).present.y[0] > 0.99)
+    True
+    """
+
     usual_controls = ("example", "claim_rate")
     usual_answer = False
     busy_label = "Simulating"

@@ -14,6 +14,15 @@ from auditwidgets.panels.parts.widgets import box, facts, show_if, text
 
 
 class Amounts(Panel):
+    """The frame's count, total and spread, with histograms of payments and probable errors.
+
+    Examples
+    --------
+    >>> from auditwidgets import panels
+    >>> "4,033" in Amounts(panels.Scenario("neter")).summary.value
+    True
+    """
+
     usual_controls = ("example",)
     usual_answer = False
 

@@ -6,8 +6,18 @@ import numpy as np
 
 from auditwidgets.core.summary import money, percent
 from auditwidgets.files.audit import Audit, Method
+from auditwidgets.panels.appeal import comparison
 from auditwidgets.panels.parts.chart import PRESENT, Chart, Pen, place, place_segments
-from auditwidgets.panels.parts.widgets import box, bullets, callout, facts, table, tag, text
+from auditwidgets.panels.parts.widgets import (
+    box,
+    bullets,
+    callout,
+    cautions,
+    facts,
+    table,
+    tag,
+    text,
+)
 
 _PLANNED, _OTHERS = Pen("accent", width=6), Pen("bars", width=3)
 _BOUND = Pen("alert", shape="triangle-up")
@@ -23,7 +33,7 @@ class AuditView:
         self.others, self.planned = self.chart.line(_OTHERS), self.chart.line(_PLANNED)
         self.estimates, self.bounds = self.chart.points(PRESENT, 80), self.chart.points(_BOUND, 90)
         self._names = self.chart.labels(align="start", y_offset=-13, default_size=12)
-        self.widget = box("aw-stack", self.words, self.chart.widget, self.details)
+        self.widget = box("aw-stack", self.chart.widget, self.details)
 
     def show(self, audit: Audit) -> None:
         result = audit.appraisal
@@ -31,20 +41,22 @@ class AuditView:
             tag("p", audit.sentence, css="aw-sentence"),
             tag("p", f"{audit.method.name}. {audit.findings.heading}.", css="aw-assumed"),
             facts(
-                ("Estimate", money(result.estimate)),
+                ("Estimate", money(audit.estimate)),
                 ("Standard error", money(result.standard_error)),
                 (f"One-sided {percent(result.confidence)} lower bound", money(result.lower_bound)),
                 ("Draw", "Verified" if audit.verified else "Not verified"),
             ),
-            *(callout("caution", "Caution.", caution) for caution in audit.cautions),
+            comparison(audit),
+            _reliability(audit),
+            cautions(audit.cautions),
         )
-        self._draw_methods(audit.methods, result.confidence)
+        self._draw_methods(audit.methods, result.confidence, audit.as_planned)
         refused = [f"{m.name} is not shown. {m.reason}" for m in audit.methods if not m.appraisal]
         self.details.write(
             _limits(audit), bullets([audit.error_rate.sentence, *audit.remarks, *refused])
         )
 
-    def _draw_methods(self, methods: Sequence[Method], confidence: float) -> None:
+    def _draw_methods(self, methods: Sequence[Method], confidence: float, as_planned: bool) -> None:
         shown = [(method, method.appraisal) for method in methods if method.appraisal]
         lower, upper, estimate, bound = np.transpose(
             [(each.lower, each.upper, each.estimate, each.lower_bound) for _, each in shown]
@@ -64,12 +76,21 @@ class AuditView:
         self.chart.describe(
             f"Each method's two-sided {percent(confidence)} interval",
             {
-                "Planned": _PLANNED,
+                "Planned" if as_planned else "In use": _PLANNED,
                 "To compare": _OTHERS,
                 "Estimate": PRESENT,
                 "One-sided bound": _BOUND,
             },
         )
+
+
+def _reliability(audit: Audit) -> str:
+    """Where the bound fails, the first caution says so."""
+    found = audit.reliability
+    if not found.sentence or found.sentence in audit.cautions:
+        return ""
+    heading, stop, rest = found.sentence.partition(". ")
+    return callout("good" if found.kind == "guaranteed" else "note", heading + stop.strip(), rest)
 
 
 def _limits(audit: Audit) -> str:

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from auditwidgets.core.bounds import BOUNDS
+from auditwidgets.core.designs import Design
 from auditwidgets.core.rules import MISSING_NAMES, RULES, UNDERPAYMENT_NAMES
 from auditwidgets.panels.parts.browser import drop_zone
 from auditwidgets.panels.parts.fields import Choice, Entry, Fold, Label, parse_number
@@ -25,7 +26,7 @@ CHOICE_NAMES: dict[str, dict[Any, str]] = {
     "swapped": {"yes": "Yes, swap them back", "no": "No, they are right"},
 }
 APPRAISAL_OPTIONS = ("rule", "missing", "underpayments", "estimator", "bound", "confidence")
-COLUMN_OPTIONS = ("claim_id", "paid", "audited", "error", "stratum")
+COLUMN_OPTIONS = ("claim_id", "paid", "audited", "error", "underpaid", "stratum")
 _CHANGING = "Changing this after seeing the findings invites a challenge."
 # Each list's label, and the words for leaving it unset.
 _LISTS = {
@@ -56,6 +57,7 @@ _LISTS = {
     "paid": (Label("Column of amounts paid", "The book or examined value."), "Find it"),
     "audited": (Label("Column of audited amounts", "What should have been paid."), "Find it"),
     "error": (Label("Column of overpayments", "Needed only without audited amounts."), "Find it"),
+    "underpaid": (Label("Column of underpayments", "If they are listed apart."), "Find it"),
     "stratum": (
         Label("Column of strata", "The stratum that each claim was drawn from."),
         "Find it",
@@ -107,16 +109,24 @@ class FindingsForm:
         )
         self.show({}, None)
 
-    def show(self, options: Mapping[str, Any], columns: Sequence[str] | None) -> None:
+    def show(
+        self,
+        options: Mapping[str, Any],
+        columns: Sequence[str] | None,
+        design: Design | None = None,
+    ) -> None:
         """`columns` is None for a workbook, which records its own frame and layout."""
         named = {name: name for name in columns or ()} | {"": "None"}
         for option, field in self.lists.items():
             choices = {None: _LISTS[option][1]} | CHOICE_NAMES.get(option, named)
+            if option == "bound" and design is not None:
+                choices = {key: choices[key] for key in (None, *design.bounds)}
             chosen = options.get(option)
             field.show(chosen, choices if chosen in choices else choices | {chosen: str(chosen)})
         for option, entry in self.numbers.items():
             number = options.get(option)
             entry.show("" if number is None else f"{number:,.2f}".removesuffix(".00"))
+        show_if(self.lists["estimator"].widget, design is None or design.equal_chances)
         for widget in (self.lists["frame"].widget, self._columns):
             show_if(widget, columns is not None)
         show_if(self._other_frame, columns is not None and options.get("frame") == "other")

@@ -37,7 +37,7 @@ from auditwidgets.panels.parts.job import Job, Progress
 from auditwidgets.panels.parts.progress import progress_bar
 from auditwidgets.panels.parts.widgets import box, bullets, button, show_if, table, tag, text
 from auditwidgets.panels.reading_form import ReadingForm
-from auditwidgets.panels.state import File, State, without_habits
+from auditwidgets.panels.state import File, State, for_any_file
 
 _FORMATS = (
     "CSV, Excel, ODS, Parquet or an 835 remittance: one, several or a zip. All stay in memory."
@@ -157,7 +157,7 @@ class Frame(Panel):
         """Read more files into the same frame. Questions about their rows are asked afresh."""
         if (file := self._refused or self.scenario.file) is None:
             return self.load(source)
-        options = without_habits(file.options) | {"sheet": None, "encoding": None}
+        options = for_any_file(file.options) | {"sheet": None, "encoding": None}
         self._read(File([*as_list(file.source), *as_list(source)], options))
 
     def reread(self, changes: dict[str, Any]) -> None:

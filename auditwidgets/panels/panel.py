@@ -1,5 +1,6 @@
 """What every panel has: a scenario, the answer, controls beside a body, and a place for errors."""
 
+import inspect
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from typing import Any, ClassVar, TypeVar
@@ -10,6 +11,7 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.core.plans import Plan
 from auditwidgets.panels.answer import AnswerView
 from auditwidgets.panels.controls import Control, make_control
+from auditwidgets.panels.controls.companions import with_companions
 from auditwidgets.panels.parts.browser import Download, page_support
 from auditwidgets.panels.parts.job import Job, Progress
 from auditwidgets.panels.parts.notice import Notice
@@ -19,18 +21,51 @@ from auditwidgets.panels.scenario import Scenario, shared_scenario
 from auditwidgets.panels.state import State
 
 Result = TypeVar("Result")
+Part = TypeVar("Part", bound="Panel")
+_PARAMETERS, _EXAMPLES = "Parameters\n----------", "Examples\n--------"
 
 
 class Panel(ipw.Box):
     """A view of a scenario. A subclass makes its widgets in `build` and fills them in `refresh`.
 
-    `controls` names the controls beside it, in place of its usual ones, and `answer` says whether
-    the plan's sentence stands above it. Panels made without a scenario all share one.
+    Parameters
+    ----------
+    scenario : Scenario, optional
+        What to show. Panels that are made without one all share one.
+    controls : list of str, optional
+        The controls to stand beside the panel, in place of its usual ones, such as
+        ``["claim_rate", "target"]``.
+    answer : bool, optional
+        Whether the plan's sentence stands above the panel.
+
+    Examples
+    --------
+    >>> from auditwidgets.panels.parts.widgets import tag, text
+    >>> class Hours(Panel):
+    ...     def build(self):
+    ...         self.words = text()
+    ...         return [self.words]
+    ...
+    ...     def refresh(self, plan):
+    ...         self.words.write(tag("p", f"That is {plan.size / 3:.0f} hours."))
+    >>> Hours(Scenario("clinic", size=90)).words.value
+    '<p>That is 30 hours.</p>'
     """
 
     usual_controls: ClassVar[tuple[str, ...]] = ()
     usual_answer: ClassVar[bool] = True
     busy_label: ClassVar[str] = "Working"
+    # Whether the plan's cautions stand under its sentence.
+    shows_cautions: ClassVar[bool] = True
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """Every panel takes the same parameters, so its help gets them from here."""
+        super().__init_subclass__(**options)
+        summary, heading, examples = inspect.cleandoc(cls.__doc__ or "").partition(_EXAMPLES)
+        if heading and _PARAMETERS not in summary:
+            shared = inspect.cleandoc(Panel.__doc__ or "").partition(_EXAMPLES)[0]
+            parameters = _PARAMETERS + shared.partition(_PARAMETERS)[2]
+            cls.__doc__ = summary + parameters + heading + examples
 
     def __init__(
         self,
@@ -47,12 +82,13 @@ class Panel(ipw.Box):
         self.notice, self.job = Notice(), Job()
         self._shown, self._computed = True, False
         self._seen: State | None = None
+        self._parts: list[Panel] = []
         names = self.usual_controls if controls is None else controls
         self.controls: dict[str, Control] = {
             name: make_control(name, self.change) for name in names
         }
         wanted = self.usual_answer if answer is None else answer
-        self.answer = AnswerView(self.scenario.job) if wanted else None
+        self.answer = AnswerView(self.scenario.job, self.shows_cautions) if wanted else None
         self._body = box("aw-body", *self.build())
         self._retry = box("aw-retry")
         self.children = [support, *self._arrange()]
@@ -67,6 +103,17 @@ class Panel(ipw.Box):
         """The panel's own inputs, which stand below its controls."""
         return []
 
+    def build_actions(self) -> Sequence[ipw.Widget]:
+        """The buttons that the panel ends in, with the main one last."""
+        return []
+
+    def embed(self, kind: type[Part]) -> Part:
+        """Another panel as a part of this one's body, with a progress bar of its own."""
+        part = kind(self.scenario, controls=(), answer=False)
+        part.add_class("aw-embedded")
+        self._parts.append(part)
+        return part
+
     def refresh(self, plan: Plan) -> None:
         """Show a new plan. It is not called while the panel is hidden."""
 
@@ -75,7 +122,10 @@ class Panel(ipw.Box):
         self.notice.clear()
         with self.notice.catching():
             try:
-                self.scenario.propose(self.notice.report, **read_changes())
+                changes = with_companions(
+                    self.scenario.settings, read_changes(), self.scenario.claims
+                )
+                self.scenario.propose(self.notice.report, **changes)
             except AuditError:
                 self._show_controls()
                 raise
@@ -124,6 +174,7 @@ class Panel(ipw.Box):
     def download(
         self, label: str, name: str, content: Callable[[Progress], bytes], *, primary: bool = False
     ) -> ipw.Widget:
+        """A button that makes a file when it is pressed, and hands it to the browser."""
         job = Job()
 
         def prepare(widget: Download) -> None:
@@ -133,7 +184,10 @@ class Panel(ipw.Box):
         return box("aw-download", widget, progress_bar(job, "Preparing"))
 
     def set_shown(self, shown: bool) -> None:
+        """A hidden panel does no work, and catches up when it is shown."""
         self._shown = shown
+        for part in self._parts:
+            part.set_shown(shown)
         if not shown and self.job.progress is not None:
             self.job.abandon()
             self._seen = None
@@ -147,11 +201,13 @@ class Panel(ipw.Box):
             self._retry,
             self._body,
         ]
+        actions = self.build_actions()
         set_class(self, "aw-beside", bool(side))
         return [
             *([self.answer.widget] if self.answer else []),
             *([box("aw-side", *side)] if side else []),
             box("aw-main", *main),
+            *([box("aw-actions", *actions)] if actions else []),
         ]
 
     def _follow(self, *, again: bool = False) -> None:

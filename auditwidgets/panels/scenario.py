@@ -1,9 +1,10 @@
 """The one state that every panel shows: the claims, the settings, the plan and the sample."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import asdict, replace
 from functools import cache
 from typing import Any
 from urllib.parse import parse_qs
@@ -13,33 +14,41 @@ from traitlets import HasTraits, Instance
 
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Sample, Seed, draw
-from auditwidgets.core.frame.ordering import fingerprint
+from auditwidgets.core.drawing.seeds import check_seed
 from auditwidgets.core.frame.population import Population, check_population
 from auditwidgets.core.plans import Plan
-from auditwidgets.files.claims import read_quietly
+from auditwidgets.core.progress import Progress
+from auditwidgets.files.audit import Case
+from auditwidgets.files.claims import Sources
 from auditwidgets.files.examples import Example, example
 from auditwidgets.files.scenarios import Settings
 from auditwidgets.files.script import draw_code, plan_code
-from auditwidgets.files.tables import Source
-from auditwidgets.panels.parts.job import Job, Progress
-from auditwidgets.panels.state import (
-    File,
-    State,
-    fitting,
-    naming,
-    on_new_frame,
-    planned,
-    reading_difference,
-    without_habits,
-)
+from auditwidgets.panels.draws import DrawLog
+from auditwidgets.panels.parts.job import Job
+from auditwidgets.panels.resuming import Saved, Workbook, filters_to_enter, read_first
+from auditwidgets.panels.state import File, State, fitting, naming, on_new_frame, planned
 
 
 class Scenario(HasTraits):
-    """What panels share. Every click in a panel is one of these methods.
+    """The claims, settings, plan and sample that panels share. Every click calls a method here.
 
-    `claims` is a Population or an example's name, and the keywords are the fields of `Settings`.
-    Without claims, it opens on the dashboard's `--claims` file and on the page's link, if any.
+    Parameters
+    ----------
+    claims : Population or str, optional
+        The frame, or an example's name. Without it, the scenario opens on the dashboard's
+        claims file and on the page's link, if there are any, and otherwise on an example.
+    **settings
+        The keywords of `plan`, and these: `model` ("line_item", "all_or_nothing",
+        "uniform_partial" or "amount_dependent"), its `claim_rate`, `line_rate` and `odds_ratio`,
+        and `true_odds_ratio`, which is simulated whatever was planned.
 
+    Attributes
+    ----------
+    case : Case
+        The case details for the workbook and the workpaper. They are kept in memory only.
+
+    Examples
+    --------
     >>> scenario = Scenario("edwards", model="all_or_nothing", claim_rate=0.5, margin=110_000)
     >>> scenario.update(claim_rate=0.9)
     >>> scenario.plan.size
@@ -47,28 +56,36 @@ class Scenario(HasTraits):
     """
 
     state = Instance(State)
+    case = Instance(Case, args=())
 
     def __init__(self, claims: Population | str | None = None, **settings: Any) -> None:
         super().__init__()
-        self.job = Job()
-        self._samples: list[Sample] = []
-        self._awaiting_claims: Settings | None = None
+        self.job, self.draws = Job(), DrawLog()
+        # Settings and a workbook that wait for their claims file.
+        self.saved: Saved | None = None
+        self.workbook: Workbook | None = None
+        # The dashboard's claims file, if it could not be read without the user's help.
+        self.unread: str | None = None
+        self._case_frame = ""
         self._files: WeakKeyDictionary[Population, File] = WeakKeyDictionary()
         chosen = Settings().changed(**settings)
         if claims is None or isinstance(claims, str):
             frame: Population = example(claims or chosen.example or "clinic")
         else:
             frame = check_population(claims)
-        self.accept(planned(frame, naming(frame, chosen)))
+        self._good = self.state = planned(frame, naming(frame, chosen))
+        self.has_chosen_settings = bool(settings)
         if claims is None:
             self._open_what_the_page_asks()
 
     @property
     def claims(self) -> Population:
+        """The frame."""
         return self._good.claims
 
     @property
     def settings(self) -> Settings:
+        """Everything on the screen but the claims."""
         return self.state.settings
 
     @property
@@ -77,9 +94,157 @@ class Scenario(HasTraits):
         assert self._good.plan is not None
         return self._good.plan
 
+    @property
+    def file(self) -> File | None:
+        """Where the claims came from, so that they can be read another way."""
+        return self._files.get(self.claims)
+
+    @property
+    def sample(self) -> Sample | None:
+        """The latest draw, so long as the plan is still the one that it was drawn from."""
+        sample, drawn = self.draws.sample(self.claims), self.draws.latest(self.claims)
+        current = drawn and drawn.settings and drawn.settings.plans_like(self.settings)
+        return sample if current and self.state.plan is not None else None
+
+    @property
+    def earlier_seeds(self) -> tuple[Seed, ...]:
+        """The seeds of the other draws from these claims, so that no redraw is silent."""
+        in_use = self.draws.latest(self.claims) if self.sample else None
+        draws = self.draws.from_claims(self.claims)
+        return tuple(check_seed(each.seed) for each in draws if each is not in_use)
+
     def update(self, **changes: Any) -> None:
-        """Change settings and replan. Settings that cannot be planned raise, and change nothing."""
-        self.accept(self._replanning(self.settings.changed(**changes))(None))
+        """Change settings, and plan again.
+
+        Parameters
+        ----------
+        **changes
+            Any of the settings. A target goes by its keyword, such as ``margin=5_000``.
+
+        Raises
+        ------
+        AuditError
+            If the settings cannot be planned. Nothing is changed then.
+
+        Examples
+        --------
+        >>> scenario = Scenario("clinic")
+        >>> scenario.update(size=80, confidence=0.95)
+        >>> scenario.plan.size
+        80
+        """
+        self._accept_changes(self._replanning(self.settings.changed(**changes))(None), changes)
+
+    def recommend(self, **changes: Any) -> None:
+        """Go to the recommended design and method for the rule. The rates and the target stay.
+
+        Parameters
+        ----------
+        **changes
+            Settings to change first, such as the rule.
+
+        Examples
+        --------
+        >>> scenario = Scenario("clinic")
+        >>> scenario.recommend(rule="cms", claim_rate=None, line_rate=None)
+        >>> scenario.plan.is_guaranteed
+        True
+        """
+        self.update(
+            **self.settings.changes_to(self.settings.changed(**changes).recommended(self.claims))
+        )
+
+    def load(self, source: Sources, **options: Any) -> None:
+        """Read a claims file, and plan for it with the present settings.
+
+        Parameters
+        ----------
+        source : path, file or DataFrame, or a list of them
+            The claims.
+        **options
+            The keywords of `read_claims`.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> scenario = Scenario("clinic")
+        >>> scenario.load(pd.DataFrame({"claim_id": ["A", "B", "C"], "paid": [40, 25, 90]}))
+        >>> scenario.claims.total
+        155.0
+        """
+        self.accept(self.read_file(File(source, options), None))
+
+    def use_claims(self, claims: Population) -> None:
+        """Plan for other claims with the present settings.
+
+        Parameters
+        ----------
+        claims : Population
+            The new frame.
+
+        Examples
+        --------
+        >>> import auditwidgets as aw
+        >>> scenario = Scenario("clinic")
+        >>> scenario.use_claims(aw.Population(range(1, 501)))
+        >>> scenario.plan.claims.size
+        500
+        """
+        self.accept(self._state_for(check_population(claims), self.saved))
+
+    def restore(self, settings: Settings) -> None:
+        """Go to saved settings. If they were made for a claims file, they wait for it.
+
+        Parameters
+        ----------
+        settings : Settings
+            The `settings` of a scenario, or those read from a settings file or a link.
+
+        Examples
+        --------
+        >>> scenario = Scenario("clinic")
+        >>> scenario.restore(Scenario("neter", size=90).settings)
+        >>> scenario.claims.size, scenario.plan.size
+        (4033, 90)
+        """
+        self.resume(Saved(settings))
+
+    def draw(self, **options: Any) -> None:
+        """Draw the plan's sample, which becomes `sample`. Any earlier draw stays on record.
+
+        Parameters
+        ----------
+        **options
+            The keywords of `draw`, such as `seed`.
+
+        Examples
+        --------
+        >>> scenario = Scenario("clinic", size=30)
+        >>> scenario.draw(seed=1)
+        >>> scenario.draw(seed=2)
+        >>> scenario.sample.seed, scenario.earlier_seeds
+        (2, (1,))
+        """
+        self.keep_sample(draw(self.plan, **options), self._good.settings)
+
+    def python(self) -> str:
+        """Code that makes this plan again, checks it, and draws its sample if one is drawn.
+
+        Returns
+        -------
+        str
+            A script. It names the claims file, and holds no claims.
+
+        Examples
+        --------
+        >>> print(Scenario("neter").python().splitlines()[2])
+        claims = aw.example('neter')
+        """
+        truth = self.settings.truth
+        check = f"verdict = aw.check_plan(plan{f', truth=aw.{truth!r}' if truth else ''})\n"
+        return plan_code(self.plan) + check + (draw_code(self.sample) if self.sample else "")
+
+    # Panels call the rest. They work a state out in the background, and then `accept` it.
 
     def propose(self, on_error: Callable[[Exception], None], **changes: Any) -> None:
         """As `update`, but a slow plan is worked out in the background, and can be cancelled."""
@@ -92,117 +257,152 @@ class Scenario(HasTraits):
                 self._go_back()
                 on_error(error)
             else:
-                self.accept(state)
+                self._accept_changes(state, changes)
 
         self.job.start(self._replanning(settings), finish, on_cancel=self._go_back)
         if self.job.progress is not None:
             self.state = State(self.claims, settings)
 
-    def use_claims(self, claims: Population) -> None:
-        self.accept(self._fitted(check_population(claims)))
+    def read_file(self, file: File, progress: Progress) -> State:
+        """The state for a claims file. If an audit of that file is waiting, it is picked up."""
+        saved, workbook = self._saved_for(file), self.workbook
+        ways = [file]
+        if not file.options:
+            ways[:0] = (
+                [workbook.reading(file)] if workbook else saved.readings(file) if saved else []
+            )
+        claims = self._read(ways, progress)
+        if workbook is None:
+            return self._state_for(claims, saved)
+        try:
+            return workbook.state_for(claims)
+        except AuditError as mismatch:
+            withheld = workbook.origin.withheld
+            note = filters_to_enter(withheld) if withheld else f"{workbook.file.name}: {mismatch}"
+            if self._files[claims] is not file and not withheld:
+                claims = self._read([file], progress)  # the workbook's options were for another
+            return replace(self._state_for(claims, None), note=note)
 
-    def load(self, source: Source, **options: Any) -> None:
-        """Read a claims file, with `read_claims`'s options, and plan for it."""
-        self.accept(self.read_file(File(source, options), None))
+    def read_workbook(self, workbook: Workbook, progress: Progress) -> State | None:
+        """The state that a workbook records, or None if its claims are not at hand."""
+        if workbook.origin.kind == "example":
+            return workbook.state_for(None)
+        with suppress(AuditError):
+            return workbook.state_for(self.claims)
+        if (file := self.file) is not None:
+            with suppress(AuditError):
+                return workbook.state_for(self._read([workbook.reading(file)], progress))
+        return None
 
-    @property
-    def file(self) -> File | None:
-        """Where the claims came from, so that they can be read another way."""
-        return self._files.get(self.claims)
+    def accept(self, state: State) -> None:
+        """Make a state the present one."""
+        self.job.abandon()
+        if state.claims is not self.claims or state.reopened:
+            self.saved = None
+        self._good = replace(state, reopened=None)
+        if state.reopened:
+            self.workbook, (_, audit) = None, state.reopened
+            self.has_chosen_settings = True
+            self.draws.add(audit.sample, state.settings, self.checksum, audit.history)
+            self.take_case(audit.case, audit.sample.fingerprint)
+        self.state = state
 
-    def restore(self, settings: Settings) -> None:
-        """Go to saved settings. If they were made for a claims file, they wait for it."""
+    def resume(self, saved: Saved) -> None:
+        """As `restore`, for settings that may know which file they were made for."""
+        settings, self.has_chosen_settings = saved.settings, True
         if settings.example is not None:
+            self.saved = None
             self.accept(planned(example(settings.example), settings))
-            return
-        state = fitting(self.claims, settings)
-        if isinstance(self.claims, Example):
-            note = "These settings were made for a claims file. Upload it in place of this example."
+        elif isinstance(self.claims, Example):
+            self.saved = saved
+            note = "These settings were made for a claims file. Give it in place of this example."
+            self.accept(replace(fitting(self.claims, settings), note=note * (not saved.checksum)))
         else:
-            note = state.note or reading_difference(settings, state.settings)
-        self.accept(replace(state, note=note))
-        self._awaiting_claims = settings
+            self.saved = saved
+            self.accept(saved.state_for(self.claims))
 
-    @property
-    def sample(self) -> Sample | None:
-        """The latest draw, so long as the plan is still the one that it was drawn from."""
-        latest = self._samples[-1] if self._samples else None
-        return latest if latest is not None and latest.plan == self.state.plan else None
+    def keep_sample(self, sample: Sample, settings: Settings) -> None:
+        """Put a draw on record. `settings` are those that it was planned with."""
+        file = self._files.get(sample.plan.claims)
+        self.draws.add(sample, settings, file.checksum if file else "")
+        self._case_frame = sample.fingerprint
+        self.announce("")
 
-    @property
-    def earlier_seeds(self) -> tuple[Seed, ...]:
-        """The seeds of the other draws from these claims, so that no redraw is silent."""
-        others = self._samples[:-1] if self.sample else self._samples
-        return tuple(
-            sample.seed
-            for sample in others
-            if sample.fingerprint == fingerprint(self.claims, order=sample.order)
+    def take_case(self, carried: Case, frame: str) -> None:
+        """Use a workbook's case details. What was typed for the same frame is newer, and stays."""
+        typed = asdict(self.case) if self._case_frame in ("", frame) else {}
+        self._case_frame = frame
+        self.case = replace(carried, **{name: words for name, words in typed.items() if words})
+
+    def announce(self, note: str | None = None) -> None:
+        """Have the panels look again, after a change to something other than the state."""
+        self.state = replace(
+            self.state, reopened=None, note=self.state.note if note is None else note
         )
 
-    def draw(self, **options: Any) -> None:
-        """Draw the plan's sample, with `draw`'s options."""
-        self.keep_sample(draw(self.plan, **options))
+    @property
+    def checksum(self) -> str:
+        """The checksum of the claims file, or "" if the claims came from none."""
+        return self.file.checksum if self.file else ""
 
-    def python(self) -> str:
-        """Code that makes this plan again, checks it, and draws its sample if one is drawn."""
-        truth = self.settings.truth
-        check = f"verdict = aw.check_plan(plan{f', truth=aw.{truth!r}' if truth else ''})\n"
-        return plan_code(self.plan) + check + (draw_code(self.sample) if self.sample else "")
+    def _read(self, ways: Sequence[File], progress: Progress) -> Population:
+        way, claims = read_first(ways, progress)
+        self._files[claims] = way
+        return claims
 
-    def keep_sample(self, sample: Sample) -> None:
-        self._samples.append(sample)
-        self.state = replace(self.state)
-
-    def _replanning(self, settings: Settings) -> Callable[[Progress | None], State]:
+    def _replanning(self, settings: Settings) -> Callable[[Progress], State]:
         before = self._good
         if settings.example not in (None, before.settings.example):
             return lambda progress: on_new_frame(example(str(settings.example)), settings, progress)
-        if (settings.error_model, settings.plan_options) == (
-            before.settings.error_model,
-            before.settings.plan_options,
-        ):
+        file, mixed = self.file, settings.reading.get("mixed_categories")
+        if file and mixed != before.settings.reading.get("mixed_categories"):
+            file = file.with_options(mixed_categories=mixed)
+            return lambda progress: planned(self._read([file], progress), settings, progress)
+        if settings.plans_like(before.settings):
             return lambda _: State(before.claims, settings, before.plan)
         return lambda progress: planned(before.claims, settings, progress)
 
-    def read_file(self, file: File, progress: Progress | None) -> State:
-        attempts = [file]
-        if self._awaiting_claims and not file.options:
-            # This may be another file than the saved one, so its own habits are looked for first.
-            saved = self._awaiting_claims.reading
-            attempts[:0] = [File(file.source, each) for each in (without_habits(saved), saved)]
-        for attempt in attempts:
-            try:
-                claims = read_quietly(attempt.source, **attempt.options, progress=progress)
-                break
-            except AuditError:
-                if attempt is file:
-                    raise
-        self._files[claims] = attempt
-        return self._fitted(claims)
+    def _accept_changes(self, state: State, changes: dict[str, Any]) -> None:
+        self.has_chosen_settings = True
+        if self.saved is not None:  # what the user changes while they wait applies to them too
+            kept = {name: value for name, value in changes.items() if name != "example"}
+            self.saved = replace(self.saved, settings=self.saved.settings.changed(**kept))
+        self.accept(state)
 
-    def _fitted(self, claims: Population) -> State:
-        saved = self._awaiting_claims
-        if saved is None:
-            return on_new_frame(claims, self.settings, None)
-        state = fitting(claims, saved)
-        return replace(state, note=state.note or reading_difference(saved, state.settings))
+    def _saved_for(self, file: File) -> Saved | None:
+        if self.saved is not None and self.saved.suits(file):
+            return self.saved
+        drawn = None if file.options else self.draws.latest_from_file(file.checksum)
+        if drawn and drawn.settings and self.draws.is_remembered(drawn):
+            return Saved(drawn.settings, drawn.file)
+        return None
 
-    def accept(self, state: State) -> None:
-        self.job.abandon()
-        self._awaiting_claims = None
-        self._good = self.state = state
+    def _state_for(self, claims: Population, saved: Saved | None) -> State:
+        sample, drawn = self.draws.sample(claims), self.draws.latest(claims)
+        earlier = drawn.settings if sample and drawn and self.draws.is_remembered(drawn) else None
+        if saved is not None:
+            state = saved.state_for(claims)
+        elif earlier is not None:
+            state = fitting(claims, earlier)
+        else:
+            state = on_new_frame(claims, self.settings, None)
+        if drawn and earlier and earlier.plans_like(state.settings):
+            return replace(state, note=f"Your sample is back, drawn with the seed {drawn.seed}.")
+        return state
 
     def _go_back(self) -> None:
         self.state = replace(self._good, note="")
 
     def _open_what_the_page_asks(self) -> None:
-        try:
-            links = parse_qs(os.environ.get("QUERY_STRING", "")).get("scenario")
-            saved = Settings.from_link(links[0]) if links else None
-            if path := os.environ.get("AUDITWIDGETS_CLAIMS"):
+        if path := os.environ.get("AUDITWIDGETS_CLAIMS"):
+            try:
                 self.load(path)
-            if saved is not None:
-                self.restore(saved)
+            except AuditError as error:
+                self.unread = path
+                self.accept(replace(self._good, note=getattr(error, "question", str(error))))
+        try:
+            for link in parse_qs(os.environ.get("QUERY_STRING", "")).get("scenario", [])[:1]:
+                self.restore(Settings.from_link(link))
         except AuditError as error:
             self.accept(replace(self._good, note=str(error)))
 

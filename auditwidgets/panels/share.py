@@ -14,6 +14,15 @@ from auditwidgets.panels.parts.widgets import box, make, tag, text
 
 
 class Share(Panel):
+    """The settings as a link, as a file and as Python. None of them holds claims.
+
+    Examples
+    --------
+    >>> from auditwidgets import panels
+    >>> Share(panels.Scenario("neter")).link.query.startswith("scenario=")
+    True
+    """
+
     def build_inputs(self) -> Sequence[ipw.Widget]:
         prompt = "Drop a settings file here, or choose it"
         return [
@@ -24,7 +33,8 @@ class Share(Panel):
     def build(self) -> Sequence[ipw.Widget]:
         self.link, self.code = make(Link, "aw-link"), text("aw-code")
         explanation = (
-            "The link and the file hold your settings, but no claims and no access token. "
+            "The link and the file hold your settings, but no claims, filter values, case details "
+            "or access token. "
             "Whoever opens them needs the claims file too, unless you used an example."
         )
         save = self.download(
@@ -33,7 +43,13 @@ class Share(Panel):
             lambda _: self.scenario.settings.to_json().encode(),
         )
         self.python = Fold("Show the Python", lambda: [self.code])
-        return [text("", tag("p", explanation)), self.link, box("aw-row", save), self.python.widget]
+        heading = tag("p", "Pass on the settings", css="aw-heading")
+        return [
+            text("", heading, tag("p", explanation)),
+            self.link,
+            box("aw-row", save),
+            self.python.widget,
+        ]
 
     def load(self, file: Upload) -> None:
         self.notice.clear()

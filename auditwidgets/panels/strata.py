@@ -15,11 +15,11 @@ from auditwidgets.core.summary import counted, money
 from auditwidgets.files.scenarios import Settings
 from auditwidgets.panels.controls import MODEL_CONTROLS
 from auditwidgets.panels.panel import Panel
-from auditwidgets.panels.parts.chart import Pen, place, place_bands, place_segments
+from auditwidgets.panels.parts.chart import SHADE, Pen, place, place_bands, place_segments
 from auditwidgets.panels.parts.fields import Entry, Label, parse_numbers
 from auditwidgets.panels.parts.histogram import Histogram
 from auditwidgets.panels.parts.job import Progress
-from auditwidgets.panels.parts.widgets import box, button, callout, table, text
+from auditwidgets.panels.parts.widgets import box, button, callout, show_if, table, text
 
 STRATA_CONTROLS = ("strata", *MODEL_CONTROLS, "target", "estimator")
 _BREAKPOINTS = Label(
@@ -27,12 +27,25 @@ _BREAKPOINTS = Label(
     "Type them with spaces between. A claim equal to one goes in the stratum above.",
     "Breakpoint",
 )
+_NO_STRATA = (
+    "This plan samples dollars, which favours large amounts by itself. "
+    "Adding strata changes it to a stratified sample, whose usual bound is not guaranteed."
+)
 _HANDLE = Pen("accent", shape="diamond")
 # Handles alternate between two heights, so that close ones can still be told apart.
 _HANDLE_HEIGHTS = np.array([0.92, 0.74])
 
 
 class Strata(Panel):
+    """The strata on a histogram, with breakpoints to drag or type, and what moving them costs.
+
+    Examples
+    --------
+    >>> from auditwidgets import panels
+    >>> Strata(panels.Scenario("neter", strata=[500, 3_000])).typed.read()
+    [500.0, 3000.0]
+    """
+
     usual_controls = STRATA_CONTROLS
 
     def build(self) -> Sequence[ipw.Widget]:
@@ -55,7 +68,9 @@ class Strata(Panel):
 
     def use_best(self) -> None:
         """Go back to the best breakpoints for this many strata."""
-        self.change(lambda: {"strata": self.scenario.settings.strata_count})
+        settings = self.scenario.settings
+        sizes = {"size": self.scenario.plan.size} if settings.target == "allocation" else {}
+        self.change(lambda: {"strata": settings.strata_count} | sizes)
 
     def refresh(self, plan: Plan) -> None:
         settings = self.scenario.settings
@@ -67,20 +82,24 @@ class Strata(Panel):
     def _draw(self, plan: Plan, best: Plan) -> None:
         if plan.claims is not self._drawn_claims:
             self._drawn_claims = plan.claims
-            self.histogram.show(plan.claims.amounts)
+            self.histogram.show(plan.claims.amounts, plan.claims.unit)
         chart, top = self.histogram.chart, self.histogram.top
         cuts = self.histogram.position(_breakpoints(plan))
         limits = [chart.x.min, *cuts, chart.x.max]
-        place_bands(self.histogram.behind, list(zip(limits[1::2], limits[2::2], strict=False)), top)
+        bands = list(zip(limits[1::2], limits[2::2], strict=False))
+        if plan.take_all:
+            bands = [
+                (self.histogram.position(plan.claims.sorted_amounts[-plan.take_all]), chart.x.max)
+            ]
+        place_bands(self.histogram.behind, bands, top)
         place_segments(self._edges, (cuts, cuts), (0, top))
         if self._held is None:
             place(self.handles, cuts, top * np.resize(_HANDLE_HEIGHTS, len(cuts)))
         self._show_breakpoints(plan)
         self.best.disabled = plan is best
-        hint = "drag a diamond to move a breakpoint" if len(cuts) else "add strata to split them"
-        chart.describe(
-            f"Claims by amount, in {counted(len(plan.strata), 'stratum', 'strata')}: {hint}"
-        )
+        show_if(self.best, len(plan.strata) > 1)
+        legend = {f"The {plan.take_all:,} largest, all reviewed": SHADE} if plan.take_all else {}
+        chart.describe(f"{plan.claims.unit[1].capitalize()} by amount{_hint(plan)}", legend)
         self.cost.write(_cost(plan, best))
         self.table.write(_strata_table(plan))
 
@@ -106,9 +125,20 @@ class Strata(Panel):
 
 def _breakpoints(plan: Plan) -> tuple[float, ...]:
     """As the user set them, or else round figures that part the same strata."""
+    if plan.by is not None:  # unless they were set for all, each category has its own
+        return plan.stratify if isinstance(plan.stratify, tuple) else ()
     if isinstance(plan.stratify, tuple) and len(plan.stratify) == len(plan.breakpoints):
         return plan.stratify
     return tuple(_roundest(below.upper, above.lower) for below, above in pairwise(plan.strata))
+
+
+def _hint(plan: Plan) -> str:
+    strata = f", in {counted(len(plan.strata), 'stratum', 'strata')}"
+    if _breakpoints(plan):
+        return f"{strata}: drag a diamond to move a breakpoint"
+    if plan.breakpoints:
+        return f"{strata}: each category has breakpoints of its own"
+    return f"{strata}: add strata to split them" if plan.sampling.equal_chances else ""
 
 
 def _roundest(above: float, up_to: float) -> float:
@@ -124,7 +154,10 @@ def _roundest(above: float, up_to: float) -> float:
 def _best_plan(plan: Plan, settings: Settings, progress: Progress) -> Plan:
     if not isinstance(settings.strata, tuple):
         return plan
-    options = settings.changed(strata=settings.strata_count).plan_options
+    best = settings.changed(strata=settings.strata_count)
+    options = (
+        best.changed(size=plan.size) if plan.target.kind == "allocation" else best
+    ).plan_options
     return plan.claims.memo.get(
         ("best plan", plan.model, *options.items()),
         lambda: make_plan(plan.claims, plan.model, **options, progress=progress),
@@ -132,12 +165,14 @@ def _best_plan(plan: Plan, settings: Settings, progress: Progress) -> Plan:
 
 
 def _cost(plan: Plan, best: Plan) -> str:
-    if len(plan.strata) == 1:
+    if not plan.sampling.equal_chances:
+        return callout("note", "No strata are needed.", _NO_STRATA)
+    if not plan.breakpoints:
         return ""
     if plan is best:
         found = "are proved optimal" if plan.proved_optimal else "are the best found"
         return callout("good", "Best.", f"These breakpoints {found}.")
-    if plan.target.kind == "size":
+    if not plan.target.is_margin:
         extra = (
             f"widen the margin by {money(plan.margin - best.margin)}, from ±{money(best.margin)}"
         )
@@ -147,12 +182,14 @@ def _cost(plan: Plan, best: Plan) -> str:
         extra, worse = f"cost {more} than the best, which need {best.size:,}", plan.size > best.size
     if not worse:
         return callout("good", "As good.", "Your breakpoints do as well as the best found.")
-    return callout("caution", "Your breakpoints", f"{extra}.")
+    yours = "Your breakpoints and sizes" if plan.target.kind == "allocation" else "Your breakpoints"
+    return callout("caution", yours, f"{extra}.")
 
 
 def _strata_table(plan: Plan) -> str:
     rows = [
         [
+            *([stratum.label] if plan.by else []),
             f"{money(stratum.lower, cents=True)} to {money(stratum.upper, cents=True)}",
             f"{stratum.claims:,}",
             money(stratum.total),
@@ -160,4 +197,5 @@ def _strata_table(plan: Plan) -> str:
         ]
         for stratum in plan.strata
     ]
-    return table("The strata", ["Amounts", "Claims", "Paid", "Sample"], rows)
+    header = ["Amounts", plan.claims.unit[1].capitalize(), "Paid", "Sample"]
+    return table("The strata", [*([plan.by] if plan.by else []), *header], rows)

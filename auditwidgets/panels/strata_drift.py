@@ -18,6 +18,16 @@ _LEGEND = {name.title(): pen for name, pen in ESTIMATOR_PENS.items()}
 
 
 class StrataDrift(Panel):
+    """How the best breakpoints move with the error rate, and what a wrong guess at it costs.
+
+    Examples
+    --------
+    >>> from auditwidgets import panels
+    >>> panel = StrataDrift(panels.Scenario("neter", model="all_or_nothing", strata=2))
+    >>> bool(panel.excess["ratio"].y.max() < 1e-9)
+    True
+    """
+
     usual_controls = ("example", "strata", "claim_rate")
     usual_answer = False
     busy_label = "Searching"

@@ -7,14 +7,16 @@ import ipywidgets as ipw
 import numpy as np
 
 from auditwidgets.core.advice.curves import line_item_surface
+from auditwidgets.core.designs.take_all import Taints
 from auditwidgets.core.frame.groups import ESTIMATORS
 from auditwidgets.core.models import AllOrNothing, LineItem
-from auditwidgets.core.models.variance import Edge, worst_case
+from auditwidgets.core.models.surface import Surface
+from auditwidgets.core.models.variance import Edge, WeightedVariance, worst_case
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.summary import percent
 from auditwidgets.panels.panel import Panel
-from auditwidgets.panels.parts.chart import ESTIMATOR_PENS, PRESENT, Chart, Pen, place
-from auditwidgets.panels.parts.widgets import table, tag, text
+from auditwidgets.panels.parts.chart import DESIGN_PEN, ESTIMATOR_PENS, PRESENT, Chart, Pen, place
+from auditwidgets.panels.parts.widgets import symbols, table, tag, text
 
 _CONTROLS = ("claim_rate", "line_rate", "estimator")
 _RATES = np.linspace(0, 1, 51)
@@ -34,7 +36,26 @@ def _marked(plan: Plan) -> bool:
     return type(plan.model) in (LineItem, AllOrNothing)
 
 
+def _surface(plan: Plan) -> tuple[Surface, str, Pen]:
+    """The variance that sets the plan's size, with its name and its pen."""
+    if not plan.draws:
+        name = f"Variance for the {plan.estimator} estimator"
+        return line_item_surface(plan), name, ESTIMATOR_PENS[plan.estimator]
+    taints = Taints(plan.claims, LineItem(), plan.take_all)
+    variance = WeightedVariance([taints], [100.0**2], plan.estimator, plan.method)
+    return variance.surface(LineItem()), "Variance of the error in each $100 drawn", DESIGN_PEN
+
+
 class VarianceMap(Panel):
+    """A heat map of the variance at every pair of error rates, with the worst case marked.
+
+    Examples
+    --------
+    >>> from auditwidgets import panels
+    >>> VarianceMap(panels.Scenario("clinic", claim_rate=0.3)).present.x.tolist()
+    [0.3]
+    """
+
     usual_controls = _CONTROLS
 
     def build(self) -> Sequence[ipw.Widget]:
@@ -52,7 +73,7 @@ class VarianceMap(Panel):
         return [self.chart.widget, self.readout]
 
     def refresh(self, plan: Plan) -> None:
-        surface = line_item_surface(plan)
+        surface, name, _ = _surface(plan)
         peak, present = surface.peak((0, 1), (0, 1)), _present_rates(plan)
         highest = float(surface(*peak))
         self._shades.max = highest or 1.0
@@ -62,15 +83,26 @@ class VarianceMap(Panel):
         steps = np.linspace(0, highest, len(_HEAT))
         shades = {f"{step:,.0f}": Pen(f"heat{n}", shape="square") for n, step in enumerate(steps)}
         self.chart.describe(
-            f"Variance for the {plan.estimator} estimator: the darker, the more reviews",
+            f"{name}: the darker, the more reviews",
             shades | {"Worst case": _WORST, "This plan": PRESENT},
         )
         here = f"Your plan's rates give {float(surface(*present)):,.1f}. " if _marked(plan) else ""
         where = f"π = {percent(peak[0])} and π_L = {percent(peak[1])}"
-        self.readout.write(tag("p", f"{here}The worst case is {highest:,.1f}, at {where}."))
+        self.readout.write(
+            tag("p", symbols(f"{here}The worst case is {highest:,.1f}, at {where}."))
+        )
 
 
 class CrossSections(Panel):
+    """The variance against the line error rate, with a curve for each claim error rate.
+
+    Examples
+    --------
+    >>> from auditwidgets import panels
+    >>> CrossSections(panels.Scenario("clinic", line_rate=0.6)).present.x.tolist()
+    [0.6]
+    """
+
     usual_controls = _CONTROLS
 
     def build(self) -> Sequence[ipw.Widget]:
@@ -84,7 +116,7 @@ class CrossSections(Panel):
         return [self.chart.widget]
 
     def refresh(self, plan: Plan) -> None:
-        surface, pen = line_item_surface(plan), ESTIMATOR_PENS[plan.estimator]
+        surface, name, pen = _surface(plan)
         claim_rate, line_rate = _present_rates(plan)
         self.chart.fit_y(float(surface(*surface.peak((0, 1), (0, 1)))))
         place(self.sections, _RATES, surface(_SECTIONS[:, None], _RATES))
@@ -96,12 +128,21 @@ class CrossSections(Panel):
         marked = [line_rate] * _marked(plan)
         place(self.present, marked, surface(claim_rate, marked))
         self.chart.describe(
-            f"Variance for the {plan.estimator} estimator, with π held still",
+            f"{name}, with π held still",
             {"Each labelled π": self._pen, f"π = {percent(claim_rate)}": pen, "This plan": PRESENT},
         )
 
 
 class EdgeMaxima(Panel):
+    """The largest variance on each edge of the square of error rates, and over all of it.
+
+    Examples
+    --------
+    >>> from auditwidgets import panels
+    >>> "Anywhere" in EdgeMaxima(panels.Scenario("clinic")).table.value
+    True
+    """
+
     usual_answer = False
 
     def build(self) -> Sequence[ipw.Widget]:
@@ -114,13 +155,20 @@ class EdgeMaxima(Panel):
             for name in ESTIMATORS
         ]
         rows = [
-            [f"{_SYMBOLS[edges[0].rate_name]} = {percent(edges[0].rate)}", *map(_describe, edges)]
+            [
+                symbols(f"{_SYMBOLS[edges[0].rate_name]} = {percent(edges[0].rate)}"),
+                *map(symbols, map(_describe, edges)),
+            ]
             for edges in zip(*(case.edges for case in cases), strict=True)
         ]
-        rows.append(["Anywhere", *(f"{case.variance:,.1f}" for case in cases)])
+        anywhere = ["Anywhere", *(f"{case.variance:,.1f}" for case in cases)]
         header = ["Edge", *(name.title() for name in ESTIMATORS)]
         self.table.write(
-            table("The largest variance on each edge of the square of rates", header, rows)
+            table(
+                "The largest variance on each edge of the square of rates",
+                header,
+                [*rows, anywhere],
+            )
         )
 
 

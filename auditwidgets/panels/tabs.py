@@ -9,11 +9,13 @@ from auditwidgets.core.checks import check_choice
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.widgets import box, make, show_if
 
+Pages = Mapping[str, Callable[..., Panel]]
+
 
 class Tabs(Panel):
     """Each page is made when first opened, and does no work while another is on show."""
 
-    pages: ClassVar[Mapping[str, Callable[..., Panel]]]
+    pages: ClassVar[Pages]
     bar_class: ClassVar[str] = "aw-tabs"
 
     def build(self) -> Sequence[ipw.Widget]:
@@ -28,6 +30,9 @@ class Tabs(Panel):
         """Show the page of this name, and give it."""
         self.bar.value = check_choice("name", name, list(self.pages))
         return self._made[name]
+
+    def turned_to(self, name: str) -> None:
+        """Called once a page is on show."""
 
     def make_page(self, name: str) -> Panel:
         return self.pages[name](self.scenario, controls=(), answer=False)
@@ -44,3 +49,4 @@ class Tabs(Panel):
             for name, page in self._made.items():
                 page.set_shown(name == self.bar.value)
                 show_if(page, name == self.bar.value)
+            self.turned_to(self.bar.value)

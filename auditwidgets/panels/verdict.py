@@ -9,6 +9,7 @@ import numpy as np
 
 from auditwidgets.core.advice.verdict import MOST_REMEDIES, Remedy, check_plan
 from auditwidgets.core.advice.verdict import Verdict as Judgement
+from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.simulation import Simulation
 from auditwidgets.core.simulation.results import LABELS
@@ -16,10 +17,19 @@ from auditwidgets.core.summary import percent
 from auditwidgets.panels.controls import MODEL_CONTROLS
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import Chart, Pen, place, place_segments
-from auditwidgets.panels.parts.widgets import box, button, callout, show_if, table, tag, text
+from auditwidgets.panels.parts.widgets import (
+    box,
+    button,
+    callout,
+    folded,
+    show_if,
+    table,
+    tag,
+    text,
+)
 
 CHECK_CONTROLS = (*MODEL_CONTROLS, "target", "estimator", "bound", "true_odds_ratio")
-_TONES = {"holds": "good", "borderline": "caution", "fails": "error"}
+_TONES = {"guaranteed": "good", "conditional": "caution", "fails": "error"}
 _COVERS, _MISSES = Pen("bars", width=2), Pen("alert", width=2.5)
 _OVERSHOOTS = Pen("alert", shape="triangle-up")
 _TRUTH = Pen("ink", width=1.5)
@@ -48,6 +58,16 @@ class _RemedyRow:
 
 
 class Verdict(Panel):
+    """Whether the plan holds in simulated audits, with remedies that one click applies.
+
+    Examples
+    --------
+    >>> from auditwidgets import panels
+    >>> scenario = panels.Scenario("neter", model="all_or_nothing", claim_rate=0.9)
+    >>> "fails" in Verdict(scenario).words.value
+    True
+    """
+
     usual_controls = CHECK_CONTROLS
     busy_label = "Simulating audits"
 
@@ -79,8 +99,7 @@ class Verdict(Panel):
 
     def _draw(self, question: object, verdict: Judgement) -> None:
         self._judged = (question, verdict)
-        heading, _, figures = verdict.sentence.partition(". ")
-        self.words.write(callout(_TONES[verdict.word], f"{heading}.", figures))
+        self.words.write(_in_words(verdict))
         for row, remedy in zip_longest(self._rows, verdict.remedies):
             row.show(remedy)
         show_if(self.remedies, verdict.remedies)
@@ -111,6 +130,56 @@ class Verdict(Panel):
                 f"Lower bound demands too much ({overshot.sum()})": _OVERSHOOTS,
             },
         )
+
+
+class BriefVerdict(Panel):
+    """The verdict alone. A guarantee needs no simulation, so it keeps up with the sliders."""
+
+    busy_label = "Checking the plan"
+
+    def build(self) -> Sequence[ipw.Widget]:
+        self.words = text("aw-verdict")
+        self.add_class("aw-brief")
+        return [self.words]
+
+    def refresh(self, plan: Plan) -> None:
+        if plan.is_guaranteed:
+            self.words.write(_guarantee(plan))
+            return
+        # Kept with the claims, so that the draw shows the verdict without working it out again.
+        key = ("verdict", *(value for name, value in plan.inputs().items() if name != "claims"))
+        self.compute(
+            lambda progress: plan.claims.memo.get(
+                key, lambda: check_plan(plan, remedies=False, progress=progress)
+            ),
+            lambda verdict: self.words.write(_in_words(verdict, brief=True)),
+            slow=True,
+        )
+
+
+def _in_words(verdict: Judgement, *, brief: bool = False) -> str:
+    heading, _, figures = verdict.sentence.partition(". ")
+    too_small = verdict.kind == "guaranteed" and verdict.word != "holds"
+    tone, heading = "caution" if too_small else _TONES[verdict.kind], f"{heading.rstrip('.')}."
+    if brief and verdict.kind == "conditional":
+        return callout(tone, "Not guaranteed.", heading) + folded(
+            "The simulation", tag("p", figures)
+        )
+    return callout(tone, heading, figures)
+
+
+def _guarantee(plan: Plan) -> str:
+    if plan.is_census:
+        return callout("good", "Guaranteed.", "Everything is reviewed, so nothing is estimated.")
+    bound = BOUNDS[plan.bound]
+    promise = (
+        "However the overpayments fall, the lower bound is no more than is owed in at least "
+        f"{percent(plan.confidence)} of samples."
+    )
+    if plan.underpayment_cap:
+        promise += f" That allows for underpayments of up to {percent(plan.underpayment_cap)} each."
+    basis = tag("p", f"It rests on {bound.guarantee}. {bound.not_covered}")
+    return callout("good", "Guaranteed.", promise) + folded("What the guarantee rests on", basis)
 
 
 def _figures(result: Simulation) -> str:

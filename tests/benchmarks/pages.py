@@ -91,14 +91,15 @@ def measure_sliders(card, browser, bare, ours):
     baseline = press_to_paint(page, page.get_by_role("slider"), ".bqplot")
     card.record("slider to paint: bare", baseline, "ms")
     using.open_workbench(page, ours)
-    using.go_to(page, "Sample size")
+    using.go_to(page, "Plan")
     watched = ".aw-answer, .aw-figure"
     for label in ("Claims wholly in error", "Lines in error", "Margin of error", "Confidence"):
         taken = press_to_paint(page, page.get_by_role("slider", name=label), watched)
         card.record(f"slider to paint: {label}, {taken:.0f} ms", taken / baseline, "×", at_most=2)
     using.go_to(page, "1. Claims")
     using.choose(page, "Claims to plan for", "Edwards: home health claims")
-    using.go_to(page, "3. Strata")
+    using.go_to(page, "Plan")
+    using.go_to(page, "Strata")
     using.type_in(page, "Number of strata", "4")
     handle = page.get_by_role("slider", name="Claims wholly in error")
     card.record("slider to paint: 4 strata on Edwards", press_to_paint(page, handle, watched), "ms")

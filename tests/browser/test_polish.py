@@ -3,7 +3,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from auditwidgets.files.examples import bundled
-from auditwidgets.panels import Workbench
+from auditwidgets.panels.steps import PlanStep
 from tests.browser import using
 
 LESSONS = sorted(path.stem for path in bundled("notebooks").glob("[0-9]*.ipynb"))
@@ -40,29 +40,41 @@ def test_each_lesson_is_accessible_and_fits(page, dashboard_server, lesson):
 
 
 def test_each_step_is_accessible_and_fits(page, dashboard_server):
+    def check():
+        using.settle(page)
+        page.evaluate("scrollTo(0, 0)")
+        expect(page.locator(".aw-actions .aw-primary:visible")).to_be_in_viewport(ratio=1)
+        folds = page.locator(".aw-fold-toggle[aria-expanded=false]:visible")
+        while folds.count():
+            fold = folds.first.element_handle()
+            fold.click()
+            page.wait_for_function("(fold) => fold.ariaExpanded === 'true'", arg=fold)
+        assert_well_made(page)
+
     using.open_workbench(page, dashboard_server)
     using.upload(page, bundled("data") / "neter.csv")
     expect(using.answer(page)).to_contain_text("4,033")
-    actions = {"5. Draw": "Draw the sample", "6. Appraise": "Try made-up findings"}
-    for position, step in enumerate(Workbench.pages):
-        using.go_to(page, step)
-        card = page.locator(".aw-steps + .aw-pages > .aw-panel").nth(position)
-        expect(card).to_be_visible()
-        if step in actions:
-            page.get_by_role("button", name=actions[step]).click()
-            expect(card.get_by_role("table")).to_be_visible()
-        elif step == "3. Strata":
-            using.type_in(page, "Number of strata", "3")
-            expect(using.answer(page)).to_contain_text("in 3 strata")
+    check()
+    using.go_on(page, "2. Plan")
+    for view in PlanStep.pages:
+        using.go_to(page, view)
         using.settle(page)
         page.evaluate("scrollTo(0, 0)")
-        for part in card.locator(".aw-figure:visible, .aw-side > :visible").all():
+        bar = page.locator(".aw-actions:visible").bounding_box()
+        for part in page.locator(":is(.aw-figure, .aw-cards, .aw-side > *):visible").all():
             box = part.bounding_box()
-            assert box["y"] + box["height"] <= 768, f"{step} needs scrolling"
-        for fold in card.locator(".aw-fold-toggle:visible").all():
-            fold.click()
-            expect(fold).to_have_attribute("aria-expanded", "true")
-        assert_well_made(page)
+            assert box["y"] + box["height"] <= bar["y"] + 1, f"{view} needs scrolling"
+        check()
+    using.go_on(page, "3. Draw")
+    using.press(page, "Draw the sample")
+    expect(page.locator(".aw-seed")).to_be_visible()
+    check()
+    using.press(page, "Go to the findings")
+    using.press(page, "Try made-up findings")
+    expect(page.locator(".aw-result")).to_be_visible()
+    check()
+    using.go_to(page, "Save and share")
+    assert_well_made(page)
 
 
 def test_a_chart_saves_as_an_image(page, dashboard_server, tmp_path):

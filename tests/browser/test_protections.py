@@ -330,6 +330,7 @@ def test_uploaded_claims_reach_no_log_no_disk_and_no_later_page(page, dashboard_
     assert dashboard_server.files_holding(SECRET) == []
     assert SECRET not in page.evaluate("JSON.stringify([localStorage, sessionStorage])")
     assert {path.suffix for path in bundled("notebooks").iterdir() if path.is_file()} == {".ipynb"}
+    page.on("dialog", lambda dialog: dialog.accept())
     page.reload()
     expect_answer_for(page, 1000)
     assert SECRET not in page.content()

@@ -21,47 +21,55 @@ def audited_frame(request, shared_file):
     return bundled("data") / "edwards.csv", dict(zip(claims.ids, right, strict=True))
 
 
-def test_from_upload_to_workpaper(page, dashboard_server, audited_frame, tmp_path):
-    path, right_amounts = audited_frame
-    claims = aw.read_claims(path)
-    using.open_workbench(page, dashboard_server)
-    using.upload(page, path)
-    expect(using.answer(page)).to_contain_text(f"of {claims.size:,} claims")
-    using.go_to(page, "Sample size")
-    using.type_in(page, "Margin of error", "4")
-    plan = aw.plan(claims, aw.LineItem(0.2, 0.2), relative_margin=0.04)
-    using.go_to(page, "5. Draw")
-    expect(using.answer(page)).to_contain_text(plan.sentence)
-    page.get_by_role("textbox", name="Seed").fill("20261220")
-    page.get_by_role("button", name="Draw the sample").click()
-    workbook = using.save(page, "Download the workbook", tmp_path)
-
+def review(workbook, right_amounts):
+    """Fill in the workbook, and give the ids that it lists."""
     book = openpyxl.load_workbook(workbook)
     header, *rows = book["Sample"].iter_rows()
     column = {cell.value: position for position, cell in enumerate(header)}
     for row in rows:
         row[column["Audited amount"]].value = right_amounts[row[column["Claim ID"]].value]
     book.save(workbook)
-    sample = aw.draw(plan, seed=20261220)
-    assert {row[column["Claim ID"]].value for row in rows} == set(sample.ids)
-    errors = sample.amounts - [right_amounts[name] for name in sample.ids]
-    wanted = aw.appraise(
-        sample.amounts, errors, frame_size=claims.size, frame_total=claims.total, estimator="ratio"
-    )
+    return {row[column["Claim ID"]].value for row in rows}
 
-    page.reload()
-    expect(using.answer(page)).to_contain_text("of 1,000 claims")
-    using.go_to(page, "6. Appraise")
-    using.upload(page, workbook, "aw-upload-findings")
-    result = page.locator(".aw-result")
+
+def test_five_clicks_give_the_recommended_workbook_which_reopens_as_far_as_the_workpaper(
+    page, new_visitor, dashboard_server, audited_frame, tmp_path
+):
+    path, right_amounts = audited_frame
+    plan = aw.recommend(aw.read_claims(path))
+    using.open_workbench(page, dashboard_server)
+    with page.expect_file_chooser() as chooser:
+        page.locator(".aw-upload .aw-drop").click()
+    chooser.value.set_files(path)
+    expect(using.answer(page)).to_contain_text(plan.sentence)
+    using.go_on(page, "2. Plan")
+    expect(page.locator(".aw-verdict:visible")).to_contain_text("Guaranteed.")
+    using.go_on(page, "3. Draw")
+    expect(page.locator(".aw-verdict:visible")).to_contain_text("Guaranteed.")
+    using.press(page, "Draw the sample")
+    workbook = using.save(page, "Download the workbook", tmp_path)
+
+    seed = page.locator(".aw-seed").inner_text()
+    sample = aw.draw(plan, seed=seed)
+    assert review(workbook, right_amounts) == set(sample.ids)
+    wanted = aw.appraise_findings(aw.read_findings(workbook)).appraisal
+
+    later = new_visitor()
+    using.open_workbench(later, dashboard_server)
+    using.go_to(later, "4. Findings")
+    using.upload(later, workbook, "aw-upload-findings")
+    result = later.locator(".aw-result")
     expect(result).to_contain_text(f"Estimate{money(wanted.estimate)}")
     expect(result).to_contain_text(f"lower bound{money(wanted.lower_bound)}DrawNot verified")
-    using.go_to(page, "1. Claims")
-    using.upload(page, path)
-    expect(using.answer(page)).to_contain_text(f"of {claims.size:,} claims")
-    using.go_to(page, "6. Appraise")
+    using.go_to(later, "1. Claims")
+    using.upload(later, path)
+    using.expect_step(later, "4. Findings")
     expect(result).to_contain_text("DrawVerified")
+    using.press(later, "Case details")
+    using.type_in(later, "Provider", "Example <b>Clinic</b>")
+    expect(later.get_by_role("button", name="Case details: Example")).to_be_visible()
 
-    page.goto(using.save(page, "Download the workpaper", tmp_path).as_uri())
-    for recorded in (money(wanted.estimate), "20261220", sample.fingerprint):
-        expect(page.locator("body")).to_contain_text(recorded)
+    workpaper = new_visitor()
+    workpaper.goto(using.save(later, "Download the workpaper", tmp_path).as_uri())
+    for recorded in (money(wanted.estimate), seed, sample.fingerprint, "Example <b>Clinic</b>"):
+        expect(workpaper.locator("body")).to_contain_text(recorded)

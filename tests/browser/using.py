@@ -1,5 +1,7 @@
 """Use the panels in a browser, as a person would."""
 
+import re
+
 from playwright.sync_api import expect
 
 WORKBENCH = "plan-an-audit"
@@ -16,6 +18,7 @@ def open_workbench(page, server):
     page.goto(server.url(WORKBENCH))
     settle(page)
     expect(answer(page)).to_contain_text("Review")
+    expect(page).to_have_url(re.compile("#claims$"))
 
 
 def run_in_lab(page, server, notebook=WORKBENCH):
@@ -36,15 +39,45 @@ def go_to(page, name):
     Steps share the names of controls, and Playwright keeps to the one it found first, even when
     that is on the page being left.
     """
-    tab = page.get_by_role("radio", name=name)
+    tab = page.get_by_role("radio", name=re.compile(rf"^(\d\. )?{re.escape(name)}$"))
     if tab.is_checked():
         return
-    bar = page.locator(".aw-steps, .aw-tabs").filter(has=tab)
+    bar = page.locator(".aw-steps, .aw-views, .aw-tabs").filter(has=tab)
     on_show = bar.locator(":scope + .aw-pages > .aw-panel:not(.aw-hidden)")
     leaving = on_show.element_handle()
     tab.click()
     leaving.wait_for_element_state("hidden")
     expect(on_show).to_be_visible()
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def expect_step(page, name):
+    """Wait until this is the step on show, and is at rest."""
+    expect(page.get_by_role("radio", name=name)).to_be_checked()
+    settle(page)
+
+
+def go_on(page, next_step):
+    press(page, "Continue")
+    expect_step(page, next_step)
+
+
+def reload(page):
+    """Reload, and say yes if the browser asks. Gives whether it asked."""
+    asked = []
+
+    def accept(dialog):
+        asked.append(dialog.type)
+        dialog.accept()
+
+    page.on("dialog", accept)
+    page.reload()
+    page.remove_listener("dialog", accept)
+    settle(page)
+    return asked == ["beforeunload"]
 
 
 def set_mode(page, label, mode):

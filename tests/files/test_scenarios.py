@@ -28,6 +28,22 @@ def test_a_format_1_link_opens_for_ever():
     assert Settings.from_link(FORMAT_1.with_suffix(".txt").read_text().strip()) == SETTINGS
 
 
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"design": "dollar_unit", "underpayment_cap": 0.25, "rule": "cms", "review_cost": 80},
+        {"strata": (500, 3_000), "allocation": (30, 30, 15), "model": "amount_dependent"},
+        {"model": "uniform_partial", "claim_rate": (0.1, 0.5), "precision": 0.3},
+    ],
+)
+def test_format_2_carries_a_plan_whole_and_a_plan_gives_its_settings(changes):
+    settings = Settings(example="neter", filtered=("Patient",), columns=()).changed(**changes)
+    assert json.loads(settings.to_json())["version"] == 2
+    assert Settings.from_link(settings.to_link()) == settings
+    plan = aw.plan(aw.example("neter"), settings.error_model, **settings.plan_options)
+    assert Settings.of(plan).plans_like(settings)
+
+
 def test_no_slip_in_a_link_gives_other_settings():
     link = SETTINGS.to_link()
     assert Settings.from_link(link) == SETTINGS
@@ -51,15 +67,18 @@ def altered(settings=None, **changes):
         ("[" * 100_000, "not complete JSON"),
         (" " * 1_000_001, "too large"),
         ("[1]", "other kind of file"),
-        (altered(version=2), "newer auditwidgets"),
+        (altered(version=3), "newer auditwidgets"),
         (altered(version="1"), "version"),
         (altered({"colour": "red"}), "unknown: colour"),
         (altered({"claim_rate": 20}), "claim_rate=20"),
         (altered({"example": "../../secrets"}), "example="),
         (altered({"reading": {"downgrades": "/etc/fees"}}), "downgrades"),
         (altered({"reading": {"source": "x"}}), "reading="),
+        (altered({"reading": {"where": {"patient": ["P1"]}}}), "filter's values"),
+        (altered({"columns": "patient"}), "list of columns"),
+        (altered(version=1), "unknown: by"),
     ],
-    ids=range(12),
+    ids=range(15),
 )
 def test_a_damaged_or_newer_file_names_the_cause(text, message):
     with pytest.raises(aw.AuditError, match=message):

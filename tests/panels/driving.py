@@ -1,10 +1,13 @@
 """Use a panel as a person would, by setting its widgets' traits."""
 
 import html
+import io
 import re
 
 import ipywidgets as ipw
+import openpyxl
 
+from auditwidgets.files.tables import Upload
 from auditwidgets.panels.parts.browser import Download
 from auditwidgets.panels.parts.widgets import HIDDEN
 
@@ -41,7 +44,7 @@ def drag(panel, label, value):
 
 
 def type_in(panel, label, typed, box=0):
-    inputs(panel, label, ipw.Text)[box].value = typed
+    inputs(panel, label, (ipw.Text, ipw.Textarea))[box].value = typed
 
 
 def choose(panel, label, name):
@@ -56,6 +59,33 @@ def press(panel, name):
         button.click()
     else:
         button.value = not button.value
+
+
+def buttons(panel, *, primary=False):
+    """The names of the buttons that can be pressed."""
+    found = [
+        (each.label, each.primary)
+        if isinstance(each, Download)
+        else (each.description, "aw-primary" in each._dom_classes)
+        for each in visible(panel)
+        if isinstance(each, Download) or (isinstance(each, ipw.Button) and not each.disabled)
+    ]
+    return [name for name, is_primary in found if is_primary or not primary]
+
+
+def filled(workbook, audited):
+    """The workbook, with `audited(position, paid)` entered for each claim."""
+    book = openpyxl.load_workbook(io.BytesIO(workbook))
+    header, *rows = book["Sample"].iter_rows()
+    column = {cell.value: position for position, cell in enumerate(header)}
+    for position, row in enumerate(rows):
+        row[column["Audited amount"]].value = audited(position, row[column["Amount paid"]].value)
+    book.save(saved := io.BytesIO())
+    return Upload("findings.xlsx", saved.getvalue())
+
+
+def every_third_wrong(position, paid):
+    return paid if position % 3 else 0
 
 
 def download(panel, label):

@@ -1,13 +1,19 @@
-import io
-
-import openpyxl
 import pytest
 
 import auditwidgets as aw
 from auditwidgets import panels
 from auditwidgets.core.summary import money
 from auditwidgets.files.tables import Upload
-from tests.panels.driving import choose, download, drag, press, type_in, words
+from tests.panels.driving import (
+    choose,
+    download,
+    drag,
+    every_third_wrong,
+    filled,
+    press,
+    type_in,
+    words,
+)
 
 TABLE = Upload("found.csv", b"Paid,Audited\n100,0\n80,80\n120,90\n60,60\n")
 
@@ -18,21 +24,6 @@ def drawing():
     type_in(panel, "Seed", "48863.78")
     press(panel, "Draw the sample")
     return panel
-
-
-def filled(workbook, audited):
-    """The workbook, with `audited(position, paid)` entered for each claim."""
-    book = openpyxl.load_workbook(io.BytesIO(workbook))
-    header, *rows = book["Sample"].iter_rows()
-    column = {cell.value: position for position, cell in enumerate(header)}
-    for position, row in enumerate(rows):
-        row[column["Audited amount"]].value = audited(position, row[column["Amount paid"]].value)
-    book.save(saved := io.BytesIO())
-    return Upload("findings.xlsx", saved.getvalue())
-
-
-def every_third_wrong(position, paid):
-    return paid if position % 3 else 0
 
 
 def test_the_panel_draws_what_the_core_draws(drawing):
@@ -48,7 +39,7 @@ def test_a_redraw_or_a_changed_plan_is_never_silent(drawing):
     assert "The plan has changed" in words(drawing)
     type_in(drawing, "Seed", "")
     press(drawing, "Draw again, on the record")
-    assert f"{drawing.scenario.sample.seed} was made" in words(drawing)
+    assert f"with the seed {drawing.scenario.sample.seed}" in words(drawing)
     assert "1 earlier draw" in words(drawing)
     assert b"48863.78" in download(drawing, "Download the plan's workpaper")
 

@@ -4,7 +4,7 @@ import pytest
 import auditwidgets as aw
 from auditwidgets import panels
 from auditwidgets.core.summary import money
-from tests.panels.driving import drag, press, type_in, words
+from tests.panels.driving import buttons, choose, drag, press, type_in, words
 
 CLINIC, NETER = aw.example("clinic"), aw.example("neter")
 PANELS = [getattr(panels, name) for name in panels.__all__ if name != "Scenario"]
@@ -24,8 +24,21 @@ def neter(**settings):
         (range(1, 60), {"model": "amount_dependent", "precision": 0.3}),
         (range(1, 60), {"model": "all_or_nothing", "claim_rate": 0, "size": 10, "strata": 2}),
         (range(1, 60), {"model": "uniform_partial", "design": "penny"}),
+        ([0, *range(1, 60), 1e4], {"design": "dollar_unit", "claim_rate": None, "size": 12}),
+        ([0, 5, 9], {"design": "dollar_unit", "rule": "cms"}),
+        (range(1, 60), {"strata": [30], "allocation": [5, 7]}),
     ],
-    ids=["one claim", "equal", "extreme", "dependent", "no errors", "penny"],
+    ids=[
+        "one claim",
+        "equal",
+        "extreme",
+        "dependent",
+        "no errors",
+        "penny",
+        "dollars",
+        "census",
+        "sizes",
+    ],
 )
 def test_every_panel_copes_with_awkward_scenarios(kind, amounts, settings):
     panel = kind(panels.Scenario(aw.Population(amounts), **settings))
@@ -60,7 +73,7 @@ def test_the_surface_has_the_claim_rate_across_and_the_line_rate_up():
     wanted = pytest.approx(aw.expected_variance(CLINIC, aw.LineItem(0.2, 0.8)))
     assert panels.VarianceMap(scenario).heat.color[40, 10] == wanted
     assert panels.CrossSections(scenario).sections.y[2, 40] == wanted
-    assert "π_L = 0% 277.4 at π = 50% 331.3 at π = 60%" in words(panels.EdgeMaxima(scenario))
+    assert "π L = 0% 277.4 at π = 50% 331.3 at π = 60%" in words(panels.EdgeMaxima(scenario))
 
 
 def test_typed_breakpoints_show_their_cost_and_a_button_undoes_them():
@@ -100,15 +113,50 @@ def test_sizes_by_strata_against_a_plan_for_each():
         assert curve.y[strata - 1] == plan.size
 
 
-def test_sizes_by_strata_gives_way_to_a_note_for_pennies():
-    scenario = panels.Scenario("clinic", design="penny")
-    panel = panels.SizeByStrata(scenario)
-    assert "aw-hidden" in panel.chart.widget._dom_classes
-    assert "aw-hidden" not in panel._pennies._dom_classes
+@pytest.mark.parametrize("design", ["penny", "dollar_unit"])
+def test_a_sample_of_dollars_is_charted_beside_the_samples_of_claims(design):
+    scenario, model = neter(design=design), aw.AllOrNothing(0.3)
+
+    def size(model, share=0.1, **options):
+        return aw.plan(NETER, model, relative_margin=share, **options).size
+
+    by_rate, by_margin = panels.SizeByRate(scenario), panels.SizeByMargin(scenario)
+    wanted = size(aw.AllOrNothing(0.7), design=design)
+    assert np.interp(0.7, by_rate.design.x, by_rate.design.y) == wanted
+    assert by_margin.design.y[4] == size(model, by_margin.design.x[4], design=design)
+    by_strata = panels.SizeByStrata(scenario)
+    assert (by_strata.design.y[0], by_strata.curve.y[2]) == (
+        scenario.plan.size,
+        size(model, strata=3),
+    )
     scenario.update(design="claims")
-    assert "aw-hidden" not in panel.chart.widget._dom_classes
-    assert "aw-hidden" in panel._pennies._dom_classes
-    assert panel.curve.y[0] == aw.plan(CLINIC, aw.LineItem(0.2, 0.2), relative_margin=0.1).size
+    assert len(by_rate.design.x) == len(by_margin.design.x) == len(by_strata.design.x) == 0
+
+
+def test_the_surface_of_a_dollar_unit_plan_is_the_one_that_sets_its_size():
+    scenario = panels.Scenario("clinic", design="dollar_unit", claim_rate=0.2, line_rate=0.8)
+    plan, per_100_dollars = scenario.plan, panels.VarianceMap(scenario).heat.color[40, 10]
+    standard_error = plan.drawn_total * np.sqrt(per_100_dollars / plan.draws) / 100
+    assert standard_error == pytest.approx(plan.standard_error)
+
+
+def test_sizing_by_cost_moves_the_plan_to_the_top_of_the_curve():
+    panel = panels.SizeByCost(neter(design="dollar_unit"))
+    assert "supposing $100 a review" in words(panel)
+    press(panel, "Size the sample by cost")
+    type_in(panel, "Cost of a review", "250")
+    wanted = aw.plan(NETER, aw.AllOrNothing(0.3), review_cost=250, design="dollar_unit")
+    assert panel.present.x[0] == panel.net.x[panel.net.y.argmax()] == wanted.size
+    assert panel.cost.y == pytest.approx(250 * panel.cost.x)
+
+
+def test_the_stress_test_shows_the_worst_pattern_and_the_claims_that_it_hits():
+    panel = panels.StressTest(neter(size=30))
+    worst = aw.stress_test(panel.scenario.plan)
+    assert f"It can fail. {worst.sentence}" in words(panel)
+    assert panel.wrong.y.sum() == 2 * np.count_nonzero(worst.errors)
+    choose(panel, "Sample design", "Dollar-unit sample")
+    assert "It held." in words(panel)
 
 
 def test_only_the_expansion_breakpoints_slide_and_cost():
@@ -127,9 +175,11 @@ def test_one_click_turns_a_failing_plan_into_one_that_holds():
     misses = sum(not audit.lower <= audit.true_total <= audit.upper for audit in audits)
     assert np.isfinite(panel.misses.y).sum() == 2 * misses > 0
     assert words(panel).count("of audits and recovered") == 3
-    press(panel, "Use the model bound")
-    assert panel.scenario.plan.bound == "model"
-    assert "plan holds" in words(panel)
+    assert not any("model bound" in name for name in buttons(panel))
+    (first,) = buttons(panel, primary=True)
+    press(panel, first)
+    assert panel.scenario.settings.is_recommended
+    assert "plan holds, and is guaranteed" in words(panel)
     assert "of audits and recovered" not in words(panel)
 
 

@@ -101,7 +101,7 @@ def test_a_rule_sets_the_plan_and_a_departure_is_cautioned(panel):
     assert (panel.scenario.plan.size, panel.scenario.plan.estimator) == (100, "expansion")
     assert "2013 text" in words(panel)
     choose(panel, "Estimator", "Ratio")
-    assert "departs from the OIG self-disclosure preset in its estimator" in words(panel)
+    assert "asks for the expansion estimator" in words(panel)
 
 
 def test_panels_on_one_scenario_follow_each_other(panel):

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from auditwidgets.core.checks import check_choice
-from auditwidgets.panels.controls import choices, rates, sliders
+from auditwidgets.panels.controls import categories, choices, rates, sliders
 from auditwidgets.panels.controls.control import Change, Control
 from auditwidgets.panels.parts.fields import Fold
 from auditwidgets.panels.scenario import Scenario
@@ -11,7 +11,7 @@ from auditwidgets.panels.scenario import Scenario
 __all__ = ["ASSUMPTIONS", "CONTROLS", "MODEL_CONTROLS", "Control", "make_control"]
 
 
-def _folded(*names: str) -> Callable[[Change], Control]:
+def _folded(title: str, *names: str) -> Callable[[Change], Control]:
     def make(change: Change) -> Control:
         inside: list[Control] = []
         latest: list[Scenario] = []
@@ -26,7 +26,7 @@ def _folded(*names: str) -> Callable[[Change], Control]:
             show(latest[0])
             return [control.widget for control in inside]
 
-        return Control(Fold("Expert options", build).widget, show)
+        return Control(Fold(title, build).widget, show)
 
     return make
 
@@ -48,7 +48,26 @@ CONTROLS: dict[str, Callable[[Change], Control]] = {
     "assurance": choices.assurance,
     "method": choices.method,
     "true_odds_ratio": sliders.true_odds_ratio,
-    "expert": _folded("rule", "bound", "assurance", "min_size", "min_per_stratum", "method"),
+    "design": choices.design,
+    "underpayment_cap": sliders.underpayment_cap,
+    "by": categories.by,
+    "allocation": categories.allocation,
+    "expert": _folded(
+        "Expert options",
+        *(
+            "rule",
+            "bound",
+            "underpayment_cap",
+            "assurance",
+            "min_size",
+            "min_per_stratum",
+            "method",
+        ),
+    ),
+    "more": _folded(
+        "More options",
+        *("model", "odds_ratio", "design", "estimator", "bound", "underpayment_cap", "min_size"),
+    ),
 }
 # Those of these that the error model does not use hide themselves.
 MODEL_CONTROLS = ("model", "claim_rate", "line_rate", "odds_ratio")

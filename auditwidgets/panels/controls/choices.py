@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.designs import DESIGNS
 from auditwidgets.core.rules import RULES
 from auditwidgets.core.summary import percent
@@ -10,7 +11,7 @@ from auditwidgets.files.examples import EXAMPLES
 from auditwidgets.files.scenarios import MODELS, Settings
 from auditwidgets.panels.controls.control import Change, Control, setting
 from auditwidgets.panels.parts.fields import Choice, Label
-from auditwidgets.panels.parts.widgets import box, tag, text
+from auditwidgets.panels.parts.widgets import box, folded, show_if, tag, text
 from auditwidgets.panels.scenario import Scenario
 
 
@@ -21,17 +22,23 @@ def _choice(
     *,
     unlisted: Callable[[Any], str] = str,
     buttons: bool = False,
+    applies: Callable[[Settings], bool] = lambda _: True,
 ) -> Callable[[Change], Control]:
     def make(change: Change) -> Control:
         field = Choice(label, options, setting(name, change), buttons=buttons)
 
         def show(scenario: Scenario) -> None:
             value = getattr(scenario.settings, name)
+            show_if(field.widget, applies(scenario.settings))
             field.show(value, options if value in options else {**options, value: unlisted(value)})
 
         return Control(field.widget, show)
 
     return make
+
+
+def _samples_claims(settings: Settings) -> bool:
+    return DESIGNS[settings.design].equal_chances
 
 
 example = _choice(
@@ -61,6 +68,17 @@ estimator = _choice(
     ),
     {"ratio": "Ratio", "expansion": "Expansion"},
     buttons=True,
+    applies=_samples_claims,
+)
+design = _choice(
+    "design",
+    Label(
+        "Sample design",
+        "A sample of claims gives each the same chance, within its stratum. The other designs "
+        "give each dollar the same chance, so they favour large claims and need no strata.",
+        "Dollar-unit sampling",
+    ),
+    {key: each.name for key, each in DESIGNS.items()},
 )
 assurance = _choice(
     "assurance",
@@ -86,63 +104,56 @@ method = _choice(
         "Variance",
     ),
     {"roberts": "Roberts, as in the paper", "total": "Total, as in RAT-STATS"},
+    applies=_samples_claims,
 )
 
 
 def bound(change: Change) -> Control:
-    def changes(chosen: str) -> dict[str, Any]:
-        design = next(each for each in DESIGNS.values() if chosen in each.bounds)
-        if design.equal_chances:
-            return {"design": design.key, "bound": chosen}
-        return {"design": design.key, "bound": None, "strata": 1}
-
+    # A design's other bounds are for comparison. Its own comes with the design.
+    offered = {
+        key: BOUNDS[key].name.capitalize() + (", guaranteed" if BOUNDS[key].guarantee else "")
+        for design in DESIGNS.values()
+        for key in (design.bounds if design.equal_chances else [design.default_bound])
+    }
     field = Choice(
         Label(
             "Lower bound",
-            "How the amount to demand is worked out. The classical bound is the usual one; "
-            "the others hold where it fails, so long as no claim was underpaid.",
+            "How the amount to demand is worked out. A guaranteed bound holds however the errors "
+            "fall; the others can fail. Choosing a bound also chooses the design that it needs.",
             "Lower bound",
         ),
-        {
-            "classical": "Classical",
-            "model": "Model",
-            "minimum_sum": "Minimum sum",
-            "penny": "Penny sampling (draws pennies)",
-        },
-        lambda read: change(lambda: changes(read())),
+        offered,
+        setting("bound", change),
     )
 
     def show(scenario: Scenario) -> None:
-        settings = scenario.settings
-        field.show(DESIGNS[settings.design].check_bound(settings.bound))
+        key = scenario.settings.plan_options["bound"]
+        field.show(
+            key, {key: BOUNDS[key].name.capitalize()} | offered if key not in offered else offered
+        )
 
     return Control(field.widget, show)
 
 
 def rule(change: Change) -> Control:
-    def changes(key: str | None) -> dict[str, Any]:
-        return {"rule": key, "min_size": Settings.min_size} | (
-            RULES[key].plan_options if key else {}
-        )
-
     field = Choice(
         Label(
             "Rule to follow",
-            "Sets the estimator, the minimum size, how underpayments count and what to report.",
+            "It sets the design, how underpayments and missing records count, the figure to "
+            "report, and what the workpaper must say.",
             "Rule preset",
         ),
         {None: "None"} | {key: preset.name for key, preset in RULES.items()},
-        lambda read: change(lambda: changes(read())),
+        setting("rule", change),
     )
     source = text("aw-small")
 
     def show(scenario: Scenario) -> None:
         field.show(scenario.settings.rule)
-        preset = RULES.get(scenario.settings.rule or "")
-        source.write(
-            tag("p", f"{preset.asks} Source: {preset.source} ({preset.date}). {preset.note}")
-            if preset
-            else ""
-        )
+        if (preset := RULES.get(scenario.settings.rule or "")) is None:
+            source.write()
+            return
+        where = tag("p", f"{preset.source} ({preset.date}). {preset.note}")
+        source.write(tag("p", preset.asks), folded("Its source", where))
 
     return Control(box("aw-pair", field.widget, source), show)

@@ -1,14 +1,16 @@
 """An error rate, which can be known, a range, or unknown."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
 
 from auditwidgets.core.models import Rate
 from auditwidgets.panels.controls.control import Change, Control, setting
 from auditwidgets.panels.parts.fields import PERCENT, Choice, Label, Slider
-from auditwidgets.panels.parts.widgets import box, show_if, tag, text
+from auditwidgets.panels.parts.widgets import box, show_if
 from auditwidgets.panels.scenario import Scenario
 
-_UNSURE = "If you are unsure, give a range or choose Unknown, and the plan covers the worst case."
+_UNSURE = "While it is unknown or a range, the plan covers the worst case. Drag or type to set it."
 CLAIM_RATE = Label(
     "Claims wholly in error (π)", f"The share of claims disallowed whole. {_UNSURE}", "Error rate"
 )
@@ -21,18 +23,19 @@ LINE_RATE = Label(
     "Line error rate",
 )
 _HALF_A_NEW_RANGE = 0.1
+# Where the handle rests while the rate is unknown.
+_MIDDLE = 0.5
 
 
 class _RateFields:
     def __init__(self, name: str, label: Label, change: Change) -> None:
         self._label, self._set = label, setting(name, change)
-        self._last_known = 0.2
+        self._last_known = _MIDDLE
         modes = {"known": "Known", "range": "Range", "unknown": "Unknown"}
         self._mode = Choice(label, modes, self._switch, buttons=True)
         self._known = Slider(label, PERCENT, self._set)
         self._range: Slider | None = None
-        self._unknown = text("aw-unknown", tag("p", "Anything from 0% to 100%"))
-        self.widget = box("aw-compound", self._mode.widget, self._known.widget, self._unknown)
+        self.widget = box("aw-compound", self._mode.widget, self._known.widget)
 
     def _switch(self, read_mode: Callable[[], str]) -> None:
         middle = self._last_known
@@ -51,12 +54,19 @@ class _RateFields:
         elif rate is not None:
             self._last_known = rate
             self._known.show(rate)
-        show_if(self._known.widget, mode == "known")
-        show_if(self._unknown, mode == "unknown")
+        else:
+            self._known.show(self._last_known, unset="unknown")
+        show_if(self._known.widget, mode != "range")
         if self._range:
             show_if(self._range.widget, mode == "range")
         for field in filter(None, (self._mode, self._known, self._range)):
             field.label.write(label.markup)
+
+
+@cache
+def _rate_of(units: str) -> Label:
+    name = CLAIM_RATE.name.replace("Claims", units.capitalize())
+    return replace(CLAIM_RATE, name=name, help=CLAIM_RATE.help.replace("claims", units))
 
 
 def claim_rate(change: Change) -> Control:
@@ -64,7 +74,8 @@ def claim_rate(change: Change) -> Control:
 
     def show(scenario: Scenario) -> None:
         uniform = scenario.settings.model == "uniform_partial"
-        fields.show(scenario.settings.claim_rate, MEAN_SHARE if uniform else CLAIM_RATE)
+        label = MEAN_SHARE if uniform else _rate_of(scenario.claims.unit[1])
+        fields.show(scenario.settings.claim_rate, label)
 
     return Control(fields.widget, show)
 

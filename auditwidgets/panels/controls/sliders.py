@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.designs import DESIGNS
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.requests import MAX_STRATA, TargetKind
 from auditwidgets.core.summary import percent
@@ -19,6 +20,7 @@ PRECISIONS = Scale(1, 50, 1, "{}%", 100)
 _ODDS = Scale(0.25, 3, 0.25, "×{}")
 _MOST_REVIEWS = 1_000
 _USUAL_PRECISION = 0.25
+USUAL_COST = 100
 
 
 def _slider(
@@ -88,11 +90,23 @@ strata = _slider(
     "strata",
     Label(
         "Number of strata",
-        "How many bands of amount to sample separately. The breakpoints are found for you.",
+        "How many bands of amount to sample separately. The breakpoints are found for you. "
+        "Two or more make this a stratified sample of claims.",
         "Stratum",
     ),
     Scale(1, MAX_STRATA, 1),
     shown=lambda settings: settings.strata_count,
+)
+underpayment_cap = _slider(
+    "underpayment_cap",
+    Label(
+        "Underpayment cap",
+        "The guarantee allows for any claim being underpaid by up to this share of its payment. "
+        "A higher cap lowers the demand. It must be set before the draw.",
+        "Underpayment cap",
+    ),
+    Scale(0, 100, 5, "{}%", 100),
+    applies=lambda settings: DESIGNS[settings.design].takes_cap,
 )
 min_per_stratum = _slider(
     "min_per_stratum",
@@ -102,6 +116,7 @@ min_per_stratum = _slider(
         "Allocation",
     ),
     Scale(2, 50, 1),
+    applies=lambda settings: DESIGNS[settings.design].equal_chances,
 )
 min_size = _slider(
     "min_size",
@@ -115,7 +130,8 @@ min_size = _slider(
 def target(change: Change) -> Control:
     help = (
         "How far the estimate may be from the true overpayment. "
-        "Or fix the number of reviews, and see what margin it buys."
+        "Or fix the number of reviews, and see what margin it buys. "
+        "Or say what a review costs, and get the size that recovers most after that cost."
     )
     label = Label("Margin of error", help, "Margin of error")
     latest: list[Scenario] = []
@@ -131,14 +147,20 @@ def target(change: Change) -> Control:
         "margin": "in dollars",
         "precision": "% of overpayment",
         "size": "from a fixed size",
+        "review_cost": "from a review's cost",
     }
+    names = {"size": Label("Reviews", help), "review_cost": Label("Cost of a review", help)}
     kind, value = Choice(label, kinds, switch), Slider(label, MARGINS, move)
 
     def show(scenario: Scenario) -> None:
         latest[:] = [scenario]
         settings = scenario.settings
-        kind.show(settings.target)
-        value.label.write((Label("Reviews", help) if settings.target == "size" else label).markup)
+        show_if(value.widget, settings.target != "allocation")
+        if isinstance(settings.target_value, tuple):
+            kind.show(settings.target, kinds | {settings.target: "from each stratum's size"})
+            return
+        kind.show(settings.target, kinds)
+        value.label.write(names.get(settings.target, label).markup)
         value.show(settings.target_value, scale=_target_scale(scenario))
 
     return Control(box("aw-compound", kind.widget, value.widget), show)
@@ -152,6 +174,7 @@ def _same_target(plan: Plan, kind: TargetKind) -> float:
         "margin": max(round(margin), 1),
         "precision": _USUAL_PRECISION,
         "size": plan.size,
+        "review_cost": USUAL_COST,
     }[kind]
 
 
@@ -162,5 +185,6 @@ def _target_scale(scenario: Scenario) -> Scale:
         "relative_margin": MARGINS,
         "margin": Scale(step, step * max(round(0.3 * claims.total / step), 2), step, "${}"),
         "precision": PRECISIONS,
-        "size": Scale(2, max(min(claims.size, _MOST_REVIEWS), 3), 1),
+        "size": Scale(2, max(min(claims.size, _MOST_REVIEWS), 3), 1, "{} reviews"),
+        "review_cost": Scale(5, 500, 5, "${} each"),
     }[scenario.settings.target]

@@ -102,13 +102,14 @@ class Link(anywidget.AnyWidget):
 class Visit(anywidget.AnyWidget):
     """The browser's history and storage, and its question on leaving. Idle in JupyterLab.
 
-    `place` is the address's fragment, and `kept` is what goes into storage. The page sends what
-    it found in storage when it opens, and the place to go to when Back is pressed. Any message
+    `place` is the address's fragment, and `latest` and `draws` go into storage. The page sends
+    what it found in storage when it opens, and the place to go to when Back is pressed. Any message
     to the page clears the storage.
     """
 
     _esm = _static("visit.js")
     places: Any = List().tag(sync=True)
     place = Unicode().tag(sync=True)
-    kept: Any = Dict().tag(sync=True)
+    latest: Any = Dict().tag(sync=True)
+    draws: Any = List().tag(sync=True)
     guarded = Bool(False).tag(sync=True)

@@ -50,6 +50,8 @@ class Pen:
 
 
 ESTIMATOR_PENS = {"ratio": Pen("ratio"), "expansion": Pen("expansion", "dashed")}
+# A design that samples dollars, beside the estimators for a sample of claims.
+DESIGN_PEN = Pen("dollar", width=3.5)
 PRESENT = Pen("ink", shape="circle")
 GUIDE = Pen("muted", "dotted", width=1.5)
 SHADE = Pen("shade", shape="square")

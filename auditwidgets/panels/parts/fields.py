@@ -11,10 +11,11 @@ import ipywidgets as ipw
 from markupsafe import Markup
 
 from auditwidgets.core.checks import AuditError
-from auditwidgets.panels.parts.widgets import box, make, show_if, symbols, text
+from auditwidgets.panels.parts.widgets import box, make, set_class, show_if, symbols, text
 
 # The callback gets a way to read the value, so that bad typing is reported where it catches errors.
 OnChange = Callable[[Callable[[], Any]], None]
+_NO_PLACEHOLDER = ipw.Text.placeholder.default_value
 
 
 @dataclass(frozen=True)
@@ -91,14 +92,21 @@ class Choice(Field):
 
 
 class Entry(Field):
-    """A line of typing, reported on Enter or on leaving the box."""
+    """A line of typing, reported on Enter or on leaving the box. `long` gives it several lines."""
 
     def __init__(
-        self, label: Label, parse: Callable[[str], Any], on_change: OnChange, placeholder: str = ""
+        self,
+        label: Label,
+        parse: Callable[[str], Any],
+        on_change: OnChange,
+        placeholder: str = "",
+        *,
+        long: bool = False,
     ) -> None:
         super().__init__(label, on_change)
         self._parse = parse
-        entry = make(ipw.Text, "aw-entry", continuous_update=False, placeholder=placeholder)
+        kind, css = (ipw.Textarea, "aw-lines") if long else (ipw.Text, "aw-entry")
+        entry = make(kind, css, continuous_update=False, placeholder=placeholder)
         self.input = self.add(entry, self.read)
 
     def read(self) -> Any:
@@ -176,8 +184,10 @@ class Slider(Field):
             raise AuditError("A percentage here runs from 0 to 100. Type one in that range.")
         return values[0] if len(values) == 1 else values
 
-    def show(self, *values: float, scale: Scale | None = None) -> None:
+    def show(self, *values: float, scale: Scale | None = None, unset: str = "") -> None:
+        """With `unset`, the handle only rests at the value, and those words stand in its box."""
         rescaled = scale not in (None, self.scale)
+        set_class(self.widget, "aw-unset", bool(unset))
         self._values, self.scale = values, scale or self.scale
         with self.quietly(), self.track.hold_sync():
             with self.track.hold_trait_notifications():
@@ -188,7 +198,8 @@ class Slider(Field):
             if rescaled or notches != self._notches():
                 self.track.value = notches[0] if len(values) == 1 else notches
             for entry, value in zip(self.entries, values, strict=True):
-                entry.value = self.scale.spell(value)
+                entry.value = "" if unset else self.scale.spell(value)
+                entry.placeholder = unset or _NO_PLACEHOLDER
 
 
 def parse_number(typed: str) -> float:
@@ -196,7 +207,8 @@ def parse_number(typed: str) -> float:
     >>> parse_number("$110,000"), parse_number(" 12.5 %")
     (110000.0, 12.5)
     """
-    whole, point, fraction = typed.strip().strip("$%× ").partition(".")
+    bare = typed.strip().removesuffix("each").removesuffix("reviews").strip("$%× ")
+    whole, point, fraction = bare.partition(".")
     first, *thousands = whole.split(",")
     try:
         number = float("".join([first, *thousands, point, fraction]))

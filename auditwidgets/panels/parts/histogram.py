@@ -2,6 +2,7 @@
 
 import math
 
+import bqplot as bq
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -22,6 +23,7 @@ class Histogram:
         self._bars = self.chart.area(Pen("bars"))
         self._x_label = x_label
         self._smallest: float | None = None
+        self._edges = np.array([0.0, 1.0])
         self.top = 1.0
 
     def position(self, amounts: ArrayLike) -> Floats:
@@ -31,16 +33,22 @@ class Histogram:
     def amount(self, position: float) -> float:
         return position if self._smallest is None else 10**position
 
-    def show(self, amounts: Floats) -> None:
+    def show(self, amounts: Floats, unit: tuple[str, str] | None = None) -> None:
+        if unit is not None:
+            self.chart.y_axis.label = unit[1].capitalize()
         paid = amounts[amounts > 0] if amounts.any() else np.ones(1)
         largest = float(paid.max())
         if largest > _LINEAR_REACH * np.median(paid):
-            edges = self._use_powers_of_ten(float(paid.min()), largest)
+            self._edges = self._use_powers_of_ten(float(paid.min()), largest)
         else:
-            edges = self._use_dollars(largest)
-        counts, _ = np.histogram(self.position(amounts), edges)
-        self.top = self.chart.fit_y(float(counts.max()))
-        place(self._bars, np.repeat(edges, 2), np.pad(np.repeat(counts, 2), 1))
+            self._edges = self._use_dollars(largest)
+        self.top = self.chart.fit_y(self.show_part(self._bars, amounts))
+
+    def show_part(self, mark: bq.Lines, amounts: Floats) -> float:
+        """Fill a mark with some of the amounts, in the same bins. Gives its tallest bar."""
+        counts, _ = np.histogram(self.position(amounts), self._edges)
+        place(mark, np.repeat(self._edges, 2), np.pad(np.repeat(counts, 2), 1))
+        return float(counts.max())
 
     def _use_dollars(self, largest: float) -> Floats:
         self._smallest = None

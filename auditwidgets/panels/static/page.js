@@ -16,7 +16,7 @@ function nameControls(field) {
       set(control, "aria-label", name + end + suffix);
       set(control, "aria-description", hint);
       if (control.role === "slider" && typed[position]) {
-        set(control, "aria-valuetext", typed[position].value);
+        set(control, "aria-valuetext", typed[position].value || typed[position].placeholder);
       }
     });
   };
@@ -29,6 +29,7 @@ function nameEverything() {
   each(".aw-field", nameControls);
   each(".aw-panel .widget-radio-box", (group) => set(group, "role", "radiogroup"));
   each(".aw-tabs .widget-radio-box", (group) => set(group, "aria-label", "Show"));
+  each(".aw-views .widget-radio-box", (group) => set(group, "aria-label", "View of the plan"));
   each(".aw-steps .widget-radio-box", (group) => set(group, "aria-label", "Step"));
   each(".aw-notice", (notice) => set(notice, "role", "alert"));
   each(".aw-answer", (answer) => set(answer, "role", "status"));

@@ -27,7 +27,7 @@ function storedDraws() {
   return Array.isArray(draws) ? draws.filter((draw) => draw?.key) : [];
 }
 
-// This tab's own settings come first, then a link's, then those of the last visit.
+// This tab's own settings come first, then a link's, then those last used with a claims file.
 function storedSettings() {
   const own = read("sessionStorage", SETTINGS);
   if (own?.query === location.search) return own;
@@ -36,17 +36,18 @@ function storedSettings() {
 }
 
 function keepInStorage(model, signal) {
-  model.on("change:kept", () => {
-    const { latest, draws } = model.get("kept");
-    if (!draws) return;
+  const keep = (storage, key, value) => write(storage, key, value) || model.send({ refused: true });
+  model.on("change:latest", () => {
+    const latest = model.get("latest");
+    if (!latest.settings) return;
+    keep("sessionStorage", SETTINGS, { ...latest, query: location.search });
+    if (latest.file) keep("localStorage", SETTINGS, latest);
+  });
+  model.on("change:draws", () => {
+    if (!model.get("draws").length) return;
     // Another tab may have drawn too, and its draws must stay on the record.
-    const all = new Map([...storedDraws(), ...draws].map((draw) => [draw.key, draw]));
-    const written = [
-      write("sessionStorage", SETTINGS, latest && { ...latest, query: location.search }),
-      write("localStorage", SETTINGS, latest),
-      write("localStorage", DRAWS, all.size ? [...all.values()] : null),
-    ];
-    if (written.includes(false)) model.send({ refused: true });
+    const all = new Map([...storedDraws(), ...model.get("draws")].map((draw) => [draw.key, draw]));
+    keep("localStorage", DRAWS, [...all.values()]);
   });
   model.on("msg:custom", () => {
     write("sessionStorage", SETTINGS, null);
