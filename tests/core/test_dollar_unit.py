@@ -1,5 +1,6 @@
 """Planning, drawing and simulating a dollar-unit sample."""
 
+import hashlib
 import itertools
 from collections import Counter
 
@@ -110,6 +111,23 @@ def test_the_draw_takes_the_largest_and_hits_the_rest_by_their_dollars(generator
     assert 0 not in hits
     expected = np.array(list(hits)) / plan.drawn_total * 300 * plan.draws
     assert stats.chisquare(list(hits.values()), expected).pvalue > 0.001
+
+
+def test_a_seed_draws_the_cents_that_its_hashes_name():
+    """This pins the draw for ever: the cents are numbered through the frame, less the take-all."""
+    amounts = [7.0, 5000.0, 3.5, 9.25, *[6.0, 8.0] * 20]
+    plan = dollar_units(aw.Population(amounts), size=21)
+    assert (plan.take_all, plan.draws) == (1, 26)
+    owners = [
+        (str(n), c) for n, x in enumerate(amounts, 1) if n != 2 for c in range(round(100 * x))
+    ]
+    expected = {"2": []}
+    for counter in range(1, 27):
+        digest = hashlib.sha256(f"2026,1,{counter}".encode()).hexdigest()
+        claim, cent = owners[int(digest, 16) % len(owners)]
+        expected.setdefault(claim, []).append(cent + 1)
+    rows = aw.draw(plan, seed=2026).rows
+    assert [(row.claim_id, list(row.pennies)) for row in rows] == list(expected.items())
 
 
 def test_the_sample_does_not_depend_on_how_the_file_was_sorted():

@@ -49,7 +49,7 @@ def _excused(result: Simulation) -> set[str]:
         excused = {"coverage"}  # no rule demands the upper limit; the verdict still reports it
     else:
         return set()
-    planned, true = plan.model.ranges[:1], result.truth.ranges[:1]
+    planned, true = plan.model.ranges[:1], result.truth.ranges[:1] or [(0.0, 1.0)]
     for (low, high), (true_low, true_high) in zip(planned, true, strict=False):
         if low <= true_low and true_high <= high:
             # The margin is a forecast, on which the demand does not rest. At the hardest rate it
