@@ -1,6 +1,7 @@
 """Appraisals of an amount, which RAT-STATS calls variable appraisals."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,7 @@ from auditwidgets.core.ratstats.stages import (
     project,
     spread_squared,
     stage_cautions,
+    units_and_degrees,
 )
 
 NO_SPREAD = (
@@ -53,7 +55,8 @@ def appraise_stages(stages: Strata, *, confidence: float = 0.90) -> Projection:
     """
     strata, confidence = check_strata(stages), check_confidence(confidence)
     parts = [project(stratum) for stratum in strata]
-    return Projection.of_strata(parts, confidence, cautions_for(strata, parts, confidence))
+    total = Projection.of_strata(parts, confidence, cautions_for(strata, parts, confidence))
+    return replace(total, degrees_of_freedom=units_and_degrees(strata)[1] or None)
 
 
 def cautions_for(

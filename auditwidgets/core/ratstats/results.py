@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 from scipy.special import ndtri
@@ -26,6 +26,8 @@ class Projection(Summary):
     strata : tuple of Projection
         Each stratum's own figures, where there are several.
     cautions : tuple of str
+    degrees_of_freedom : int or None
+        What Student's t would have, for a total from stages.
 
     Examples
     --------
@@ -38,6 +40,7 @@ class Projection(Summary):
     confidence: float
     strata: "tuple[Projection, ...]" = ()
     cautions: tuple[str, ...] = ()
+    degrees_of_freedom: int | None = field(default=None, compare=False)
 
     @classmethod
     def of_strata(

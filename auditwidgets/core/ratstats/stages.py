@@ -127,15 +127,20 @@ def stage_cautions(strata: Sequence[Stage], confidence: float) -> Iterator[str]:
                 "spread. RAT-STATS counts that spread as zero, so the limits are too narrow."
             )
         level, depth = [unit for stage in level for unit in stage.inner], depth + 1
-    sampled = [stage for stratum in strata for stage in _first_sampled(stratum)]
-    units = sum(stage.size for stage in sampled)
-    if 0 < (degrees := units - len(sampled)) < FEW_DEGREES:
+    units, degrees = units_and_degrees(strata)
+    if 0 < degrees < FEW_DEGREES:
         tail = (1 + confidence) / 2
         yield (
             f"The limits use z, as RAT-STATS does, but rest on only {units} units. Student's t on "
             f"{counted(degrees, 'degree')} of freedom would make them "
             f"{percent(stdtrit(degrees, tail) / ndtri(tail) - 1, 0)} wider."
         )
+
+
+def units_and_degrees(strata: Sequence[Stage]) -> tuple[int, int]:
+    """The primary units that were left to chance, and their degrees of freedom."""
+    sizes = [stage.size for stratum in strata for stage in _first_sampled(stratum)]
+    return sum(sizes), sum(sizes) - len(sizes)
 
 
 def _first_sampled(stage: Stage) -> Iterator[Stage]:
