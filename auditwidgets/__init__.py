@@ -23,6 +23,7 @@ from auditwidgets.core.models import AllOrNothing, AmountDependent, LineItem, Un
 from auditwidgets.core.models.advantage import ratio_advantage
 from auditwidgets.core.models.variance import WorstCase, expected_variance, worst_case
 from auditwidgets.core.plans import Plan
+from auditwidgets.core.ratstats import Stage, appraise_stages, attribute_size
 from auditwidgets.core.requests import Stratum
 from auditwidgets.core.rules import RULES
 from auditwidgets.core.simulation import Simulation, coverage_by_rate, simulate
@@ -36,6 +37,7 @@ from auditwidgets.files.audit import (
     size_from_probe,
     write_workbook,
 )
+from auditwidgets.files.checking import AuditCheck, check_audit, read_stages
 from auditwidgets.files.claims import DoubtfulReading, read_claims
 from auditwidgets.files.examples import example
 from auditwidgets.files.tables import NeedsChoice
@@ -47,6 +49,7 @@ __all__ = [
     "AllOrNothing",
     "AmountDependent",
     "Appraisal",
+    "AuditCheck",
     "AuditError",
     "BoundRefused",
     "Case",
@@ -57,6 +60,7 @@ __all__ = [
     "Population",
     "Sample",
     "Simulation",
+    "Stage",
     "Stratum",
     "UniformPartial",
     "WorstCase",
@@ -65,7 +69,10 @@ __all__ = [
     "appraise_dollar_units",
     "appraise_findings",
     "appraise_pennies",
+    "appraise_stages",
     "attribute_interval",
+    "attribute_size",
+    "check_audit",
     "check_plan",
     "coverage_by_rate",
     "draw",
@@ -78,6 +85,7 @@ __all__ = [
     "ratstats_numbers",
     "read_claims",
     "read_findings",
+    "read_stages",
     "recommend",
     "reopen",
     "revise",

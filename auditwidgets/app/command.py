@@ -24,6 +24,7 @@ OUT_OF_MEMORY = (
 OTHER_COMMANDS = """\
 other commands, each with its own --help:
   auditwidgets plan FILE       print a plan for a claims file
+  auditwidgets check FINDINGS  check someone else's audit, point by point
   auditwidgets lab             copy the notebooks here and open JupyterLab
   auditwidgets serve SOURCE    serve your own notebook, or folder of notebooks
 """
@@ -50,7 +51,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """
     spell_what_cannot_print()
     words = list(sys.argv[1:] if arguments is None else arguments)
-    commands = {"plan": _plan, "serve": _serve, "lab": _lab}
+    commands = {"plan": _plan, "check": _check, "serve": _serve, "lab": _lab}
     try:
         if words and words[0] in commands:
             commands[words[0]](words[1:])
@@ -93,6 +94,12 @@ def _dashboards(words: list[str]) -> None:
             "or start with none and choose them all on the page."
         )
     _start_server(bundled("notebooks"), flags, *flags.files)
+
+
+def _check(words: list[str]) -> None:
+    from auditwidgets.app.check import print_check
+
+    print_check(words)
 
 
 def _plan(words: list[str]) -> None:

@@ -7,6 +7,7 @@
 from auditwidgets.panels.advantage import RatioAdvantage
 from auditwidgets.panels.amounts import Amounts
 from auditwidgets.panels.appraise import Appraise
+from auditwidgets.panels.checking import CheckAudit
 from auditwidgets.panels.coverage import CoverageByRate
 from auditwidgets.panels.draw import Draw
 from auditwidgets.panels.frame import Frame
@@ -29,6 +30,7 @@ from auditwidgets.panels.workbench import Workbench
 __all__ = [
     "Amounts",
     "Appraise",
+    "CheckAudit",
     "CoverageByRate",
     "CrossSections",
     "Draw",

@@ -26,7 +26,7 @@ _NET_TOTAL = (
 
 
 @dataclass(frozen=True, eq=False)
-class _LikeTheFindings(ErrorModel):
+class LikeTheFindings(ErrorModel):
     """Each claim loses the same share of its payment as a reviewed claim picked at random."""
 
     taints: Floats
@@ -80,7 +80,7 @@ def audit_reliability(audit: Audit, weights: Floats, progress: Progress) -> Reli
         )
     holds, runs, errors = checked
     held = f"{percent(holds)} of {runs:,} simulated audits"
-    if _fails(holds, runs, level):
+    if fails(holds, runs, level):
         return Reliability(
             "fails",
             f"{opening} fails at the error rate found: {errors}, it held in only {held}. The "
@@ -115,7 +115,7 @@ def _under_a_proof(audit: Audit, level: float) -> Reliability:
     return Reliability("conditional", f"The bound is not guaranteed here. It is proved {fault}.")
 
 
-def _fails(holds: float, runs: int, level: float) -> bool:
+def fails(holds: float, runs: int, level: float) -> bool:
     """As a verdict judges it, and never within the simulation's own noise."""
     noise = 2 * math.sqrt(level * (1 - level) / runs)
     return 1 - holds > max(BOUND_MISSES[1] * (1 - level), 1 - level + noise) + 1e-9
@@ -136,7 +136,7 @@ def _simulated(
         return None
     chances = (weights if plan.sampling.equal_chances else weights * paid)[paid > 0]
     taints = (errors[paid > 0] / paid[paid > 0]).clip(0, 1)
-    truth, runs = _LikeTheFindings(taints, chances / chances.sum()), runs_for(plan.size)
+    truth, runs = LikeTheFindings(taints, chances / chances.sum()), runs_for(plan.size)
     plan = replace(plan, estimator=result.estimator, bound=result.bound, confidence=level)
     holds = simulate(plan, runs=runs, truth=truth, progress=progress).lower_bound_holds
     share = percent(1 - float(truth.chances @ (taints == 0)), 0)

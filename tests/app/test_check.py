@@ -1,0 +1,45 @@
+import json
+
+import pytest
+
+from auditwidgets.app.command import main
+from auditwidgets.files.checking import example_audit
+
+
+@pytest.fixture
+def served(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    example = example_audit()
+    for name in ("frame", "findings"):
+        (tmp_path / f"{name}.csv").write_bytes(example[name].data)
+    return (
+        f"check findings.csv --frame frame.csv --demand ${example['demand']:,} --no-simulation "
+        "--breakpoints 100 250 --seed 48863.78 12345 7051.2"
+    ).split()
+
+
+def test_json_and_a_report(served, capsys, tmp_path):
+    denied = example_audit()["findings"].data.decode().splitlines()[1].split(",")[0]
+    assert (
+        main([*served, "--json", "--report", "check.html", "--overturned", f"{denied}=1.50"]) == 0
+    )
+    points = {point["key"]: point for point in json.loads(capsys.readouterr().out)["points"]}
+    assert points["seeds"]["status"] == points["arithmetic"]["status"] == "agrees"
+    assert denied in points["appeal"]["sentence"]
+    assert "exactly this sample" in (tmp_path / "check.html").read_text(encoding="utf-8")
+
+
+def test_the_example_with_faults(capsys):
+    assert main(["check", "--example", "faults", "--no-simulation"]) == 0
+    assert "5. The draw: differs" in capsys.readouterr().out
+
+
+def test_a_question_names_its_flag(served, capsys):
+    assert main([*served, "--findings-option", "error=Owed"]) == 2
+    assert "Give --findings-option error=..." in capsys.readouterr().err
+
+
+def test_a_module(capsys, tmp_path):
+    (tmp_path / "strata.txt").write_text("24077 1277\n19182 873\n")
+    main(["check", str(tmp_path / "strata.txt"), "--module", "multistage", "--demand", "41277"])
+    assert "The arithmetic: agrees" in capsys.readouterr().out

@@ -1,0 +1,42 @@
+"""How often `check_audit` calls a sound audit sound, and finds a planted fault.
+
+    python -m tests.benchmarks.checking [--audits N]
+
+It prints the table of docs/checking.md.
+"""
+
+import argparse
+from collections import Counter
+from unittest.mock import patch
+
+import auditwidgets as aw
+from auditwidgets.files.checking import Point, reliability
+from tests.files.checking.audits import FAULTS, PLANS, AgencyAudit, faulty, our_audit
+
+
+# The stress test decides nothing, and would take most of the time.
+@patch.object(reliability, "check_stress", lambda *_: Point.lacking("stress", "time"))
+def verdicts(audits):
+    found = Counter()
+    for served in audits:
+        check = aw.check_audit(**served)
+        keys = [point.key for point in check.points if point.status == "differs"]
+        found[" ".join([check.word, *keys])] += 1
+    return dict(found)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--audits", type=int, default=100)
+    seeds = range(parser.parse_args().audits)
+    print("An agency's:", verdicts(AgencyAudit(seed).served() for seed in seeds))
+    kinds = list(PLANS)
+    print("Our own:", verdicts(our_audit(kinds[seed % len(kinds)], seed) for seed in seeds))
+    for fault, key in FAULTS.items():
+        checks = (aw.check_audit(**faulty(fault, seed), simulate=False) for seed in seeds)
+        found = sum(check[key].status == "differs" for check in checks)
+        print(f"{fault}: found in {found} of {len(seeds)}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,67 @@
+from functools import partial
+
+import pytest
+
+from auditwidgets import panels
+from auditwidgets.files.checking import check_audit, example_audit
+from auditwidgets.files.tables import Upload
+from auditwidgets.panels.checking import dashboard
+
+EXAMPLE = example_audit()
+
+
+@pytest.fixture
+def panel(monkeypatch):
+    monkeypatch.setattr(dashboard, "check_audit", partial(check_audit, simulate=False))
+    return panels.CheckAudit()
+
+
+def give(panel, **values):
+    panel.change(lambda: values)
+
+
+def test_a_file_of_the_users_clears_the_example_but_not_what_they_typed(panel):
+    panel.form.entries["demand"].input.value = "$5,000"
+    give(panel, frame=Upload("mine.csv", EXAMPLE["frame"].data))
+    assert set(panel.values) == {"frame", "demand"}
+    assert panel.check is None
+    assert panel.form.entries["seed"].input.value == ""
+
+
+def test_bad_typing_is_explained_and_loses_nothing(panel):
+    before = panel.check
+    panel.form.entries["seed"].input.value = "12 x"
+    assert "not a list of seeds" in panel.notice.widget.value
+    assert panel.check is before
+    assert panel.form.entries["seed"].input.value == "48863.78  12345  7051.2"
+
+
+def test_a_question_about_a_file_is_asked_and_answered(panel):
+    give(panel, findings=Upload("a.txt", b"1 100 80\n2 50 50\n3 70 0\n"), frame_size=[30])
+    assert panel.check is None
+    panel.question.answers.input.value = 1  # examined, audited
+    assert panel.check["arithmetic"].figures["estimate"] == 900
+
+
+def test_an_unreadable_file_shows_no_old_result_and_can_be_replaced(panel):
+    give(panel, findings=Upload("empty.csv", b""))
+    assert "In the findings" in panel.notice.widget.value
+    assert panel.check is None
+    give(panel, findings=EXAMPLE["findings"])
+    assert panel.check.word == "incomplete"
+
+
+def test_reversals_outlive_another_change(panel):
+    name = panel.check["appeal"].exhibit.rows[0][0]
+    panel.appeal.input.value = name
+    lowered = panel.check["appeal"].figures["figure"]
+    assert lowered < EXAMPLE["demand"]
+    give(panel, generator=None)
+    assert panel.check["appeal"].figures["figure"] == lowered
+
+
+def test_a_sample_in_stages(panel):
+    give(panel, findings=Upload("values.txt", b"1 4\n2 0\n3 6\n4 4\n5 7\n"), module="two_stage")
+    assert "needs a file of sizes" in panel.notice.widget.value
+    give(panel, sizes=Upload("sizes.txt", b"1 60 3\n2 50 2\n"), frame_size=[120], demand=28_500)
+    assert "point estimate" in panel.check["arithmetic"].sentence
