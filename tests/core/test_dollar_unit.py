@@ -117,12 +117,11 @@ def test_a_seed_draws_the_cents_that_its_hashes_name():
     """This pins the draw for ever: the cents are numbered through the frame, less the take-all."""
     amounts = [7.0, 5000.0, 3.5, 9.25, *[6.0, 8.0] * 20]
     plan = dollar_units(aw.Population(amounts), size=21)
-    assert (plan.take_all, plan.draws) == (1, 26)
-    owners = [
-        (str(n), c) for n, x in enumerate(amounts, 1) if n != 2 for c in range(round(100 * x))
-    ]
-    expected = {"2": []}
-    for counter in range(1, 27):
+    assert (plan.take_all, plan.draws) == (2, 25)
+    rest = {str(number): paid for number, paid in enumerate(amounts, 1) if paid < 9}
+    owners = [(claim, cent) for claim, paid in rest.items() for cent in range(round(100 * paid))]
+    expected = {"2": [], "4": []}
+    for counter in range(1, 26):
         digest = hashlib.sha256(f"2026,1,{counter}".encode()).hexdigest()
         claim, cent = owners[int(digest, 16) % len(owners)]
         expected.setdefault(claim, []).append(cent + 1)

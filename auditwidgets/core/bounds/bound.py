@@ -53,6 +53,8 @@ class Bound(ABC):
     name: ClassVar[str]
     # What the sample must be made of. A design offers the bounds for the unit that it draws.
     unit: ClassVar[tuple[str, str]] = CLAIMS
+    # The letter for the sample's size in its formulas.
+    size_symbol: ClassVar[str] = "n"
     needs_total: ClassVar[bool] = True
     needs_amounts: ClassVar[bool] = False
     nets_underpayments: ClassVar[bool] = False
@@ -166,7 +168,7 @@ class Limits:
     def critical_step(self, sides: str, level: float) -> Step:
         label, value = f"Critical value, {sides}", digits(self.critical(level))
         if freedom := self.estimates.degrees_of_freedom:
-            formula = "Student's t on n − 1 degrees of freedom"
+            formula = f"Student's t on {self.bound.size_symbol} − 1 degrees of freedom"
             return Step(label, formula, f"T.INV({digits(level)}; {freedom:,})", value)
         return Step(label, "z, the normal quantile", f"NORM.S.INV({digits(level)})", value)
 

@@ -76,7 +76,7 @@ class DollarTerms:
 
 
 class DollarUnitBound(Bound):
-    unit = DOLLAR_UNITS
+    unit, size_symbol = DOLLAR_UNITS, "m"
     symbols = (
         "The k largest claims were all reviewed, and their overpayments add up to T. The other "
         "claims were paid R, and m of those cents were drawn. A draw's taint t is its claim's "
