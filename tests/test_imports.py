@@ -75,7 +75,7 @@ def test_the_check_catches_an_import_that_points_the_wrong_way(layer, source):
     assert not is_allowed(layer, name)
 
 
-@pytest.mark.parametrize("module", ["auditwidgets", "auditwidgets.app.plan"])
+@pytest.mark.parametrize("module", ["auditwidgets.public", "auditwidgets.app.plan"])
 def test_scripts_load_no_widget_library_and_no_scipy_stats(module):
     script = f"import sys, {module}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()

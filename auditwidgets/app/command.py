@@ -10,7 +10,6 @@ from typing import Any
 
 from auditwidgets.app.console import Parser, spell_what_cannot_print
 from auditwidgets.core.checks import AuditError, check_count, check_positive
-from auditwidgets.files.examples import bundled
 from auditwidgets.version import __version__
 
 BAD_INPUT = 2
@@ -93,7 +92,7 @@ def _dashboards(words: list[str]) -> None:
             "The workbench opens on one file at most. To combine several, zip them together, "
             "or start with none and choose them all on the page."
         )
-    _start_server(bundled("notebooks"), flags, *flags.files)
+    _start_server(None, flags, *flags.files)
 
 
 def _check(words: list[str]) -> None:
@@ -117,8 +116,6 @@ def _serve(words: list[str]) -> None:
 
 
 def _lab(words: list[str]) -> None:
-    from auditwidgets.app.lab import copy_notebooks, open_lab
-
     parser = Parser(
         "auditwidgets lab",
         "Copy the notebooks into this folder, overwriting nothing, and open JupyterLab.",
@@ -127,6 +124,9 @@ def _lab(words: list[str]) -> None:
     flags = parser.parse_args(words)
     port = _checked_port(flags.port)
     print("Starting JupyterLab...", flush=True)
+
+    from auditwidgets.app.lab import copy_notebooks, open_lab
+
     copied = copy_notebooks(Path.cwd())
     print(f"Copied {', '.join(copied)}." if copied else "The notebooks are here.", flush=True)
     open_lab(Path.cwd(), port=port, open_browser=not flags.no_browser)
@@ -168,8 +168,10 @@ def _add_server_flags(parser: Parser) -> None:
     )
 
 
-def _start_server(source: Path, flags: argparse.Namespace, dropped: Path | None = None) -> None:
-    """Serve `source`. `dropped` is a file given without a flag, as by dropping it on a launcher."""
+def _start_server(
+    source: Path | None, flags: argparse.Namespace, dropped: Path | None = None
+) -> None:
+    """Serve `source`, or our own notebooks. `dropped` is a claims file given without a flag."""
     checked: dict[str, Any] = {
         "port": _checked_port(flags.port),
         "base_url": _checked_base_url(flags.base_url),
@@ -185,8 +187,9 @@ def _start_server(source: Path, flags: argparse.Namespace, dropped: Path | None 
 
     from auditwidgets.app.server import Options, serve
     from auditwidgets.app.site import read_site
+    from auditwidgets.files.examples import bundled
 
-    site = read_site(source)
+    site = read_site(source or bundled("notebooks"))
     options = Options(
         **checked,
         host=flags.host,

@@ -110,6 +110,32 @@ def test_the_server_starts_and_warns_where_zeromq_cannot_encrypt():
         assert "cannot encrypt" in server.log
 
 
+@pytest.mark.parametrize("words", [[], ["lab"]])
+def test_the_first_line_comes_before_the_slow_imports(tmp_path, words):
+    script = (
+        "import builtins, runpy, sys\n"
+        "builtins.print = lambda line, **_: sys.exit(' '.join([line, *sys.modules]))\n"
+        "runpy.run_module('auditwidgets', run_name='__main__')"
+    )
+    command = [sys.executable, "-c", script, *words, "--no-browser"]
+    printed = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stderr.split()
+    assert printed[0] == "Starting"
+    assert {"scipy", "pandas", "pyarrow", "tornado"} & set(printed) == set()
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        "from auditwidgets import *; plan, __version__",
+        "assert {'plan', 'RULES', 'core', 'files'} <= set(dir(aw))",
+        "import pydoc; assert 'recommend(claims' in pydoc.plain(pydoc.render_doc(aw))",
+        "aw.files.audit.sample_csv, aw.core.models.ErrorModel; assert not hasattr(aw, 'absent')",
+    ],
+)
+def test_the_package_s_names_load_on_any_first_use(use):
+    subprocess.run([sys.executable, "-c", f"import auditwidgets as aw; {use}"], check=True)
+
+
 def test_running_out_of_memory_gets_one_message(refusal, monkeypatch):
     monkeypatch.setattr("auditwidgets.app.plan.plan", lambda *_, **__: bytearray(2**60))
     assert "ran out of memory" in refusal("plan", "clinic")
