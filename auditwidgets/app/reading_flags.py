@@ -120,10 +120,10 @@ def read_with_flags(source: Sources, given: Mapping[str, Any]) -> Claims:
 
 def with_flags(question: Question) -> str:
     """A question, with a line for each answer and what to type for it."""
-    lines = (
-        f"  {' '.join(_typed(question.option, answer.options[question.option]))}  ({answer.label})"
-        for answer in question.answers
-    )
+    lines = []
+    for answer, value in zip(question.answers, question.choices, strict=True):
+        about = "" if answer.label == value else f"  ({answer.label})"
+        lines.append(f"  {' '.join(_typed(question.option, value))}{about}")
     return "\n".join([question.text, *lines])
 
 

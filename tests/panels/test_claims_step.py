@@ -91,7 +91,7 @@ def test_filters_are_added_from_a_columns_values_and_removed(frame):
     type_in(frame, "To", "June 30, 2031")
     press(frame, "Keep this range")
     assert frame.scenario.claims.total == 45
-    assert "outside the filter: Service date is 2031-06-30 or earlier 1 1 $9.00" in words(frame)
+    assert 'outside the filter "Service date is 2031-06-30 or earlier" 1 1 $9.00' in words(frame)
 
     press(frame, "Remove the filter on CPT")
     assert frame.scenario.claims.total == 110

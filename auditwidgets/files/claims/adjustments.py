@@ -6,20 +6,20 @@ import numpy as np
 import pyarrow.compute as pc
 
 from auditwidgets.core.arrays import Bools, Indices, Ints
-from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted
-from auditwidgets.files.claims import vocabulary
+from auditwidgets.files.claims import claim_totals, originals, vocabulary
 from auditwidgets.files.claims.chains import Chains, Events
 from auditwidgets.files.claims.conventions import Meaning
+from auditwidgets.files.claims.duplicates import find_copies
 from auditwidgets.files.claims.groups import Groups, group_by
 from auditwidgets.files.claims.ledger import Disposition
 from auditwidgets.files.claims.markers import Code, has, read_marks
 from auditwidgets.files.claims.rows import Rows
 from auditwidgets.files.tables.choices import quoted
 from auditwidgets.files.tables.dates import NO_DATE
-from auditwidgets.files.tables.texts import encode, flags, is_empty, matches
+from auditwidgets.files.tables.subsets import Subset
+from auditwidgets.files.tables.texts import encode, is_empty
 
-_NO_ID = r"(?i)^(?:0*|-+|\.|null|n/?a|nan|none|unknown|\\N|9{6,}|8{6,})$"
 _UNDOES = Meaning.VOID | Meaning.REVERSAL
 
 
@@ -64,15 +64,14 @@ class _Settler:
         marks = read_marks(self._table, rows.markers, rows.options.codes or {})
         self._meanings, self._unsure = marks.meanings, marks.unsure
         self.settlement = Settlement(np.zeros(len(self._cents), np.int8), marks.columns, [])
-        names = self._names
-        if marks.columns or names.line or names.original or names.version or self._has_loads:
-            self._claims = rows.claim_numbers()
-            self._lines = self._numbered(names.line)
-            self._drop_overlaps()
-            self._drop_claim_totals()
-            self._settle_chains()
-            self._drop_unpaid()
-            self._drop_repeated_lines()
+        self._claims, self._lines = rows.claim_numbers(), self._numbered(self._names.line)
+        self._drop_overlaps()
+        self._drop_claim_totals()
+        self._settle_chains()
+        self._drop_unpaid()
+        self._cancel_unlinked()
+        self._drop_repeated_lines()
+        self._drop_copies()
         paid = self._live & (self._cents != 0)
         self.settlement.unknown = [
             Code(code.column, code.text, code.rows & paid)
@@ -170,9 +169,15 @@ class _Settler:
     def _drop_claim_totals(self) -> None:
         claims, cents = self._claims, self._cents
         totals = self._has(Meaning.TOTAL)
+        if not self._rows.has_claim_numbers:
+            return
+        if not totals.any() and (line := self._names.line):
+            totals = claim_totals.on_line_zero(self._table.cells(line), claims, cents, self._live)
+            self._credit(line, bool(totals.any()))
+        if not totals.any() and claims.count < len(cents):
+            totals = claim_totals.by_their_sums(claims, cents, self._live)
+            self._credit(self._rows.roles.amount, bool(totals.any()))
         if not totals.any():
-            totals = self._totals_on_line_zero()
-        if not totals.any() or not self._rows.has_claim_numbers:
             return
         details = self._live & ~totals
         stated, summed = claims.spread_sum(cents * totals), claims.spread_sum(cents * details)
@@ -190,54 +195,6 @@ class _Settler:
                 f"The lines of a claim do not add up to its total in "
                 f"{self._table.name_rows(mismatched)}. The total was taken as the amount paid."
             )
-
-    def _totals_on_line_zero(self) -> Bools:
-        """Rows with no line number, or line 0, if each one is the sum of its claim's lines."""
-        if not self._names.line:
-            return np.zeros(len(self._cents), bool)
-        places, distinct = encode(self._table.cells(self._names.line))
-        heads: Bools = matches(distinct, "(?i)^(?:0*|totals?)$")[places] & self._live
-        if not heads.any():
-            return heads
-        lines, claims = self._live & ~heads, self._claims
-        heads &= claims.any(lines)[claims.of]
-        adds_up = claims.sum(self._cents * heads) == claims.sum(self._cents * lines)
-        heads &= (
-            adds_up[claims.of[heads]].all()
-            and claims.sum(lines)[claims.of[heads]].max(initial=0) > 1
-        )
-        self._credit(self._names.line, bool(heads.any()))
-        return heads
-
-    def _follow_originals(self) -> tuple[Indices, Indices]:
-        """For each claim, the first claim of its chain, and how many steps lead back to it."""
-        column, claims = self._names.original, self._claims
-        parent = np.arange(claims.count)
-        if not column or not self._rows.has_claim_numbers:
-            return parent, np.zeros(claims.count, np.int8)
-        cells = self._table.cells(column)
-        rows = np.flatnonzero(~is_empty(cells) & self._live)
-        places, named = encode(cells.take(rows))
-        # An original that is not in the file gets a number of its own.
-        numbers = claims.count + np.arange(len(named))
-        found = pc.index_in(self._rows.claim_ids(), named)
-        numbers[found.drop_null().to_numpy()] = np.flatnonzero(flags(found.is_valid()))
-        real = ~matches(named, _NO_ID)[places] & (numbers[places] != claims.of[rows])
-        parent = np.arange(claims.count + len(named))
-        parent[claims.of[rows[real]]] = numbers[places[real]]
-        depth = (parent != np.arange(len(parent))).astype(np.int64)
-        children = np.flatnonzero(depth)
-        for _ in range(len(children).bit_length()):
-            above = parent[children]
-            depth[children], parent[children] = depth[children] + depth[above], parent[above]
-        if (circular := depth[parent[claims.of[rows]]] > 0).any():
-            raise AuditError(
-                f"{self._table.describe(column, int(rows[circular][0]))}, and following the "
-                "originals from there goes round in a circle. Correct the file, or ignore "
-                "its adjustments."
-            )
-        self._credit(column, len(children) > 0)
-        return parent[: claims.count], depth[: claims.count]
 
     def _versions(self) -> tuple[Ints, Bools]:
         """Each row's version, and whether its claim has an earlier one."""
@@ -263,22 +220,28 @@ class _Settler:
         """Join claims of one patient, provider and date, where an adjustment names no original."""
         names, claims = self._names, self._claims
         loose = adjusting & ~claims.any(self._live & ~adjusting)[claims.of]
-        if names.original or not (names.patient or names.account) or not loose.any():
+        if not (names.patient or names.account) or not loose.any():
             return np.zeros(len(chain), bool)
         heads = claims.first_rows()
-        keys = [
-            self._numbered(name, heads) for name in (names.patient or names.account, names.provider)
-        ]
-        # Without a date, only a void of the same amount can be matched.
-        days = self._days(names.service_date, heads)[0]
-        visits = group_by(*keys, days if names.service_date else np.abs(claims.sum(self._cents)))
+        # With no date, an account stands for a visit. With neither, only an amount can be matched.
+        whose = (names.service_date and names.patient) or names.account or names.patient
+        keys = [self._numbered(name, heads) for name in (whose, names.provider)]
+        by_amount = np.abs(claims.sum(self._cents)) * (not (names.service_date or names.account))
+        visits = group_by(*keys, self._days(names.service_date, heads)[0], by_amount)
         linked: Bools = (visits.any(claims.any(loose))[visits.of] & (keys[0] > 0))[claims.of]
         chain[linked] = claims.count + visits.of[claims.of[linked]]
         return linked
 
     def _settle_chains(self) -> None:
         claims, cents = self._claims, self._cents
-        roots, depths = self._follow_originals()
+        marked = self._has(_UNDOES | Meaning.REPLACEMENT | Meaning.SUPPLEMENT)
+        original = self._names.original or originals.unnamed_column(
+            self._rows, marked | ((cents < 0) & self._live)
+        )
+        if not (original or self._names.version or self._meanings.any()):
+            return
+        roots, depths = originals.follow_originals(self._rows, original, self._live)
+        self._credit(original, bool(depths.any()))
         chain, depth = roots[claims.of], depths[claims.of]
         versions, is_later = self._versions()
         self._meanings[self._has(Meaning.DENIED) & (cents < 0)] |= Meaning.REVERSAL
@@ -289,7 +252,7 @@ class _Settler:
         adjusting = self._has(_UNDOES | Meaning.REPLACEMENT | Meaning.SUPPLEMENT)
         if not adjusting.any():
             return
-        inferred = self._link_by_patient(chain, adjusting)
+        inferred = self._link_by_patient(chain, adjusting & (not original))
         chains = Groups(chain, int(chain.max()) + 1)
         # Where final-action flags have settled a chain already, they are trusted.
         flagged = chains.any(self._has(Meaning.SUPERSEDED))[chain]
@@ -358,6 +321,42 @@ class _Settler:
         denied = self._has(Meaning.DENIED) & ~self._has(_UNDOES)
         self._move(denied & ((self._cents != 0) | self._rows.blank), Disposition.DENIED)
 
+    def _cancel_unlinked(self) -> None:
+        """A negative claim cancels one of the same patient, provider, date and amount."""
+        names, claims = self._names, self._claims
+        whose, cents = names.patient or names.account, self._cents * self._live
+        cents[self.settlement.followers] = 0
+        if not whose or not self._rows.has_claim_numbers or cents.min() >= 0:
+            return
+        net = claims.sum(cents)
+        net[claims.of[self.settlement.leaders]] = 0
+        which = np.flatnonzero(np.isin(np.abs(net), -net[net < 0]))
+        if not len(which):
+            return
+        heads, undoes = claims.first_rows()[which], net[which] < 0
+        patients = self._numbered(whose, heads)
+        days = self._days(names.service_date, heads)[0]
+        alike = group_by(patients, self._numbered(names.provider, heads), days, np.abs(net[which]))
+        pairs = np.minimum(alike.spread_sum(undoes), alike.spread_sum(~undoes)) * (patients > 0)
+        paired = np.zeros(claims.count, bool)
+        paired[which] = group_by(alike.of, undoes).places(heads) < pairs
+        self._move(paired[claims.of] & self._live, Disposition.REVERSED, whose)
+
+    def _drop_copies(self) -> None:
+        """With no line numbers, a row that agrees with another in a date and all else."""
+        names, rows = self._names, self._rows
+        is_detailed = (names.service_date or names.paid_date) and (
+            names.patient or rows.code_column
+        )
+        if names.line or not is_detailed or not rows.has_claim_numbers or rows.opened.is_remittance:
+            return
+        # After a reversal, the same payment may have been made again.
+        undone = self._claims.any(self._live & ((self._cents < 0) | self._has(_UNDOES)))
+        among = Subset(self._live & (self._cents > 0) & ~undone[self._claims.of])
+        claims = Groups(among.pick(self._claims.of), self._claims.count)
+        copies = among[find_copies(rows.ledger, among, claims)]
+        self._move(copies, Disposition.OVERLAP, rows.roles.claim)
+
     def _drop_repeated_lines(self) -> None:
         column, claims, cents = self._names.line, self._claims, self._cents
         if not column or not self._rows.has_claim_numbers:
@@ -375,7 +374,10 @@ class _Settler:
             claims.of[rows], self._lines[rows], self._numbered(self._names.patient, rows)
         )
         dated_by, files = self._names.paid_date or self._names.load, self._rows.files
-        times = self._days(dated_by, rows) if dated_by or files is None else [files[rows]]
+        times = self._days(dated_by, rows)
+        if not times[0].any():
+            # With no dates, the later file or load is taken to be the later word.
+            times = [self._numbered(dated_by, rows) if files is None else files[rows]]
         earlier, *others = (time < lines.spread_max(time) for time in times)
         same = group_by(lines.of, cents[rows], *self._details(rows))
         stands = same.any(~earlier)[same.of]

@@ -14,14 +14,16 @@ from auditwidgets.files.claims.questions import Inquiry
 from auditwidgets.files.tables import Money, NeedsChoice, Table
 from auditwidgets.files.tables.choices import quoted
 from auditwidgets.files.tables.money import MARKS
-from auditwidgets.files.tables.names import words
+from auditwidgets.files.tables.names import normalise
 from auditwidgets.files.tables.texts import matches
 
-_NULL = r"(?i)^(?:null|\(null\)|<null>|\\N|n/?a|<na>|nan|none|nil|missing|\.)$"
+_NULL_WORD = r"null|\\N|#?n[/.]?a\.?|na[nt]|none|nil|missing|blank|empty|unknown|[.?]"
+_NULL = rf"(?i)^[(<\[]?(?:{_NULL_WORD})[)>\]]?$"
 # In cents. These could be real prices, so they are doubted only far above the other amounts.
 _SMALL_FILLERS = [888_800, 888_888, 999_900, 999_999, 8_888_800, 9_999_900]
 _FILLERS = [
     *(int(digit * length) for digit in "89" for length in range(7, 15)),
+    *(10 * int(digit * length) for digit in "89" for length in range(7, 14)),
     *(100 * int(digit * length) for digit in "89" for length in range(6, 13)),
 ]
 
@@ -48,7 +50,9 @@ def seem_to_be_cents(name: str, cells: list[str]) -> bool:
     if not digits or not all(map(str.isdigit, digits)):
         return False
     is_padded = any(len(cell) > 3 and cell.startswith("0") for cell in digits)
-    return is_padded or bool({"cents", "cent", "pennies", "implied", "v99"} & set(words(name)))
+    return is_padded or bool(
+        re.search("(?<!per)(?<!re)cents?$|cents|pennies|implied|v99|x100", normalise(name))
+    )
 
 
 def from_cents(table: Table, name: str, column: Money) -> None:

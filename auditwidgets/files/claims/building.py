@@ -35,13 +35,37 @@ def build_frame(opened: Opened, options: Options, progress: Progress) -> Claims:
     rows = Rows(opened, options, stage(progress, 0, 0.4))
     rows.refuse_bad_amounts()
     progress(0.5)
-    if options.adjustments is None:
-        return _as_it_stands(rows, stage(progress, 0.5, 1))
-    if options.adjustments == "apply":
-        _apply(rows, settle(rows))
-    elif rows.markers or rows.fields.original or rows.fields.line or rows.files is not None:
-        rows.inquiry.answers.append(f"{_ASK} Answer: {label('adjustments', 'ignore')}.")
-    return _gather(rows, stage(progress, 0.6, 1))
+    try:
+        if options.adjustments is None:
+            return _as_it_stands(rows, stage(progress, 0.5, 1))
+        if options.adjustments == "apply":
+            _apply(rows, settle(rows))
+        else:
+            _ignore(rows)
+        return _gather(rows, stage(progress, 0.6, 1))
+    except NeedsChoice as error:
+        # Amounts that seem to repeat may be reversals, so an unknown code is asked about first.
+        for question in rows.inquiry.questions:
+            if error.option == "amount_is" and question.option == "codes":
+                raise NeedsChoice(question.text, "codes", question.choices) from None
+        raise
+
+
+def _ignore(rows: Rows) -> None:
+    """Leave the rows as they are, and record what that passes over."""
+    try:
+        settlement = settle(rows)
+    except AuditError:
+        finding = "The file has adjustments."
+    else:
+        if not (settlement.moved.any() or settlement.unknown):
+            return
+        finding = (
+            doubts.describe_adjustments(rows, settlement)
+            if settlement.moved.any()
+            else "The file has unknown codes."
+        )
+    rows.inquiry.ask(finding, _ASK, "adjustments", "ignore")
 
 
 def _as_it_stands(rows: Rows, progress: Progress) -> Claims:

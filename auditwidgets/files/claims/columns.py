@@ -107,7 +107,7 @@ class ColumnFinder:
 
     def _holds_dates(self, name: str) -> bool:
         """Dates such as 20310105 look like money, and blanks among them are often zeros."""
-        cells = [cell for cell in self._filled(name) if cell.strip("0")]
+        cells = [cell.removesuffix(".0") for cell in self._filled(name) if cell.strip("0.")]
         return bool(cells) and all(re.fullmatch(r"\d{8}", cell) and is_date(cell) for cell in cells)
 
     def other_amounts(self, amount: str) -> list[str]:
@@ -151,6 +151,8 @@ class ColumnFinder:
                 f"{quoted(found[0])} holds dates, and no other column is named as the amount paid."
             )
             raise self._ask_amount(why, list(filter(self._holds_money, self._stems)), found[0])
+        if dates := list(filter(self._holds_dates, vocabulary.amounts(self._stems))):
+            self.notes.append(f"{listed(dates)} holds dates, so {quoted(found[0])} was used.")
         stem = {found[0]: self._stems[found[0]]}
         if not vocabulary.best(stem, vocabulary.PAID + vocabulary.PLAIN_AMOUNTS):
             self.notes.append(

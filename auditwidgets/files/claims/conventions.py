@@ -4,6 +4,7 @@ To teach the reader another column or code, add it to `CONVENTIONS` or `WORDS`.
 """
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from enum import IntFlag, auto
 
@@ -46,19 +47,23 @@ class Convention:
     """A kind of column. `names` matches a normalised name, and each key of `codes` a whole code.
 
     A code is compared in lower case, without leading zeros. One that is neither listed nor in
-    `WORDS` has the meaning `otherwise`, and if that is None, the user is asked.
+    `WORDS` has the meaning `otherwise`. Where a meaning is None, the user is asked. A column with
+    a value that fits `unless` holds something else, whatever its name.
     """
 
     names: str
-    codes: dict[str, Meaning] = field(default_factory=dict)
+    codes: dict[str, Meaning | None] = field(default_factory=dict)
     otherwise: Meaning | None = None
     source: str = "Common in exports"
+    unless: str = "(?!)"
 
     def meaning(self, cell: str) -> Meaning | None:
+        if cell in ("+", "-"):  # a sign has no letter or digit to compare
+            return self.codes.get(cell, M.PAID)
         # The whole cell, and then the code at the start of "22 - Reversal".
         for code in (normalise(cell), *words(cell)[:1]):
             for pattern, meaning in self.codes.items():
-                if re.fullmatch(pattern, re.sub("^0+(?=.)", "", code)):
+                if code and re.fullmatch(pattern, re.sub("^0+(?=.)", "", code)):
                     return meaning
         return (meaning_of_word(cell) or self.otherwise) if normalise(cell) else M.PAID
 
@@ -68,13 +73,31 @@ _CODE = "(?:code|cd|ind|indicator|flag|flg|sw|yn|desc|description|name|orig)*"
 _ADJUSTMENT = "(?:adjustment|adjust|adjsmt|adjstmt|adjmt|adj)"
 _TRANSACTION = "(?:transaction|trans|txn|trx|tran|entry|submission)"
 _YES, _NO = "y|yes|1|t|true|x", "n|no|0|f|false"
-_LETTERS = {"p|pd|o|orig": M.PAID, "d|dn|den": M.DENIED, "v|vd": M.VOID, "rev|rv": M.REVERSAL}
+_LETTERS = {
+    "p|pd|o|orig": M.PAID,
+    "d|dn|den": M.DENIED,
+    "v|vd": M.VOID,
+    "rev|rv|rvs|rvsl": M.REVERSAL,
+    "r|x": None,  # reversed, replaced or rejected
+}
+NO_VALUE = r"0*|-+|\.|null|n/?a|nan|nat|none|unknown|\\N|9{6,}|8{6,}"
+_NO_DATE = f"{NO_VALUE}|1?0?101(?:0001|1900)?0*|190001010*|999912310*|123199990*"
+_NOT_THE_CLAIMS = (
+    "pat|ptnt|disch|dschrg|marital|elig|enrol|member|bene|prov|network|auth|appeal|review|audit"
+    "|employ|student|dual|mdcr|medicare|other|prior|prev"
+)
 _UNSURE = M.REPLACEMENT | M.UNSURE
 
+REVENUE = Convention(
+    f"{_OF}(?:prod|ub|ub04|nubc)?(?:revenue|rev)(?:center|centre|cntr|ctr)?(?:code|cd|desc)?|rcc",
+    {"1|totals?|totalcharges?": M.TOTAL},
+    M.PAID,
+    "NUBC revenue code 0001, the claim's total",
+)
 # The first whose `names` fit a column applies.
 CONVENTIONS = [
     Convention(
-        f"{_OF}(?:bill|billing)?(?:frequency|freq)(?:type)?{_CODE}|clm053|clp09",
+        f"{_OF}(?:bill|billing)?(?:frequency|freq|resubmission)(?:type)?{_CODE}|clm053|clp09",
         {"7": M.REPLACEMENT, "8": M.VOID | M.OF_CLAIM, "5": M.SUPPLEMENT},
         M.PAID,
         "NUBC claim frequency codes, as in X12 837 CLM05-3 and 835 CLP09",
@@ -85,19 +108,14 @@ CONVENTIONS = [
         M.PAID,
         "NUBC type of bill, whose last digit is the frequency code",
     ),
-    Convention(
-        f"{_OF}(?:prod)?(?:revenue|rev)(?:center|centre|cntr|ctr)?{_CODE}",
-        {"1|totals?|totalcharges?": M.TOTAL},
-        M.PAID,
-        "NUBC revenue code 0001, the claim's total",
-    ),
+    REVENUE,
     Convention(
         f"{_OF}{_ADJUSTMENT}(?:type|typ){_CODE}",
         {"0": M.PAID, "1": M.REVERSAL, "2": M.REPLACEMENT, "a": _UNSURE, **_LETTERS},
         source="CMS Claim and Claim Line Feed (CCLF), CLM_ADJSMT_TYPE_CD",
     ),
     Convention(
-        f"{_OF}{_ADJUSTMENT}(?:ind|indicator|cd)",
+        f"{_OF}{_ADJUSTMENT}(?:ind|indicator|cd|code)",
         {
             "0|n": M.PAID,
             "1": M.VOID | M.OF_CLAIM,
@@ -108,6 +126,7 @@ CONVENTIONS = [
             **_LETTERS,
         },
         source="T-MSIS ADJUSTMENT-IND, and ResDAC's Claim Line Adjustment Code",
+        unless=r"[1-9]\d+|(?:co|pr|oa|pi|cr|[abn])\d+",  # the reasons for a cut in the payment
     ),
     Convention(
         "(?:carr|carrier)(?:claim|clm)entry(?:code|cd)",
@@ -121,9 +140,11 @@ CONVENTIONS = [
         "CMS Blue Button, CLM_QUERY_CD",
     ),
     Convention(
-        f"{_OF}(?:final|fnl|latest|current)(?:action|actn|version|claim|clm|record)*{_CODE}",
-        {"n|no|0|false|nonfinal|notfinal": M.SUPERSEDED, f"f|{_YES}": M.PAID},
+        f"{_OF}(?:final|fnl|latest|last(?=cl|ver)|current|active|fa(?=ind|fl))"
+        f"(?:action|actn|version|claim|clm|record)*{_CODE}",
+        {"n|no|0|false|nonfinal|notfinal|inactive": M.SUPERSEDED, f"f|{_YES}": M.PAID},
         source="The final-action flags of CMS's RIF and TAF files",
+        unless=r"\d{2,}",
     ),
     Convention(
         f"{_OF}(?:payment|pay|pmt|paid|adjudication|processing|record|{_ADJUSTMENT})?"
@@ -136,15 +157,17 @@ CONVENTIONS = [
         },
         source="X12 835 CLP02, and the status categories of X12 277",
     ),
+    Convention(f"(?!.*(?:{_NOT_THE_CLAIMS})).*(?:claim|clm).*status.*", {"22": M.REVERSAL}, M.PAID),
     Convention(
         f"{_OF}(?:(?:record|rec|row|segment)(?:type|typ|level|kind)|level|linetype"
         f"|(?:header|hdr)(?:or)?(?:detail|dtl|line)?){_CODE}",
-        {"h|hdr|header|claimheader|c|claim|clm|t|total|claimtotal|summary": M.TOTAL, "v": M.VOID},
+        {"h|hdr|header|claimheader|c|claim|clm|t|total|claimtotal|summary": M.TOTAL, "v": M.VOID}
+        | {"r": None},
         M.PAID,
     ),
     Convention(
         f"{_OF}(?:{_TRANSACTION}|action)(?:type|typ|kind)?{_CODE}",
-        {"b1": M.PAID, "b2": M.VOID, "b3": M.REPLACEMENT, "a": _UNSURE, **_LETTERS},
+        {"b1": M.PAID, "b2": M.VOID, "b3": M.REPLACEMENT, "a": _UNSURE, "c": None, **_LETTERS},
         M.PAID,
         "NCPDP transaction codes B1, B2 and B3",
     ),
@@ -152,11 +175,24 @@ CONVENTIONS = [
         f"{_OF}(?:debitcredit|creditdebit|drcr|crdr){_CODE}",
         {"c|cr": M.REVERSAL, "d|dr|db": M.PAID},
     ),
+    Convention(f"{_OF}(?:amount|amt|paid|payment)?sign{_CODE}", {"-": M.REVERSAL}, M.PAID),
+    Convention(f"{_OF}paid(?:ind|indicator|flag|flg|sw|yn)", {_NO: M.DENIED}, M.PAID),
+    Convention(
+        f"{_OF}(?:void(?:ed)?|cancel(?:l?ed|lation)?|revers(?:al|ed))(?:date|dt|on)",
+        {_NO_DATE: M.PAID},
+        M.VOID,
+    ),
+    Convention(
+        f"{_OF}(?:replaced|superseded|adjusted)by(?:claim|clm|icn|tcn|id|no|num|number)*",
+        {NO_VALUE: M.PAID},
+        M.SUPERSEDED,
+        unless=r"\D+",  # the name of a clerk
+    ),
     *(
         Convention(f"{_OF}(?:{name}){_CODE}", {f"{_YES}|{letter}": meaning, _NO: M.PAID}, M.PAID)
         for name, letter, meaning in [
             ("void(?:ed)?|cancel(?:l?ed)?|deleted?", "v", M.VOID),
-            ("revers(?:al|ed)", "r", M.REVERSAL),
+            ("revers(?:al|ed)|rvsl|rvrsl|rev(?=ind|fl)", "r", M.REVERSAL),
             ("denied|denial(?=ind|fl)|rejected", "d", M.DENIED),
             ("replacement|corrected", "r", M.REPLACEMENT),
             ("replaced|superseded", "s", M.SUPERSEDED),
@@ -170,7 +206,7 @@ WORDS = {
     r"partial|\b(?:not|non) (?:void|revers|deni|adjust|cancel)": M.PAID,
     r"supersed|replaced|obsolete|\b(?:not|non) ?final": M.SUPERSEDED,
     r"\b(?:void|cancel|delet)": M.VOID,
-    r"\b(?:revers|recoup|take ?back|credit|refund|retract|back ?out)": M.REVERSAL,
+    r"\b(?:revers|recoup|take ?back|credit(?! ?card)|refund|retract|back ?out)": M.REVERSAL,
     r"\b(?:deni|deny|reject|pend|suspend|unpaid|not paid)": M.DENIED,
     r"\b(?:replace|correct(?:ed|ion)|re ?submi|re ?bill|amend)": M.REPLACEMENT,
     r"\badj(?:ust|$)": _UNSURE,
@@ -182,13 +218,24 @@ WORDS = {
 BY_WORDS = Convention("", otherwise=M.PAID)
 NOT_ABOUT_PAYMENT = re.compile(
     "auth|appeal|appoint|appt|visit|review|audit|finding|elig|enrol|patient|member|provider|name"
-    "|other|primary|secondary|tpl|reason|note|comment|remark|proc|diag|drug|method|city|desc$"
+    "|other|primary|secondary|tpl|reason|note|comment|remark|proc|diag|drug|method|city|desc"
+    "|service|item"
 )
 
 
-def convention_for(column: str) -> Convention | None:
+def convention_for(column: str, values: Collection[str]) -> Convention | None:
+    """The convention of a column with this name, and with these among its values."""
     name = normalise(column)
-    return next((each for each in CONVENTIONS if re.fullmatch(each.names, name)), None)
+    found = next((each for each in CONVENTIONS if re.fullmatch(each.names, name)), None)
+    if found:
+        others = (
+            normalise(value) for value in values if not re.fullmatch(f"(?i){NO_VALUE}", value)
+        )
+        return None if any(re.fullmatch(found.unless, value) for value in others) else found
+    # Revenue codes run from 0100 up, apart from the total.
+    codes = set(values) - {"0001"}
+    is_revenue = codes and all(re.fullmatch(r"0[1-9]\d\d|002\d", code) for code in codes)
+    return REVENUE if is_revenue and "0001" in values else None
 
 
 def meaning_of_word(cell: str) -> Meaning | None:

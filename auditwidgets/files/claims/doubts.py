@@ -1,29 +1,35 @@
 """Signs that a file which can be read may not mean what it seems to."""
 
+import re
 from collections.abc import Iterator
+
+import numpy as np
+import pyarrow.compute as pc
 
 from auditwidgets.core.summary import counted
 from auditwidgets.files.claims import vocabulary
 from auditwidgets.files.claims.adjustments import Settlement
-from auditwidgets.files.claims.conventions import MEANINGS
+from auditwidgets.files.claims.columns import ColumnFinder
+from auditwidgets.files.claims.conventions import MEANINGS, NO_VALUE
 from auditwidgets.files.claims.grouping import Grouping
 from auditwidgets.files.claims.groups import group
-from auditwidgets.files.claims.questions import Answer, Question
+from auditwidgets.files.claims.ledger import Disposition
+from auditwidgets.files.claims.questions import CODE_MEANINGS, Answer, Question
 from auditwidgets.files.claims.rows import Rows
 from auditwidgets.files.tables.choices import listed, quoted
-from auditwidgets.files.tables.texts import is_empty
+from auditwidgets.files.tables.texts import matches
 
 # The rows of a full sheet in .xls, and in .xlsx.
 SHEET_ROWS = (65_536, 1_048_576)
-CODE_MEANINGS = {
-    "paid": "A payment like any other",
-    "denied": "Denied, or not paid",
-    "reversal": "A reversal: it takes back its own amount",
-    "void": "A void: it cancels the claim",
-    "replacement": "A replacement: it takes the place of the earlier payment",
-    "supplement": "A supplement: it adds to the earlier payment",
-    "superseded": "An old version, which a later row replaces",
-    "total": "The total of the claim's other rows",
+_ADJUSTED: dict[int, str] = {
+    Disposition.FRAME: "partial reversals",
+    Disposition.OVERLAP: "given twice",
+    Disposition.CLAIM_TOTAL: "totals of a claim's lines",
+    Disposition.DETAIL: "lines beside their claim's total",
+    Disposition.DENIED: "denied",
+    Disposition.REVERSED: "payments and their reversals",
+    Disposition.REPLACED: "replaced by later rows",
+    Disposition.UNMATCHED: "voided or reversed",
 }
 
 
@@ -32,16 +38,12 @@ def question_the_amount(rows: Rows) -> None:
     amount, finder, given = rows.roles.amount, rows.finder, rows.options.amount
     cells = rows.sample.get(amount, [])
     rivals = finder.other_payments(amount)
-    is_whole = all(cell.isdigit() for cell in cells) and len({len(cell) for cell in cells}) == 1
     if vocabulary.is_minor_payment(amount):
         why = "is named as a payment by a patient or a later payer"
-    elif (
-        is_whole
-        and len(cells) > 1
-        and cells[0][0] != "0"
-        and len(cells[0]) >= (5 if finder.other_amounts(amount) else 7)
-    ):
-        why = "holds whole numbers of one length, which may be dates or reference numbers"
+    elif len(by_payer := rows.columns.members(amount)) > 1 and vocabulary.says_payer(amount):
+        why, rivals = "adds up the payments of several payers", by_payer
+    elif _may_be_references(finder, amount, cells):
+        why = "holds only whole numbers, which may be dates or reference numbers"
     elif (
         rivals
         and not vocabulary.best({amount: amount}, vocabulary.PAID)
@@ -54,12 +56,28 @@ def question_the_amount(rows: Rows) -> None:
     else:
         return
     rows.inquiry.ask(
-        f"{quoted(amount)}, with {rows.ledger.describe(rows.ledger.kept)}, {why}.",
+        f"{quoted(amount)} {why}. It has {rows.ledger.describe(rows.ledger.kept)}.",
         "Which column holds the amount paid?",
         "amount",
         given,
         list(dict.fromkeys([*rivals, *finder.other_amounts(amount), amount])),
     )
+
+
+def _may_be_references(finder: ColumnFinder, amount: str, cells: list[str]) -> bool:
+    """Long whole numbers of one length, or whole numbers that dwarf another column of amounts."""
+    numbers = [cell.removesuffix(".0") for cell in cells if cell.strip("0.")]
+    if len(numbers) < 2 or not all(re.fullmatch(r"\d{4,}", number) for number in numbers):
+        return False
+    if len({len(number) for number in numbers}) == 1 and len(numbers[0].lstrip("0")) >= 7:
+        return True
+    others = [
+        name for name in finder.other_amounts(amount) if not vocabulary.is_minor_payment(name)
+    ]
+    is_padded = any(number.startswith("0") for number in numbers)
+    # A padded amount may be in cents, and so a hundred times its due.
+    least = 500 if is_padded else 5
+    return bool(others) and 0 < least * max(map(finder.size, others)) < finder.size(amount)
 
 
 def question_the_id(rows: Rows, grouping: Grouping) -> None:
@@ -69,20 +87,20 @@ def question_the_id(rows: Rows, grouping: Grouping) -> None:
     others = [name for name in others if name not in (column, fields.original, fields.account)]
     if rows.options.claim_id is not None or not column or claims.count == len(grouping.rows):
         return
-    for name, kind in (
-        (fields.patient or fields.account, "patient"),
-        (fields.provider, "provider"),
+    # A claim can have several providers, so it takes many such claims to raise a doubt.
+    for name, share in (
+        (fields.patient or fields.account or fields.birth, 0),
+        (fields.provider, 0.1),
     ):
         if not name or name == column:
             continue
         cells = grouping.rows.pick_cells(rows.table.cells(name))
-        filled = ~is_empty(cells)
-        own = (group(cells)[0].of + 1) * filled
-        spanning = claims.any(filled & (own != claims.spread_max(own)))
-        # A claim can have several providers, so it takes many such claims to raise a doubt.
-        if kind == "provider" and spanning.mean() < 0.1:
-            return
-        if spanning.any():
+        values, texts = group(cells)
+        # Files differ in how they spell a name, and in what they write for none.
+        spellings = group(pc.utf8_lower(texts))[0].of + 1
+        own = (spellings * ~matches(texts, f"(?i)^(?:{NO_VALUE})$"))[values.of]
+        spanning = claims.any((own > 0) & (own != claims.spread_max(own)))
+        if spanning.mean() > share:
             which = grouping.rows[spanning[claims.of]]
             rows.inquiry.ask(
                 f"{quoted(column)} may not identify a claim: {counted(int(spanning.sum()), 'id')} "
@@ -93,7 +111,7 @@ def question_the_id(rows: Rows, grouping: Grouping) -> None:
                 None,
                 [*others, *([name] if name == fields.account else []), [column, name], column],
             )
-        return
+            return
 
 
 def question_a_full_sheet(rows: Rows) -> None:
@@ -117,32 +135,24 @@ def question_a_full_sheet(rows: Rows) -> None:
 
 
 def describe_adjustments(rows: Rows, settlement: Settlement) -> str:
-    several = rows.files is not None and settlement.columns == [rows.roles.claim]
-    by = "The files overlap: by" if several else "By"
-    return (
-        f"{by} {listed(settlement.columns or [rows.roles.amount])}, "
-        f"{rows.ledger.describe(settlement.moved)}, are denied, reversed, replaced, repeated or "
-        "totals of other rows, or undo other rows."
-    )
+    moved = settlement.moved
+    kinds = " or ".join(_ADJUSTED[kind] for kind in np.unique(settlement.dispositions[moved]))
+    by = listed(settlement.columns or [rows.roles.amount])
+    return f"Going by {by}, some rows are {kinds}: {rows.ledger.describe(moved)}."
 
 
 def code_questions(rows: Rows, settlement: Settlement) -> Iterator[Question]:
     told = rows.options.codes or {}
     for codes, taken in ((settlement.unknown, "payments"), (settlement.unsure, "replacements")):
         for code in codes:
-            answers = [
-                Answer(
-                    CODE_MEANINGS[name],
-                    {"codes": told | {code.column: told.get(code.column, {}) | {code.text: name}}},
-                )
-                for name in MEANINGS
-            ]
-            yield Question(
+            others = {name: known for name, known in told.items() if name != code.column}
+            own = told.get(code.column, {})
+            yield Question.of(
                 f"{quoted(code.column)} has the code {quoted(code.text)} in "
-                f"{rows.ledger.describe(code.rows)}. For now they count as {taken}. "
-                "What does the code mean?",
+                f"{rows.ledger.describe(code.rows)}. Until they are explained, they count as "
+                f"{taken}. What does the code mean?",
                 "codes",
-                tuple(answers),
+                [others | {code.column: own | {code.text: name}} for name in MEANINGS],
             )
 
 

@@ -94,6 +94,7 @@ class Fields:
     patient: str
     patient_name: str
     account: str
+    birth: str
     provider: str
     service_date: str
     end_date: str
@@ -118,5 +119,8 @@ class Fields:
             re.fullmatch(r"(?i)\d+(\.0)?|totals?", cell) for cell in sample.get(found["line"], [])
         ):
             found["line"] = ""
+        if not found["claim_type"]:
+            typed = (name for name in names if vocabulary.holds_claim_types(sample[name]))
+            found["claim_type"] = next(typed, "")
         found["patient"] = found["patient"] or found["patient_name"]
         return cls(**found)

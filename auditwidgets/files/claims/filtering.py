@@ -34,7 +34,7 @@ def apply_filters(rows: Rows, grouping: Grouping) -> None:
         ledger.set_aside(among[gone], label, int((before & ~claims.any(live)).sum()))
 
     for each, passed, blank in zip(rows.filters, passes, unread, strict=True):
-        set_aside(~passed & ~blank, f"Outside the filter: {each.words()}")
+        set_aside(~passed & ~blank, f'Outside the filter "{each.words()}"')
     for each, blank in zip(rows.filters, unread, strict=True):
         if (blank := blank & possible & live).any():
             _ask_about_unreadable(rows, each.column, among[blank])

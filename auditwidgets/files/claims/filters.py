@@ -23,6 +23,7 @@ from auditwidgets.files.tables.money import looks_like_money, read_numbers
 from auditwidgets.files.tables.texts import Cells, as_cells, encode, flags
 
 MAX_FILTERS = 50
+_MOST_NAMED = 30
 _ENDS = ("from", "to")
 
 
@@ -73,6 +74,8 @@ class ValueFilter(Filter):
 
     def _condition(self) -> str:
         *others, last = [str(value) or "blank" for value in self.values]
+        if len(others) >= _MOST_NAMED:
+            others, last = others[:_MOST_NAMED], f"{len(self.values) - _MOST_NAMED:,} more"
         return f"{', '.join(others)} or {last}" if others else last
 
     def test(self, columns: Columns, notes: list[str]) -> tuple[Bools, Bools]:

@@ -89,7 +89,10 @@ class Ledger:
         return self.table.name_rows(rows)
 
     def describe(self, rows: Indices | Bools) -> str:
-        """Such as "2 rows and $150.02 (rows 4 and 9)"."""
+        """Such as "2 rows with $150.02 (rows 4 and 9)"."""
         cents = self.cents[rows]
-        dollars = money(int(cents.sum()) / 100, cents=True)
-        return f"{counted(len(cents), 'row')} and {dollars} ({self.name_rows(rows)})"
+        paid, back = (
+            money(abs(int(cents.sum(where=s))) / 100, cents=True) for s in (cents > 0, cents < 0)
+        )
+        dollars = f"{paid} paid and {back} taken back" if (cents < 0).any() else paid
+        return f"{counted(len(cents), 'row')} with {dollars} ({self.name_rows(rows)})"

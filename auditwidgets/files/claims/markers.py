@@ -10,6 +10,7 @@ from auditwidgets.files.claims import conventions, vocabulary
 from auditwidgets.files.claims.conventions import MEANINGS, Convention, Meaning
 from auditwidgets.files.tables import Table, normalise
 from auditwidgets.files.tables.money import looks_like_money
+from auditwidgets.files.tables.names import words
 from auditwidgets.files.tables.texts import encode
 
 Codes = Mapping[str, Mapping[str, str]]
@@ -37,9 +38,6 @@ class Marks:
     unknown: list[Code]
     unsure: list[Code]
 
-    def has(self, meaning: Meaning) -> Bools:
-        return has(self.meanings, meaning)
-
 
 def has(meanings: Indices, meaning: Meaning) -> Bools:
     return (meanings & meaning.value).astype(bool)
@@ -51,7 +49,7 @@ def find_markers(
     """The columns that are known by their name, by their words, or from the user."""
     found, others = {}, set(taken)
     for column, cells in sample.items():
-        convention = conventions.convention_for(column)
+        convention = conventions.convention_for(column, set(cells))
         if column in others or any("." in cell and _is_amount(cell) for cell in cells):
             convention = None
         elif convention is None and _holds_status_words(column, set(cells)):
@@ -68,7 +66,9 @@ def _is_amount(cell: str) -> bool:
 def _holds_status_words(column: str, values: set[str]) -> bool:
     if len(values) > _MOST_CODES or conventions.NOT_ABOUT_PAYMENT.search(normalise(column)):
         return False
-    known = [value for value in values if conventions.meaning_of_word(value) and len(value) < 40]
+    # The word must come first, since a knee replacement replaces no claim.
+    starts = [" ".join(words(value)[:1]) for value in values if len(value) < 40]
+    known = list(filter(conventions.meaning_of_word, starts))
     return len(known) >= max(1, len(values) / 2)
 
 
@@ -76,7 +76,8 @@ def read_marks(table: Table, markers: dict[str, Convention], codes: Codes) -> Ma
     marks = Marks(np.zeros(len(table), np.int16), [], [], [])
     for column, convention in markers.items():
         places, distinct = encode(table.cells(column))
-        if len(distinct) > _MOST_VALUES and column not in codes:
+        is_pointer = convention.otherwise not in (None, Meaning.PAID)
+        if len(distinct) > _MOST_VALUES and column not in codes and not is_pointer:
             continue
         told = {_key(code): MEANINGS[name] for code, name in codes.get(column, {}).items()}
         values = distinct.to_pylist()

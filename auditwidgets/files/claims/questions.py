@@ -7,6 +7,16 @@ from typing import Any, Self
 from auditwidgets.files.claims.options import ALL_SHEETS, BY_COLUMN, CHOICES
 from auditwidgets.files.tables import NeedsChoice
 
+CODE_MEANINGS = {
+    "paid": "A payment like any other",
+    "denied": "Denied, or not paid",
+    "reversal": "A reversal: it takes back its own amount",
+    "void": "A void: it cancels the claim",
+    "replacement": "A replacement: it takes the place of the earlier payment",
+    "supplement": "A supplement: it adds to the earlier payment",
+    "superseded": "An old version, which a later row replaces",
+    "total": "The total of the claim's other rows",
+}
 _MARKS = {".": "A point, as in 1,234.50", ",": "A comma, as in 1.234,50"}
 
 
@@ -49,6 +59,8 @@ def label(option: str, value: Any) -> str:
     """What a value of an option does, in plain words."""
     if isinstance(value, list | tuple):
         return " and ".join(map(str, value))
+    if option == "codes":  # the code that was asked about comes last
+        return CODE_MEANINGS[[*[*value.values()][-1].values()][-1]]
     if option == "amount_is" and value.startswith(BY_COLUMN):
         return (
             f"It depends on {value.removeprefix(BY_COLUMN)}: count it once where it always repeats"

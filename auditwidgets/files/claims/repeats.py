@@ -1,7 +1,5 @@
 """Whether equal amounts on one claim are separate lines, or the claim's amount repeated."""
 
-import re
-
 import numpy as np
 
 from auditwidgets.core.arrays import Bools, positions_of
@@ -19,7 +17,6 @@ from auditwidgets.files.tables.subsets import Subset
 # This many claims with one amount on all of their rows are unlikely to be chance.
 _CONVINCING_CLAIMS = 10
 _MOST_TYPES = 12
-_INSTITUTIONAL = re.compile(r"(?i)inst|inpat|outpat|facil|hosp|^(?:i|ip|op|u|ub.*|837i)$")
 
 
 class Repeats:
@@ -56,7 +53,8 @@ class Repeats:
             return meaning
         if self.equal.any() and self.unequal.any():
             once, types = self._by_type(claim_type)
-            if len(np.unique(self._first[once])) > 2 or any(map(_INSTITUTIONAL.search, types)):
+            is_varied = len(np.unique(self._first[once])) > 2
+            if is_varied or any(map(vocabulary.is_institutional, types)):
                 rows = self._rows[once[self._claims.of]]
                 inquiry.ask(
                     f"Where {quoted(claim_type)} is {listed(types, 'or')}, {quoted(self._column)} "

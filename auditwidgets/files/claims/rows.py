@@ -61,20 +61,13 @@ class Rows:
         self.fields = Fields.find(self.sample, taken)
         if self.fields.original == roles.claim:
             self.fields = replace(self.fields, original="")
-        taken += [roles.claim, roles.procedure_code]
-        self.markers = find_markers(self.sample, taken, options.codes or {})
+        self.markers = find_markers(self.sample, [*taken, roles.claim], options.codes or {})
         self.filters = make_filters(options.where or {}, self.columns)
         self.code_column = roles.procedure_code if roles.procedure_code in self.sample else ""
         # A patient's rows are not one claim, so a replacement must not be taken to replace them.
-        self.has_claim_numbers = (
-            bool(roles.claim)
-            and vocabulary.unit_name(roles.claim)
-            in (
-                "claim",
-                "",
-            )
-            and not (len(roles.units) > 1 and roles.claim == roles.unit)
-        )
+        is_joined = len(roles.units) > 1 and roles.claim == roles.unit
+        is_claim = vocabulary.unit_name(roles.claim) in ("claim", "")
+        self.has_claim_numbers = bool(roles.claim) and is_claim and not is_joined
         self.amounts_may_repeat = options.amount_is == "claim" or (
             options.amount_is is None and vocabulary.says_claim(roles.amount)
         )
@@ -125,12 +118,11 @@ class Rows:
 
     def _other_columns(self) -> list[str]:
         """Those that later steps are likely to need, since one pass is quicker than several."""
-        fields, names = self.fields, []
-        if self.options.adjustments != "ignore":
-            names += [*self.markers, fields.line, fields.original, fields.version]
-            names += [fields.paid_date] if self.markers or fields.original else []
+        fields = self.fields
+        names = [*self.markers, fields.line, fields.original, fields.version]
+        names += [fields.paid_date] if self.markers or fields.original else []
         if self.options.claim_id is None and self.roles.unit:
-            names.append(fields.patient or fields.account or fields.provider)
+            names += [fields.patient or fields.account or fields.birth, fields.provider]
         names += [name for each in self.filters for name in self.columns.sources(each.column)]
         return list(filter(None, names))
 

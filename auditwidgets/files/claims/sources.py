@@ -91,6 +91,9 @@ def open_claims(
     numbers = np.cumsum([part.has_header or part.sheet is None for part in parts], dtype=np.int32)
     notes = _match_columns(parts) + [f"{part.label} has no rows." for part in empty]
     stack = Stack(name, parts)
+    # Lists of amounts have no ids by which an overlap could be found.
+    if len(stack.columns) == 1 and len({getattr(f, "data", id(f)) for f in files}) < len(files):
+        raise AuditError("Two of the files are the same. Leave one out.")
     limits.check_shape(columns=len(stack.columns), files=len(parts))
     counts = ", ".join(f"{part.label} ({len(part):,})" for part in parts[:20])
     stack.notes += [f"Rows were read from {counts}{', and others' * (len(parts) > 20)}.", *notes]

@@ -44,7 +44,7 @@ _SERVICE = "(?:service|svc|srvc|srv|serv|claim|clm|line|statement|visit|encounte
 _ANY_CLAIM = "(?:claim|clm|icn|tcn|dcn|ccn|payer|control|cntl|ctrl|uniq)+"
 _EARLIER = (
     "(?:original|orig|orgnl|previous|prev|prior|former|parent|mother|replaced|replaces|adjusted"
-    "|adjusts|voided|voids|reversed|reverses|xref)"
+    "|adjusts|voided|voids|reversed|reverses|xref|old|root|corrects)"
 )
 # The usual fields of a claim, each with its names, best first.
 FIELDS = {
@@ -54,7 +54,11 @@ FIELDS = {
         f"|medicalrecord{_NUMBER}",
         _PERSON,
     ],
-    "patient_name": [f"{_PERSON}(?:full|last)?name", "name|lastname"],
+    "patient_name": [
+        f"{_PERSON}(?:full|last)?(?:name|nm)|{_PERSON}(?:last|surname)",
+        "name|lastname|surname",
+    ],
+    "birth": [f"{_PERSON}?(?:dob|birth{_DATE}|{_DATE}ofbirth)"],
     "account": [
         f"{_PERSON}(?:control|cntl|ctrl|account|acct){_NUMBER}*|(?:account|acct|pcn){_NUMBER}*|clp01"
     ],
@@ -83,19 +87,20 @@ FIELDS = {
     "payment": [f"(?:check|chk|eft|warrant|trace|remittance|remit){_NUMBER}+"],
     "load": [
         f"(?:source|src)?(?:file|extract|load|batch|run|snapshot)(?:{_DATE}|name|month)"
-        f"|(?:source|src)file|asof{_DATE}?|transactionset"
+        f"|(?:source|src)file|asof{_DATE}?|transactionset|(?:last)?(?:updated?|modified)(?:{_DATE}|on|at)?"
     ],
     "line": [
         f"(?:{_CLAIM}|service|svc|sv|srvc)?(?:line|ln|detail|dtl)(?:item|seq|sequence|counter)?{_NUMBER}*",
-        f"(?:seq|sequence){_NUMBER}*",
+        f"(?:seq|sequence){_NUMBER}*|item(?:no|num|nbr|number|seq)|line(?:item)?control{_NUMBER}*",
     ],
     "version": [
-        f"(?:{_CLAIM}|{_LINE}|record)*(?:version|vrsn|ver|revision|(?:adjustment|adj)(?:seq|sequence)){_NUMBER}*"
+        f"(?:{_CLAIM}|{_LINE}|record)*(?:version|vrsn|ver|revision|iteration"
+        f"|(?:adjustment|adj|submission)(?:seq|sequence)){_NUMBER}*"
     ],
     "original": [
         f"(?:{_CLAIM})?{_EARLIER}(?:{_ANY_CLAIM}{_NUMBER}*|{_NUMBER}+)"
         f"|{_ANY_CLAIM}{_NUMBER}*(?:original|orig|orgnl){_NUMBER}*"
-        f"|replaces|adjusts|reverses|(?:replacement|adjustment|void|reversal)(?:of|for)(?:{_ANY_CLAIM})?{_NUMBER}*"
+        f"|replaces|adjusts|reverses|corrects|(?:replacement|adjustment|void|reversal)(?:of|for)(?:{_ANY_CLAIM})?{_NUMBER}*"
     ],
     "revenue": [
         f"(?:{_CLAIM}|{_LINE}|prod)*(?:revenue|rev)(?:center|cntr|ctr)?(?:code|cd)|revcntr"
@@ -105,6 +110,7 @@ FIELDS = {
         "type|form|category|setting|(?:provider|service)(?:type|category)",
     ],
 }
+_INSTITUTIONAL = re.compile(r"(?i)inst|inpat|outpat|facil|hosp|^(?:i|ip|op|u|ub.*|837i|[1-6]0)$")
 _MINOR_PAYER = re.compile(
     f"secondary|sec|2nd|tertiary|3rd|third|other|oth|tpl|cob|{_PERSON}|guarantor|self|co|copay"
     "|copayment|coins|coinsurance|deductible|interest|ins[23]|payer[23]"
@@ -179,6 +185,22 @@ def may_number_claims(name: str) -> bool:
     return bool(best({name: name}, [*CLAIM_NUMBERS, payer]))
 
 
+def may_name_a_claim(name: str) -> bool:
+    return bool(re.search("claim|clm|[itdc]cn|ref|orig|relat|link", normalise(name)))
+
+
+def is_institutional(claim_type: str) -> bool:
+    """By its name, its form or its NCH claim type code."""
+    return _INSTITUTIONAL.search(claim_type) is not None
+
+
+def holds_claim_types(cells: list[str]) -> bool:
+    """Whether a column tells institutional claims from professional ones, in words."""
+    values = {cell for cell in cells if len(cell) > 3}
+    others = [cell for cell in values if re.search("(?i)^prof|phys|1500|hcfa|837p|carrier", cell)]
+    return len(values) < 9 and bool(others) and any(map(is_institutional, values))
+
+
 def unit_name(column: str) -> str:
     """What a column's values are called as sampling units, or a blank if that is not known."""
     kinds = {
@@ -209,6 +231,13 @@ def is_personal(column: str) -> bool:
     ):
         return True
     return bool(_IDENTIFIER.search(name)) and not _NOT_A_PERSON.search(name)
+
+
+def says_payer(name: str) -> bool:
+    return bool(
+        {"ins", "insurance", "insurer", "payer", "payor", "plan"}
+        & set(re.findall("[a-z]+", " ".join(words(name))))
+    )
 
 
 def says_date(name: str) -> bool:

@@ -1,6 +1,7 @@
 """The error raised when a file has more than one reading, and the wording that messages share."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from auditwidgets.core.arrays import Ints
 from auditwidgets.core.checks import AuditError
@@ -17,7 +18,7 @@ class NeedsChoice(AuditError):
         What is asked, in plain words.
     option : str
         The keyword that answers it.
-    choices : sequence of str
+    choices : sequence
         The possible answers.
 
     Examples
@@ -31,7 +32,7 @@ class NeedsChoice(AuditError):
     amount_is ['line', 'claim']
     """
 
-    def __init__(self, question: str, option: str, choices: Sequence[str]) -> None:
+    def __init__(self, question: str, option: str, choices: Sequence[Any]) -> None:
         super().__init__(question, option, choices)
         self.question = question
         self.option = option

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from auditwidgets.files.claims import read_claims
-from auditwidgets.files.tables import NeedsChoice
+from auditwidgets.files.claims import read_claims, read_quietly
+from auditwidgets.files.tables import NeedsChoice, Upload
 from tests.files.tables.forms import text_file
 
 CASES = Path(__file__).parent / "cases"
@@ -14,6 +14,20 @@ CASES = Path(__file__).parent / "cases"
 def read(text, **options):
     """Rows may be parted by " / "."""
     return read_claims(text_file(text.replace(" / ", "\n")), **options)
+
+
+def files(*texts):
+    return [
+        Upload(f"{at}.csv", text.replace(" / ", "\n").encode()) for at, text in enumerate(texts)
+    ]
+
+
+def doubts(text, **options):
+    """The keywords that the file's questions name, whether it is read meanwhile or not."""
+    try:
+        return [each.option for each in read_quietly(files(text), **options).reading.questions]
+    except NeedsChoice as asked:
+        return [asked.option]
 
 
 def paid(claims):
