@@ -101,7 +101,10 @@ class _Settler:
         cells = self._table.cells(column)
         places, distinct = encode(cells if rows is None else cells.take(rows))
         # So that line 01 of one file is line 1 of another.
-        merged, _ = encode(pc.replace_substring_regex(distinct, "^0+(.)", r"\1"))
+        merged, texts = encode(pc.replace_substring_regex(distinct, r"^0+(.)|\.0$", r"\1"))
+        if column == self._names.line:  # line numbers keep their order
+            ranks = pc.rank(pc.utf8_lpad(texts, 20, "0"), tiebreaker="dense").to_numpy()
+            merged = ranks.astype(np.int32)[merged]
         numbers: Indices = np.where(is_empty(distinct), 0, merged + 1)[places]
         return numbers
 

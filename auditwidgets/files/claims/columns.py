@@ -1,6 +1,7 @@
 """Which column holds what."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Real
 
@@ -81,6 +82,16 @@ class ColumnFinder:
         # With no claims to sum over, a claim's total cannot be checked.
         total = total if unit or not claim else NO_COLUMN
         return Roles(paid, unit, claim, probable, code, total, units)
+
+    def unaided(self, paid: str) -> tuple[str | None, str | None]:
+        """The amount and the id that would be found with no help, or None for a question."""
+        notes, amount, unit = list(self.notes), None, None
+        with suppress(AuditError):
+            amount, _ = self._find_amount()
+        with suppress(AuditError):
+            unit = self._find_id(paid)
+        self.notes = notes
+        return amount, unit
 
     def _given(self, option: str, name: str | None) -> str | None:
         if name is None or name == NO_COLUMN:

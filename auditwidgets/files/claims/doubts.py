@@ -14,13 +14,14 @@ from auditwidgets.files.claims.conventions import MEANINGS, NO_VALUE
 from auditwidgets.files.claims.grouping import Grouping
 from auditwidgets.files.claims.groups import group
 from auditwidgets.files.claims.ledger import Disposition
-from auditwidgets.files.claims.questions import CODE_MEANINGS, Answer, Question
+from auditwidgets.files.claims.questions import CODE_MEANINGS, Answer, Question, label
 from auditwidgets.files.claims.rows import Rows
 from auditwidgets.files.tables.choices import listed, quoted
 from auditwidgets.files.tables.texts import matches
 
 # The rows of a full sheet in .xls, and in .xlsx.
 SHEET_ROWS = (65_536, 1_048_576)
+_WHICH_AMOUNT = "Which column holds the amount paid?"
 _ADJUSTED: dict[int, str] = {
     Disposition.FRAME: "partial reversals",
     Disposition.OVERLAP: "given twice",
@@ -36,6 +37,9 @@ _ADJUSTED: dict[int, str] = {
 def question_the_amount(rows: Rows) -> None:
     """Whether the column that was found holds the payments."""
     amount, finder, given = rows.roles.amount, rows.finder, rows.options.amount
+    if given and amount != rows.unaided[0]:
+        rows.inquiry.answers.append(f"{_WHICH_AMOUNT} Answer: {amount}.")
+        return
     cells = rows.sample.get(amount, [])
     rivals = finder.other_payments(amount)
     if vocabulary.is_minor_payment(amount):
@@ -57,7 +61,7 @@ def question_the_amount(rows: Rows) -> None:
         return
     rows.inquiry.ask(
         f"{quoted(amount)} {why}. It has {rows.ledger.describe(rows.ledger.kept)}.",
-        "Which column holds the amount paid?",
+        _WHICH_AMOUNT,
         "amount",
         given,
         list(dict.fromkeys([*rivals, *finder.other_amounts(amount), amount])),
@@ -85,7 +89,12 @@ def question_the_id(rows: Rows, grouping: Grouping) -> None:
     column, fields, claims = rows.roles.unit, rows.fields, grouping.claims
     others = [name for name in rows.table.columns if vocabulary.may_number_claims(name)]
     others = [name for name in others if name not in (column, fields.original, fields.account)]
-    if rows.options.claim_id is not None or not column or claims.count == len(grouping.rows):
+    given = rows.options.claim_id
+    if given is not None and column != rows.unaided[1]:
+        chosen = label("claim_id", column)
+        rows.inquiry.answers.append(f"What identifies a sampling unit? Answer: {chosen}.")
+        return
+    if not column or claims.count == len(grouping.rows):
         return
     # A claim can have several providers, so it takes many such claims to raise a doubt.
     for name, share in (
@@ -108,7 +117,7 @@ def question_the_id(rows: Rows, grouping: Grouping) -> None:
                 f"{quoted(name)}, in {rows.ledger.describe(which)}.",
                 "Which column identifies a claim?",
                 "claim_id",
-                None,
+                given,
                 [*others, *([name] if name == fields.account else []), [column, name], column],
             )
             return

@@ -24,8 +24,9 @@ COLUMNS = [
     "Patient id", "Patient name", "Provider id", "Provider name", "Rendering provider", "Payer",
     "Check number", "Transaction set",
 ]  # fmt: skip
-_START = re.compile(r"\s*(?:ISA([^\w\s]|\t)\d\d\1|GS([^\w\s]|\t)[A-Z]{2}\2|ST([^\w\s]|\t)\d{3}\3)")
-_INTERCHANGE = re.compile(r"(?=ISA([^\w\s]|\t)\d\d\1)")
+_MARK = r"([^\w \r\n])"
+_START = re.compile(rf"\s*(?:ISA{_MARK}\d\d\1|GS{_MARK}[A-Z]{{2}}\2|ST{_MARK}\d{{3}}\3)")
+_INTERCHANGE = re.compile(rf"(?=ISA{_MARK}\d\d\1)")
 _DATES = {"472": 0, "150": 0, "232": 0, "151": 1, "233": 1}
 _REVERSAL = "22"
 
@@ -110,11 +111,12 @@ class _Reader:
         self._claim: dict[str, str] = {}
         self._lines: list[dict[str, str]] = []
         self._reversed: set[str] = set()
-        self._sets = self._claim_cents = self._line_cents = self._unexplained = 0
+        self._unclosed = self._sets = self._claim_cents = self._line_cents = self._unexplained = 0
         self._unbalanced = self._uneven = self._unnumbered = self._provider_cents = 0
 
     def take(self, segment: _Segment) -> None:
         tag = segment[0]
+        self._unclosed += (tag == "ISA") - (tag == "IEA")
         if tag in ("CLP", "LX", "PLB", "SE"):
             self._write_claim()
         if tag == "ST":
@@ -236,6 +238,8 @@ class _Reader:
         if self._payment is not None or not self._sets:
             raise _cut_short()
         notes = {
+            "The remittance lacks its closing IEA segment. Check that the file is not cut "
+            "short.": self._unclosed > 0,
             f"The lines of {counted(self._uneven, 'claim')} do not add up to the claim's payment "
             "(CLP04), which is what counts. The difference is a row of its own.": self._uneven,
             f"Adjustments to the provider's account (PLB) of "

@@ -54,6 +54,7 @@ class Rows:
             NO_COLUMN if options.downgrades else options.probable_error,
             options.procedure_code,
         )
+        self.unaided = self.finder.unaided(roles.amount)
         if options.downgrades and not roles.procedure_code:
             raise self.finder.ask_code(roles.amount)
         self.sample = self.table.sample(_SAMPLE_ROWS)
@@ -121,7 +122,7 @@ class Rows:
         fields = self.fields
         names = [*self.markers, fields.line, fields.original, fields.version]
         names += [fields.paid_date] if self.markers or fields.original else []
-        if self.options.claim_id is None and self.roles.unit:
+        if self.roles.unit and self.roles.unit == self.unaided[1]:
             names += [fields.patient or fields.account or fields.birth, fields.provider]
         names += [name for each in self.filters for name in self.columns.sources(each.column)]
         return list(filter(None, names))

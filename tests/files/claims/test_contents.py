@@ -17,9 +17,7 @@ WIDE = "ICN,CPT_1,CPT_2,PAID_1,PAID_2 / A,x,y,5,6 / B,y,,7,0"
 
 def test_units_go_by_their_own_name():
     patients = read(VISITS, claim_id="Patient")
-    assert "2 of 2 patients" in str(
-        aw.plan(patients, aw.AllOrNothing(0.5), size=2).sentence
-    ).replace("all", "2 of")
+    assert "2 patients" in aw.plan(patients, aw.AllOrNothing(0.5), size=2).sentence
     months = read(VISITS, claim_id=["Patient", "month of DOS"])
     assert paid(months) == {"P1 | 2031-01": 34, "P2 | 2031-01": 45, "P1 | 2031-02": 31}
     assert "3 patient-months" in str(months.reconciliation)

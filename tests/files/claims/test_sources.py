@@ -103,7 +103,7 @@ def remittance(text):
 def test_a_remittance_with_any_separators(text):
     claims = aw.read_claims(remittance(text), keep_zero=True)
     assert paid(claims) == {"8001": 95, "8002": 110, "8003": 0}
-    assert claims.rows_of([1], ["Procedure code"]).cells == [["99213"]]
+    assert claims.rows_of([2], ["Claim number", "Procedure code"]).cells == [["8001", "99213"]]
     assert "(PLB) of -$25.00" in notes(claims)
 
 
@@ -137,6 +137,10 @@ def test_remittances_are_settled_across_files_in_any_order():
         assert paid(aw.read_claims(several)) == {"72": 8, "73": 45}
 
 
+def test_a_remittance_that_ends_between_payments_is_flagged():
+    assert "IEA" in notes(aw.read_claims(remittance(REMIT[: REMIT.rindex("ST*835")])))
+
+
 def test_a_remittance_joins_a_table():
     several = [*files("ICN,Paid / 8002,-110 / 9,5"), CASES / "remit.835"]
     assert paid(aw.read_claims(several, adjustments="apply")) == {"9": 5, "8001": 95}
@@ -145,7 +149,7 @@ def test_a_remittance_joins_a_table():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (REMIT[:500], "cut short"),
+        (REMIT[:400], "cut short"),
         (REMIT.replace("ST*835", "ST*837"), "X12 837"),
         (REMIT.replace("*200*120**MC", "*200*1x0**MC"), "'1x0' in CLP04"),
     ],
