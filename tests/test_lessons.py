@@ -11,7 +11,7 @@ from pathlib import Path
 import ipywidgets as ipw
 import numpy as np
 import pytest
-from scipy.special import ndtri
+from scipy.special import betaincinv, ndtri
 
 import auditwidgets as aw
 from auditwidgets import panels
@@ -21,7 +21,7 @@ from auditwidgets.core.simulation import coverage_by_rate
 from auditwidgets.files.examples import bundled
 from auditwidgets.panels import lessons
 from auditwidgets.panels.lessons.visit import possible_errors
-from tests.panels.driving import drag, inputs
+from tests.panels.driving import drag, inputs, press
 
 NOTEBOOKS = bundled("notebooks")
 NAMES = sorted(path.stem for path in NOTEBOOKS.glob("[0-9]*.ipynb"))
@@ -277,7 +277,11 @@ def simulated_bounds():
     assert aw.simulate(risky).lower_bound_holds < 0.78
     yield "fewer than 80% of audits"
     assert aw.simulate(plan(NETER, 0.5)).margin_met < 0.8
-    yield from ("(π) to 50%", '"In 90% of audits"', "from 100 to 300")
+    yield from ("(π) to 50%", '"In 90% of audits"', "from 100 reviews to 300")
+    cured = aw.check_plan(risky).remedies[0]
+    assert cured.simulation.lower_bound_holds > 0.9
+    yield from ("back to 90%", f"press {cured.label}")
+    yield f"about {cured.plan.size} reviews, the bound holds in more than 90%"
     assert aw.simulate(aw.plan(NETER, aw.AllOrNothing(0.9), size=300)).lower_bound_holds < 0.84
     yield "At π = 90% it still holds in fewer than 85%"
     hundred = aw.plan(NETER, aw.AllOrNothing(0.2), size=100)
@@ -299,8 +303,8 @@ def fixed_patterns():
 
     picture = lessons.FixedPattern()
     scattered, fixed = picture.simulations
-    yield f"in {scattered.lower_bound_holds:.0%} of audits on the left"
-    yield f"only {fixed.lower_bound_holds:.0%} on the right"
+    yield f"in {scattered.lower_bound_holds:.0%} of audits with scattered"
+    yield f"only {fixed.lower_bound_holds:.0%} with the fixed"
     first = fixed.plan.strata[0]
     wrong = round(picture.settings["rate"] * EDWARDS.size)
     all_wrong = math.comb(wrong, first.size) / math.comb(first.claims, first.size)
@@ -379,12 +383,49 @@ def will_it_hold():
 
 
 def draw_and_appraise():
-    yield f"{plan(NETER, 0.3, strata=3).size} claims in three strata"
-    yield "the seed 2026"
-    wide, narrow = (
-        aw.appraise([9, 8, 7], [9, 0, 2], frame_size=50, confidence=level) for level in (0.9, 0.8)
-    )
-    assert wide.lower_bound == pytest.approx(narrow.lower)
+    made = plan(NETER, 0.3, design="dollar_unit")
+    yield f"about {made.size} claims, where three strata would"
+    yield f"needed {plan(NETER, 0.3, strata=3).size}"
+    yield from ("SHA-256", "seed was 2026", "Type 2026", f"{round(100 * PAID.sum()):,}")
+    for draw, (number, cent, claim) in enumerate(zip(*four_pins(), strict=True), 1):
+        yield f"2026,1,{draw} | {str(number)[:8]}… | {cent:,} | {'ABCDEF'[claim]}"
+
+    yield from (f"0.9⁵ = {0.9**5:.0%}", "Draw 100 more")
+    picture, held = lessons.BestOfSeveral(), {}
+    for tries in (1, 5):
+        drag(picture, "Samples drawn in secret", tries)
+        picture.draw(100)
+        results = np.array(
+            [(o.appraisal.lower_bound, o.appraisal.estimate) for o in picture.outcomes]
+        )
+        held[tries] = np.mean(results[:, 0] <= picture.errors.sum())
+    assert held[1] > 0.9
+    assert held[5] == pytest.approx(0.7, abs=0.05)
+    assert results[:, 1].mean() > 1.3 * picture.errors.sum()
+
+    namespace = {}
+    exec("\n".join(cells("5-draw-and-appraise", "code", lab_only=[False])), namespace)
+    audit = namespace["appraisal"].audit
+    terms = audit.appraisal.dollar_terms
+    assert (terms.take_all_errors, set(terms.taints)) == (0, {0, 1})
+    draws, wrong, paid = len(terms.taints), int(sum(terms.taints)), f"${terms.drawn_total:,.0f}"
+    limit = betaincinv(wrong, draws - wrong + 1, 0.1)
+    yield from (f"1. The {terms.take_all} largest", "2. The other", "3. The mean", "4. Gaffke's")
+    yield f"paid {paid}, and {draws} pins were dropped on them. Of those, {wrong} were"
+    yield f"is {wrong} ÷ {draws}, so the estimate is {wrong} ÷ {draws} × {paid}"
+    yield f"= ${audit.appraisal.estimate:,.0f}"
+    demand = limit * terms.drawn_total
+    assert audit.appraisal.lower_bound == pytest.approx(demand, abs=0.01)
+    yield f"is {limit:.6f}, so the demand is {limit:.6f} × {paid} = ${demand:,.0f}"
+    yield f"{wrong} tall steps. It has {draws - wrong + 1} flat ones, which are the {draws - wrong}"
+    yield f"=BETA.INV(0.1, {wrong}, {draws - wrong + 1})"
+    (eighty,) = (each for each in audit.limits if each.confidence == 0.8)
+    assert eighty.lower == pytest.approx(audit.appraisal.lower_bound, abs=0.01)
+    panel = namespace["appraisal"]
+    press(panel, "After an appeal")
+    inputs(panel, "Finding to revise", ipw.Dropdown)[0].index = 1
+    press(panel, "Revise this finding")
+    yield f"about ${round(audit.demand - panel.audit.demand, -3):,.0f}"
     yield from ("one-sided 90%", "The 80% line. A two-sided 80% interval leaves 10%")
 
 
@@ -408,7 +449,7 @@ def test_numbers_in_the_prose_against_the_core(name):
     assert set(re.findall(NUMBER, " ".join(formulas))) <= {"1", "2", "3"}
 
 
-@pytest.mark.parametrize("name", NAMES[:4])
+@pytest.mark.parametrize("name", NAMES)
 def test_try_it_yourself_accepts_the_solution_and_refuses_a_wrong_answer(name, capsys):
     namespace = {"lessons": lessons}
     *earlier, exercise = cells(name, "code", lab_only=[True])

@@ -109,11 +109,7 @@ class FixedPattern(Picture):
                 )
                 keys = {f"The first {len(shares)}": _HELD, "Too high": OVERPAID, "Truth": TRUTH}
                 pile.show(title, shares, 1, _REACH, top, keys=keys)
-            self.recovered.write(
-                tag(
-                    "div", *map(_recovered, self.simulations), css="aw-working aw-at-once aw-halves"
-                )
-            )
+            self.recovered.write(_recovered(self.simulations))
             set_class(self._charts, "aw-stale", False)
 
 
@@ -129,9 +125,11 @@ def errors_at_one_end(amounts: Floats, rate: float, *, largest: bool) -> Floats:
     return np.where(rank < round(rate * len(amounts)), amounts, 0.0)
 
 
-def _recovered(result: Simulation) -> Markup:
-    share = tag("b", percent(result.recovery, 0))
-    return tag("p", "On average it recovers ", share, " of the overpayment.")
+def _recovered(simulations: Sequence[Simulation]) -> Markup:
+    scattered, fixed = (tag("b", percent(result.recovery, 0)) for result in simulations)
+    words = "On average, the bound is ", scattered, " of the truth with scattered errors, and "
+    line = tag("p", *words, fixed, " with the fixed pattern.")
+    return tag("div", line, css="aw-working aw-at-once")
 
 
 @cache
