@@ -1,6 +1,6 @@
 """How often `check_audit` calls a sound audit sound, and finds a planted fault.
 
-    python -m tests.benchmarks.checking [--audits N]
+    python -m tests.benchmarks.checking {agency,ours,faults} [--audits N]
 
 It prints the table of docs/checking.md.
 """
@@ -27,12 +27,15 @@ def verdicts(audits):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=["agency", "ours", "faults"])
     parser.add_argument("--audits", type=int, default=100)
-    seeds = range(parser.parse_args().audits)
-    print("An agency's:", verdicts(AgencyAudit(seed).served() for seed in seeds))
-    kinds = list(PLANS)
-    print("Our own:", verdicts(our_audit(kinds[seed % len(kinds)], seed) for seed in seeds))
-    for fault, key in FAULTS.items():
+    flags, kinds = parser.parse_args(), list(PLANS)
+    seeds = range(flags.audits)
+    if flags.part == "agency":
+        print(verdicts(AgencyAudit(seed).served() for seed in seeds))
+    if flags.part == "ours":
+        print(verdicts(our_audit(kinds[seed % len(kinds)], seed) for seed in seeds))
+    for fault, key in FAULTS.items() if flags.part == "faults" else ():
         checks = (aw.check_audit(**faulty(fault, seed), simulate=False) for seed in seeds)
         found = sum(check[key].status == "differs" for check in checks)
         print(f"{fault}: found in {found} of {len(seeds)}")

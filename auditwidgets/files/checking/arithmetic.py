@@ -1,13 +1,13 @@
 """The points about the figure: how it was reached, how precise it is, and what an appeal does."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from auditwidgets.core.arrays import Floats
-from auditwidgets.core.checks import AuditError, check_number
+from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money, percent
 from auditwidgets.files.checking.conventions import levels, usual
 from auditwidgets.files.checking.figures import (
@@ -28,7 +28,7 @@ from auditwidgets.files.checking.results import (
     Point,
     Status,
 )
-from auditwidgets.files.checking.stated import Stated
+from auditwidgets.files.checking.stated import Stated, checked_reversals
 from auditwidgets.files.tables.choices import listed
 
 _WEIGHTIEST = 5
@@ -77,7 +77,9 @@ def check_arithmetic(layout: Layout, figure: Figure, stated: Stated, *, matched:
     details = [figure.working] * (how.level != POINT_ESTIMATE)
     if demand is not None and matched:
         faults = list(_faults(layout, how, stated))
-        said = f"The demand of {money(demand, cents=True)} is {figure.words}."
+        is_whole = (layout.weights == 1).all() and abs(figure.value - figure.estimate) < 0.01
+        words = "the total found, as every claim was reviewed" if is_whole else figure.words
+        said = f"The demand of {money(demand, cents=True)} is {words}."
         status, sentence = DIFFERS if faults else AGREES, " ".join([said, *faults])
         details += _remarks(layout, figure, demand)
     else:
@@ -176,14 +178,12 @@ def check_precision(estimate: float, margin: float, confidence: float) -> Point:
 def revised(layout: Layout, overturned: Overturned) -> Floats:
     """The errors after an appeal. Claims are named by id, or by row if they have none."""
     names = layout.sample.ids or [str(row) for row in layout.sample.rows]
-    if isinstance(overturned, str):
-        overturned = [overturned]
-    changes = overturned if isinstance(overturned, Mapping) else dict.fromkeys(overturned, 0.0)
-    if unknown := [str(name) for name in changes if str(name) not in names]:
+    changes = checked_reversals(overturned)
+    if unknown := [name for name in changes if name not in names]:
         raise AuditError(f"The sample has no claim {listed(unknown, 'or')}. Check the ids.")
     errors = layout.errors.copy()
     for name, value in changes.items():
-        errors[np.array(names) == str(name)] = check_number(f"The overpayment of {name}", value)
+        errors[np.array(names) == name] = value
     if (excess := (errors != layout.errors) & (errors > layout.paid)).any():
         raise AuditError(
             f"The new overpayment of {layout.sample.named(excess)} exceeds its payment."

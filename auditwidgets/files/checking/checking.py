@@ -19,6 +19,7 @@ from auditwidgets.files.checking import arithmetic, records, reliability, served
 from auditwidgets.files.checking.conventions import matching, usual
 from auditwidgets.files.checking.figures import Figure, work_out
 from auditwidgets.files.checking.layouts import Layout, layouts
+from auditwidgets.files.checking.modules import MODULES
 from auditwidgets.files.checking.randomness import check_randomness
 from auditwidgets.files.checking.recorded import recorded_frame, with_record
 from auditwidgets.files.checking.replay import Replay, check_seeds, is_close, replay
@@ -26,11 +27,13 @@ from auditwidgets.files.checking.results import AGREES, AuditCheck, Overturned, 
 from auditwidgets.files.checking.served_frame import ServedFrame, read_frame
 from auditwidgets.files.checking.served_sample import ServedSample, read_sample, record_in
 from auditwidgets.files.checking.staged import check_staged
+from auditwidgets.files.checking.staged_table import read_stages
 from auditwidgets.files.checking.stated import (
     DEMAND_KINDS,
     GENERATOR_WORDS,
     Stated,
     checked_breakpoints,
+    checked_reversals,
     checked_sizes,
 )
 from auditwidgets.files.claims import read_claims
@@ -134,6 +137,7 @@ def check_audit(
         raise AuditError("Give the sample with its findings. Every other input is optional.")
     if progress is not None and not callable(progress):
         raise AuditError("progress must be a function that takes the share done.")
+    overturned = checked_reversals(overturned)
     given = () if seed is None else check_seed(seed)
     with served.about("findings"):
         findings = served.in_memory(findings)
@@ -148,15 +152,19 @@ def check_audit(
         counts=checked_sizes(frame_size),
     )
     if module is not None:
+        check_choice("module", module, list(MODULES))
+        if not isinstance(stated.counts, int | None):
+            raise AuditError("Give one number of primary units, and not one for each stratum.")
         if frame is not None or stated.seeds or stated.breakpoints or by or by_dollars:
             raise AuditError(
                 "For a sample in stages, only the arithmetic can be checked. Leave out the frame, "
                 "the strata and the seeds."
             )
         with served.about("findings"):
-            options = dict(findings_options or {}) | {"sizes": sizes, "items": items}
+            options = served.checked_options(findings_options, read_stages, "layout")
+            options |= {"sizes": sizes, "items": items}
             check = check_staged(module, findings, stated, options)
-        return check.after_appeal(overturned) if list(overturned) else check
+        return check.after_appeal(overturned) if overturned else check
     if items is not None:
         raise AuditError("The number of items is for an error rate in stages. Leave it out.")
     if record:

@@ -228,8 +228,8 @@ class Layout:
             )
         if (unplaced := self.strata < 0).any():
             return f"the stratum of {self.sample.named(unplaced)}"
-        if not self.sample.design.equal_chances and not self.has_payments:
-            return "the frame, and the payment of every sampled claim"
+        if not self.sample.design.equal_chances and not (self.has_payments and self.paid.min() > 0):
+            return "the frame, and a payment above zero for every sampled claim"
         if self.counts is None:
             return f"{self.lacking}, or else the number of claims in each stratum"
         return ""

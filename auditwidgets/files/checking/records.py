@@ -69,10 +69,18 @@ def check_frame(layout: Layout) -> Point:
             "repeated. The audit fits the frame without them, so they are left out here. An "
             "underpayment among them could not have been found."
         )
+    details += [
+        f"Set aside from the file, as {each.reason}: {counted(each.rows, 'row')}, paid "
+        f"{money(each.dollars, cents=True)}."
+        for each in frame.set_aside
+    ]
     summary = f"The frame has {counted(frame.size, 'claim')}, paid {money(frame.total, cents=True)}"
     clean = "repeats or negative claims" if zero.any() else "repeats, zero-paid or negative claims"
     details = [f"{summary}."] * bool(faults) + details
-    return _judged("frame", faults, f"{summary}, with no {clean}.", details)
+    others = " The file has other rows that are not in it." * bool(
+        layout.left_out or frame.set_aside
+    )
+    return _judged("frame", faults, f"{summary}, with no {clean}.{others}", details)
 
 
 def check_membership(layout: Layout) -> Point:
@@ -86,7 +94,9 @@ def check_membership(layout: Layout) -> Point:
     if layout.frame and sample.ids and (absent := layout.places < 0).any():
         faults.append(f"The frame lacks {_claims(absent)} of the sample: {sample.named(absent)}.")
     if not faults and not (layout.frame and sample.ids):
-        return Point.lacking("membership", "the sample's ids" if layout.frame else "the frame")
+        return Point.lacking(
+            "membership", "claim ids in both files" if layout.frame else "the frame"
+        )
     return _judged(
         "membership", faults, f"All {sample.size:,} sampled claims are in the frame, once."
     )
@@ -138,7 +148,7 @@ def check_strata(layout: Layout) -> Point:
     stated, found, counts = layout.stated_counts, layout.frame_counts, layout.counts
 
     def among(marked: Bools) -> str:
-        return listed([names[at] for at in np.flatnonzero(marked)])
+        return listed([names[at] for at in np.flatnonzero(marked)]) if names[1:] else "the frame"
 
     if len(layout.labels) > 1 and not layout.label_numbers:
         faults.append(
@@ -156,6 +166,8 @@ def check_strata(layout: Layout) -> Point:
     if counts is not None and (layout.strata >= 0).all():
         if (unseen := sizes == 0).any():
             faults.append(f"No claim was sampled in {among(unseen)}, so nothing is known of it.")
+        if (over := sizes > counts).any():
+            faults.append(f"More claims were sampled than there are in {among(over)}.")
         if (lone := (sizes == 1) & (counts > 1)).any():
             faults.append(f"One claim was sampled in {among(lone)}, which gives no standard error.")
     if not faults and not layout.members:

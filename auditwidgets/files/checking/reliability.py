@@ -16,6 +16,7 @@ from auditwidgets.core.models import AllOrNothing
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.requests import MAX_STRATA
 from auditwidgets.core.simulation import simulate
+from auditwidgets.core.strata.categories import MAX_CATEGORIES
 from auditwidgets.core.summary import money, percent
 from auditwidgets.files.audit.reliability import LikeTheFindings, fails
 from auditwidgets.files.audit.simulated import runs_for
@@ -37,7 +38,10 @@ def simulated(
 ) -> list[Point]:
     """The two points that take seconds. Without `progress`, they are left out."""
     keys = ("coverage", "stress")
-    if (lacking := lacking_for_simulation(layout)) or progress is None:
+    lacking = lacking_for_simulation(layout)
+    if not lacking and len(layout.names) > MAX_CATEGORIES:
+        lacking = f"a design of at most {MAX_CATEGORIES} strata"
+    if lacking or progress is None:
         reason = lacking or "the simulations, which were turned off"
         return [Point.lacking(key, reason) for key in keys]
     try:

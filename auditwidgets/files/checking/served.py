@@ -66,6 +66,7 @@ def checked_options(
 ) -> dict[str, Any]:
     """Options that the reader knows, apart from those that the check sets itself."""
     ours = {"source", "progress", "keep_zero", "claims", "sample", "sizes", "frame_size"}
+    ours |= {"count", "notes"}
     known = [name for name in signature(reader).parameters if name not in ours] + [*others]
     if not isinstance(options, Mapping | None):
         raise AuditError("The options must map each keyword to its value.")

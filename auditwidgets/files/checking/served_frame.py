@@ -11,7 +11,7 @@ from auditwidgets.core.arrays import Bools, Floats, Ints, Texts, sum_money
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.population import Population
 from auditwidgets.files.audit.matching import loosely
-from auditwidgets.files.claims import Claims
+from auditwidgets.files.claims import Claims, Subtotal
 from auditwidgets.files.claims.reader import read_quietly
 from auditwidgets.files.tables import Source, Table, open_table
 from auditwidgets.files.tables.choices import listed, rows_named
@@ -32,6 +32,8 @@ class ServedFrame:
     by: str | None
     claims: Population
     notes: tuple[str, ...] = ()
+    # Rows of the file that are in none of the units, by reason.
+    set_aside: tuple[Subtotal, ...] = ()
 
     @property
     def size(self) -> int:
@@ -107,7 +109,8 @@ def frame_of_claims(claims: Population, by: str | None, *, guess_by: bool) -> Se
     if isinstance(claims, Claims):
         notes = (*_reading_notes(claims), *claims.reading.notes)
     name = claims.reading.name if isinstance(claims, Claims) else "claims in memory"
-    return ServedFrame(name, claims.ids, claims.amounts, categories, by, claims, notes)
+    aside = claims.reconciliation.set_aside if isinstance(claims, Claims) else ()
+    return ServedFrame(name, claims.ids, claims.amounts, categories, by, claims, notes, aside)
 
 
 def _table_of_rows(source: Source, claims: Claims) -> Table | None:

@@ -80,6 +80,20 @@ def read_sample(
     source: Source, sizes: Any, options: dict[str, Any], frame: ServedFrame | None
 ) -> ServedSample:
     """Read a table of findings, a RAT-STATS file or a workbook of our own."""
+    sample = _read(source, sizes, options, frame)
+    if frame is None or frame.claims.has_ids or not sample.ids or np.isnan(sample.paid).any():
+        return sample
+    # Where the frame has no ids, the sample's are of use only if they number its rows.
+    places = frame.find(sample.ids)
+    if np.mean((places >= 0) & np.isclose(frame.amounts[places], sample.paid)) > 0.5:
+        return sample
+    note = "The frame has no ids, so the sample's ids were not used."
+    return replace(sample, ids=[], notes=(*sample.notes, note))
+
+
+def _read(
+    source: Source, sizes: Any, options: dict[str, Any], frame: ServedFrame | None
+) -> ServedSample:
     reader, table = Reader(dict(options)), None
     if record_in(source) is None and sizes is None and "layout" not in options:
         with suppress(AuditError):  # `read_findings` knows more layouts, and says what is wrong

@@ -1,15 +1,16 @@
 """What an audit says of itself, checked and put into words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from auditwidgets.core.checks import AuditError, check_count, check_numbers
+from auditwidgets.core.checks import AuditError, check_count, check_number, check_numbers
 from auditwidgets.core.drawing.seeds import Number, seed_text
 from auditwidgets.core.summary import money, percent
+from auditwidgets.files.tables.frames import is_series
 
 DEMAND_KINDS = {"lower_bound": "a lower bound", "estimate": "the point estimate"}
 GENERATOR_WORDS = {
@@ -66,3 +67,15 @@ def checked_sizes(sizes: Any) -> StatedSize:
         return {str(label): count(size) for label, size in sizes.items()}
     counts = [count(size) for size in (sizes if np.ndim(sizes) else [sizes])]
     return counts[0] if len(counts) == 1 else counts or None
+
+
+def checked_reversals(overturned: Any) -> dict[str, float]:
+    """Each reversed claim's new overpayment. A Series of floats maps ids; any other lists them."""
+    if isinstance(overturned, str | None):
+        overturned = [overturned] if overturned else []
+    has_amounts = is_series(overturned) and overturned.dtype.kind == "f"
+    if has_amounts or isinstance(overturned, Mapping):
+        return {str(k): check_number(f"The overpayment of {k}", x) for k, x in overturned.items()}
+    if not isinstance(overturned, Iterable):
+        raise AuditError("overturned must list claims' ids, or map each to its new overpayment.")
+    return dict.fromkeys(map(str, overturned), 0.0)

@@ -6,7 +6,12 @@ import pytest
 
 import auditwidgets as aw
 from auditwidgets.files.checking import FileQuestion, check_audit, example_audit
-from auditwidgets.files.checking.randomness import UNLIKELY, chance_of_scores, rank_score
+from auditwidgets.files.checking.randomness import (
+    UNLIKELY,
+    chance_of_scores,
+    dollar_rank_score,
+    rank_score,
+)
 from tests.files.checking import agency
 from tests.files.checking.agency import BREAKS, SEEDS
 
@@ -256,11 +261,36 @@ def test_ratstats_files_are_matched_by_their_payments():
     assert [check[key].status for key in ("strata", "seeds", "arithmetic")] == ["agrees"] * 3
 
 
+def test_a_frame_without_ids_is_no_fault():
+    served = {"strata": BREAKS, "seed": SEEDS, "demand": DEMAND, "simulate": False}
+    check = check_audit(FRAME[["Paid"]], SAMPLE, **served)
+    assert differing(check) == []
+    assert check["seeds"].status == "agrees"
+    assert "ids in both files" in check["membership"].sentence
+
+
+def test_rows_that_the_reader_sets_aside_are_reported():
+    frame = pd.concat([FRAME, ODD[2:]])[["Paid"]]
+    point = check_audit(frame, SAMPLE[["Paid", "Overpayment"]], simulate=False)["frame"]
+    assert "1 row, paid -$40.00" in point.details[-1]
+
+
+def test_a_sample_larger_than_its_stated_stratum_differs():
+    assert "More claims were sampled" in checked(None, frame_size=[5, 50, 50])["strata"].sentence
+
+
 def test_picked_claims_do_not_look_random():
     picked = FRAME.sort_values("Paid")[-500:].sample(60, random_state=1)[["Claim ID", "Paid"]]
     check = checked(sample=picked.assign(Overpayment=0), strata=None, seed=None, demand=None)
     assert differing(check) == ["randomness"]
     assert "larger" in check["randomness"].sentence
+
+
+def test_the_score_of_draws_by_the_dollar_is_standard():
+    rng, amounts = np.random.default_rng(1), FRAME.Paid.to_numpy()[:200].round(-1)
+    draws = rng.choice(amounts, (3000, 40), p=amounts / amounts.sum())
+    scores = [dollar_rank_score(amounts, drawn) for drawn in draws]
+    assert (np.mean(scores), np.std(scores)) == pytest.approx((0, 1), abs=0.06)
 
 
 @pytest.mark.parametrize("strata", [1, 3])
@@ -294,7 +324,7 @@ def test_reversals_on_appeal():
     first, second = SAMPLE.index[SAMPLE.Overpayment > 0][[0, -1]]
     after = changed(changed(SAMPLE, first, Overpayment=0.0), second, Overpayment=9.0)
     changes = {SAMPLE["Claim ID"][first]: 0, SAMPLE["Claim ID"][second]: 9}
-    for check in (checked(overturned=changes), checked().after_appeal(changes)):
+    for check in (checked(overturned=changes), checked().after_appeal(pd.Series(changes) / 1)):
         assert check["appeal"].figures["figure"] == pytest.approx(agency.demanded(FRAME, after))
     with pytest.raises(aw.AuditError, match="no claim 'nobody'"):
         checked(overturned=["nobody"])
@@ -318,6 +348,7 @@ def test_the_report_keeps_text_as_text_and_replaces_only_a_report(tmp_path):
     [
         ({"sample": None}, "Give the sample"),
         ({"strata": 3}, "Give breakpoints"),
+        ({"overturned": 5}, "must list"),
         ({"seed": -1}, "seed="),
         ({"generator": "excel"}, "generator="),
         ({"frame_size": [5, 5]}, "sizes are for 2 strata"),
