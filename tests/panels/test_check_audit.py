@@ -65,3 +65,10 @@ def test_a_sample_in_stages(panel):
     assert "needs a file of sizes" in panel.notice.widget.value
     give(panel, sizes=Upload("sizes.txt", b"1 60 3\n2 50 2\n"), frame_size=[120], demand=28_500)
     assert "point estimate" in panel.check["arithmetic"].sentence
+
+
+def test_choosing_another_design_puts_the_example_away(panel):
+    give(panel, module="by dollars")
+    assert (panel.values, panel.notice.widget.value) == ({"module": "by dollars"}, "")
+    give(panel, findings=EXAMPLE["findings"], frame=EXAMPLE["frame"])
+    assert "drawn by the dollar" in panel.check["strata"].sentence

@@ -80,12 +80,17 @@ def check_arithmetic(layout: Layout, figure: Figure, stated: Stated, *, matched:
         is_whole = (layout.weights == 1).all() and abs(figure.value - figure.estimate) < 0.01
         words = "the total found, as every claim was reviewed" if is_whole else figure.words
         said = f"The demand of {money(demand, cents=True)} is {words}."
+        said += " Underpayments were counted as zero." * _zeroes_underpayments(layout, how)
         status, sentence = DIFFERS if faults else AGREES, " ".join([said, *faults])
         details += _remarks(layout, figure, demand)
     else:
         status, sentence = _without_a_match(layout, figure, demand)
     exhibit = _comparison(layout, how, stated.confidence)
     return Point("arithmetic", status, sentence, tuple(details), exhibit, figures)
+
+
+def _zeroes_underpayments(layout: Layout, how: Convention) -> bool:
+    return not how.nets and bool((layout.errors < 0).any())
 
 
 def _without_a_match(layout: Layout, figure: Figure, demand: float | None) -> tuple[Status, str]:
@@ -121,12 +126,10 @@ def _remarks(layout: Layout, figure: Figure, demand: float) -> Iterator[str]:
         yield f"The gap of {money(abs(gap), cents=True)} is what rounding can give."
     if figure.is_rare and demand == round(demand):
         yield "Many conventions were tried and this one is rare, so confirm it with the auditor."
-    if not how.nets and (layout.errors < 0).any():
-        netted = ""
-        with suppress(AuditError):
+    if _zeroes_underpayments(layout, how):
+        with suppress(AuditError):  # not every bound can net them
             value = work_out(layout, replace(how, nets=True)).value
-            netted = f" With them netted, as CMS's manual asks, the figure is {money(value)}."
-        yield f"Underpayments were counted as zero.{netted}"
+            yield f"With underpayments netted, as CMS's manual asks, the figure is {money(value)}."
     if how.is_classical and not figure.standard_error and (layout.weights > 1).any():
         yield "The sample shows no variation, so the formula takes nothing off."
     if record and how.level > POINT_ESTIMATE:

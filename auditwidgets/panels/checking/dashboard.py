@@ -81,7 +81,7 @@ class CheckAudit(ipw.Box):
             box("aw-side", *self.form.widgets, self._examples),
             box(
                 "aw-main",
-                box("aw-pair aw-outcome", self._verdict, *status, self._retry),
+                box("aw-pair aw-check-answer", self._verdict, *status, self._retry),
                 self._result,
             ),
         ]
@@ -114,7 +114,8 @@ class CheckAudit(ipw.Box):
             self.form.show(self.values, self._columns)
             return
         values = self.values
-        if self._example and any(isinstance(value, Upload) for value in changes.values()):
+        is_own = changes.get("module") or any(isinstance(x, Upload) for x in changes.values())
+        if self._example and is_own:
             # Nothing of the example may be mistaken for the user's own audit.
             values = {name: x for name, x in values.items() if x is not self._example.get(name)}
             self._example, self._columns, self._overturned = {}, {}, {}

@@ -106,7 +106,7 @@ def test_rarer_conventions():
     underpaid = changed(SAMPLE, 0, Overpayment=-20.0)
     zeroed = agency.demanded(FRAME, changed(SAMPLE, 0, Overpayment=0.0))
     point = checked(sample=underpaid, demand=zeroed)["arithmetic"]
-    assert "Underpayments were counted as zero" in point.details[-1]
+    assert "Underpayments were counted as zero" in point.sentence
     assert f"${agency.demanded(FRAME, underpaid):,.0f}" in point.details[-1]
 
     weights = SAMPLE.Stratum.map(FRAME.Stratum.value_counts() / SAMPLE.Stratum.value_counts())
