@@ -95,5 +95,9 @@ def _likely_typing_errors(audit: Audit) -> Iterator[str]:
             f"{', far more than the plan expected' * bool(findings.record)}. Check that the "
             "audited amounts and the overpayments were not entered in each other's place."
         )
-    if {row.error for row in findings.rows} - {None} == {0.0, 1.0}:
-        yield "Every overpayment is $0 or $1. Check that the column holds dollars, not yes or no."
+    errors = [abs(row.error) for row in findings.rows if row.error]
+    if errors and max(errors) <= 1:
+        yield (
+            "No overpayment is more than $1. Check that the column holds dollars, and not yes "
+            "and no, or shares of the payment."
+        )

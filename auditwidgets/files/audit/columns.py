@@ -43,12 +43,17 @@ _NAMES = {
         f"{_AMOUNT}(?:over(?:payments?|paid)|(?:in)?errors?|diff|differences?|disallow(?:ed|ance)"
         f"|misstatement){_AMOUNT}",
     ],
-    "underpaid": [f"(?:is)?{_AMOUNT}under(?:payments?|paid|pmt|pay|billed)?{_AMOUNT}(?:flag|yn)?"],
+    "underpaid": [
+        f"(?:is)?{_AMOUNT}under(?:payments?|paid|pmt|pymt|pay|billed|coded)?{_AMOUNT}(?:flag|yn)?",
+        f"{_AMOUNT}(?:(?:due|owed|payable)(?:to)?(?:the)?(?:provider|supplier|clinic|hospital)"
+        f"|additional(?:payment|amount|reimbursement)(?:due|owed)|shortpaid|up){_AMOUNT}",
+    ],
     "claim_id": [normalise(CLAIM_ID), *vocabulary.CLAIM_NUMBERS, *vocabulary.OTHER_IDS],
     "stratum": [
         f"{_STRATUM}(?:{_NUMBER}|name|label)?",
         f"(?:{_SAMPLE}|claim|payment|paid|dollar|amount|audit)*(?:{_STRATUM}|strat|stratification)"
         f"(?:{_NUMBER}|name|label|code|cd|group|level|desc|description|h)?",
+        f"[a-z]+{_STRATUM}(?:{_NUMBER}|name|label|code|assigned)?",
     ],
     "missing": [normalise(MISSING), "missing(?:records?|documentation)?|norecord"],
 }
@@ -57,8 +62,10 @@ _HINTS = {
     "counter": [
         f"sample(?:item|unit|claim)?{_NUMBER}?",
         f"(?:item|unit|case|selection|claim|clm|visit){_NUMBER}?",
+        f"(?:record|encounter|invoice|voucher|transaction){_NUMBER}?"
+        f"|(?:audit|review|ref|reference|control|document|doc){_NUMBER}",
     ],
-    "line": [f"(?:claim|clm|service|svc)?(?:line|ln|detail|dtl)(?:item)?{_NUMBER}?"],
+    "line": [f"(?:claim|clm|service|svc)?(?:line|ln|detail|dtl)(?:item)?{_NUMBER}?", "seq(?:uence)?(?:no|num)?"],
     "weight": [
         f"(?:{_SAMPLE}|{_STRATUM}|expansion|extrapolation|projection|final)*"
         "(?:weights?|wt|wgt|wght)|(?:expansion|extrapolation|projection|raising)factor"
@@ -70,7 +77,7 @@ _HINTS = {
     ],
     "hits": [
         "(?:numberof|noof|n)?(?:hits?|times|draws)(?:hit|drawn|selected|sampled|count)?",
-        "(?:is|in)?(?:sampled|selected)(?:flag|yn|forreview)?|insample|sampleflag",
+        "(?:is|in|was)?(?:sampled|selected|reviewed)(?:flag|yn|forreview)?|insample|sampleflag",
     ],
     "direction": ["over(?:or)?under(?:payment|paid)?|(?:error|finding|variance)?(?:type|direction)"
                   "|findings?|result|determination|outcome"],
@@ -89,7 +96,7 @@ MEANINGS = {
     "stratum": "the stratum",
     "missing": "the mark for a missing record",
 }
-YES, NO = ("yes", "y", "x", "true", "t", "1", "1.0"), ("no", "n", "false", "f", "0", "0.0", "")
+YES, NO = ("yes", "y", "x", "true", "t", "1", "1.0", "-1"), ("no", "n", "false", "f", "0", "0.0", "")
 
 
 @dataclass(frozen=True, kw_only=True)

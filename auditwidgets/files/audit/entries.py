@@ -25,10 +25,12 @@ _STATISTIC = re.compile(
     r"(?:sample |net |overall )?(?:average|avg|mean|median|min(?:imum)?|max(?:imum)?|count|n|sum"
     r"|st(?:an)?d(?:ard)?\.? ?(?:dev(?:iation)?|err(?:or)?)|sd|variance|error rate|percent(?:age)?"
     r"|(?:point )?estimate|extrapolat\w+|project\w+|(?:lower|upper) (?:bound|limit)|precision"
-    r"|universe|population|sample size)\.?(?: [a-z (%)]+)?:?",
+    r"|universe|population|sample size|(?:number|no\.?|#) of|claims (?:in|with|reviewed|sampled)"
+    r"|\d\d(?:\.\d)? ?% [a-z-]+)\.?(?: [a-z (%)]+)?:?",
     re.I,
 )
-_NO_VALUE = re.compile(r"#?n/?a|null|nan|none|\.", re.I)
+_NO_VALUE = re.compile(r"#?n/?a|null|nan|none|\.|(?:not |un)(?:sampled|selected|reviewed|in sample)", re.I)
+_DASH = re.compile(r"[-\u2010-\u2014\u2212]+")
 _UNDERPAID = re.compile(r"under[ -]?(?:paid|payment|billed)?", re.I)
 _FEWEST_ABOVE_A_TOTAL = 4
 
@@ -38,6 +40,7 @@ class RawFinding:
     """One row of a table. Amounts are in cents, and None where there is no cell or it is blank.
 
     `at` is the row's place in its table, and `row` its number as a spreadsheet shows it.
+    `dashed` marks a finding that was a dash, and so was read as zero.
     """
 
     at: int
@@ -51,6 +54,7 @@ class RawFinding:
     error: int | None
     missing: bool
     hits: int = 0
+    dashed: bool = False
 
     @property
     def key(self) -> tuple[str, str]:
@@ -93,11 +97,13 @@ def read_entries(
         for role in ("claim_id", "stratum", "counter", "line")
     }
     missing = _missing_marks(table, roles.missing, is_summary)
+    found = _texts(table, roles.audited or roles.error)
     entries = [
         RawFinding(
             at=at,
             row=int(row),
             missing=missing[at],
+            dashed=bool(_DASH.fullmatch(found[at])),
             **{role: cells[at] for role, cells in texts.items()},
             **{role: cents[role][at] for role in _AMOUNTS},
         )
@@ -140,7 +146,7 @@ def _summary_rows(table: Table, roles: Roles) -> Bools:
 
 
 def _reading_notes(table: Table, column: str, rounded: Bools) -> Iterator[str]:
-    dashes = [bool(re.fullmatch(r"[-\u2010-\u2014\u2212]+", cell)) for cell in table.text(column)]
+    dashes = [bool(_DASH.fullmatch(cell)) for cell in table.text(column)]
     for marked, what in (
         (rounded, "was rounded to the cent"),
         (dashes, "has a dash, read as zero,"),

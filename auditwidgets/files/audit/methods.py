@@ -50,7 +50,7 @@ class Appraiser:
         for key in self.design.bounds:
             for each in ESTIMATORS if BOUNDS[key].uses_standard_error else [estimator]:
                 if (each, key) != (estimator, bound):
-                    yield self._plain._attempt(each, key, confidence)
+                    yield self._plain._compared(each, key, confidence)
                     continue
                 used = replace(self._attempt(each, key, confidence), planned=True)
                 if self.displaced:
@@ -64,6 +64,18 @@ class Appraiser:
     def _plain(self) -> "Appraiser":
         """Each method as it stands, held to no other."""
         return Appraiser(replace(self.findings, design=self.design.key), self.rows)
+
+    def _compared(self, estimator: Estimator, bound: str, confidence: float) -> Method:
+        """Both textbook bounds stand beside a dollar-unit demand, though one of them cannot net."""
+        if self.design.takes_cap and self.has_underpayments and not BOUNDS[bound].nets_underpayments:
+            method = self._zeroed._attempt(estimator, bound, confidence)
+            return replace(method, name=f"{method.name}, not netted")
+        return self._attempt(estimator, bound, confidence)
+
+    @property
+    def _zeroed(self) -> "Appraiser":
+        rows = tuple(replace(row, error=max(row.error or 0.0, 0.0)) for row in self.rows)
+        return Appraiser(self.findings, rows)
 
     def _attempt(self, estimator: Estimator, bound: str, confidence: float) -> Method:
         appraisal, reason = None, None
@@ -124,10 +136,7 @@ class Appraiser:
         """Finding an underpayment must not raise the demand by putting a bolder bound in play."""
         if not self.displaced:
             return result
-        zeroed = tuple(replace(row, error=max(row.error or 0.0, 0.0)) for row in self.rows)
-        planned = Appraiser(self.findings, zeroed).appraise(
-            result.estimator, self.displaced, result.confidence
-        )
+        planned = self._zeroed.appraise(result.estimator, self.displaced, result.confidence)
         underpaid = -float(errors[errors < 0].sum())
         bound = min(result.lower_bound, planned.lower_bound - underpaid)
         step = Step(

@@ -87,6 +87,7 @@ def audit_reliability(audit: Audit, weights: Floats, progress: Progress) -> Reli
             "demand may be too high.",
             holds,
         )
+    held += ", which is a little short" * (holds < level - _noise(level, runs))
     return Reliability(
         "conditional",
         f"{opening} is not guaranteed. It assumes that errors fall at random, whatever the amount "
@@ -107,18 +108,24 @@ def _under_a_proof(audit: Audit, level: float) -> Reliability:
     elif audit.underpayments == "net" and not record.plan.underpayment_cap:
         return Reliability("conditional", _NET_TOTAL)
     else:
+        cap = percent(record.plan.underpayment_cap)
         return Reliability(
             "guaranteed",
             "The bound is guaranteed. Whichever claims are overpaid, it is at or below the true "
-            f"overpayment in at least {percent(level)} of the samples that could be drawn.",
+            f"overpayment in at least {percent(level)} of the samples that could be drawn."
+            + f" It allows for underpayments of up to {cap} of a claim's payment."
+            * bool(record.plan.underpayment_cap),
         )
     return Reliability("conditional", f"The bound is not guaranteed here. It is proved {fault}.")
 
 
 def fails(holds: float, runs: int, level: float) -> bool:
     """As a verdict judges it, and never within the simulation's own noise."""
-    noise = 2 * math.sqrt(level * (1 - level) / runs)
-    return 1 - holds > max(BOUND_MISSES[1] * (1 - level), 1 - level + noise) + 1e-9
+    return 1 - holds > max(BOUND_MISSES[1] * (1 - level), 1 - level + _noise(level, runs)) + 1e-9
+
+
+def _noise(level: float, runs: int) -> float:
+    return 2 * math.sqrt(level * (1 - level) / runs)
 
 
 def _simulated(

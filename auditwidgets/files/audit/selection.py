@@ -48,6 +48,22 @@ def _number(cell: str) -> float:
         return np.nan
 
 
+def with_weights_found(
+    entries: list[RawFinding], table: Table, roles: Roles, frame_size: int | None
+) -> Roles:
+    """Whatever its name, a column that adds up to the frame's size is the sampling weights."""
+    if not frame_size or roles.weight or roles.chance or roles.stratum_size:
+        return roles
+    for column in (name for name in table.columns if name not in vars(roles).values()):
+        cells = table.text(column)
+        values = np.array([_number(cells[entry.at]) for entry in entries])
+        # Each weight of a stratified sample is shared by the claims of a stratum.
+        is_shared = 1 < len(set(values)) <= len(values) / 2
+        if is_shared and (values >= 1).all() and abs(values.sum() - frame_size) < 0.5:
+            return replace(roles, weight=column)
+    return roles
+
+
 def weighted_strata(
     entries: list[RawFinding], table: Table, roles: Roles, frame_size: int | None
 ) -> tuple[list[RawFinding], dict[str, int]]:
@@ -119,6 +135,11 @@ def unlike_the_frame(findings: Findings) -> tuple[str, bool] | None:
     stakes = np.geomspace(0.05, 0.95, 10)[:, None]
     evidence = np.logaddexp.reduce(np.log1p(stakes * (paid / mean - 1)).sum(axis=1)) - np.log(10)
     is_plain = bool(is_plain or evidence > np.log(_STRONG_EVIDENCE))
+    # Without the frame's spread, a low mean may only have missed a long tail, unless it is far off.
+    if findings.claims is None and len(paid) > 3:
+        shortfall = -gap / (float(paid.std(ddof=1)) / root + 0.01)
+        is_far = shortfall > 10 and paid.mean() < mean / 2
+        is_plain = is_plain or bool(shortfall > 25 and paid.mean() < mean / 5)
     sentence = (
         f"The sampled {findings.unit[1]} average {money(mean + gap)} and the frame's "
         f"{money(mean)}, which is unlikely in a simple random sample."

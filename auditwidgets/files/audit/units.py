@@ -1,5 +1,6 @@
 """From a table's rows to sampled units: lines are added up, and unsampled rows are set aside."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -19,6 +20,7 @@ LINES, CLAIM_PAID, COPIES, DRAWS, UNITS = ROWS_ARE = (
     "separate units",
 )
 NOT_SAMPLED, _ = BLANK_ROWS = ("not sampled", "in the sample")
+_MOST_LINES_A_CLAIM = 6
 Group = list[RawFinding]
 
 
@@ -30,7 +32,7 @@ def one_row_each(
     notes: list[str],
 ) -> list[RawFinding]:
     """One entry for each sampled unit. `known` has the units' payments, if the frame is at hand."""
-    groups = _groups(entries, roles)
+    groups = _groups(_without_line_suffixes(entries), roles)
     if len(groups) == len(entries):
         return entries
     meaning = check_choice("rows_are", answer or _meaning(groups, known), ROWS_ARE)
@@ -52,6 +54,18 @@ def one_row_each(
     return [replace(group[0], hits=sum(entry.hits or 1 for entry in group)) for group in groups]
 
 
+def _without_line_suffixes(entries: list[RawFinding]) -> list[RawFinding]:
+    """Sample numbers such as 1a and 1b, or 1.1 and 1.2, may be the lines of unit 1."""
+    parts = [re.fullmatch(r"(\d+)(?:[ .-]?[a-zA-Z]|[.-]\d+)?", entry.counter) for entry in entries]
+    stems = [part[1] for part in parts if part]
+    # A few stems with many rows each are strata, with their claims numbered within them.
+    if len(stems) < len(entries) or len(set(stems)) < len(entries) / _MOST_LINES_A_CLAIM:
+        return entries
+    if any(entry.claim_id or entry.stratum for entry in entries):
+        return entries
+    return [replace(entry, counter=stem) for entry, stem in zip(entries, stems, strict=True)]
+
+
 def _groups(entries: list[RawFinding], roles: Roles) -> list[Group]:
     """The rows of each unit. A row with no id of its own continues the one above it."""
     groups: dict[object, Group] = {}
@@ -65,7 +79,7 @@ def _groups(entries: list[RawFinding], roles: Roles) -> list[Group]:
     for entry in entries:
         if entry.key[0]:
             key = entry.key
-        elif not (has_ids or (by_line and int(entry.line) > 1)):
+        elif (entry.is_blank and not entry.line) or not (has_ids or (by_line and int(entry.line) > 1)):
             key = entry.row
         groups.setdefault(key, []).append(entry)
     return list(groups.values())
@@ -172,7 +186,9 @@ def sampled_rows(
 
     def seems_unsampled(entry: RawFinding) -> bool:
         untouched = not entry.error and entry.audited in (None, entry.paid) and not entry.missing
-        return not entry.hits and untouched if is_marked else entry.is_blank
+        if is_marked:
+            return not entry.hits and (untouched or entry.dashed)
+        return entry.is_blank or (entry.dashed and len(entries) == frame_size)
 
     others = [entry.row for entry in entries if seems_unsampled(entry)]
     if not 0 < len(others) < len(entries):

@@ -44,6 +44,7 @@ class TableReader(Reader):
         every = self._units(table, roles, sizes, claims)
         frame_size = self._whole("frame_size") or (claims.size if claims else None)
         entries = units.sampled_rows(every, self.options.get("blank_rows"), frame_size, self.notes)
+        roles = selection.with_weights_found(entries, table, roles, frame_size)
         signs = tuple(selection.signs_in_table(entries, table, roles))
         frame_sizes = {label: size for label, (size, _) in sizes.items()}
         frame_totals: dict[str, float] = {}

@@ -69,7 +69,7 @@ def methods(audit: Audit) -> Canvas:
     for row, (method, result) in enumerate(shown):
         y, colour = 28 + _ROW * (row + 0.5), _colour(method)
         if method.planned:
-            name = method.name if len(method.name) < 30 else "The lower of the two"
+            name = method.name if len(method.name) < 30 else "The lower of two bounds"
             canvas.label(8, y - 7, name, "start", fill=INK, font_weight="bold")
             canvas.label(8, y + 8, "the one used", "start", fill=ACCENT)
         else:

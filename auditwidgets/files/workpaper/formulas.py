@@ -1,12 +1,12 @@
 """The formulas behind a plan and an appraisal, with its numbers filled in."""
 
+import textwrap
 from collections import Counter
 from collections.abc import Iterator
 
 from scipy.special import ndtri
 
 from auditwidgets.core.appraisal import Appraisal
-from auditwidgets.core.bounds.dollar_units import DollarTerms
 from auditwidgets.core.designs import DESIGNS
 from auditwidgets.core.summary import Step, digits, to_the_cent
 from auditwidgets.files.audit.records import FrameRecord, PlanRecord
@@ -20,9 +20,34 @@ MOMENTS = {
 }
 
 
-def taint_counts(terms: DollarTerms) -> list[tuple[str, int]]:
-    """Each taint and how many draws had it, with the digits to work the bound out again."""
-    return list(Counter(digits(taint).strip("()") for taint in sorted(terms.taints)[::-1]).items())
+_RECURSION = """
+above = [knot - limit for knot in knots if knot > limit]
+below = [limit - knot for knot in knots if knot < limit]
+chance = [1.0] * (len(below) + 1)
+for a in above:
+    chance[0] = 0.0
+    for j, b in enumerate(below, 1):
+        chance[j] = (b * chance[j] + a * chance[j - 1]) / (a + b)
+print(round(chance[-1], 6))
+"""
+
+
+def taint_check(result: Appraisal) -> str:
+    """Plain Python that works out K(G), or nothing if the appraisal has no G to check."""
+    terms = result.dollar_terms
+    limits = [step.result for step in result.steps if step.formula.startswith("G = ")]
+    if not (terms and limits):
+        return ""
+    knots = Counter(round(knot, 10) + 0.0 for knot in (*terms.taints, -terms.underpayment_cap))
+    if len(knots) == 1:
+        return ""
+    counts = ", ".join(f"({knot!r},{count})" for knot, count in sorted(knots.items())[::-1])
+    listed = textwrap.fill(counts, 84, initial_indent="    ", subsequent_indent="    ")
+    return (
+        f"counts = [  # each taint and its draws, with −c once more\n{listed}\n]\n"
+        "knots = [knot for knot, count in counts for _ in range(count)]\n"
+        f"limit = {limits[0]}  # G{_RECURSION}"
+    )
 
 
 def own_steps(appraisal: Appraisal) -> tuple[Step, ...]:

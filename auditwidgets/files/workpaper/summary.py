@@ -1,8 +1,9 @@
 """Page one's account of an audit, in words for a reader who is not a statistician."""
 
+import re
 from collections.abc import Iterator
 
-from auditwidgets.core.rules import MISSING_NAMES, UNDERPAYMENT_NAMES
+from auditwidgets.core.rules import MISSING_NAMES, UNDERPAYMENT_NAMES, Rule
 from auditwidgets.core.summary import counted, money, percent, to_the_cent
 from auditwidgets.files.audit import Audit
 
@@ -18,6 +19,20 @@ def figure_name(audit: Audit) -> str:
     }[audit.report]
 
 
+def figure_meaning(audit: Audit) -> str:
+    """The audit's sentence gives whole dollars, so it is kept away from the figure in cents."""
+    if audit.is_census or audit.report != "lower_bound" or audit.demand <= 0:
+        return audit.sentence
+    level = percent(audit.appraisal.confidence)
+    return f"The overpayment is at least this much, with {level} confidence."
+
+
+def rule_note(rule: Rule) -> str:
+    """What a preset's note says of its source, without the advice that opens it."""
+    note = re.sub(r"^Check this preset.*?[:.](?: |$)", "", rule.note)
+    return (note[:1].upper() + note[1:]).replace("this preset", "the software")
+
+
 def account(audit: Audit) -> Iterator[tuple[str, str]]:
     """A heading and a short paragraph for each stage."""
     yield "What was sampled", _sampled(audit)
@@ -31,7 +46,7 @@ def method_basis(audit: Audit) -> str:
     if audit.findings.record is None:
         return "No plan is on record to show when the method was chosen."
     if audit.as_planned:
-        return "The method was fixed before the sample was reviewed."
+        return "The method is the one that was set when the sample was drawn."
     if audit.displaced:
         return "The method was changed after the review, in order to net underpayments."
     return "The method was chosen after the findings were known."
@@ -56,7 +71,7 @@ def _sampled(audit: Audit) -> str:
             certain = "the largest" if largest == 1 else f"the {largest:,} largest"
             how = f"made up of {certain}, and {findings.size - largest:,} more {how}"
     elif len(findings.frame_sizes) > 1:
-        how = f"drawn at random from each of {len(findings.frame_sizes)} groups, called strata"
+        how = f"drawn at random, a part from each of {len(findings.frame_sizes)} groups called strata"
     else:
         how = f"drawn at random, with every {one} having the same chance"
     if findings.record is None:
