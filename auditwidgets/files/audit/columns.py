@@ -96,7 +96,10 @@ MEANINGS = {
     "stratum": "the stratum",
     "missing": "the mark for a missing record",
 }
-YES, NO = ("yes", "y", "x", "true", "t", "1", "1.0", "-1"), ("no", "n", "false", "f", "0", "0.0", "")
+YES, NO = (
+    ("yes", "y", "x", "true", "t", "1", "1.0", "-1"),
+    ("no", "n", "false", "f", "0", "0.0", ""),
+)
 
 
 @dataclass(frozen=True, kw_only=True)

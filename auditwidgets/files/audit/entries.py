@@ -29,7 +29,9 @@ _STATISTIC = re.compile(
     r"|\d\d(?:\.\d)? ?% [a-z-]+)\.?(?: [a-z (%)]+)?:?",
     re.I,
 )
-_NO_VALUE = re.compile(r"#?n/?a|null|nan|none|\.|(?:not |un)(?:sampled|selected|reviewed|in sample)", re.I)
+_NO_VALUE = re.compile(
+    r"#?n/?a|null|nan|none|\.|(?:not |un)(?:sampled|selected|reviewed|in sample)", re.I
+)
 _DASH = re.compile(r"[-\u2010-\u2014\u2212]+")
 _UNDERPAID = re.compile(r"under[ -]?(?:paid|payment|billed)?", re.I)
 _FEWEST_ABOVE_A_TOTAL = 4

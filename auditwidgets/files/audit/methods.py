@@ -67,7 +67,11 @@ class Appraiser:
 
     def _compared(self, estimator: Estimator, bound: str, confidence: float) -> Method:
         """Both textbook bounds stand beside a dollar-unit demand, though one of them cannot net."""
-        if self.design.takes_cap and self.has_underpayments and not BOUNDS[bound].nets_underpayments:
+        if (
+            self.design.takes_cap
+            and self.has_underpayments
+            and not BOUNDS[bound].nets_underpayments
+        ):
             method = self._zeroed._attempt(estimator, bound, confidence)
             return replace(method, name=f"{method.name}, not netted")
         return self._attempt(estimator, bound, confidence)

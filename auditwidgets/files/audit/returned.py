@@ -22,6 +22,8 @@ from auditwidgets.files.audit.records import Record
 from auditwidgets.files.tables import NeedsChoice, Source, Table, Upload, sheet_names
 from auditwidgets.files.tables.choices import listed, quoted
 
+_OTHER_SHEETS = (stored.INSTRUCTIONS, stored.CASE, stored.SPARES, stored.PLAN, stored.RECORD)
+
 
 class NothingFound(AuditError):
     """No finding at all has been entered yet."""
@@ -35,7 +37,7 @@ class DrawReader(Reader):
         sheets = sheet_names(file) if is_workbook and isinstance(file, Upload) else []
         sheet = self._sample_sheet(file, sheets) if is_workbook else self.options.get("sheet")
         table = self.open(file, sheet)
-        by_line = self._lines(file, sheets) if stored.LINES in sheets else {}
+        by_line = self._lines(file, sheets)
         rows = self._drawn_rows(table, self.given_roles, by_line)
         if draw.spare_rows and stored.SPARES in sheets:
             rows = self._spare_rows(file, rows, by_line) + rows
@@ -100,16 +102,21 @@ class DrawReader(Reader):
 
     def _lines(self, file: Source, sheets: list[str]) -> dict[str, list[RawFinding]]:
         """The lines of each claim that has a finding on any of them."""
-        for name, copy in self._copies(file, sheets, columns.LINE_PAID).items():
-            if name != stored.LINES and _typed(copy) != _typed(self.open(file, stored.LINES)):
-                raise AuditError(
-                    f"The sheets {listed([stored.LINES, name])} have different findings by line. "
-                    f"Keep the one that is final, under the name {stored.LINES}."
-                )
-        with _on_sheet(stored.LINES):
-            table = self.open(file, stored.LINES)
-            if not any(any(cells[1:]) for cells in _typed(table)):
-                return {}
+        copies = self._copies(file, sheets, by_line=True)
+        filled = {
+            name: table
+            for name, table in copies.items()
+            if any(any(row[1:]) for row in _typed(table))
+        }
+        if len({_typed(table) for table in filled.values()}) > 1:
+            raise AuditError(
+                f"The sheets {listed(list(filled))} have different findings by line. "
+                "Keep only the one that is final."
+            )
+        if not filled:
+            return {}
+        sheet, table = next(iter(filled.items()))
+        with _on_sheet(sheet):
             roles = Roles(
                 claim_id=table.find(self._heading) or table.columns[0],
                 paid=table.find(columns.LINE_PAID) or "",
@@ -130,35 +137,24 @@ class DrawReader(Reader):
         self.notes.append(f"Findings were given by line for {counted(len(lines), 'sampled unit')}.")
         return lines
 
-    def _copies(self, file: Source, sheets: list[str], heading: str) -> dict[str, Table]:
-        """The sheets that have findings on the drawn claims, beside a column of this heading."""
-        found = {}
+    def _copies(self, file: Source, sheets: list[str], *, by_line: bool) -> dict[str, Table]:
+        """The sheets that have columns for findings on the drawn claims, whole or by line."""
+        found, drawn = {}, set(map(matching.loosely, self.known))
         for name in sheets:
-            if name in (
-                stored.INSTRUCTIONS,
-                stored.CASE,
-                stored.SPARES,
-                stored.PLAN,
-                stored.RECORD,
-            ):
+            if name in _OTHER_SHEETS or name == (stored.SAMPLE if by_line else stored.LINES):
                 continue
             with suppress(AuditError):
                 table = self.open(file, name)
                 ids = table.find(self._heading, columns.CLAIM_ID)
-                is_by_line = table.find(columns.LINE_PAID) is not None
-                if (
-                    ids
-                    and columns.has_findings(table)
-                    and is_by_line == (heading == columns.LINE_PAID)
-                ):
-                    drawn = {matching.loosely(claim) for claim in self.known}
-                    if drawn & set(map(matching.loosely, table.text(ids))):
-                        found[name] = table
+                has_lines = name == stored.LINES or table.find(columns.LINE_PAID) is not None
+                fits = ids and has_lines == by_line and columns.has_findings(table)
+                if fits and drawn & set(map(matching.loosely, table.text(ids or ""))):
+                    found[name] = table
         return found
 
     def _sample_sheet(self, file: Source, sheets: list[str]) -> str | int:
         """A reviewer may revise the findings on a copy of the sheet, so any copy is compared."""
-        copies = self._copies(file, [name for name in sheets if name != stored.LINES], columns.PAID)
+        copies = self._copies(file, sheets, by_line=False)
         chosen = self.options.get("sheet")
         if chosen is None:
             if len({_typed(table) for table in copies.values()}) > 1:

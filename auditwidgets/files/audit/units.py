@@ -79,7 +79,9 @@ def _groups(entries: list[RawFinding], roles: Roles) -> list[Group]:
     for entry in entries:
         if entry.key[0]:
             key = entry.key
-        elif (entry.is_blank and not entry.line) or not (has_ids or (by_line and int(entry.line) > 1)):
+        elif (entry.is_blank and not entry.line) or not (
+            has_ids or (by_line and int(entry.line) > 1)
+        ):
             key = entry.row
         groups.setdefault(key, []).append(entry)
     return list(groups.values())

@@ -71,7 +71,9 @@ def _sampled(audit: Audit) -> str:
             certain = "the largest" if largest == 1 else f"the {largest:,} largest"
             how = f"made up of {certain}, and {findings.size - largest:,} more {how}"
     elif len(findings.frame_sizes) > 1:
-        how = f"drawn at random, a part from each of {len(findings.frame_sizes)} groups called strata"
+        how = (
+            f"drawn at random, a part from each of {len(findings.frame_sizes)} groups called strata"
+        )
     else:
         how = f"drawn at random, with every {one} having the same chance"
     if findings.record is None:

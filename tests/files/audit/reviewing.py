@@ -73,3 +73,8 @@ class Review:
 
 def upload(data, name="findings.xlsx"):
     return Upload(name, data.encode() if isinstance(data, str) else data)
+
+
+def audit_of(sample, errors, rule=None, claims=None):
+    findings = read_findings(upload(fill_workbook(sample, errors, rule=rule)))
+    return aw.appraise_findings(findings, claims=claims)

@@ -1,7 +1,9 @@
+import io
 import math
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from html import unescape
 from html.parser import HTMLParser
 
@@ -18,6 +20,7 @@ from tests.files.audit.reviewing import (
     CLAIMS,
     DESIGNS,
     Review,
+    audit_of,
     errors_of,
     filled,
     sample_of,
@@ -180,6 +183,76 @@ def test_extreme_audits_print_without_nonsense(amounts, size, share, bound):
     assert audit.net_error_rate == pytest.approx(share, abs=1e-3)
 
 
+def page_one(html):
+    return unescape(re.sub("<.*?>", " ", html.split("<main>")[1].split("</section>")[0]))
+
+
+@pytest.mark.parametrize("design", DESIGNS)
+def test_page_one_states_facts_and_gives_no_advice(design):
+    sample = sample_of(design, size=20)
+    findings = read_findings(upload(fill_workbook(sample, sample.amounts, history=[4])))
+    audit = appraise_findings(findings, rule="oig_self_disclosure", confidence=0.8)
+    for html in (workpaper_html(audit), workpaper_html(sample, rule="cms")):
+        assert "Caution" in page_one(html)
+        advice = r"\w=|not set|recommended plan|\. (Check|Give|Use|Say|Record|Review|Set) "
+        assert not re.search(advice, page_one(html))
+    assert f"${audit.demand:,.2f}" in page_one(workpaper_html(audit))
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"design": "dollar_unit"}, "is guaranteed.*which is a preprint"),
+        ({"bound": "model", "strata": 4}, "holds if errors are as assumed, but .* as rarely as"),
+        ({}, "This plan fails"),
+    ],
+)
+def test_page_one_says_what_kind_of_promise_the_plan_makes(options, words):
+    plan = aw.plan(
+        aw.example("edwards"), aw.AllOrNothing(0.5 if options else 0.95), size=70, **options
+    )
+    assert re.search(words, page_one(workpaper_html(plan)), re.S)
+
+
+def test_gaffkes_limit_can_be_checked_without_the_package(capsys):
+    sample = sample_of("dollar")
+    audit = audit_of(sample, [*errors_of(sample)[:-1], -3], rule="cms")
+    html = workpaper_html(audit)
+    program = unescape(re.search("<pre>(.*?)</pre>", html, re.S)[1])
+    assert "import" not in program
+    exec(program, {})
+    assert capsys.readouterr().out == "0.1\n"
+    assert_the_arithmetic_is_right(audit.appraisal.steps)
+    for words in ("arXiv:2607.08415", "no peer review", "paid zero cannot be drawn", "cap is 25%"):
+        assert words in html
+
+
+def test_its_python_keeps_a_modified_rule_and_the_revisions(claims_file):
+    rule = replace(aw.RULES["cms"], confidence=0.95, missing="correct")
+    sample = aw.draw(aw.recommend(claims_file, rule=rule), seed=1)
+    Review(fill_workbook(sample, errors_of(sample))).mark_missing(3).book.save("a.xlsx")
+    first = appraise_findings(read_findings("a.xlsx"), claims=claims_file)
+    html = workpaper_html(audit := aw.revise(first, {sample.ids[0]: 0}))
+    again = run_its_python(html)
+    assert again["audit"].rule == again["plan"].rule == rule
+    assert workpaper_html(again["audit"]) == html
+    assert f"was ${first.demand:,.2f}\nand is now ${audit.demand:,.2f}" in page_one(html)
+
+
+def test_only_a_workpaper_is_ever_replaced(tmp_path):
+    audit, path = appraise_findings(read_findings(upload(filled()))), tmp_path / "file.html"
+    for other in (filled(), b"Paid,Audited\n5,0\n", b"<!DOCTYPE html><title>Notes</title>"):
+        path.write_bytes(other)
+        with pytest.raises(aw.AuditError, match="is not a workpaper"):
+            write_workpaper(audit, path)
+        assert path.read_bytes() == other
+    path.unlink()
+    write_workpaper(audit, path, case={"provider": "First"})
+    write_workpaper(audit, path)
+    write_workpaper(audit, file := io.BytesIO())
+    assert path.read_bytes() == file.getvalue()
+
+
 def test_another_rule_than_the_audits_is_refused():
     with pytest.raises(aw.AuditError, match="Give it to appraise_findings"):
         workpaper_html(appraise_findings(read_findings(upload(filled()))), rule="cms")
@@ -207,3 +280,5 @@ def test_it_prints_from_chromium_with_nothing_cut_off(tmp_path):
     text = subprocess.check_output(command, cwd=tmp_path, encoding="utf-8")
     assert np.isin(sample_of("stratified").ids, text.split()).all()
     assert f"Page 1 of {text.count(chr(12))}" in text
+    assert "Prepared by" in text.split(chr(12))[0]
+    assert "Results" not in text.split(chr(12))[0]
