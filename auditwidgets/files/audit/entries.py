@@ -33,6 +33,7 @@ _NO_VALUE = re.compile(
     r"#?n/?a|null|nan|none|\.|(?:not |un)(?:sampled|selected|reviewed|in sample)", re.I
 )
 _DASH = re.compile(r"[-\u2010-\u2014\u2212]+")
+_UNIT = re.compile(r"[(\[]?(?:[-\u2010-\u2014=$€£%#]*|usd|dollars|text|id|units?)[)\]]?", re.I)
 _UNDERPAID = re.compile(r"under[ -]?(?:paid|payment|billed)?", re.I)
 _FEWEST_ABOVE_A_TOTAL = 4
 
@@ -98,6 +99,8 @@ def read_entries(
         role: _texts(table, getattr(roles, role))
         for role in ("claim_id", "stratum", "counter", "line")
     }
+    for role in ("counter", "line"):
+        texts[role] = [re.sub(r"^(\d+)\.0$", r"\1", cell) for cell in texts[role]]
     missing = _missing_marks(table, roles.missing, is_summary)
     found = _texts(table, roles.audited or roles.error)
     entries = [
@@ -140,6 +143,8 @@ def _summary_rows(table: Table, roles: Roles) -> Bools:
     found |= [
         row[0].casefold().rstrip("s:") in ("total", "subtotal", "grand total") for row in rows
     ]
+    # A row of units under the headings, such as "$" or "-", is not a claim with nothing wrong.
+    found[0] |= table.has_header and len(rows[0]) > 1 and all(map(_UNIT.fullmatch, rows[0]))
     for at in reversed(range(len(rows))):
         if not (found[at] or _STATISTIC.fullmatch(labels[at])):
             break

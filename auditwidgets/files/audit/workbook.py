@@ -64,6 +64,8 @@ _INSTRUCTIONS = {
     f"stratum of the missing record, and fill them in on the {stored.SPARES} sheet.",
     stored.CASE: f"The details on the {stored.CASE} sheet go into the workpaper. You may add to "
     "them.",
+    PENNIES: "Which of the claim's cents the draw fell on, counting from 1. A take-all claim is one "
+    "of the largest, which are all reviewed. Either way, review the whole claim once.",
     "You may": "Sort, filter, add columns and sheets, and use formulas.",
     "You may not": "Add or delete claims, change an id, a heading or an amount paid, or change the "
     f"{stored.PLAN} and {stored.RECORD} sheets.",
@@ -105,6 +107,15 @@ def write_workbook(
         Findings already made on some of these claims, such as those of a discovery sample.
     overwrite : bool
         Whether to replace a file that exists. It may hold findings, so the default is not to.
+
+    Returns
+    -------
+    None
+
+    Raises
+    ------
+    AuditError
+        If `path` exists and `overwrite` is not given, or if it cannot be written.
 
     Examples
     --------
@@ -255,6 +266,8 @@ def _write(
     )
     if not sample.plan.sampling.draws_spares:
         del instructions[stored.SPARES]
+    if sample.plan.sampling.equal_chances:
+        del instructions[PENNIES]
     file = io.BytesIO()
     with Sheets(file) as sheets:
         sheets.add_table(

@@ -70,6 +70,15 @@ def write_workpaper(
     case : Case or dict, optional
         Details of the case, which add to those that the workbook carried or replace them.
 
+    Returns
+    -------
+    None
+
+    Raises
+    ------
+    AuditError
+        If `path` holds anything but a workpaper, or cannot be written.
+
     Examples
     --------
     >>> from io import BytesIO

@@ -118,6 +118,13 @@ def test_findings_by_line_are_checked(cell, message):
         by_line().put(*cell).findings()
 
 
+def test_a_copy_of_the_lines_sheet_with_other_findings_is_refused():
+    review = by_line()
+    review.book.copy_worksheet(review.book["Lines"]).title = "Second look"
+    with pytest.raises(aw.AuditError, match="different findings by line"):
+        review.put(3, "Overpayment", 2, "Second look").findings()
+
+
 def test_units_go_by_their_own_name():
     sample = drawn("Member ID")
     audit = audit_of(sample, errors_of(sample))

@@ -122,6 +122,9 @@ def test_repeated_rows_may_be_draws_by_dollars():
         "ICN,Line,Paid,Error/A,1,60,60/A,2,40,40/A Total,,100,100/B,1,60,0/C,1,80,20/D,1,40,0",
         "ICN,Paid,Supported,Refund/A,100,N,100/B,60,Y,0/C,80,N,20/D,40,Y,0",
         "ICN,Paid,Error,Audited amount/A,100,1,0/B,60,0,60/C,80,1,60/D,40,0,40",
+        "ICN,Paid,Overpayment/-,-,-/A,100,100/B,60,0/C,80,20/D,40,0",
+        "ICN,Paid,Overpayment/,($),($)/A,100,100/B,60,0/C,80,20/D,40,0",
+        "Item,Line,Paid,Error/1.0,1.0,60,60/1.0,2.0,40,40/2.0,1.0,60,0/3.0,1.0,80,20/4.0,1.0,40,0",
         "100.00/0/20.00/0",
     ],
 )
