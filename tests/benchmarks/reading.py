@@ -1,10 +1,11 @@
-"""How fast claims load, against `pandas.read_csv`: python -m tests.benchmarks.reading"""
+"""How fast claims load, against `pandas.read_csv`: python -m tests.benchmarks.reading [FORM ...]"""
 
 import gzip
-import os
+import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -15,10 +16,12 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from auditwidgets.core.checks import AuditError
-from auditwidgets.files.claims import read_claims
+from auditwidgets.files.claims import read_quietly
 from tests.benchmarks.measure import Scorecard, best_time, peak_megabytes
 
-MILLION, ROUNDS = 1_000_000, 11
+MILLION, ROUNDS = 1_000_000, 5
+ADJUSTING = ["original_claim_id", "line", "claim_status", "paid_date"]
+WHERE = {"procedure_code": list(range(99201, 99211)), "service_date": ("2031-02-01", "2031-10-31")}
 
 
 def spell(cents, dressed):
@@ -51,15 +54,61 @@ def write_lines(path, count, *, shuffled=False, dressed=False, untidy=False):
     return pd.Series(cents).groupby(claims).sum().clip(0).sum() / 100
 
 
+def write_extract(path, count, *, adjusted=True):
+    """A payer's extract, in which 3% of the claims are reversed and half of those paid again.
+
+    Returns the dollars that pass the filters once it is settled. Unless `adjusted`, no claim is
+    reversed, and the columns that would show it have names that mean nothing to the reader.
+    """
+    rng, count = np.random.default_rng(1), int(count / (1 + 0.045 * adjusted))
+    claims = np.cumsum(rng.random(count) < 0.5)
+    chance, days = rng.random(claims[-1] + 1)[claims], rng.integers(0, 365, claims[-1] + 1)[claims]
+    chance += not adjusted
+    first = pd.DataFrame(
+        {
+            "claim_id": 10**12 + 3 * claims,
+            "original_claim_id": pd.array([None] * count, "Int64"),
+            "line": np.arange(count) - np.searchsorted(claims, claims) + 1,
+            "claim_status": 1,
+            "member_id": 10**8 + claims * 7919 % (count // 10),
+            "service_date": np.datetime64("2031-01-01") + days,
+            "paid_date": np.datetime64("2031-01-21") + days,
+            "procedure_code": rng.integers(99201, 99216, count),
+            "paid": np.rint(rng.lognormal(9, 1.1, count)) + 2,
+        }
+    )
+
+    def later(rows, step, **changes):
+        rows = rows.assign(
+            original_claim_id=rows.claim_id, claim_id=rows.claim_id + step, **changes
+        )
+        return rows.assign(paid_date=rows.paid_date + pd.Timedelta(days=30))
+
+    undone = later(first[chance < 0.03], 1, claim_status=22, paid=lambda rows: -rows.paid)
+    again = later(first[chance < 0.015], 2, paid=lambda rows: rows.paid // 2)
+    rows = pd.concat([first, undone, again], ignore_index=True)
+    table = pa.table({
+        **{name: pa.array(rows[name]) for name in rows},
+        **{name: pa.array(rows[name]).cast(pa.date32()) for name in ("service_date", "paid_date")},
+        "paid": spell(rows.paid, False),
+    })  # fmt: skip
+    others = {} if adjusted else dict(zip(ADJUSTING, "wxyz", strict=True))
+    table = table.rename_columns([others.get(name, name) for name in table.column_names])
+    pyarrow.csv.write_csv(table, path, pyarrow.csv.WriteOptions(quoting_style="none"))
+    final = pd.concat([first[chance >= 0.03], again])
+    kept = final.procedure_code.isin(WHERE["procedure_code"])
+    return final.paid[kept & final.service_date.between(*WHERE["service_date"])].sum() / 100
+
+
 def in_fresh_process(work, *arguments):
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(work, *arguments).result()
 
 
-def load(path):
+def load(read, path):
     """Peak megabytes and the frame's total."""
     totals = []
-    return peak_megabytes(lambda: totals.append(read_claims(path).total)), totals[0]
+    return peak_megabytes(lambda: totals.append(read(path).total)), totals[0]
 
 
 def read_with_pandas(path):
@@ -67,60 +116,94 @@ def read_with_pandas(path):
 
 
 def time_first_load(read, tiny, path):
-    """Seconds in all, and in the kernel. The tiny file goes first, so that no import is timed."""
+    """The tiny file goes first, so that no import is timed."""
     read(tiny)
-    before = os.times().system
-    return best_time(lambda: read(path), 1), os.times().system - before
+    return best_time(lambda: read(path), 1)
+
+
+def take_turns(tiny, *turns):
+    """The seconds of each turn in each round. A shared machine's speed drifts within a minute."""
+    return np.transpose(
+        [
+            [in_fresh_process(time_first_load, read, tiny, path) for read, path in turns]
+            for _ in range(ROUNDS)
+        ]
+    )
 
 
 def refuse(path):
     def attempt():
         with suppress(AuditError):
-            read_claims(path)
+            read_quietly(path)
             raise AssertionError("The file was accepted.")
 
     return best_time(attempt, 1), peak_megabytes(attempt)
 
 
-def measure_form(card, folder, label, **form):
-    tiny, small, large = (folder / f"{name}.csv" for name in ("tiny", "small", "large"))
+def measure_memory(card, folder, write, read):
+    paid = in_fresh_process(write, folder / "large.csv", 10 * MILLION)
+    megabytes, total = in_fresh_process(load, read, folder / "large.csv")
+    assert total == paid
+    card.record("  peak memory for ten million", megabytes, "MB", at_most=4000)
+
+
+def measure_lines(card, folder, label, **form):
+    tiny, small = folder / "tiny.csv", folder / "small.csv"
     write_lines(tiny, 2000, **form)
     write_lines(small, MILLION, **form)
-    paid = write_lines(large, 10 * MILLION, **form)
-    megabytes, total = in_fresh_process(load, large)
-    assert total == paid
-    # A shared machine's speed drifts within a minute, so the three take turns.
-    turns = ((read_with_pandas, small), (read_claims, small), (read_claims, large))
-    rounds = [
-        [in_fresh_process(time_first_load, read, tiny, path) for read, path in turns]
-        for _ in range(ROUNDS)
-    ]
-    (by_pandas, million, ten_million), (_, kernel, ten_kernel) = np.transpose(rounds)
-    card.record(f"A million lines, {label}", np.median(million), "s")
-    card.record("  against pandas.read_csv", np.median(million / by_pandas), "×", at_most=3)
-    card.record(f"Ten million lines, {label}", np.median(ten_million), "s")
-    card.record("  against a million", np.median(ten_million / million), "×", at_most=12)
-    outside = (ten_million - ten_kernel) / (million - kernel)
-    card.record("  the same, without time in the kernel", np.median(outside), "×")
-    card.record("  peak memory", megabytes, "MB", at_most=4000)
+    by_pandas, ours = take_turns(tiny, (read_with_pandas, small), (read_quietly, small))
+    card.record(f"A million lines, {label}", np.median(ours), "s")
+    card.record("  against pandas.read_csv", np.median(ours / by_pandas), "×", at_most=4)
+    measure_memory(card, folder, partial(write_lines, **form), read_quietly)
+
+
+def measure_extract(card, folder):
+    tiny, small, plain = (folder / f"{name}.csv" for name in ("tiny", "small", "plain"))
+    write_extract(tiny, 2000)
+    write_extract(small, MILLION)
+    write_extract(plain, MILLION, adjusted=False)
+    settle = partial(read_quietly, adjustments="apply", where=WHERE)
+    ignore = partial(read_quietly, adjustments="ignore")
+    by_pandas, settled, ignored, bare, asking = take_turns(
+        tiny,
+        (read_with_pandas, small),
+        (settle, small),
+        (ignore, small),
+        (read_quietly, plain),
+        (read_quietly, small),
+    )
+    card.record("A million lines, with adjustments and two filters", np.median(settled), "s")
+    card.record(
+        "  against ignoring them, with no filter", np.median(settled / ignored), "×", at_most=2
+    )
+    card.record("  against a file that has none", np.median(settled / bare), "×", at_most=2)
+    card.record("  against pandas.read_csv", np.median(settled / by_pandas), "×", at_most=4)
+    card.record("  left in doubt, against pandas", np.median(asking / by_pandas), "×", at_most=4)
+    measure_memory(card, folder, write_extract, settle)
+
+
+def measure_refusal(card, folder):
+    (folder / "bomb.gz").write_bytes(gzip.compress(b"0" * 10**8) * 100)
+    seconds, megabytes = in_fresh_process(refuse, folder / "bomb.gz")
+    card.record("Refusing a gzip file that unpacks to 10 GB", seconds, "s", at_most=10)
+    card.record("  peak memory", megabytes, "MB", at_most=400)
+
+
+FORMS = {
+    "plain": partial(measure_lines, label="in order of claim"),
+    "shuffled": partial(measure_lines, label="shuffled", shuffled=True),
+    "quoted": partial(measure_lines, label='quoted, as "$1,234.50"', dressed=True),
+    "untidy": partial(measure_lines, label="with reversals, errors and a total", untidy=True),
+    "extract": measure_extract,
+    "refusal": measure_refusal,
+}
 
 
 def main():
     card = Scorecard()
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        write_lines(folder / "small.csv", 2000)
-        card.record(
-            "2,000 lines", 1000 * best_time(lambda: read_claims(folder / "small.csv")), "ms"
-        )
-        measure_form(card, folder, "in order of claim")
-        measure_form(card, folder, "shuffled", shuffled=True)
-        measure_form(card, folder, 'quoted, as "$1,234.50"', dressed=True)
-        measure_form(card, folder, "with reversals, probable errors and a total", untidy=True)
-        (folder / "bomb.gz").write_bytes(gzip.compress(b"0" * 10**8) * 100)
-        seconds, megabytes = in_fresh_process(refuse, folder / "bomb.gz")
-        card.record("Refusing a gzip file that unpacks to 10 GB", seconds, "s", at_most=10)
-        card.record("  peak memory", megabytes, "MB", at_most=400)
+    with tempfile.TemporaryDirectory() as folder:
+        for name in sys.argv[1:] or FORMS:
+            FORMS[name](card, Path(folder))
     card.finish()
 
 

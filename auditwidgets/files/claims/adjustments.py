@@ -16,9 +16,9 @@ from auditwidgets.files.claims.ledger import Disposition
 from auditwidgets.files.claims.markers import Code, has, read_marks
 from auditwidgets.files.claims.rows import Rows
 from auditwidgets.files.tables.choices import quoted
-from auditwidgets.files.tables.dates import NO_DATE
+from auditwidgets.files.tables.dates import NO_DATE, read_dates
 from auditwidgets.files.tables.subsets import Subset
-from auditwidgets.files.tables.texts import encode, is_empty
+from auditwidgets.files.tables.texts import encode, is_empty, matches
 
 _UNDOES = Meaning.VOID | Meaning.REVERSAL
 
@@ -112,6 +112,10 @@ class _Settler:
         """These rows' dates, in each order of day and month that the column allows."""
         if not column:
             return [np.zeros(len(rows), np.int64)]
+        cells = self._table.cells(column).take(rows)
+        # The other rows are read only if they may be needed to show the order.
+        if matches(cells, r"^(?:\d{4}-|$)").all():
+            return [read_dates(cells).month_first]
         dates = self._rows.dates(column)
         return [dates.month_first[rows], dates.day_first[rows]][: 2 if dates.example else 1]
 

@@ -83,9 +83,9 @@ def _as_it_stands(rows: Rows, progress: Progress) -> Claims:
         rows.ledger.notes += settlement.notes
         return _gather(rows, progress)
     finding = doubts.describe_adjustments(rows, settlement)
-    del settlement
+    other = rows.fork(replace(rows.options, adjustments="apply"))
     try:
-        claims = _gather(rows, stage(progress, 0, 0.4))
+        claims = _gather(rows, stage(progress, 0, 0.5))
     except NeedsChoice as error:
         if error.option != "amount_is":
             raise
@@ -93,9 +93,9 @@ def _as_it_stands(rows: Rows, progress: Progress) -> Claims:
         raise NeedsChoice(
             f"{finding} {_ASK}", "adjustments", list(CHOICES["adjustments"])
         ) from None
-    applied = replace(rows.options, adjustments="apply")
     try:
-        settled = build_frame(rows.opened, applied, stage(progress, 0.4, 1))
+        _apply(other, settlement)
+        settled = _gather(other, stage(progress, 0.5, 1))
     except AuditError:
         effect = ""
     else:

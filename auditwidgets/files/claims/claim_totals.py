@@ -1,16 +1,18 @@
 """A claim's total among its lines, where no code marks it."""
 
 import numpy as np
+import pyarrow.compute as pc
 
 from auditwidgets.core.arrays import Bools, Ints
 from auditwidgets.files.claims.groups import Groups
-from auditwidgets.files.tables.texts import Cells, encode, matches
+from auditwidgets.files.tables.texts import Cells, as_cells, flags
+
+_NO_LINE = ["", "0", "00", "000", "0000", "0.0", "Total", "TOTAL", "total"]
 
 
 def on_line_zero(line_numbers: Cells, claims: Groups, cents: Ints, live: Bools) -> Bools:
     """Rows with no line number, or line 0, if each one is the sum of its claim's lines."""
-    places, distinct = encode(line_numbers)
-    heads: Bools = matches(distinct, "(?i)^(?:0*|totals?)$")[places] & live
+    heads = flags(pc.is_in(line_numbers, as_cells(_NO_LINE))) & live
     if not heads.any():
         return heads
     lines = live & ~heads

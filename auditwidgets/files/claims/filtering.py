@@ -25,13 +25,14 @@ def apply_filters(rows: Rows, grouping: Grouping) -> None:
     ]
     # A missing value matters only in a row that no other filter leaves out.
     possible = np.all([passed | blank for passed, blank in zip(passes, unread, strict=True)], 0)
-    live = np.ones(len(among), bool)
+    live, sizes = np.ones(len(among), bool), claims.sizes()
+    left = sizes.copy()
 
     def set_aside(marked: Bools, label: str) -> None:
-        before = claims.any(live)
-        gone = np.flatnonzero(live & marked)
-        live[gone] = False
-        ledger.set_aside(among[gone], label, int((before & ~claims.any(live)).sum()))
+        gone, before = live & marked, np.count_nonzero(left)
+        np.logical_xor(live, gone, out=live)
+        np.subtract(left, np.bincount(claims.of[gone], minlength=claims.count), out=left)
+        ledger.set_aside(among.spread(gone, False), label, int(before - np.count_nonzero(left)))
 
     for each, passed, blank in zip(rows.filters, passes, unread, strict=True):
         set_aside(~passed & ~blank, f'Outside the filter "{each.words()}"')
@@ -43,7 +44,7 @@ def apply_filters(rows: Rows, grouping: Grouping) -> None:
     if not live.any():
         kept = " and ".join(each.words() for each in rows.filters)
         raise AuditError(f"No row is left where {kept}. Change or remove a filter.")
-    if split := int((claims.any(live) & claims.any(~live)).sum()):
+    if split := int(((left > 0) & (left < sizes)).sum()):
         ledger.notes.append(
             f"The filters keep only some of the lines of {counted(split, 'claim')}."
         )

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -79,14 +80,15 @@ class ValueFilter(Filter):
         return f"{', '.join(others)} or {last}" if others else last
 
     def test(self, columns: Columns, notes: list[str]) -> tuple[Bools, Bools]:
-        passed, seen = np.zeros(len(columns.table), bool), np.zeros(len(self.values), bool)
-        for name in columns.members(self.column):
-            places, distinct = encode(columns.cells(name))
-            wanted = np.zeros(len(distinct), bool)
-            for have, want in self._comparable(distinct, columns.date_order, name):
-                wanted |= flags(pc.is_in(have, want.drop_null()))
-                seen |= flags(pc.is_in(want, have.drop_null()))
-            passed |= wanted[places]
+        passed, seen = self._match(columns)
+        if not seen.any():
+            # A spreadsheet turns the code 0450 into 450, and 99213 into 99213.0 or 99,213.
+            numbers = (int(v) if re.fullmatch(r"[0-9]{1,15}", str(v)) else v for v in self.values)
+            passed, seen = ValueFilter(self.column, tuple(numbers))._match(columns)
+            if seen.any():
+                notes.append(
+                    f"The values chosen for {quoted(self.column)} were matched as numbers."
+                )
         if absent := [
             str(value) for value, found in zip(self.values, seen, strict=True) if not found
         ]:
@@ -96,6 +98,18 @@ class ValueFilter(Filter):
                 f"{quoted(self.column)}{which}."
             )
         return passed, np.zeros(len(passed), bool)
+
+    def _match(self, columns: Columns) -> tuple[Bools, Bools]:
+        """Which rows have one of the values, and which of the values some row has."""
+        passed, seen = np.zeros(len(columns.table), bool), np.zeros(len(self.values), bool)
+        for name in columns.members(self.column):
+            places, distinct = encode(columns.cells(name))
+            wanted = np.zeros(len(distinct), bool)
+            for have, want in self._comparable(distinct, columns.date_order, name):
+                wanted |= flags(pc.is_in(have, want.drop_null()))
+                seen |= flags(pc.is_in(want, have.drop_null()))
+            passed |= wanted[places]
+        return passed, seen
 
     def _comparable(self, cells: Cells, order: str | None, name: str) -> Iterable[tuple[Any, Any]]:
         """The cells and the chosen values: as text, as numbers and as dates."""

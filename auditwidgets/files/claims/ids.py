@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
-from auditwidgets.core.arrays import Bools, Ints
+from auditwidgets.core.arrays import Bools, Indices, Ints
 from auditwidgets.core.checks import AuditError
-from auditwidgets.files.claims.groups import Groups, group
+from auditwidgets.files.claims.groups import Groups
 from auditwidgets.files.claims.ledger import Ledger
 from auditwidgets.files.tables.choices import quoted
 from auditwidgets.files.tables.subsets import Subset
@@ -35,14 +34,21 @@ class Ids:
             return self
         numbers = self.groups.of.copy()
         numbers[followers] = numbers[leaders]
-        groups, old = group(pa.array(numbers))
-        return Ids(groups, self.texts.take(old))
+        return Ids(*self._renumbered(numbers))
 
     def among(self, rows: Subset) -> tuple[Groups, Cells]:
         if len(rows) == len(self.groups.of):
             return self.groups, self.texts
-        groups, old = group(pa.array(rows.pick(self.groups.of)))
-        return groups, self.texts.take(old)
+        return self._renumbered(rows.pick(self.groups.of))
+
+    def _renumbered(self, numbers: Indices) -> tuple[Groups, Cells]:
+        """Number the groups that are left in order of first appearance, which needs no hashing."""
+        position = np.arange(len(numbers), dtype=np.int32)
+        first = np.full(self.groups.count, len(numbers), np.int32)
+        np.minimum.at(first, numbers, position)
+        old = numbers[first[numbers] == position]
+        first[old] = position[: len(old)]
+        return Groups(first[numbers], len(old)), self.texts.take(old)
 
 
 def damaged_ids(ids: Cells) -> Bools:

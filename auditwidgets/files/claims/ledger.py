@@ -75,7 +75,7 @@ class Ledger:
     def marked(self, disposition: int) -> Bools:
         return np.equal(self.dispositions, int(disposition))
 
-    def set_aside(self, rows: Indices, label: str, claims: int) -> None:
+    def set_aside(self, rows: Bools, label: str, claims: int) -> None:
         """Set rows aside for a new reason, which is listed even if there are none."""
         number = len(self.labels)
         self.dispositions[rows], self.labels[number], self.claims[number] = number, label, claims

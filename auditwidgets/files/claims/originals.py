@@ -56,9 +56,9 @@ def follow_originals(rows: Rows, column: str, live: Bools) -> tuple[Indices, Ind
         depth[children], parent[children] = depth[children] + depth[above], parent[above]
     if (circular := depth[parent[claims.of[naming]]] > 0).any():
         raise AuditError(
-            f"{rows.table.name_rows(naming[circular][:1]).capitalize()} names an original in "
-            f"{column!r}, and following the originals from there goes round in a circle. Correct "
-            "the file, or take its rows as they are."
+            f"Following the originals in {column!r} from "
+            f"{rows.table.name_rows(naming[circular][:1])} goes round in a circle. Correct the "
+            "file, or take its rows as they are."
         )
     return parent[: claims.count], depth[: claims.count]
 

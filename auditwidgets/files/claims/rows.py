@@ -1,7 +1,9 @@
 """The chosen columns, loaded in one pass, with every row's amount in a ledger."""
 
+from copy import copy
 from dataclasses import replace
 from functools import partial
+from typing import Self
 
 import numpy as np
 
@@ -136,6 +138,16 @@ class Rows:
                         f"{listed(part.columns, most=12)}. Name it the same in every file, or "
                         "leave that file out."
                     )
+
+    def fork(self, options: Options) -> Self:
+        """A copy to try other options on, which is quicker than loading the columns again."""
+        other = copy(self)
+        other.options, other.inquiry, other.ids = options, Inquiry(), dict(self.ids)
+        other.ledger = Ledger(self.table, self.ledger.lines.copy(), [])
+        other.ledger.dispositions[:] = self.ledger.dispositions
+        # Probable errors do not change what is in the frame.
+        vars(other).update(_paid=list(self._paid), _errors=[], _error_names=[])
+        return other
 
     def dates(self, column: str) -> Dates:
         return self.columns.dates(column)

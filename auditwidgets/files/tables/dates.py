@@ -69,7 +69,9 @@ def read_dates(cells: Cells, order: str | None = None) -> Dates:
         merged, spellings = encode(pc.replace_substring_regex(spellings, _TIME, ""))
         places = merged[places]
     texts = spellings.to_pylist()
-    month_first, day_first = np.array([_both_ways(text) for text in texts]).reshape(-1, 2).T
+    month_first, day_first = (
+        np.array([_both_ways(text) for text in texts], np.int64).reshape(-1, 2).T
+    )
     lead = np.count_nonzero(month_first) - np.count_nonzero(day_first)
     if order or lead or (month_first == day_first).all():
         days = (day_first if order == "dmy" or (not order and lead < 0) else month_first)[places]

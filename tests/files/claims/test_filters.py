@@ -108,6 +108,12 @@ def test_a_later_reversal_follows_its_claim(later, right):
     assert paid(read(text, adjustments="apply", where={"Paid date": HALF_YEAR})) == right
 
 
+def test_codes_that_a_spreadsheet_made_numbers_are_found_but_never_merged():
+    text = "ICN,Dx,Paid / A,250.0,50 / B,450,20 / C,0450,1"
+    assert paid(read(text, where={"Dx": ["250"]})) == {"A": 50}
+    assert paid(read(text, where={"Dx": ["450"]})) == {"B": 20}
+
+
 def test_a_repeated_amount_is_kept_whole():
     text = "ICN,CPT,Claim paid / A,1,50 / A,2,50 / B,1,20 / B,3,20"
     assert paid(read(text, where={"CPT": ["2"]})) == {"A": 50}

@@ -1,6 +1,7 @@
 """Several files or sheets, and remittances."""
 
 import io
+import random
 import zipfile
 
 import pandas as pd
@@ -157,3 +158,35 @@ def test_a_remittance_joins_a_table():
 def test_a_bad_remittance(text, message):
     with pytest.raises(aw.AuditError, match=message):
         aw.read_claims(remittance(text))
+
+
+def claim_segments(number, status, cents, lines, original=""):
+    sign = -1 if status == 22 else 1
+    return [
+        f"CLP*A*{status}*900*{sign * cents / 100}**MC*{number}",
+        *[f"REF*F8*{original}"] * bool(original),
+        *(f"SVC*HC:99213*300*{sign * line / 100}" for line in lines),
+    ]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_simulated_remittances_pay_the_sum_of_their_claims(seed):
+    rng, payments, right = random.Random(seed), [[] for _ in range(4)], []
+    for claim in range(30):
+        number, before, turn = f"{claim}-0", None, 0
+        for version in range(rng.randint(1, 3)):
+            lines = [
+                rng.choice([2500, rng.randrange(2000, 9000)]) for _ in range(rng.randint(0, 3))
+            ]
+            cents = rng.choice([sum(lines), sum(lines), abs(sum(lines) - 1500), 0])
+            status, original = rng.choice([1, 2, 4] if cents else [1, 4]), ""
+            if before:
+                turn += rng.randint(0, 1)
+                payments[turn] += claim_segments(number, 22, *before)
+                if rng.random() < 0.5:
+                    number, original = f"{claim}-{version}", number
+            payments[turn] += claim_segments(number, status, cents, lines, original)
+            before = cents, lines
+        right += [cents / 100] * bool(cents)
+    several = [one_payment(*each, check=at) for at, each in enumerate(payments) if each]
+    assert sorted(aw.read_claims(several).amounts) == sorted(right)
