@@ -1,8 +1,13 @@
-"""First chart and slider to paint in Chromium, against a bare bqplot line in stock Voilà."""
+"""First chart and slider to paint in Chromium, against a bare bqplot line in stock Voilà.
+
+Give "loads" or "sliders" to measure one alone.
+"""
 
 import statistics
+import sys
 import tempfile
 import time
+from itertools import chain
 from pathlib import Path
 
 import nbformat
@@ -37,7 +42,9 @@ PRESS_TO_PAINT = """(handle, [key, watched]) => new Promise((resolve, reject) =>
     const start = performance.now();
     handle.dispatchEvent(new KeyboardEvent("keydown", { key }));
 })"""
-LOADS, PRESSES = 5, 40
+LOADS, PRESSES = 5, 24
+# The first two are moved while the rates are still unknown, as the workbench opens.
+SLIDERS = ("Margin of error", "Confidence", "Claims wholly in error", "Lines in error")
 
 
 def await_rest(server):
@@ -60,13 +67,17 @@ def first_chart(browser, url, ours):
     return seconds
 
 
-def press_to_paint(page, handle, watched):
-    times = []
-    page.wait_for_timeout(2_000)  # for the page to come to rest
-    for press in range(PRESSES):
-        key = "ArrowRight" if press % 8 < 4 else "ArrowLeft"
-        times.append(handle.evaluate(PRESS_TO_PAINT, [key, watched]))
-    return statistics.median(times)
+def press_to_paint(*sliders):
+    """Median milliseconds for each (handle, parts watched). They take turns, to share any load."""
+    rounds = []
+    for _ in range(PRESSES // 8):
+        times = []
+        for handle, watched in sliders:
+            handle.page.wait_for_timeout(1_500)  # for the other page's work to end
+            keys = 4 * ["ArrowRight"] + 4 * ["ArrowLeft"]
+            times.append([handle.evaluate(PRESS_TO_PAINT, [key, watched]) for key in keys])
+        rounds.append(times)
+    return [statistics.median(chain(*each)) for each in zip(*rounds, strict=True)]
 
 
 def measure_loads(card, browser, bare, ours):
@@ -85,25 +96,32 @@ def measure_loads(card, browser, bare, ours):
 
 
 def measure_sliders(card, browser, bare, ours):
-    page = browser.new_page(viewport=servers.WINDOW)
-    page.goto(bare)
-    page.wait_for_function(CHART_DRAWN)
-    baseline = press_to_paint(page, page.get_by_role("slider"), ".bqplot")
-    card.record("slider to paint: bare", baseline, "ms")
+    bare_page, page = (browser.new_page(viewport=servers.WINDOW) for _ in range(2))
+    bare_page.goto(bare)
+    bare_page.wait_for_function(CHART_DRAWN)
+
+    def compare(name, label, at_most):
+        baseline, taken = press_to_paint(
+            (bare_page.get_by_role("slider"), ".bqplot"),
+            (page.get_by_role("slider", name=label), ".aw-answer, .aw-figure"),
+        )
+        line = f"slider to paint: {name}, {taken:.0f} ms against {baseline:.0f} ms"
+        card.record(line, taken / baseline, "×", at_most=at_most)
+
     using.open_workbench(page, ours)
     using.go_to(page, "Plan")
-    watched = ".aw-answer, .aw-figure"
-    for label in ("Claims wholly in error", "Lines in error", "Margin of error", "Confidence"):
-        taken = press_to_paint(page, page.get_by_role("slider", name=label), watched)
-        card.record(f"slider to paint: {label}, {taken:.0f} ms", taken / baseline, "×", at_most=2)
-    using.go_to(page, "1. Claims")
+    for label in SLIDERS:
+        compare(label, label, 2)
+    using.go_to(page, "Sample size")
+    compare("with the size's charts", "Claims wholly in error", 2)
+    using.go_to(page, "Claims")
     using.choose(page, "Claims to plan for", "Edwards: home health claims")
     using.go_to(page, "Plan")
     using.go_to(page, "Strata")
     using.type_in(page, "Number of strata", "4")
-    handle = page.get_by_role("slider", name="Claims wholly in error")
-    card.record("slider to paint: 4 strata on Edwards", press_to_paint(page, handle, watched), "ms")
-    page.goto("about:blank")
+    compare("4 strata on Edwards", "Claims wholly in error", None)
+    for each in (bare_page, page):
+        each.goto("about:blank")
 
 
 def main():
@@ -117,8 +135,9 @@ def main():
             servers.dashboard() as ours,
             servers.launch_chromium(playwright, servers.OFFLINE) as browser,
         ):
-            measure_sliders(card, browser, bare, ours)
-            measure_loads(card, browser, bare, ours)
+            parts = {"sliders": measure_sliders, "loads": measure_loads}
+            for name in sys.argv[1:] or parts:
+                parts[name](card, browser, bare, ours)
     card.finish()
 
 
