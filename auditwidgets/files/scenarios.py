@@ -7,7 +7,7 @@ from dataclasses import asdict, astuple, dataclass, field, fields, replace
 from inspect import signature
 from typing import Any, Self
 
-from auditwidgets.core.advice.recommend import recommended_options
+from auditwidgets.core.advice.recommend import recommended_options, rule_minimum
 from auditwidgets.core.checks import AuditError, check_choice, is_list
 from auditwidgets.core.designs import DESIGNS
 from auditwidgets.core.frame.groups import Estimator, VarianceMethod
@@ -21,8 +21,8 @@ from auditwidgets.core.models import (
     UniformPartial,
 )
 from auditwidgets.core.plans import Plan
-from auditwidgets.core.requests import TARGET_KINDS, TargetKind
-from auditwidgets.core.rules import RULES
+from auditwidgets.core.requests import TARGET_KINDS, Target, TargetKind
+from auditwidgets.core.rules import RULES, check_rule
 from auditwidgets.files.claims import read_claims
 from auditwidgets.files.examples import EXAMPLES
 
@@ -167,12 +167,23 @@ class Settings:
 
         A size that the rule prescribes is set too, but never above that of `claims`.
         """
-        options = {"by": None, "estimator": Settings.estimator} | recommended_options(
-            self.rule, claims
-        )
-        if self.target == "allocation" and options.keys().isdisjoint(TARGET_KINDS):
+        options = recommended_options(self.rule, claims)
+        if self.target == "allocation" and "size" not in options:
             options["relative_margin"] = Settings.target_value
-        return self.changed(**options)
+        best = self.changed(**{"by": None, "estimator": Settings.estimator} | options)
+        own_floor = self.min_size if self.min_size != options["min_size"] else 0
+        return best.changed(min_size=max(best.recommended_floor, own_floor))
+
+    @property
+    def has_margin(self) -> bool:
+        """Whether the target is a margin to meet, as opposed to a way of setting the size."""
+        return Target(self.target, self.target_value).is_margin
+
+    @property
+    def recommended_floor(self) -> int:
+        """The least size that `recommend` allows with this rule and this kind of target."""
+        floor: int = recommended_options(self.rule)["min_size"]
+        return floor if self.has_margin else rule_minimum(check_rule(self.rule))
 
     @property
     def is_recommended(self) -> bool:

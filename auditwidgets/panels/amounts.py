@@ -29,7 +29,6 @@ class Amounts(Panel):
     def build(self) -> Sequence[ipw.Widget]:
         self.summary = text("aw-summary")
         self.paid, self.probable = Histogram(), Histogram("Probable error", "Lines")
-        self.paid.chart.describe("Claims by the amount paid")
         self.probable.chart.describe("Lines by their probable error")
         self._claims: Population | None = None
         return [self.summary, box("aw-columns", self.paid.chart.widget, self.probable.chart.widget)]
@@ -39,7 +38,8 @@ class Amounts(Panel):
             return
         claims = self._claims = plan.claims
         self.summary.write(summary(claims))
-        self.paid.show(claims.amounts)
+        self.paid.show(claims.amounts, claims.unit)
+        self.paid.chart.describe(f"{claims.unit[1].capitalize()} by the amount paid")
         self.probable.show(claims.lines.probable_errors)
         show_if(self.probable.chart.widget, len(claims.lines.amounts) > claims.size)
 

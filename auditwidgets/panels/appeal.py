@@ -13,7 +13,7 @@ from auditwidgets.panels.parts.browser import drop_zone
 from auditwidgets.panels.parts.fields import Choice, Entry, Fold, Label, parse_number
 from auditwidgets.panels.parts.widgets import box, button, facts, show_if, table, tag, text
 
-_CLAIM = Label("Finding to revise", "One of the reviewed claims, with what was found at first.")
+_CLAIM = Label("Finding to revise", "Each is listed with the overpayment that was found at first.")
 _NOW = Label("Overpayment after the appeal", "0 if the finding was reversed in full.")
 _ADVICE = "Revise the findings one at a time, or drop in a revised copy of the workbook."
 
@@ -102,9 +102,12 @@ def comparison(audit: Audit) -> str:
     return tag(
         "div",
         facts(
-            ("Demand before the appeal", money(before)),
-            ("Demand after it", money(after)),
-            ("Lower by" if after <= before else "Higher by", money(abs(after - before))),
+            ("Demand before the appeal", money(before, cents=True)),
+            ("Demand after it", money(after, cents=True)),
+            (
+                "Lower by" if after <= before else "Higher by",
+                money(abs(after - before), cents=True),
+            ),
         ),
         table(f"{counted(len(rows), 'finding')} changed", header, rows),
         css="aw-appeal",

@@ -97,7 +97,7 @@ class Appraise(Panel):
         self._context: object = None
         self._unfinished: Callable[[], _Inputs] | None = None
         self.question, self.view = Question(CHOICE_NAMES), AuditView()
-        self.case = CaseForm(self.scenario)
+        self.case = CaseForm(self.scenario, self.notice)
         opening = tag(
             "p", "When the reviewers have filled in the workbook, drop it in.", css="aw-sentence"
         )
@@ -109,6 +109,7 @@ class Appraise(Panel):
             "Download the full sample's workbook", "full-sample.xlsx", self._full_sample_workbook
         )
         self._next_stage = text()
+        self._second_stage = box("aw-pair", self._next_stage, self._full_workbook)
         self.probe = Fold(
             "If this was a probe, size the full sample",
             lambda: [self.precision.widget, self.full_sample],
@@ -116,7 +117,7 @@ class Appraise(Panel):
         python = Fold("Show the Python", lambda: [self.code])
         self._result_parts = [
             self.view.words,
-            box("aw-pair", self._next_stage, self._full_workbook),
+            self._second_stage,
             self.case.widget,
             self.view.widget,
             self.probe.widget,
@@ -281,6 +282,7 @@ class Appraise(Panel):
         self.appeal.show(audit)
         show_if(self.probe.widget, audit.findings.sampling.equal_chances and not audit.full_sample)
         show_if(self._full_workbook, audit.full_sample and audit.verified)
+        show_if(self._second_stage, audit.full_sample)
         self._next_stage.write(_next_stage(audit))
 
     def _size_full_sample(self, read_precision: Callable[[], float]) -> None:

@@ -20,6 +20,7 @@ from auditwidgets.panels.parts.widgets import (
 )
 
 _PLANNED, _OTHERS = Pen("accent", width=6), Pen("bars", width=3)
+_TONES = {"guaranteed": "good", "fails": "error"}
 _BOUND = Pen("alert", shape="triangle-up")
 
 
@@ -48,7 +49,7 @@ class AuditView:
             ),
             comparison(audit),
             _reliability(audit),
-            cautions(audit.cautions),
+            cautions([each for each in audit.cautions if each != audit.reliability.sentence]),
         )
         self._draw_methods(audit.methods, result.confidence, audit.as_planned)
         refused = [f"{m.name} is not shown. {m.reason}" for m in audit.methods if not m.appraisal]
@@ -85,12 +86,11 @@ class AuditView:
 
 
 def _reliability(audit: Audit) -> str:
-    """Where the bound fails, the first caution says so."""
     found = audit.reliability
-    if not found.sentence or found.sentence in audit.cautions:
+    if not found.sentence:
         return ""
     heading, stop, rest = found.sentence.partition(". ")
-    return callout("good" if found.kind == "guaranteed" else "note", heading + stop.strip(), rest)
+    return callout(_TONES.get(found.kind, "note"), heading + stop.strip(), rest)
 
 
 def _limits(audit: Audit) -> str:

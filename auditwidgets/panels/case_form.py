@@ -9,21 +9,26 @@ import ipywidgets as ipw
 from auditwidgets.core.rules import Rule
 from auditwidgets.files.audit import CASE_HELP, CASE_LABELS
 from auditwidgets.panels.parts.fields import Entry, Fold, Label
+from auditwidgets.panels.parts.notice import Notice
 from auditwidgets.panels.parts.widgets import box, callout, tag, text
 from auditwidgets.panels.scenario import Scenario
 
 _ONE_LINE = ("provider", "case_number", "period", "auditor")
+_OTHER_CLAIMS = "They were entered for other claims, and will go into this workbook as they are."
 _PRIVACY = (
     "These go into the workbook and the workpaper, and nowhere else. "
-    "After a reload, dropping the workbook in brings them back."
+    "Those entered before the workbook was downloaded come back when it is dropped in."
 )
 
 
 class CaseForm:
-    """A fold, with a line above it that says what the rule still lacks."""
+    """A fold, with a line above it that says what the rule still lacks.
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
+    With `checks_claims`, it also cautions if the details were entered for other claims.
+    """
+
+    def __init__(self, scenario: Scenario, notice: Notice, *, checks_claims: bool = False) -> None:
+        self._scenario, self._notice, self._checks_claims = scenario, notice, checks_claims
         self._rule: Rule | None = None
         self._needs_reason = False
         self._entries: dict[str, Entry] = {}
@@ -53,7 +58,9 @@ class CaseForm:
         return [text("aw-small", tag("p", _PRIVACY)), fields]
 
     def _enter(self, name: str, read: Callable[[], str]) -> None:
-        self._scenario.case = replace(self._scenario.case, **{name: read()})
+        self._notice.clear()
+        with self._notice.catching():
+            self._scenario.case = replace(self._scenario.case, **{name: read()})
 
     def _label(self, name: str) -> Label:
         required = self._rule is not None and name in self._rule.requires
@@ -71,7 +78,11 @@ class CaseForm:
             wants.append(f"The rule asks for these case details: {names}.")
         if self._needs_reason and not case.reason:
             wants.append("Give the reason for the redraw or departure in the case details.")
-        self._lacking.write(callout("note", "Still to enter.", " ".join(wants)) if wants else "")
+        stale = self._checks_claims and self._scenario.has_case_of_other_claims
+        self._lacking.write(
+            callout("caution", "Check the case details.", _OTHER_CLAIMS) if stale else "",
+            callout("note", "Still to enter.", " ".join(wants)) if wants else "",
+        )
         for name, entry in self._entries.items():
             entry.label.write(self._label(name).markup)
             if entry.read() != getattr(case, name):

@@ -40,7 +40,7 @@ _SEED = Label(
     "The number that lets anyone repeat the draw. For a seed in each stratum, put ; between them.",
     "Seed",
 )
-_SPARES = Label("Spares in each stratum", "Extra claims, in case a record cannot be used.", "Spare")
+_SPARES = Label("Spares in each stratum", "Extra draws, in case a record cannot be used.", "Spare")
 _GENERATOR = Label(
     "Random numbers", "RAT-STATS's are for re-creating its samples: it has few different sequences."
 )
@@ -94,7 +94,7 @@ class Draw(Panel):
 
     def build(self) -> Sequence[ipw.Widget]:
         self.status, self.rows = text("aw-drawn"), text()
-        self.case = CaseForm(self.scenario)
+        self.case = CaseForm(self.scenario, self.notice, checks_claims=True)
         self._go_back = button("Go back to the plan that was drawn", self.restore_drawn_plan)
         self._csv = self.download("Download as CSV", "audit-sample.csv", self._sample_csv)
         self._frame = self.download("Download the numbered frame", "frame.csv", self._frame_csv)
@@ -158,7 +158,7 @@ class Draw(Panel):
             return
         self.hint.write("The reviewers fill in the workbook. Keep a copy: it reopens this audit.")
         self.status.write(
-            tag("p", f"{sample.heading}, with the seed ", _seed(sample), ".", css="aw-outcome"),
+            tag("p", f"{_how_many(sample)}, with the seed ", _seed(sample), ".", css="aw-outcome"),
             history if earlier else "",
             folded(
                 "About this draw",
@@ -234,6 +234,12 @@ class Draw(Panel):
 
 def _has_spares(plan: Plan) -> bool:
     return plan.sampling.draws_spares and (plan.rule is None or plan.rule.allows_spares)
+
+
+def _how_many(sample: Sample) -> str:
+    claims, spares = sample.plan.claims, len(sample.spare_rows)
+    drawn = f"Drew {sample.size:,} of {counted(claims.size, *claims.unit)}"
+    return f"{drawn} and {counted(spares, 'spare')}" if spares else drawn
 
 
 def _seed(sample: Sample) -> str:

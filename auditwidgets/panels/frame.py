@@ -181,7 +181,7 @@ class Frame(Panel):
 
     def _show_claims(self, claims: Population) -> None:
         self.summary.write(summary(claims))
-        self.histogram.show(claims.amounts)
+        self.histogram.show(claims.amounts, claims.unit)
         file, is_read = self.scenario.file, isinstance(claims, Claims)
         own = claims if isinstance(claims, Claims) and not isinstance(claims, Example) else None
         named = f", in {own.reading.name}" if own else ""

@@ -10,8 +10,8 @@ import ipywidgets as ipw
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.plans import Plan
 from auditwidgets.panels.answer import AnswerView
+from auditwidgets.panels.companions import with_companions
 from auditwidgets.panels.controls import Control, make_control
-from auditwidgets.panels.controls.companions import with_companions
 from auditwidgets.panels.parts.browser import Download, page_support
 from auditwidgets.panels.parts.job import Job, Progress
 from auditwidgets.panels.parts.notice import Notice

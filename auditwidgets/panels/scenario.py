@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import parse_qs
 from weakref import WeakKeyDictionary
 
-from traitlets import HasTraits, Instance
+from traitlets import HasTraits, Instance, validate
 
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Sample, Seed, draw
@@ -23,6 +23,7 @@ from auditwidgets.files.claims import Sources
 from auditwidgets.files.examples import Example, example
 from auditwidgets.files.scenarios import Settings
 from auditwidgets.files.script import draw_code, plan_code
+from auditwidgets.panels.companions import with_companions
 from auditwidgets.panels.draws import DrawLog
 from auditwidgets.panels.parts.job import Job
 from auditwidgets.panels.resuming import Saved, Workbook, filters_to_enter, read_first
@@ -66,7 +67,9 @@ class Scenario(HasTraits):
         self.workbook: Workbook | None = None
         # The dashboard's claims file, if it could not be read without the user's help.
         self.unread: str | None = None
-        self._case_frame = ""
+        # The user's own claims, while an example is on show in their place.
+        self.set_aside: State | None = None
+        self._case_frame, self._case_source = "", ""
         self._files: WeakKeyDictionary[Population, File] = WeakKeyDictionary()
         chosen = Settings().changed(**settings)
         if claims is None or isinstance(claims, str):
@@ -150,9 +153,10 @@ class Scenario(HasTraits):
         >>> scenario.plan.is_guaranteed
         True
         """
-        self.update(
-            **self.settings.changes_to(self.settings.changed(**changes).recommended(self.claims))
-        )
+        now, rule = self.settings, changes.get("rule", self.settings.rule)
+        ruled = now.changed(**with_companions(now, {"rule": rule}, self.claims))
+        wanted = ruled.changed(**changes).recommended(self.claims).changed(**changes)
+        self.update(**now.changes_to(wanted))
 
     def load(self, source: Sources, **options: Any) -> None:
         """Read a claims file, and plan for it with the present settings.
@@ -299,6 +303,10 @@ class Scenario(HasTraits):
         self.job.abandon()
         if state.claims is not self.claims or state.reopened:
             self.saved = None
+        if not isinstance(state.claims, Example):
+            self.set_aside = None
+        elif not isinstance(self.claims, Example):
+            self.set_aside = replace(self._good, note="")
         self._good = replace(state, reopened=None)
         if state.reopened:
             self.workbook, (_, audit) = None, state.reopened
@@ -333,6 +341,12 @@ class Scenario(HasTraits):
         typed = asdict(self.case) if self._case_frame in ("", frame) else {}
         self._case_frame = frame
         self.case = replace(carried, **{name: words for name, words in typed.items() if words})
+        drawn = self.draws.latest(self.claims)
+        self._case_source = self._source if drawn and drawn.fingerprint == frame else frame
+
+    @property
+    def has_case_of_other_claims(self) -> bool:
+        return bool(self.case) and self._case_source != self._source
 
     def announce(self, note: str | None = None) -> None:
         """Have the panels look again, after a change to something other than the state."""
@@ -345,6 +359,16 @@ class Scenario(HasTraits):
         """The checksum of the claims file, or "" if the claims came from none."""
         return self.file.checksum if self.file else ""
 
+    @property
+    def _source(self) -> str:
+        return self.checksum or self._good.settings.example or ""
+
+    @validate("case")
+    def _take_note_of_case(self, proposal: dict[str, Any]) -> Case:
+        self._case_source = self._source
+        case: Case = proposal["value"]
+        return case
+
     def _read(self, ways: Sequence[File], progress: Progress) -> Population:
         way, claims = read_first(ways, progress)
         self._files[claims] = way
@@ -354,6 +378,8 @@ class Scenario(HasTraits):
         before = self._good
         if settings.example not in (None, before.settings.example):
             return lambda progress: on_new_frame(example(str(settings.example)), settings, progress)
+        if (own := self.set_aside) and settings.example is None:
+            return lambda _: own
         file, mixed = self.file, settings.reading.get("mixed_categories")
         if file and mixed != before.settings.reading.get("mixed_categories"):
             file = file.with_options(mixed_categories=mixed)

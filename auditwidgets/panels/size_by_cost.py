@@ -8,6 +8,7 @@ import numpy as np
 from auditwidgets.core.planning.cost import CostCurve, cost_curve
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.summary import counted, money
+from auditwidgets.files.audit.wording import in_units
 from auditwidgets.panels.controls import ASSUMPTIONS
 from auditwidgets.panels.controls.sliders import USUAL_COST
 from auditwidgets.panels.panel import Panel
@@ -72,7 +73,8 @@ class SizeByCost(Panel):
         self.readout.write(
             tag(
                 "p",
-                f"With {plan.worst.describe()}, {counted(plan.size, 'review')} can be expected "
+                f"With {in_units(plan.worst.describe(), plan.claims.unit)}, "
+                f"{counted(plan.size, 'review')} can be expected "
                 f"to recover {outcome}.",
                 "" if given else " To give your own cost, size the sample by cost.",
             )

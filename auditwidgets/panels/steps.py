@@ -112,7 +112,10 @@ class ClaimsStep(Frame, _Step):
         if waiting:
             self._hint.write(f"Answer {counted(waiting, 'question')} about this file to continue.")
         elif isinstance(self.scenario.claims, Example):
-            self._hint.write("This is an example. Give your own file, or continue to try it out.")
+            self._hint.write(
+                "This is an example. Continue to try it out, or give your own claims. "
+                "To reopen an audit, give its workbook with them."
+            )
         else:
             self._hint.write("Check the total paid against your own records, then continue.")
 
@@ -170,9 +173,15 @@ class DrawStep(Draw, _Step):
 
 
 class FindingsStep(Appraise, _Step):
-    """`on_findings` is set by the workbench."""
+    """`on_findings` and `on_claims` are set by the workbench."""
 
     on_findings: Callable[[], object]
+    on_claims: Callable[[list[Upload]], object]
+
+    def build_inputs(self) -> Sequence[ipw.Widget]:
+        inputs = super().build_inputs()
+        self.drop.multiple, self.drop.on_file = True, self._take_files
+        return inputs
 
     def load(self, file: Upload) -> None:
         """Appraise findings. A workbook also reopens its audit, once its claims are at hand."""
@@ -180,6 +189,15 @@ class FindingsStep(Appraise, _Step):
 
     def findings_changed(self) -> None:
         self.on_findings()
+
+    def _take_files(self, files: list[Upload]) -> None:
+        with self.notice.catching():
+            if len(files) == 1:
+                self.load(files[0])
+            elif any(map(Workbook.of, files)):
+                self.on_claims(files)
+            else:
+                raise AuditError("Give one file of findings, or a workbook with its claims.")
 
 
 class ShareStep(Share):

@@ -101,7 +101,7 @@ class Strata(Panel):
         legend = {f"The {plan.take_all:,} largest, all reviewed": SHADE} if plan.take_all else {}
         chart.describe(f"{plan.claims.unit[1].capitalize()} by amount{_hint(plan)}", legend)
         self.cost.write(_cost(plan, best))
-        self.table.write(_strata_table(plan))
+        self.table.write(_strata_table(plan) if plan.sampling.equal_chances else "")
 
     def _show_breakpoints(self, plan: Plan) -> None:
         self.typed.show("  ".join(f"{cut:,.2f}".removesuffix(".00") for cut in _breakpoints(plan)))

@@ -10,7 +10,7 @@ from auditwidgets.core.advice.plan import plan as make_plan
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.requests import MAX_STRATA
 from auditwidgets.core.summary import counted, money
-from auditwidgets.panels.controls.companions import with_companions
+from auditwidgets.panels.companions import with_companions
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import DESIGN_PEN, ESTIMATOR_PENS, PRESENT, Chart, place
 from auditwidgets.panels.parts.job import Progress

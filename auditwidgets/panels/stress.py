@@ -8,6 +8,7 @@ import numpy as np
 from auditwidgets.core.advice import stress
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.summary import percent
+from auditwidgets.files.audit.wording import in_units
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import Pen
 from auditwidgets.panels.parts.histogram import Histogram
@@ -54,7 +55,11 @@ class StressTest(Panel):
         self._tested, self.result, claims = plan, result, plan.claims
         heading = "It can fail." if result.fails else "It held."
         self.words.write(
-            callout("caution" if result.fails else "good", heading, result.sentence),
+            callout(
+                "caution" if result.fails else "good",
+                heading,
+                in_units(result.sentence, claims.unit),
+            ),
             facts(
                 ("Promised", percent(plan.confidence)),
                 ("Holds, at worst", percent(result.holds)),

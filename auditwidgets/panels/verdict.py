@@ -14,6 +14,7 @@ from auditwidgets.core.plans import Plan
 from auditwidgets.core.simulation import Simulation
 from auditwidgets.core.simulation.results import LABELS
 from auditwidgets.core.summary import percent
+from auditwidgets.files.audit.wording import in_units
 from auditwidgets.panels.controls import MODEL_CONTROLS
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import Chart, Pen, place, place_segments
@@ -158,7 +159,9 @@ class BriefVerdict(Panel):
 
 
 def _in_words(verdict: Judgement, *, brief: bool = False) -> str:
-    heading, _, figures = verdict.sentence.partition(". ")
+    heading, _, figures = in_units(verdict.sentence, verdict.simulation.plan.claims.unit).partition(
+        ". "
+    )
     too_small = verdict.kind == "guaranteed" and verdict.word != "holds"
     tone, heading = "caution" if too_small else _TONES[verdict.kind], f"{heading.rstrip('.')}."
     if brief and verdict.kind == "conditional":
@@ -178,7 +181,9 @@ def _guarantee(plan: Plan) -> str:
     )
     if plan.underpayment_cap:
         promise += f" That allows for underpayments of up to {percent(plan.underpayment_cap)} each."
-    basis = tag("p", f"It rests on {bound.guarantee}. {bound.not_covered}")
+    basis = tag(
+        "p", in_units(f"It rests on {bound.guarantee}. {bound.not_covered}", plan.claims.unit)
+    )
     return callout("good", "Guaranteed.", promise) + folded("What the guarantee rests on", basis)
 
 

@@ -99,6 +99,7 @@ class Workbench(Tabs):
             page.show_memory(self.memory)
         elif name == FINDINGS:
             page.on_findings = self._guard
+            page.on_claims = lambda files: cast(ClaimsStep, self.go_to(CLAIMS)).load(files)
         else:
             page.on_continue = lambda: self.go_to(STEPS[STEPS.index(name) + 1])
         return cast(Panel, page)
@@ -156,6 +157,7 @@ class Workbench(Tabs):
         findings = cast(FindingsStep | None, self._made.get(FINDINGS))
         self.visit.guarded = (
             not isinstance(self.scenario.claims, Example)
+            or self.scenario.set_aside is not None
             or bool(self.scenario.case)
             or bool(findings and findings.has_own_findings)
         )

@@ -115,13 +115,27 @@ def test_a_rule_leaves_nothing_behind_and_fits_a_small_frame(tab, page):
     assert page.scenario.plan.size == 30
 
 
+def test_each_kind_of_target_gives_what_recommend_gives(page):
+    page.go_to("2. Plan")
+    for kind, label, typed, target in [
+        ("from a fixed size", "Reviews", "12", {"size": 12}),
+        ("% of amount paid", "Margin of error", "30", {"relative_margin": 0.3}),
+        ("from a review's cost", "Cost of a review", "400", {"review_cost": 400}),
+    ]:
+        choose(page, "Margin of error", kind)
+        type_in(page, label, typed)
+        assert page.scenario.plan == aw.recommend(page.scenario.claims, **target)
+
+
 def test_an_alternative_is_one_click_and_its_verdict_shows_again_at_the_draw(page):
     best = page.scenario.plan
     page.go_to("2. Plan")
     assert "Guaranteed." in words(page)
     assert f"Recommended Dollar-unit sample Reviews {best.size} " in words(page)
     press(page, "Use this plan")
-    assert page.scenario.plan == aw.plan(best.claims, best.model, relative_margin=0.1)
+    assert page.scenario.plan == aw.plan(
+        best.claims, best.model, relative_margin=0.1, min_size=best.min_size
+    )
     verdict = aw.check_plan(page.scenario.plan, remedies=False).sentence.partition(". ")[0]
     assert verdict in words(page)
     assert verdict in words(page.go_to("3. Draw"))
@@ -229,6 +243,27 @@ def test_what_is_kept_can_be_cleared_and_damage_is_passed_over(tab, page):
     assert (tab.scenario.sample, tab.scenario.earlier_seeds) == (None, ())
 
 
+def test_looking_at_an_example_loses_neither_the_claims_nor_their_sample(tab, page):
+    page.scenario.update(strata=[100, 200], design="claims", bound=None)
+    sample = tab.draw("5")
+    choose(page.go_to("1. Claims"), "Claims to plan for", "Neter: widely spread amounts")
+    assert page.visit.guarded
+    choose(page, "Claims to plan for", "Your own claims")
+    assert (tab.scenario.sample, tab.scenario.earlier_seeds) == (sample, ())
+
+
+def test_case_details_do_not_pass_to_other_claims_unnoticed(tab, page):
+    press(page.go_to("3. Draw"), "Case details")
+    type_in(page, "Provider", "First Clinic")
+    type_in(page, "Objective", "x" * 5_001)
+    assert "Shorten it" in words(page)
+    assert "for other claims" not in words(page)
+    tab.give(Upload("other.csv", "".join([HEADER, *ROWS[1:]]).encode()))
+    assert "for other claims" in words(page.go_to("3. Draw"))
+    type_in(page, "Provider", "Second Clinic")
+    assert "for other claims" not in words(page)
+
+
 def test_a_changed_plan_can_be_undone_without_a_redraw(tab, page):
     sample = tab.draw("5")
     drag(page.go_to("2. Plan"), "Confidence", 95)
@@ -236,7 +271,7 @@ def test_a_changed_plan_can_be_undone_without_a_redraw(tab, page):
     assert (tab.scenario.sample, tab.scenario.earlier_seeds) == (sample, ())
 
 
-@pytest.mark.parametrize("order", ["together", "workbook first", "claims first"])
+@pytest.mark.parametrize("order", ["together", "workbook first", "claims first", "as findings"])
 @pytest.mark.parametrize("reviewed", [False, True])
 def test_a_workbook_with_its_claims_reopens_the_audit_in_another_browser(
     tab, page, order, reviewed
@@ -252,8 +287,11 @@ def test_a_workbook_with_its_claims_reopens_the_audit_in_another_browser(
 
     other = Tab()
     drops = {"together": [(FILE, workbook)], "workbook first": [(workbook,), (FILE,)]}
-    for files in drops.get(order, [(FILE,), (workbook,)]):
-        other.give(*files)
+    if order == "as findings":
+        other.page.go_to("4. Findings").drop.on_file([workbook, FILE])
+    else:
+        for files in drops.get(order, [(FILE,), (workbook,)]):
+            other.give(*files)
     assert other.page.bar.value == ("4. Findings" if reviewed else "3. Draw")
     assert ("Draw Verified" in words(other.page)) == reviewed
     assert (other.scenario.sample.rows, other.scenario.earlier_seeds) == (sample.rows, (5,))
@@ -279,7 +317,8 @@ def test_an_appeal_puts_the_new_demand_beside_the_old(tab, page):
     first, row = step.audit, step.audit.rows[3]
     revised = filled(workbook, lambda at, paid: paid if at == 3 else every_third_wrong(at, paid))
     wanted = aw.appraise_findings(aw.read_findings(revised)).demand
-    both = f"before the appeal {money(first.demand)} Demand after it {money(wanted)}"
+    before, after = (money(dollars, cents=True) for dollars in (first.demand, wanted))
+    both = f"before the appeal {before} Demand after it {after}"
 
     press(page, "After an appeal")
     choose(page, "Finding to revise", f"{row.claim_id}: {money(row.error, cents=True)} overpaid")

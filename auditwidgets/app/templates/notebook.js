@@ -85,6 +85,15 @@
     if (link?.pathname?.endsWith("/glossary.ipynb")) link.target = "_blank";
   };
 
+  // Voilà ends the kernel as soon as leaving is proposed, even if the visitor then chooses to stay.
+  // So it never hears of it, and the kernel ends on "pagehide" instead.
+  const askBeforeLeaving = (event) => {
+    event.stopImmediatePropagation();
+    const { guarded, trouble } = document.body.dataset;
+    if (guarded !== undefined && trouble !== "ended") event.preventDefault();
+  };
+
+  addEventListener("beforeunload", askBeforeLeaving);
   addEventListener("resize", letKeysScroll);
   addEventListener("hashchange", showAnchor);
   addEventListener("DOMContentLoaded", showAnchor);

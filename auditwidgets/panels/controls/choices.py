@@ -41,14 +41,20 @@ def _samples_claims(settings: Settings) -> bool:
     return DESIGNS[settings.design].equal_chances
 
 
-example = _choice(
-    "example",
-    Label(
+def example(change: Change) -> Control:
+    label = Label(
         "Claims to plan for", "The paid claims to sample from. The examples are simulated.", "Frame"
-    ),
-    EXAMPLES,
-    unlisted=lambda _: "Your own claims",
-)
+    )
+    field = Choice(label, EXAMPLES, setting("example", change))
+
+    def show(scenario: Scenario) -> None:
+        chosen = scenario.settings.example
+        own = {None: "Your own claims"} if chosen is None or scenario.set_aside else {}
+        field.show(chosen, {**EXAMPLES, **own})
+
+    return Control(field.widget, show)
+
+
 model = _choice(
     "model",
     Label(

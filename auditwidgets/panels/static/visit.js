@@ -76,19 +76,18 @@ function followHistory(model, signal) {
   addEventListener("popstate", goBack, { signal });
 }
 
-function askBeforeLeaving(model, signal) {
-  const ask = (event) => {
-    // Once the kernel has stopped there is nothing left to lose.
-    if (model.get("guarded") && document.body.dataset.trouble !== "ended") event.preventDefault();
-  };
-  addEventListener("beforeunload", ask, { signal });
+// The page's own script does the asking, since it must get in ahead of Voilà.
+function askBeforeLeaving(model) {
+  const mark = () => document.body.toggleAttribute("data-guarded", model.get("guarded"));
+  model.on("change:guarded", mark);
+  mark();
 }
 
 function render({ model }) {
   if (!document.body.dataset.voila) return; // JupyterLab's history and tabs are its own
   const listeners = new AbortController();
   followHistory(model, listeners.signal);
-  askBeforeLeaving(model, listeners.signal);
+  askBeforeLeaving(model);
   keepInStorage(model, listeners.signal);
   return () => listeners.abort();
 }

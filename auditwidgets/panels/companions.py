@@ -7,11 +7,9 @@ import numpy as np
 from auditwidgets.core.advice.recommend import recommended_options
 from auditwidgets.core.designs import DESIGNS, Design
 from auditwidgets.core.frame import Population
-from auditwidgets.core.requests import TARGET_KINDS, Target
 from auditwidgets.core.rules import RULES
 from auditwidgets.files.scenarios import Settings
 
-_MARGINS = [kind for kind in TARGET_KINDS if Target(kind, None).is_margin]
 _STRATIFIED = next(design for design in DESIGNS.values() if design.equal_chances)
 
 
@@ -37,8 +35,16 @@ def with_companions(
     outdated = sizes == settings.target_value and not (same_strata and design.equal_chances)
     if isinstance(sizes, tuple) and outdated:  # sizes for strata that are gone
         extra["size"] = sum(sizes)
-    if after.target not in _MARGINS and "assurance" not in changes and after.assurance:
+    if not after.has_margin and "assurance" not in changes and after.assurance:
         extra["assurance"] = None  # there is no margin left to be sure of
+    # The recommended floor is for a margin. It must not stand in the way of a size that is given.
+    on_floor = settings.min_size == settings.recommended_floor
+    if (
+        on_floor
+        and after.has_margin != settings.has_margin
+        and (settings.has_margin or settings.is_recommended)
+    ):
+        extra["min_size"] = after.recommended_floor
     return extra | changes
 
 
@@ -60,7 +66,7 @@ def _cap(settings: Settings, design: Design) -> float:
 def _under_rule(settings: Settings, key: str | None, claims: Population | None) -> Settings:
     """A recommended plan becomes the new rule's. Any other takes only what that rule insists on."""
     # What the old rule put in place goes with it.
-    imposed = recommended_options(settings.rule, claims) if settings.rule else {}
+    imposed = recommended_options(settings.rule, claims)
     freed: dict[str, Any] = {"rule": key}
     if imposed.get(settings.target) == settings.target_value:
         freed[Settings.target] = Settings.target_value
@@ -72,7 +78,5 @@ def _under_rule(settings: Settings, key: str | None, claims: Population | None) 
     else:
         wanted = settings.changed(**freed | (RULES[key].plan_options if key else {}))
     least = min(wanted.min_size, claims.size) if claims else wanted.min_size
-    too_few = (
-        wanted.target not in (*_MARGINS, "review_cost") and np.sum(wanted.target_value) < least
-    )
+    too_few = wanted.target in ("size", "allocation") and np.sum(wanted.target_value) < least
     return wanted.changed(size=least) if too_few else wanted
