@@ -65,7 +65,10 @@ _HINTS = {
         f"(?:record|encounter|invoice|voucher|transaction){_NUMBER}?"
         f"|(?:audit|review|ref|reference|control|document|doc){_NUMBER}",
     ],
-    "line": [f"(?:claim|clm|service|svc)?(?:line|ln|detail|dtl)(?:item)?{_NUMBER}?", "seq(?:uence)?(?:no|num)?"],
+    "line": [
+        f"(?:claim|clm|service|svc)?(?:line|ln|detail|dtl)(?:item)?{_NUMBER}?",
+        "seq(?:uence)?(?:no|num)?",
+    ],
     "weight": [
         f"(?:{_SAMPLE}|{_STRATUM}|expansion|extrapolation|projection|final)*"
         "(?:weights?|wt|wgt|wght)|(?:expansion|extrapolation|projection|raising)factor"

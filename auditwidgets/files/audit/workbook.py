@@ -64,8 +64,8 @@ _INSTRUCTIONS = {
     f"stratum of the missing record, and fill them in on the {stored.SPARES} sheet.",
     stored.CASE: f"The details on the {stored.CASE} sheet go into the workpaper. You may add to "
     "them.",
-    PENNIES: "Which of the claim's cents the draw fell on, counting from 1. A take-all claim is one "
-    "of the largest, which are all reviewed. Either way, review the whole claim once.",
+    PENNIES: "Which of the claim's cents the draw fell on, counting from 1. A take-all claim is "
+    "one of the largest, which are all reviewed. Either way, review the whole claim once.",
     "You may": "Sort, filter, add columns and sheets, and use formulas.",
     "You may not": "Add or delete claims, change an id, a heading or an amount paid, or change the "
     f"{stored.PLAN} and {stored.RECORD} sheets.",
