@@ -164,6 +164,28 @@ def test_changes_made_while_the_page_is_loading_are_not_lost(page, server):
     expect(page.get_by_text("stale")).to_have_count(0, timeout=20_000)
 
 
+# Holds back the widget manager's wait for a model until it has built them all and given up on it.
+OVERSLEEP = """
+const wait = setTimeout, now = Date.now;
+let manager, late = 0;
+Date.now = () => now() + late;
+window.setTimeout = (action, delay, ...rest) => {
+    if (delay !== 100) return wait(action, delay, ...rest);
+    window.jupyterapp?.widgetManagerPromise.promise.then((found) => (manager = found));
+    const look = () => (manager?.restoredStatus ? ((late += 3000), action()) : wait(look, 20));
+    return wait(look, 20);
+};
+"""
+
+
+def test_a_browser_that_is_slow_to_build_the_widgets_still_shows_them(page, dashboard_server):
+    page.add_init_script(OVERSLEEP)
+    page.goto(dashboard_server.url("plan-an-audit"))
+    expect(page.locator("#site-loading")).to_have_count(0)
+    assert "Error displaying widget" not in page.locator("main").inner_text()
+    expect(page.locator(".aw-answer").first).to_contain_text("Review")
+
+
 def test_a_cell_for_jupyterlab_alone_is_neither_run_nor_shown(page, server):
     open_page(page, server.url("busy"))
     expect(page.get_by_text("The end")).to_be_visible()

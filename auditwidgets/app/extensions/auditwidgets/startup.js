@@ -23,11 +23,22 @@
     });
   };
 
+  // The manager waits two seconds for a widget, and gives up without a last look. In a slow browser
+  // the widget has arrived by then, and the page would say "model not found" in its place.
+  const lookAgain = (manager) => {
+    const find = manager.get_model.bind(manager);
+    manager.get_model = (id) =>
+      find(id).catch((error) => (manager.has_model(id) ? find(id) : Promise.reject(error)));
+  };
+
   const plugin = {
     id: "auditwidgets:catch-up",
     autoStart: true,
     // Not awaited, since a page of prose alone never has a manager.
-    activate: (app) => void app.widgetManagerPromise.promise.then(catchUp),
+    activate: (app) => {
+      app.widgetManagerPromise.promise.then(lookAgain);
+      app.widgetManagerPromise.promise.then(catchUp);
+    },
   };
 
   window._JUPYTERLAB.auditwidgets = {
