@@ -65,6 +65,8 @@ class _Settler:
         self._meanings, self._unsure = marks.meanings, marks.unsure
         self.settlement = Settlement(np.zeros(len(self._cents), np.int8), marks.columns, [])
         self._claims, self._lines = rows.claim_numbers(), self._numbered(self._names.line)
+        self._segments, self._negative = rows.opened.claim_segments(), self._cents < 0
+        self._go_by_claim_payments()
         self._drop_overlaps()
         self._drop_claim_totals()
         self._settle_chains()
@@ -131,6 +133,23 @@ class _Settler:
             self._days(name, rows)[0] if name == names.service_date else self._numbered(name, rows)
             for name in shared
         ]
+
+    def _go_by_claim_payments(self) -> None:
+        """In a remittance the claim's payment is what moved, whatever its lines or status say."""
+        rows = np.flatnonzero(self._segments)
+        if not len(rows):
+            return
+        payments = group_by(self._segments[rows]).spread_sum(self._cents[rows])
+        self._negative[rows] = payments < 0
+        self._cents = self._cents.copy()
+        self._cents[rows[payments == 0]] = 0
+        paid = rows[self._has(Meaning.DENIED)[rows] & (payments > 0)]
+        if len(paid) and not self._rows.options.codes:
+            self._meanings[paid] &= ~Meaning.DENIED.value
+            self.settlement.notes.append(
+                f"A claim that the remittance marks as not paid has a payment (CLP04), which was "
+                f"counted, in {self._table.name_rows(paid)}."
+            )
 
     def _drop_overlaps(self) -> None:
         """The same row, given again by a later file or load."""
@@ -251,7 +270,7 @@ class _Settler:
         self._credit(original, bool(depths.any()))
         chain, depth = roots[claims.of], depths[claims.of]
         versions, is_later = self._versions()
-        self._meanings[self._has(Meaning.DENIED) & (cents < 0)] |= Meaning.REVERSAL
+        self._meanings[self._has(Meaning.DENIED) & self._negative] |= Meaning.REVERSAL
         # A denied correction leaves the payment as it was, but a denied version is the last word.
         denied = self._has(Meaning.DENIED) & ~self._has(_UNDOES) & ~is_later
         self._meanings[is_later | (depth > 0)] |= Meaning.REPLACEMENT
@@ -268,7 +287,8 @@ class _Settler:
         rows = np.flatnonzero(taking_part & ~(denied & (cents != 0)))
         if not len(rows):
             return
-        dated_by, rounds = self._names.paid_date or self._names.load, self._rounds(rows, adjusting)
+        dated_by = self._names.paid_date or self._names.load
+        rounds = self._rounds(rows, adjusting, depth[rows] > 0)
         outcomes = []
         for days in self._days(dated_by, rows):
             # An adjustment with no date is taken to be the latest.
@@ -277,6 +297,7 @@ class _Settler:
                 chain[rows], claims.of[rows], self._lines[rows], cents[rows], self._meanings[rows],
                 time := versions[rows] * (days.max() + 1) + days,
                 depth[rows], self._places_among_replacements(rows, time, rounds), inferred[rows],
+                self._negative[rows],
             )  # fmt: skip
             outcomes.append(Chains(events, amounts_repeat=self._rows.amounts_may_repeat))
         found, other = outcomes[0], outcomes[-1]
@@ -284,21 +305,26 @@ class _Settler:
             raise self._rows.dates(dated_by).ask_order(dated_by)
         self._take(rows, found, is_plain=is_later | (depth > 0))
 
-    def _rounds(self, rows: Ints, adjusting: Bools) -> Indices | None:
+    def _rounds(self, rows: Ints, adjusting: Bools, has_own_number: Bools) -> Indices | None:
         """What comes only once in a replacement, so that a second one starts another."""
         if self._names.line:
             return self._lines[rows]
-        has_lines = self._claims.sum(self._live & ~adjusting).max() > 1
-        return None if has_lines else self._numbered(self._rows.code_column, rows)
+        if self._claims.sum(self._live & ~adjusting).max() > 1:
+            return None
+        # A second replacement would have got a number of its own too, so these rows are lines.
+        apart = np.where(has_own_number, rows + 1, 0)
+        return group_by(apart, self._numbered(self._rows.code_column, rows)).of
 
     def _places_among_replacements(self, rows: Ints, time: Ints, once: Indices | None) -> Ints:
+        """Which rows arrived together. A remittance says so, and elsewhere it is inferred."""
+        segments = self._segments[rows]
         if once is None:
-            return np.zeros(len(rows), np.int64)
+            return segments
         meanings = self._meanings[rows]
         replaces = has(meanings, Meaning.REPLACEMENT) & ~has(meanings, _UNDOES)
         replaces &= self._cents[rows] >= 0
         places: Ints = group_by(self._claims.of[rows], time, once, replaces).places(rows) * replaces
-        return places
+        return np.where(segments > 0, segments, places)
 
     def _take(self, rows: Ints, found: Chains, is_plain: Bools) -> None:
         done, name = self.settlement, self._table.name_rows

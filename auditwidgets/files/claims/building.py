@@ -149,16 +149,12 @@ def _gather(rows: Rows, progress: Progress) -> Claims:
     doubts.question_the_id(rows, grouping)
     _note_claims_in_several_files(rows, grouping)
     progress(0.3)
-    amount_is = options.amount_is
-    if rows.claim_totals and lines_add_up(ledger, roles, grouping, rows.claim_totals[0]):
-        amount_is = amount_is or "line"
+    are_lines = len(ledger.lines) > 1
+    if rows.claim_totals:
+        are_lines |= lines_add_up(ledger, roles, grouping, rows.claim_totals[0])
     amount_is = settle_repeats(
-        ledger, roles, grouping, amount_is, rows.fields.claim_type, rows.inquiry
+        ledger, roles, grouping, options.amount_is, are_lines, rows.fields.claim_type, rows.inquiry
     )
-    if options.amount_is and ledger.has_equal_lines:
-        rows.inquiry.answers.append(
-            f"What are equal amounts on one claim? Answer: {label('amount_is', amount_is)}."
-        )
     progress(0.6)
     if rows.filters:
         apply_filters(rows, grouping)

@@ -21,7 +21,8 @@ class Events:
 
     `time` orders rows by version and date, and `depth` counts the steps from a row's claim back to
     the first one. `round` tells apart replacements that nothing else does. `inferred` marks chains
-    that were linked by patient and date, which may hold several claims.
+    that were linked by patient and date, which may hold several claims. `negative` marks rows that
+    take money back: in a remittance, all the rows of a negative claim and no others.
     """
 
     chain: Indices
@@ -33,6 +34,7 @@ class Events:
     depth: Indices
     round: Indices
     inferred: Bools
+    negative: Bools
 
 
 class Chains:
@@ -46,10 +48,10 @@ class Chains:
     def __init__(self, events: Events, *, amounts_repeat: bool) -> None:
         self._events = e = events
         self._chains = group_by(e.chain)
-        self._undoes = has(e.meanings, Meaning.VOID | Meaning.REVERSAL) | (e.cents < 0)
+        self._undoes = has(e.meanings, Meaning.VOID | Meaning.REVERSAL) | e.negative
         adds = has(e.meanings, Meaning.SUPPLEMENT)
         self._replaces = has(e.meanings, Meaning.REPLACEMENT) & ~self._undoes & ~adds
-        self._voids = has(e.meanings, Meaning.VOID) & (e.cents >= 0)
+        self._voids = has(e.meanings, Meaning.VOID) & ~e.negative
         # A submission is the rows of one claim that arrived together.
         self._submissions = group_by(e.claim, e.time, e.round, self._undoes, self._replaces, adds)
         self._totals = self._submissions.spread_sum(e.cents)

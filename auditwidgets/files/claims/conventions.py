@@ -140,7 +140,7 @@ CONVENTIONS = [
         "CMS Blue Button, CLM_QUERY_CD",
     ),
     Convention(
-        f"{_OF}(?:final|fnl|latest|last(?=cl|ver)|current|active|fa(?=ind|fl))"
+        f"{_OF}(?:final|finl|fnl|latest|last(?=cl|ver)|current|active|fa(?=ind|fl))"
         f"(?:action|actn|version|claim|clm|record)*{_CODE}",
         {"n|no|0|false|nonfinal|notfinal|inactive": M.SUPERSEDED, f"f|{_YES}": M.PAID},
         source="The final-action flags of CMS's RIF and TAF files",

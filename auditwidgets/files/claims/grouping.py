@@ -11,7 +11,7 @@ from auditwidgets.files.claims.duplicates import find_copies
 from auditwidgets.files.claims.groups import Groups, group_by
 from auditwidgets.files.claims.ids import Ids, group_ids
 from auditwidgets.files.claims.ledger import Disposition, Ledger
-from auditwidgets.files.claims.questions import Inquiry
+from auditwidgets.files.claims.questions import Inquiry, label
 from auditwidgets.files.claims.repeats import Repeats
 from auditwidgets.files.tables import Money, NeedsChoice
 from auditwidgets.files.tables.choices import listed, quoted
@@ -70,17 +70,25 @@ def settle_repeats(
     roles: Roles,
     grouping: Grouping,
     amount_is: str | None,
+    are_lines: bool,
     claim_type: str,
     inquiry: Inquiry,
 ) -> str:
-    """Set aside repeats of a claim's amount, flag copied rows, and return `amount_is`."""
+    """Set aside repeats of a claim's amount, flag copied rows, and return `amount_is`.
+
+    `are_lines` says that the file's layout already shows the amounts to be those of lines.
+    """
     rows = grouping.rows
     copies = find_copies(ledger, rows, grouping.claims if roles.unit else None)
     repeats = Repeats(ledger, rows, grouping.claims, roles.amount)
     if amount_is is None:
-        is_wide = len(ledger.lines) > 1
-        amount_is = "line" if is_wide else repeats.infer_by_type(copies, claim_type, inquiry)
-    ledger.has_equal_lines = bool(repeats.equal.any())
+        amount_is = "line" if are_lines else repeats.infer_by_type(copies, claim_type, inquiry)
+    elif repeats.equal.any():
+        # Reading a file again gives every option. One that the file itself shows is no answer.
+        shown = "line" if are_lines else repeats.plain_meaning(copies, claim_type)
+        if amount_is != shown:
+            answer = label("amount_is", amount_is)
+            inquiry.answers.append(f"What are equal amounts on one claim? Answer: {answer}.")
     repeated = repeats.repeated_rows(amount_is)
     ledger.dispositions[rows[repeated]] = Disposition.REPEAT
     repeats.note(amount_is, repeated)

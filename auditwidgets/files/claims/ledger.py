@@ -62,7 +62,6 @@ class Ledger:
     claims: dict[int, int] = field(default_factory=dict)
     labels: dict[int, str] = field(default_factory=LABELS.copy)
     flipped: int = 0
-    has_equal_lines: bool = False
 
     def __post_init__(self) -> None:
         self.cents: Ints = self.lines[0] if len(self.lines) == 1 else self.lines.sum(axis=0)

@@ -7,14 +7,17 @@ rules, so they are split here and not by a validating parser.
 import re
 from collections.abc import Iterator
 
+import numpy as np
 import pyarrow as pa
 
+from auditwidgets.core.arrays import Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
 from auditwidgets.files.tables import Table, Upload, limits, parse_money
 from auditwidgets.files.tables.choices import quoted
 from auditwidgets.files.tables.decoding import decoded
 from auditwidgets.files.tables.grid import Column, Progress
+from auditwidgets.files.tables.texts import matches
 from auditwidgets.files.tables.typed import TypedGrid
 
 COLUMNS = [
@@ -33,6 +36,10 @@ _REVERSAL = "22"
 
 class Remittance(Table):
     """A table that was made from an 835, whose codes have one certain meaning."""
+
+    def claim_segments(self) -> Ints:
+        """Each row's CLP segment, counting from 1."""
+        return np.cumsum(matches(self.cells("Position in claim"), "^1?$"))
 
 
 def is_x12(data: bytes) -> bool:

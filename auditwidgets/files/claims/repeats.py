@@ -66,6 +66,15 @@ class Repeats:
                 )
         return meaning
 
+    def plain_meaning(self, copies: Bools, claim_type: str) -> str | None:
+        """What the file shows with no question asked, if anything."""
+        inquiry = Inquiry()
+        try:
+            meaning = self.infer_by_type(copies, claim_type, inquiry)
+        except NeedsChoice:
+            return None
+        return None if inquiry.questions else meaning
+
     def _by_type(self, column: str) -> tuple[Bools, list[str]]:
         """The `equal` claims of the types that have no `unequal` ones, and those types."""
         cells = self._ledger.table.cells(column).take(self._rows[self._claims.first_rows()])

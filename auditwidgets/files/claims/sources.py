@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from auditwidgets.core.arrays import Indices
+from auditwidgets.core.arrays import Indices, Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.files.claims import vocabulary
 from auditwidgets.files.claims.columns import ColumnFinder
@@ -51,6 +51,14 @@ class Opened:
     @property
     def is_remittance(self) -> bool:
         return all(isinstance(part, Remittance) for part, _ in self.table.parts)
+
+    def claim_segments(self) -> Ints:
+        """A number for the rows that a remittance gives together, and 0 for any other row."""
+        numbers = np.zeros(len(self.table), np.int64)
+        for part, rows in self.table.parts:
+            if isinstance(part, Remittance):
+                numbers[rows] = numbers.max(initial=0) + part.claim_segments()
+        return numbers
 
 
 def open_claims(

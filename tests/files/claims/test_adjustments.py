@@ -123,6 +123,15 @@ def test_lines_that_add_up_by_chance_are_no_totals():
     assert read("ICN,Paid / A,10 / A,20 / A,30 / B,5 / B,7 / C,3 / C,4").total == 79
 
 
+def test_the_rows_of_a_replacement_under_a_new_number_are_its_lines():
+    text = "ICN,Freq,Former ICN,CPT,Paid / A,1,,99213,100 / B,7,A,99213,40 / B,7,A,99213,35"
+    assert settled(f"{text} / C,1,,99214,9") == {"B": 75, "C": 9}
+
+
+def test_a_final_action_flag_as_cms_abbreviates_it():
+    assert settled("ICN,CLM_FINL_ACTN_IND,Paid / A,0,10 / A,1,12 / B,1,5") == {"A": 12, "B": 5}
+
+
 def test_a_denied_correction_leaves_the_payment():
     text = "ICN,Original ICN,Status,Paid / A,,Paid,100 / B,A,Denied,0"
     assert paid(read(text, adjustments="apply")) == {"A": 100}

@@ -6,6 +6,13 @@ from tests.files.claims.reading import notes, paid, question, read
 EQUAL = "A,1,10 / A,2,10 / B,1,7 / B,2,7 / C,1,3"
 
 
+def test_only_a_reading_that_the_file_does_not_show_is_recorded_as_an_answer():
+    assert not read(f"icn,line,line paid / {EQUAL}", amount_is="line").reading.answers
+    for heading, meaning in [("line paid", "claim"), ("paid", "line")]:
+        (answer,) = read(f"icn,line,{heading} / {EQUAL}", amount_is=meaning).reading.answers
+        assert "equal amounts" in answer
+
+
 def test_the_columns_name_says_whether_equal_amounts_repeat():
     assert read(f"icn,line,claim paid / {EQUAL}").total == 20
     assert read(f"icn,line,line paid / {EQUAL}").total == 37

@@ -169,7 +169,7 @@ def claim_segments(number, status, cents, lines, original=""):
     ]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(12))
 def test_simulated_remittances_pay_the_sum_of_their_claims(seed):
     rng, payments, right = random.Random(seed), [[] for _ in range(4)], []
     for claim in range(30):
@@ -179,7 +179,7 @@ def test_simulated_remittances_pay_the_sum_of_their_claims(seed):
                 rng.choice([2500, rng.randrange(2000, 9000)]) for _ in range(rng.randint(0, 3))
             ]
             cents = rng.choice([sum(lines), sum(lines), abs(sum(lines) - 1500), 0])
-            status, original = rng.choice([1, 2, 4] if cents else [1, 4]), ""
+            status, original = rng.choice([1, 2, 4]), ""
             if before:
                 turn += rng.randint(0, 1)
                 payments[turn] += claim_segments(number, 22, *before)
