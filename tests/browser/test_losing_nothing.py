@@ -56,6 +56,23 @@ def test_back_goes_back_a_step_and_leaving_asks_first(loaded):
     using.go_to(page, "2. Plan")
 
 
+def test_going_back_twice_before_the_kernel_answers_keeps_the_way_forward(page):
+    with servers.dashboard() as server:
+        using.open_workbench(page, server)
+        using.go_on(page, "2. Plan")
+        using.go_on(page, "3. Draw")
+        page.wait_for_url("**#draw")
+        (kernel,) = server.kernels()
+        kernel.suspend()
+        page.go_back()
+        page.go_back()
+        kernel.resume()
+        using.expect_step(page, "1. Claims")
+        for step in ("2. Plan", "3. Draw"):
+            page.evaluate("history.forward()")
+            using.expect_step(page, step)
+
+
 def test_a_reload_keeps_the_settings_and_every_draw_until_they_are_cleared(loaded):
     page = loaded
     using.choose(page, "Rule to follow", "CMS Program Integrity Manual")

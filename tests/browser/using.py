@@ -61,7 +61,10 @@ def expect_step(page, name):
 
 
 def go_on(page, next_step):
-    press(page, "Continue")
+    """The bar moves before the page turns, so wait until the button that was pressed has gone."""
+    pressed = page.get_by_role("button", name="Continue", exact=True).element_handle()
+    pressed.click()
+    pressed.wait_for_element_state("hidden")
     expect_step(page, next_step)
 
 

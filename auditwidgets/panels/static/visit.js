@@ -62,16 +62,22 @@ function keepInStorage(model, signal) {
 function followHistory(model, signal) {
   // The first place replaces the address, so that Back from it leaves the page.
   let move = "replaceState";
+  // Places that Back and Forward have asked for. The address may be ahead of the kernel's answer.
+  let asked = [];
   model.on("change:place", () => {
     const hash = `#${model.get("place")}`;
-    if (hash !== location.hash) history[move](null, "", hash);
+    const answered = asked.indexOf(model.get("place"));
+    asked = answered < 0 ? [] : asked.slice(answered + 1);
+    if (answered < 0 && hash !== location.hash) history[move](null, "", hash);
     if (move === "pushState") scrollTo(0, 0);
     move = "pushState";
   });
   const first = () => model.get("places")[0];
   const goBack = () => {
     const place = location.hash.slice(1) || first();
-    if (model.get("places").includes(place)) model.send({ go: place });
+    if (!model.get("places").includes(place)) return;
+    if (place !== (asked.at(-1) ?? model.get("place"))) asked.push(place);
+    model.send({ go: place });
   };
   addEventListener("popstate", goBack, { signal });
 }
