@@ -1,3 +1,4 @@
+import inspect
 import re
 from pathlib import Path
 from unittest.mock import patch
@@ -47,3 +48,20 @@ def test_the_api_page_names_every_function_panel_and_control():
     functions = [name for name in aw.__all__ if name.islower() and name != "__version__"]
     named = set(re.findall(r"\w+", text_of(ROOT / "docs" / "api.md")))
     assert {*functions, *panels.__all__, *CONTROLS} - {"Panel"} <= named
+
+
+PUBLIC = [getattr(module, name) for module in (aw, panels) for name in module.__all__]
+
+
+@pytest.mark.parametrize("public", filter(callable, PUBLIC), ids=lambda public: public.__name__)
+def test_help_on_a_public_name_is_enough_without_the_manual(public):
+    text = inspect.cleandoc(public.__doc__)
+    sections = set(re.findall(r"^(\w+)\n-+$", text, flags=re.MULTILINE))
+    assert "Examples" in sections
+    assert "docs/" not in text
+    if inspect.isfunction(public):
+        assert {"Parameters", "Returns"} <= sections
+        described = re.findall(r"\w+", " ".join(re.findall(r"^\S.* :", text, flags=re.MULTILINE)))
+        assert set(inspect.signature(public).parameters) <= set(described)
+    else:
+        assert sections & {"Parameters", "Attributes"}

@@ -106,16 +106,17 @@ class Plan(Summary, Sizing, Request):
         if self.bound != self.sampling.default_bound:
             how += f", with the {BOUNDS[self.bound].name} bound"
         text = f"{how}. Assumes {self.model.describe()}"
-        if not self.model.is_known:
+        if self.model.ranges == ((0, 1), (0, 1)):
+            text = f"{how}. The error rates are unknown, so the sample is sized for the worst case"
+            text += f", {self.worst.describe()}"
+        elif not self.model.is_known:
             text += f"; sized for the worst case, {' and '.join(map(percent, self.worst.rates))}"
         if self.target.kind == "review_cost":
             text += f"; sized to recover most, net of {money(self.target.value)} a review"
-        if self.underpayment_cap:
-            text += (
-                f"; allows for underpayments of up to {percent(self.underpayment_cap)} of a claim"
-            )
         if self.assurance is not None:
             text += f"; sized to meet the margin in {percent(self.assurance)} of audits"
+        if cap := self.underpayment_cap:
+            text += f". It allows for underpayments of up to {percent(cap)} of a claim"
         return f"{text}."
 
     def _title(self) -> str:

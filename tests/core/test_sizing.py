@@ -79,7 +79,7 @@ def test_sizes_against_the_ratstats_error_rate_table(ratstats):
 
 
 def test_new_hampshire_sizes_against_the_published_table(shared_file):
-    claims = aw.read_claims(shared_file("data/nh_chis_one_provider.csv"))
+    claims = aw.read_claims(shared_file("data/nh_chis_one_provider.csv"), adjustments="ignore")
     sizes = [
         aw.plan(claims, model, relative_margin=0.1, estimator=estimator).size
         for model in (aw.LineItem(0.1, 0.2), aw.LineItem(None, None))

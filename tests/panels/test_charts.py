@@ -7,7 +7,7 @@ from auditwidgets.core.summary import money
 from tests.panels.driving import buttons, choose, drag, press, type_in, words
 
 CLINIC, NETER = aw.example("clinic"), aw.example("neter")
-PANELS = [getattr(panels, name) for name in panels.__all__ if name != "Scenario"]
+PANELS = [getattr(panels, n) for n in panels.__all__ if n not in ("Scenario", "CheckAudit")]
 
 
 def neter(**settings):

@@ -91,7 +91,7 @@ def test_a_panels_first_result_makes_no_widget(name, monkeypatch):
     late = []
 
     async def use():
-        panel = getattr(panels, name)(scenario)
+        panel = panels.CheckAudit() if name == "CheckAudit" else getattr(panels, name)(scenario)
         monkeypatch.setattr(ipw.Widget, "_widget_construction_callback", late.append)
         await until(lambda: not any("aw-progress" in w._dom_classes for w in visible(panel)))
 

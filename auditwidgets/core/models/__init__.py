@@ -170,10 +170,10 @@ class LineItem(PolynomialModel):
     reads_lines: ClassVar[bool] = True
 
     def describe(self) -> str:
-        return (
-            f"{_describe_rate(self.claim_rate)} of claims wholly in error, and errors in "
-            f"{_describe_rate(self.line_rate)} of the other claims' lines"
-        )
+        whole = f"{_describe_rate(self.claim_rate)} of claims wholly in error"
+        if self.ranges[1] == (0, 0):
+            return f"{whole} and no partial errors"
+        return f"{whole}, and errors in {_describe_rate(self.line_rate)} of the other claims' lines"
 
     def moments(self, claims: ClaimFigures) -> tuple[Floats, Floats]:
         claim_rate, line_rate = self.rates

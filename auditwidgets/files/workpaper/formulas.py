@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from scipy.special import ndtri
 
 from auditwidgets.core.appraisal import Appraisal
+from auditwidgets.core.bounds.estimates import critical_value
 from auditwidgets.core.designs import DESIGNS
 from auditwidgets.core.summary import Step, digits, to_the_cent
 from auditwidgets.files.audit.records import FrameRecord, PlanRecord
@@ -54,6 +55,11 @@ def own_steps(appraisal: Appraisal) -> tuple[Step, ...]:
     """A bound's arithmetic, without the estimate and the precision that all bounds share."""
     labels = [step.label for step in appraisal.steps]
     return appraisal.steps[labels.index("Precision") + 1 :]
+
+
+def margin_by_t(plan: PlanRecord) -> float:
+    """The margin that a dollar-unit appraisal will typically reach, since it uses t and not z."""
+    return critical_value((1 + plan.confidence) / 2, max(plan.draws - 1, 1)) * plan.standard_error
 
 
 def plan_steps(frame: FrameRecord, plan: PlanRecord) -> Iterator[Step]:

@@ -218,7 +218,7 @@ def test_a_record_that_is_produced_on_appeal_is_no_longer_missing():
 
 def test_a_reversal_that_raises_the_demand_is_cautioned():
     table = pd.DataFrame({"Overpayment": [100, *[10, 12] * 5]})
-    after = aw.revise(aw.appraise_findings(aw.read_findings(table, frame_size=5_000)), {2: 10})
+    after = aw.revise(aw.appraise_findings(aw.read_findings(table, frame_size=5_000)), {1: 10})
     assert after.demand > after.earlier.demand
     assert "yet the demand rose" in after.cautions[-1]
 

@@ -214,6 +214,12 @@ def test_page_one_says_what_kind_of_promise_the_plan_makes(options, words):
     assert re.search(words, page_one(workpaper_html(plan)), re.S)
 
 
+def test_a_dollar_unit_plan_says_by_how_little_its_margin_is_missed():
+    plan = aw.recommend(aw.example("neter"))
+    typical = stats.t.ppf(0.95, plan.draws - 1) * plan.standard_error
+    assert f"about ±${typical:,.0f}, against the ±$750,000 planned" in workpaper_html(plan)
+
+
 def test_gaffkes_limit_can_be_checked_without_the_package(capsys):
     sample = sample_of("dollar")
     audit = audit_of(sample, [*errors_of(sample)[:-1], -3], rule="cms")
