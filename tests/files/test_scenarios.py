@@ -24,6 +24,13 @@ def test_a_format_1_file_opens_for_ever():
     assert Settings.from_json(FORMAT_1.read_bytes()) == SETTINGS
 
 
+def test_a_format_2_file_opens_for_ever():
+    saved = Settings.from_json(FORMAT_1.with_name("scenario-format-2.json").read_bytes())
+    assert saved == Settings(example="neter", filtered=("Patient",), columns=("claim_id",)).changed(
+        design="dollar_unit", underpayment_cap=0.25, rule="cms", review_cost=80
+    )
+
+
 def test_a_format_1_link_opens_for_ever():
     assert Settings.from_link(FORMAT_1.with_suffix(".txt").read_text().strip()) == SETTINGS
 

@@ -154,6 +154,15 @@ def test_a_format_1_workbook_opens_in_every_release():
     assert findings.record.draw.fingerprint in workpaper_html(audit)
 
 
+def test_a_format_2_workbook_opens_in_every_release():
+    """Never make this file again, for the same reason."""
+    again = aw.reopen(Path(__file__).with_name("format_2.xlsx"), aw.example("clinic"))
+    audit = appraise_findings(again.findings, claims=aw.example("clinic"))
+    assert (again.plan.design, again.plan.underpayment_cap) == ("dollar_unit", 0.25)
+    assert (again.case.provider, again.history) == ("Example Clinic", ("7",))
+    assert (audit.verified, audit.findings.size, audit.demand) == (True, 29, 5442.84)
+
+
 @pytest.mark.parametrize(
     ("sheet", "label", "value", "message"),
     [
