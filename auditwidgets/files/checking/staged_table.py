@@ -184,6 +184,7 @@ def _one_count(table: Table, column: str, cells: list[str], rows: list[int]) -> 
         if number != numbers[0]:
             raise AuditError(
                 f"{table.describe(column, at)}, but row {table.row_numbers[rows[0]]} of the same "
-                f"unit has {quoted(cells[rows[0]])}. Give each unit one count."
+                f"unit has {quoted(cells[rows[0]])}. Give each unit one count, and put "
+                "the columns in order, from the first stage to the last."
             )
     return numbers[0]

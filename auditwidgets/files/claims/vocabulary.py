@@ -222,6 +222,8 @@ def is_personal(column: str) -> bool:
 
     >>> [is_personal(name) for name in ("BENE_ID", "Last name", "ICN", "Provider ID", "CPT")]
     [True, True, True, False, False]
+    >>> [is_personal(name) for name in ("Date paid", "AMTPAID", "PA_ID")]
+    [False, False, True]
     """
     name = normalise(column)
     if any(map(_PERSONAL.fullmatch, words(column))) or unit_name(column) in ("patient", "student"):
@@ -230,6 +232,8 @@ def is_personal(column: str) -> bool:
         "patient|member|benef|recipient|birth|address", re.sub("(?:in|out)patient", "", name)
     ):
         return True
+    if re.search("(?:paid|void|valid)$", " ".join(words(column))):  # these only end like an id
+        return False
     return bool(_IDENTIFIER.search(name)) and not _NOT_A_PERSON.search(name)
 
 
