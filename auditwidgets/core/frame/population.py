@@ -219,7 +219,7 @@ class Population(Summary):
         """A few labelled figures that describe the amounts."""
         return [
             ("Lines", f"{len(self._lines.amounts):,}"),
-            ("Mean claim", to_the_cent(self.total / self.size)),
+            (f"Mean {self.unit[0]}", to_the_cent(self.total / self.size)),
             ("Standard deviation", money(float(self.amounts.std()), cents=True)),
             ("Smallest", money(float(self.amounts.min()), cents=True)),
             ("Largest", money(float(self.amounts.max()), cents=True)),

@@ -115,7 +115,7 @@ class Contents:
             raise NeedsChoice(
                 f"The rows of {counted(int(mixed.sum()), *unit)} fall in more than one category of "
                 f"{quoted(column)}: {self.ledger.describe(self.rows[mixed[self.units.of]])}. Which "
-                "category does each belong in? This is answered when the claims are read.",
+                "category should each be given when the claims are read?",
                 "mixed_categories",
                 list(CHOICES["mixed_categories"]),
             )

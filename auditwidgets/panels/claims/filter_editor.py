@@ -127,10 +127,10 @@ class ValuePicker:
         self.widget = box(
             "aw-pair aw-picker",
             self._range,
+            self.notice.widget,
             box("aw-row aw-range", self._find.widget, tick_all, untick),
             self._list,
             self._pager.widget,
-            self.notice.widget,
             box("aw-row", self._total, self._keep, button("Close", on_close)),
         )
 
