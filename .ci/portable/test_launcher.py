@@ -57,7 +57,9 @@ def running_pythons():
 def page():
     with sync_playwright() as playwright, launch_chromium(playwright) as browser:
         expect.set_options(timeout=PATIENCE * 1000)
-        yield browser.new_page()
+        page = browser.new_page()
+        page.set_default_timeout(PATIENCE * 1000)
+        yield page
 
 
 @pytest.fixture

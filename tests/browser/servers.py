@@ -88,8 +88,10 @@ def dashboard(*args, command=COMMAND, cwd=None, env=None):
 @contextmanager
 def lab(folder, *, command=COMMAND, env=None):
     """Run `auditwidgets lab` in `folder`."""
-    words = [*command, "lab", "--no-browser", "--port", str(free_port())]
+    port = free_port()
+    words = [*command, "lab", "--no-browser", "--port", str(port)]
     with _running(words, folder, env, r"(http://127\.0\.0\.1:\d+/)lab\S*\?token=(\w+)\s") as found:
+        wait_until(lambda: _answers(port))  # JupyterLab prints its address before it listens
         yield Lab(*found)
 
 
@@ -98,14 +100,9 @@ def stock_voila(source):
     """Run plain `voila SOURCE`, and give its address. Visit it with the flag OFFLINE."""
     port = free_port()
     words = [sys.executable, "-m", "voila", str(source), "--no-browser", f"--port={port}"]
-
-    def answers():
-        with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
-            return True
-
     with subprocess.Popen([*words, "--Voila.ip=127.0.0.1"], stderr=subprocess.DEVNULL) as process:
         try:
-            wait_until(answers)
+            wait_until(lambda: _answers(port))
             yield f"http://127.0.0.1:{port}/"
         finally:
             process.terminate()
@@ -136,6 +133,11 @@ def wait_until(condition, seconds=PATIENCE):
         assert time.monotonic() < deadline, f"still false after {seconds} s"
         time.sleep(0.05)
     return value
+
+
+def _answers(port):
+    with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+        return True
 
 
 def _file_name(notebook_name):
