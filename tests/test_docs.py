@@ -53,7 +53,7 @@ def test_the_api_page_names_every_function_panel_and_control():
 PUBLIC = [getattr(module, name) for module in (aw, panels) for name in module.__all__]
 
 
-@pytest.mark.parametrize("public", filter(callable, PUBLIC), ids=lambda public: public.__name__)
+@pytest.mark.parametrize("public", [*filter(callable, PUBLIC)], ids=lambda one: one.__name__)
 def test_help_on_a_public_name_is_enough_without_the_manual(public):
     text = inspect.cleandoc(public.__doc__)
     sections = set(re.findall(r"^(\w+)\n-+$", text, flags=re.MULTILINE))
