@@ -61,11 +61,16 @@ class Convention:
         if cell in ("+", "-"):  # a sign has no letter or digit to compare
             return self.codes.get(cell, M.PAID)
         # The whole cell, and then the code at the start of "22 - Reversal".
-        for code in (normalise(cell), *words(cell)[:1]):
+        for code in map(_bare, (cell, *words(cell)[:1])):
             for pattern, meaning in self.codes.items():
-                if code and re.fullmatch(pattern, re.sub("^0+(?=.)", "", code)):
+                if code and re.fullmatch(pattern, code):
                     return meaning
         return (meaning_of_word(cell) or self.otherwise) if normalise(cell) else M.PAID
+
+
+def _bare(cell: str) -> str:
+    """A code without the padding or the ".0" that an export adds."""
+    return re.sub("^0+(?=.)", "", normalise(cell.removesuffix(".0")))
 
 
 _OF = "(?:claim|clm|line|ln|header|hdr|detail|dtl|service|svc|sv|carr|nch|medicaid|mmis|is)*"
@@ -94,6 +99,14 @@ REVENUE = Convention(
     M.PAID,
     "NUBC revenue code 0001, the claim's total",
 )
+RECORD_TYPE = Convention(
+    f"{_OF}(?:(?:record|rec|row|segment)(?:type|typ|level|kind)|level|linetype"
+    f"|(?:header|hdr)(?:or)?(?:detail|dtl|line)?){_CODE}",
+    {"h|hdr|header|claimheader|c|claim|clm|t|total|claimtotal|summary": M.TOTAL, "v": M.VOID}
+    | {"r": None},
+    M.PAID,
+)
+_HEADERS_AND_DETAILS = [{"hdr", "dtl"}, {"header", "detail"}, {"header", "line"}]
 # The first whose `names` fit a column applies.
 CONVENTIONS = [
     Convention(
@@ -158,13 +171,7 @@ CONVENTIONS = [
         source="X12 835 CLP02, and the status categories of X12 277",
     ),
     Convention(f"(?!.*(?:{_NOT_THE_CLAIMS})).*(?:claim|clm).*status.*", {"22": M.REVERSAL}, M.PAID),
-    Convention(
-        f"{_OF}(?:(?:record|rec|row|segment)(?:type|typ|level|kind)|level|linetype"
-        f"|(?:header|hdr)(?:or)?(?:detail|dtl|line)?){_CODE}",
-        {"h|hdr|header|claimheader|c|claim|clm|t|total|claimtotal|summary": M.TOTAL, "v": M.VOID}
-        | {"r": None},
-        M.PAID,
-    ),
+    RECORD_TYPE,
     Convention(
         f"{_OF}(?:{_TRANSACTION}|action)(?:type|typ|kind)?{_CODE}",
         {"b1": M.PAID, "b2": M.VOID, "b3": M.REPLACEMENT, "a": _UNSURE, "c": None, **_LETTERS},
@@ -207,7 +214,7 @@ WORDS = {
     r"supersed|replaced|obsolete|\b(?:not|non) ?final": M.SUPERSEDED,
     r"\b(?:void|cancel|delet)": M.VOID,
     r"\b(?:revers|recoup|take ?back|credit(?! ?card)|refund|retract|back ?out)": M.REVERSAL,
-    r"\b(?:deni|deny|reject|pend|suspend|unpaid|not paid)": M.DENIED,
+    r"\b(?:deni|deny|declin|reject|pend|suspend|unpaid|not paid)": M.DENIED,
     r"\b(?:replace|correct(?:ed|ion)|re ?submi|re ?bill|amend)": M.REPLACEMENT,
     r"\badj(?:ust|$)": _UNSURE,
     r"\bsupplement": M.SUPPLEMENT,
@@ -228,10 +235,10 @@ def convention_for(column: str, values: Collection[str]) -> Convention | None:
     name = normalise(column)
     found = next((each for each in CONVENTIONS if re.fullmatch(each.names, name)), None)
     if found:
-        others = (
-            normalise(value) for value in values if not re.fullmatch(f"(?i){NO_VALUE}", value)
-        )
+        others = (_bare(value) for value in values if not re.fullmatch(f"(?i){NO_VALUE}", value))
         return None if any(re.fullmatch(found.unless, value) for value in others) else found
+    if {normalise(value) for value in values} in _HEADERS_AND_DETAILS:
+        return RECORD_TYPE
     # Revenue codes run from 0100 up, apart from the total.
     codes = set(values) - {"0001"}
     is_revenue = codes and all(re.fullmatch(r"0[1-9]\d\d|002\d", code) for code in codes)

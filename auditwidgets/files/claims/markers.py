@@ -81,10 +81,7 @@ def read_marks(table: Table, markers: dict[str, Convention], codes: Codes) -> Ma
             continue
         told = {_key(code): MEANINGS[name] for code, name in codes.get(column, {}).items()}
         values = distinct.to_pylist()
-        meanings = [
-            told.get(_key(value)) or convention.meaning(value.removesuffix(".0"))
-            for value in values
-        ]
+        meanings = [told.get(_key(value)) or convention.meaning(value) for value in values]
         # One value on every row tells no row from another.
         asks = len(values) > 1 and meanings.count(None) <= _MOST_CODES
         for at, meaning in enumerate(meanings):

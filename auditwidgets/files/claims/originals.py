@@ -14,7 +14,17 @@ from auditwidgets.files.claims.vocabulary import may_name_a_claim
 from auditwidgets.files.tables.texts import Cells, as_cells, encode, flags, is_empty, matches
 
 
-def unnamed_column(rows: Rows, adjusting: Bools) -> str:
+def find_column(rows: Rows, adjusting: Bools) -> str:
+    """The column of original claims, or a blank if there is none."""
+    name = rows.fields.original
+    # "Mother ID" and "Previous ID" may be a person's, so one of them must be a claim of the file.
+    if name and not may_name_a_claim(name) and rows.has_claim_numbers:
+        ids, named = rows.claim_ids(), encode(rows.table.cells(name))[1]
+        name = name if (_claim_numbers(ids, named) < len(ids)).any() else ""
+    return name or _unnamed_column(rows, adjusting)
+
+
+def _unnamed_column(rows: Rows, adjusting: Bools) -> str:
     """A column of any name in which most adjusting rows hold another claim's number.
 
     Such a link need not mean that one claim replaces another, so other rows are no evidence.
@@ -45,7 +55,10 @@ def follow_originals(rows: Rows, column: str, live: Bools) -> tuple[Indices, Ind
     naming = np.flatnonzero(~is_empty(cells) & live)
     places, named = encode(cells.take(naming))
     numbers = _claim_numbers(rows.claim_ids(), named)
-    real = ~matches(named, f"(?i)^(?:{NO_VALUE})$")[places] & (numbers[places] != claims.of[naming])
+    # A word such as "NEW" stands in for a blank, unless it is a claim's id.
+    is_number = matches(named, r"\d") | (numbers < claims.count)
+    is_number &= ~matches(named, f"(?i)^(?:{NO_VALUE})$")
+    real = is_number[places] & (numbers[places] != claims.of[naming])
     parent = np.arange(claims.count + len(named))
     parent[claims.of[naming[real]]] = numbers[places[real]]
     depth = (parent != np.arange(len(parent))).astype(np.int64)

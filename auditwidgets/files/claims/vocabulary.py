@@ -43,7 +43,7 @@ _DATE = "(?:date|dt)"
 _SERVICE = "(?:service|svc|srvc|srv|serv|claim|clm|line|statement|visit|encounter)"
 _ANY_CLAIM = "(?:claim|clm|icn|tcn|dcn|ccn|payer|control|cntl|ctrl|uniq)+"
 _EARLIER = (
-    "(?:original|orig|orgnl|previous|prev|prior|former|parent|mother|replaced|replaces|adjusted"
+    "(?:original|orig|orgnl|previous|prev|prior|former|parent|mother|mom|replaced|replaces|adjusted"
     "|adjusts|voided|voids|reversed|reverses|xref|old|root|corrects)"
 )
 # The usual fields of a claim, each with its names, best first.

@@ -132,6 +132,32 @@ def test_a_final_action_flag_as_cms_abbreviates_it():
     assert settled("ICN,CLM_FINL_ACTN_IND,Paid / A,0,10 / A,1,12 / B,1,5") == {"A": 12, "B": 5}
 
 
+@pytest.mark.parametrize("written", ["{}.0", "0{}"])
+def test_flags_that_an_export_has_padded_or_saved_as_decimals(written):
+    no, yes = written.format(0), written.format(1)
+    text = f"ICN,Final Action,Paid / A,{no},10 / B,{yes},12 / C,,5"
+    assert settled(text) == {"B": 12, "C": 5}
+    assert settled(f"ICN,ADJSTMT_IND,Paid / A,{no},10 / A,{yes},0 / C,,5") == {"C": 5}
+
+
+def test_headers_and_details_in_a_column_of_any_name():
+    text = "ICN,Part,Paid / A,HDR,180 / A,DTL,100 / A,DTL,80 / B,HDR,5 / B,DTL,5"
+    assert paid(read(text, adjustments="apply")) == {"A": 180, "B": 5}
+
+
+@pytest.mark.parametrize(
+    ("column", "cell"), [("Mother ID", "M77"), ("Previous ID", "4410"), ("Original ICN", "NEW")]
+)
+def test_claims_that_share_something_other_than_an_original_all_stand(column, cell):
+    text = f"ICN,{column},Paid / K1,{cell},100 / K2,{cell},80 / K3,,5"
+    assert doubts(text) == []
+    assert read(text, adjustments="apply").total == 185
+
+
+def test_a_loosely_named_column_of_originals_is_known_by_its_claims():
+    assert settled("ICN,Parent ID,Paid / K1,,100 / K2,K1,80 / K3,,5") == {"K2": 80, "K3": 5}
+
+
 def test_a_denied_correction_leaves_the_payment():
     text = "ICN,Original ICN,Status,Paid / A,,Paid,100 / B,A,Denied,0"
     assert paid(read(text, adjustments="apply")) == {"A": 100}
