@@ -67,7 +67,7 @@ class _Settler:
         self._claims, self._lines = rows.claim_numbers(), self._numbered(self._names.line)
         self._segments, self._negative = rows.opened.claim_segments(), self._cents < 0
         self._go_by_claim_payments()
-        self._drop_overlaps()
+        self._drop_overlaps(marks.unknown)
         self._drop_claim_totals()
         self._settle_chains()
         self._drop_unpaid()
@@ -103,7 +103,7 @@ class _Settler:
         cells = self._table.cells(column)
         places, distinct = encode(cells if rows is None else cells.take(rows))
         # So that line 01 of one file is line 1 of another.
-        merged, texts = encode(pc.replace_substring_regex(distinct, r"^0+(.)|\.0$", r"\1"))
+        merged, texts = encode(pc.replace_substring_regex(distinct, r"^0+(.)|\.0+$", r"\1"))
         if column == self._names.line:  # line numbers keep their order
             ranks = pc.rank(pc.utf8_lpad(texts, 20, "0"), tiebreaker="dense").to_numpy()
             merged = ranks.astype(np.int32)[merged]
@@ -151,7 +151,7 @@ class _Settler:
                 f"counted, in {self._table.name_rows(paid)}."
             )
 
-    def _drop_overlaps(self) -> None:
+    def _drop_overlaps(self, unknown: list[Code]) -> None:
         """The same row, given again by a later file or load."""
         if not self._has_loads:
             return
@@ -177,6 +177,7 @@ class _Settler:
             claims.of[rows],
             self._cents[rows],
             self._meanings[rows] & (_UNDOES | Meaning.DENIED | Meaning.SUPERSEDED | Meaning.TOTAL),
+            *(code.rows[rows].astype(np.int8) for code in unknown),  # may be a reversal
             *(self._numbered(name, rows) for name in (line, version, payment)),
             self._days(paid_date, rows)[0],
             *self._details(rows),
@@ -197,6 +198,8 @@ class _Settler:
         totals = self._has(Meaning.TOTAL)
         if not self._rows.has_claim_numbers:
             return
+        subtotals = claim_totals.by_their_ids(self._rows.claim_ids())[claims.of] & self._live
+        self._move(subtotals, Disposition.CLAIM_TOTAL, self._rows.roles.claim)
         if not totals.any() and (line := self._names.line):
             totals = claim_totals.on_line_zero(self._table.cells(line), claims, cents, self._live)
             self._credit(line, bool(totals.any()))

@@ -46,7 +46,7 @@ def read_nulls_as_blank(table: Table, name: str, column: Money) -> None:
 
 def seem_to_be_cents(name: str, cells: list[str]) -> bool:
     """Whole numbers that are padded with zeros, or under a name that says cents."""
-    digits = [cell.strip("+-") for cell in cells if re.search(r"\d", cell)]
+    digits = [cell.strip("+-").removesuffix(".0") for cell in cells if re.search(r"\d", cell)]
     if not digits or not all(map(str.isdigit, digits)):
         return False
     is_padded = any(len(cell) > 3 and cell.startswith("0") for cell in digits)
@@ -66,7 +66,7 @@ def from_cents(table: Table, name: str, column: Money) -> None:
 
 def ask_unit(ledger: Ledger, name: str, choice: str | None, inquiry: Inquiry) -> None:
     inquiry.ask(
-        f"{quoted(name)} has no decimal point, and its name or its leading zeros suggest cents. "
+        f"{quoted(name)} has only whole numbers, and its name or its leading zeros suggest cents. "
         f"As {choice or 'dollars'}, it has {ledger.describe(ledger.kept)}.",
         "Are the amounts cents or dollars?",
         "amount_unit",

@@ -10,6 +10,15 @@ from auditwidgets.files.tables.texts import Cells, as_cells, flags
 _NO_LINE = ["", "0", "00", "000", "0000", "0.0", "Total", "TOTAL", "total"]
 
 
+def by_their_ids(ids: Cells) -> Bools:
+    """Ids such as "A100 Total" beside "A100", as a spreadsheet names its subtotals."""
+    found = flags(pc.ends_with(ids, " Total")).copy()
+    if found.any():
+        stems = pc.utf8_slice_codeunits(ids.filter(found), 0, -len(" Total"))
+        found[found.copy()] = flags(pc.is_in(stems, ids))
+    return found
+
+
 def on_line_zero(line_numbers: Cells, claims: Groups, cents: Ints, live: Bools) -> Bools:
     """Rows with no line number, or line 0, if each one is the sum of its claim's lines."""
     heads = flags(pc.is_in(line_numbers, as_cells(_NO_LINE))) & live

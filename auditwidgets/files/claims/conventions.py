@@ -65,12 +65,13 @@ class Convention:
             for pattern, meaning in self.codes.items():
                 if code and re.fullmatch(pattern, code):
                     return meaning
-        return (meaning_of_word(cell) or self.otherwise) if normalise(cell) else M.PAID
+        is_blank = normalise(cell) in ("", "null", "na", "nan", "none")
+        return M.PAID if is_blank else meaning_of_word(cell) or self.otherwise
 
 
 def _bare(cell: str) -> str:
     """A code without the padding or the ".0" that an export adds."""
-    return re.sub("^0+(?=.)", "", normalise(cell.removesuffix(".0")))
+    return re.sub("^0+(?=.)", "", normalise(re.sub(r"\.0+$", "", cell)))
 
 
 _OF = "(?:claim|clm|line|ln|header|hdr|detail|dtl|service|svc|sv|carr|nch|medicaid|mmis|is)*"

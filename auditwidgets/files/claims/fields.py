@@ -116,7 +116,7 @@ class Fields:
             for field, ranks in vocabulary.FIELDS.items()
         }
         if not all(
-            re.fullmatch(r"(?i)\d+(\.0)?|totals?", cell) for cell in sample.get(found["line"], [])
+            re.fullmatch(r"(?i)\d+(\.0+)?|totals?", cell) for cell in sample.get(found["line"], [])
         ):
             found["line"] = ""
         if not found["claim_type"]:

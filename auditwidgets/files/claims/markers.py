@@ -1,5 +1,6 @@
 """The columns of a file that mark adjustments, and what they say of each row."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -50,7 +51,7 @@ def find_markers(
     found, others = {}, set(taken)
     for column, cells in sample.items():
         convention = conventions.convention_for(column, set(cells))
-        if column in others or any("." in cell and _is_amount(cell) for cell in cells):
+        if column in others or _holds_amounts(column, cells):
             convention = None
         elif convention is None and _holds_status_words(column, set(cells)):
             convention = conventions.BY_WORDS
@@ -59,8 +60,11 @@ def find_markers(
     return found
 
 
-def _is_amount(cell: str) -> bool:
-    return looks_like_money(cell) and not cell.endswith(".0")
+def _holds_amounts(column: str, cells: list[str]) -> bool:
+    # An export may write code 1 as 1.00, which only the column's name tells from a dollar.
+    is_code = re.search("(?:code|cd|ind|indicator|flag|type|status|action)$", normalise(column))
+    whole = (".0", ".00") if is_code else ".0"
+    return any("." in cell and looks_like_money(cell) for cell in cells if not cell.endswith(whole))
 
 
 def _holds_status_words(column: str, values: set[str]) -> bool:

@@ -132,12 +132,33 @@ def test_a_final_action_flag_as_cms_abbreviates_it():
     assert settled("ICN,CLM_FINL_ACTN_IND,Paid / A,0,10 / A,1,12 / B,1,5") == {"A": 12, "B": 5}
 
 
-@pytest.mark.parametrize("written", ["{}.0", "0{}"])
+@pytest.mark.parametrize("written", ["{}.0", "{}.00", "0{}"])
 def test_flags_that_an_export_has_padded_or_saved_as_decimals(written):
     no, yes = written.format(0), written.format(1)
     text = f"ICN,Final Action,Paid / A,{no},10 / B,{yes},12 / C,,5"
     assert settled(text) == {"B": 12, "C": 5}
     assert settled(f"ICN,ADJSTMT_IND,Paid / A,{no},10 / A,{yes},0 / C,,5") == {"C": 5}
+
+
+def test_a_column_of_whole_dollars_is_no_flag():
+    assert read("ICN,Adjustment,Denied,Paid / A,1.00,0.00,10 / B,0.00,1.00,5").total == 15
+
+
+def test_a_null_status_is_no_unknown_code():
+    assert doubts("ICN,Status,Paid / A,1,10 / B,NULL,5 / C,n/a,2") == []
+
+
+def test_an_unknown_code_in_a_later_file_is_not_taken_for_a_repeat():
+    files = [pd.DataFrame({"ICN": ["A", "B"], "Status": ["P", "P"], "Paid": [100, 5]})]
+    files.append(pd.DataFrame({"ICN": ["A"], "Status": ["R"], "Paid": [100]}))
+    with pytest.raises(aw.NeedsChoice, match="the code 'R'"):
+        aw.read_claims(files, adjustments="apply")
+    assert paid(aw.read_claims(files, codes={"Status": {"R": "reversal"}})) == {"B": 5}
+
+
+def test_a_spreadsheets_subtotals_above_their_lines():
+    text = "ICN,Paid / A Total,180 / A,100 / A,80 / B Total,5 / B,5 / C Total,7"
+    assert settled(text) == {"A": 180, "B": 5, "C Total": 7}
 
 
 def test_headers_and_details_in_a_column_of_any_name():

@@ -164,6 +164,7 @@ def test_dates_are_refused_as_amounts():
     [
         ("paid_cents", "30000 4550"),
         ("paid_amt_x100", "30000 4550"),
+        ("paid_cents", "30000.0 4550.0"),
         ("Paid", "00030000+ 00004550+"),
     ],
 )
