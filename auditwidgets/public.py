@@ -1,5 +1,20 @@
 """The names that `import auditwidgets` offers."""
 
+from auditwidgets import files as files  # so that aw.files.audit needs no import of its own
+from auditwidgets.audit import (
+    Case,
+    appraise_findings,
+    full_sample,
+    read_findings,
+    reopen,
+    revise,
+    size_from_probe,
+    write_workbook,
+)
+from auditwidgets.audit.workpaper import write_workpaper
+from auditwidgets.checking import AuditCheck, check_audit, read_stages
+from auditwidgets.claims import DoubtfulReading, read_claims
+from auditwidgets.claims.examples import example
 from auditwidgets.core.advice.plan import plan
 from auditwidgets.core.advice.recommend import recommend
 from auditwidgets.core.advice.stress import stress_test
@@ -24,21 +39,7 @@ from auditwidgets.core.ratstats import Stage, appraise_stages, attribute_size
 from auditwidgets.core.requests import Stratum
 from auditwidgets.core.rules import RULES
 from auditwidgets.core.simulation import Simulation, coverage_by_rate, simulate
-from auditwidgets.files.audit import (
-    Case,
-    appraise_findings,
-    full_sample,
-    read_findings,
-    reopen,
-    revise,
-    size_from_probe,
-    write_workbook,
-)
-from auditwidgets.files.checking import AuditCheck, check_audit, read_stages
-from auditwidgets.files.claims import DoubtfulReading, read_claims
-from auditwidgets.files.examples import example
-from auditwidgets.files.tables import NeedsChoice
-from auditwidgets.files.workpaper import write_workpaper
+from auditwidgets.tables import NeedsChoice
 from auditwidgets.version import __version__
 
 __all__ = [

@@ -1,4 +1,4 @@
-"""Imports point one way: app and panels use files, which uses core, which uses numpy and scipy."""
+"""Imports point one way, from the pages down to the core, which uses only numpy and scipy."""
 
 import ast
 import re
@@ -13,11 +13,14 @@ from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.designs import DESIGNS
 
 PACKAGE = Path(__file__).parents[1] / "auditwidgets"
-LAYERS_BELOW = {
-    "core": set(),
-    "files": {"core"},
-    "panels": {"files", "core"},
-    "app": {"files", "core"},
+# Each package uses only those before it, and each of its rooms only the rooms before it.
+LAYERS = "core tables claims record findings audit checking files state panels app".split()  # noqa: SIM905
+ROOMS = {
+    "core": """arrays summary checks progress frame models rules requests strata bounds designs
+        plans drawing appraisal ratstats simulation planning advice""",
+    "panels": """parts scenario controls answer panel tabs planning claims drawing findings
+        checking lessons workbench""",
+    "app": "server commands command",
 }
 NUMERICAL = {"numpy", "scipy"}
 INTERACTIVE = {"anywidget", "bqplot", "IPython", "ipywidgets", "jupyter_server", "tornado", "voila"}
@@ -36,17 +39,19 @@ def imported(source, package):
 def is_allowed(layer, name):
     top, part, *_ = [*name.split("."), None]
     if top == "auditwidgets":
-        return part in {layer, "version", *LAYERS_BELOW[layer]}
+        below = LAYERS[: LAYERS.index(layer) + 1]
+        apart = {"files"} - {layer} | ({"panels"} if layer == "app" else set())
+        return part in {"version", *below} - apart
     if layer == "core":
         return top in NUMERICAL or top in sys.stdlib_module_names
-    return layer != "files" or top not in INTERACTIVE
+    return layer in ("panels", "app") or top not in INTERACTIVE
 
 
 def test_every_folder_of_code_is_a_known_layer():
-    assert {path.parent.name for path in PACKAGE.glob("*/*.py")} == set(LAYERS_BELOW)
+    assert {path.parent.name for path in PACKAGE.glob("*/*.py")} == set(LAYERS)
 
 
-@pytest.mark.parametrize("layer", LAYERS_BELOW)
+@pytest.mark.parametrize("layer", LAYERS)
 def test_a_layer_imports_only_what_lies_below_it(layer):
     wrong = [
         f"{path.relative_to(PACKAGE)} imports {name}"
@@ -62,12 +67,13 @@ def test_a_layer_imports_only_what_lies_below_it(layer):
     ("layer", "source"),
     [
         ("core", "def late():\n    import pandas"),
-        ("core", "from ..files import examples"),
-        ("core", "from auditwidgets import files"),
-        ("files", "import auditwidgets"),
-        ("files", "import ipywidgets as widgets"),
-        ("files", "from auditwidgets.panels.scenario import Scenario"),
-        ("panels", "import auditwidgets.app.server"),
+        ("core", "from ..claims import examples"),
+        ("core", "from auditwidgets import tables"),
+        ("audit", "import auditwidgets"),
+        ("state", "import ipywidgets as widgets"),
+        ("state", "from auditwidgets.panels.scenario import Scenario"),
+        ("panels", "from auditwidgets.files.audit import fill_workbook"),
+        ("panels", "import auditwidgets.app.server.server"),
     ],
 )
 def test_the_check_catches_an_import_that_points_the_wrong_way(layer, source):
@@ -75,7 +81,7 @@ def test_the_check_catches_an_import_that_points_the_wrong_way(layer, source):
     assert not is_allowed(layer, name)
 
 
-@pytest.mark.parametrize("module", ["auditwidgets.public", "auditwidgets.app.plan"])
+@pytest.mark.parametrize("module", ["auditwidgets.public", "auditwidgets.app.commands.plan"])
 def test_scripts_load_no_widget_library_and_no_scipy_stats(module):
     script = f"import sys, {module}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
@@ -83,23 +89,23 @@ def test_scripts_load_no_widget_library_and_no_scipy_stats(module):
     assert {*INTERACTIVE, "scipy.stats"} & set(loaded) == set()
 
 
-# Each part of the core uses only those before it.
-ROOMS = [
-    *("arrays", "summary", "checks", "progress", "frame", "models", "rules", "requests", "strata"),
-    *("bounds", "designs", "plans", "drawing", "appraisal", "ratstats", "simulation", "planning"),
-    "advice",
-]
-
-
-def test_no_import_runs_back_up_within_the_core():
-    wrong = []
-    for path in (PACKAGE / "core").rglob("*.py"):
-        room = path.relative_to(PACKAGE / "core").parts[0].removesuffix(".py")
-        for name in imported(path.read_text(encoding="utf-8"), "auditwidgets.core"):
-            if name.startswith("auditwidgets.core."):
-                wrong += [(path.name, name)] * (ROOMS.index(name.split(".")[2]) > ROOMS.index(room))
+@pytest.mark.parametrize("layer", ROOMS)
+def test_a_room_imports_only_the_rooms_before_it(layer):
+    rooms, wrong = ROOMS[layer].split(), []
+    for path in (PACKAGE / layer).rglob("*.py"):
+        room = path.relative_to(PACKAGE / layer).parts[0].removesuffix(".py")
+        if room == "__init__":
+            continue
+        allowed = rooms[: rooms.index(room) + 1]
+        for name in imported(path.read_text(encoding="utf-8"), f"auditwidgets.{layer}"):
+            if name.startswith(f"auditwidgets.{layer}.") and name.split(".")[2] not in allowed:
+                wrong.append(f"{path.relative_to(PACKAGE)} imports {name}")
     assert wrong == []
-    assert len(list((PACKAGE / "core").glob("*.py"))) <= 8
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_package_has_few_loose_modules(layer):
+    assert len(list((PACKAGE / layer).glob("*.py"))) <= 40
 
 
 def private_uses(source):

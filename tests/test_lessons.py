@@ -15,10 +15,10 @@ from scipy.special import betaincinv, ndtri
 
 import auditwidgets as aw
 from auditwidgets import panels
+from auditwidgets.claims.examples import bundled
 from auditwidgets.core.advice.comparisons import compare_designs
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.simulation import coverage_by_rate
-from auditwidgets.files.examples import bundled
 from auditwidgets.panels import lessons
 from auditwidgets.panels.lessons.visit import possible_errors
 from tests.panels.driving import drag, inputs, press

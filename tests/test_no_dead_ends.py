@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import auditwidgets as aw
-from auditwidgets.files.audit import fill_workbook
+from auditwidgets.audit import fill_workbook
 
 METHODS = [
     {"design": "dollar_unit"},

@@ -12,7 +12,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import auditwidgets as aw
-from auditwidgets.files.examples import bundled
+from auditwidgets.claims.examples import bundled
 from tests.browser.servers import COMMAND, PATIENCE, lab, launch_chromium, wait_until
 
 FOLDER = Path(os.environ["AUDITWIDGETS_PORTABLE"])

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from auditwidgets.app.console import Parser, spell_what_cannot_print
+from auditwidgets.app.commands.console import Parser, spell_what_cannot_print
 from auditwidgets.core.checks import AuditError, check_count, check_positive
 from auditwidgets.version import __version__
 
@@ -96,13 +96,13 @@ def _dashboards(words: list[str]) -> None:
 
 
 def _check(words: list[str]) -> None:
-    from auditwidgets.app.check import print_check
+    from auditwidgets.app.commands.check import print_check
 
     print_check(words)
 
 
 def _plan(words: list[str]) -> None:
-    from auditwidgets.app.plan import print_plan
+    from auditwidgets.app.commands.plan import print_plan
 
     print_plan(words)
 
@@ -125,7 +125,7 @@ def _lab(words: list[str]) -> None:
     port = _checked_port(flags.port)
     print("Starting JupyterLab...", flush=True)
 
-    from auditwidgets.app.lab import copy_notebooks, open_lab
+    from auditwidgets.app.commands.lab import copy_notebooks, open_lab
 
     copied = copy_notebooks(Path.cwd())
     print(f"Copied {', '.join(copied)}." if copied else "The notebooks are here.", flush=True)
@@ -185,9 +185,9 @@ def _start_server(
     if claims:
         _check_claims(claims, may_ask=bool(dropped))
 
-    from auditwidgets.app.server import Options, serve
-    from auditwidgets.app.site import read_site
-    from auditwidgets.files.examples import bundled
+    from auditwidgets.app.server.server import Options, serve
+    from auditwidgets.app.server.site import read_site
+    from auditwidgets.claims.examples import bundled
 
     site = read_site(source or bundled("notebooks"))
     options = Options(
@@ -225,8 +225,8 @@ def _checked_host_name(name: str) -> str:
 
 def _check_claims(path: Path, *, may_ask: bool) -> None:
     """Read the file now, so that a mistake shows here and not on every visitor's page."""
-    from auditwidgets.files.claims import read_quietly
-    from auditwidgets.files.tables.choices import NeedsChoice
+    from auditwidgets.claims import read_quietly
+    from auditwidgets.tables.choices import NeedsChoice
 
     try:
         read_quietly(path)  # the page asks about whatever is doubtful

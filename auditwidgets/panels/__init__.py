@@ -4,28 +4,28 @@
 >>> chart = panels.SizeByRate(panels.Scenario("neter", model="all_or_nothing"))
 """
 
-from auditwidgets.panels.advantage import RatioAdvantage
-from auditwidgets.panels.amounts import Amounts
-from auditwidgets.panels.appraise import Appraise
 from auditwidgets.panels.checking import CheckAudit
-from auditwidgets.panels.coverage import CoverageByRate
-from auditwidgets.panels.draw import Draw
-from auditwidgets.panels.frame import Frame
+from auditwidgets.panels.claims.amounts import Amounts
+from auditwidgets.panels.claims.frame import Frame
+from auditwidgets.panels.drawing.draw import Draw
+from auditwidgets.panels.findings.appraise import Appraise
 from auditwidgets.panels.panel import Panel
-from auditwidgets.panels.planning import Sizing
-from auditwidgets.panels.recommendation import Recommendation
+from auditwidgets.panels.planning.advantage import RatioAdvantage
+from auditwidgets.panels.planning.coverage import CoverageByRate
+from auditwidgets.panels.planning.gathered import Sizing
+from auditwidgets.panels.planning.recommendation import Recommendation
+from auditwidgets.panels.planning.size_by_cost import SizeByCost
+from auditwidgets.panels.planning.size_by_margin import SizeByMargin
+from auditwidgets.panels.planning.size_by_rate import SizeByRate
+from auditwidgets.panels.planning.strata import Strata
+from auditwidgets.panels.planning.strata_count import SizeByStrata, StrataRules
+from auditwidgets.panels.planning.strata_drift import StrataDrift
+from auditwidgets.panels.planning.stress import StressTest
+from auditwidgets.panels.planning.surface import CrossSections, EdgeMaxima, VarianceMap
+from auditwidgets.panels.planning.verdict import Verdict
 from auditwidgets.panels.scenario import Scenario
-from auditwidgets.panels.share import Share
-from auditwidgets.panels.size_by_cost import SizeByCost
-from auditwidgets.panels.size_by_margin import SizeByMargin
-from auditwidgets.panels.size_by_rate import SizeByRate
-from auditwidgets.panels.strata import Strata
-from auditwidgets.panels.strata_count import SizeByStrata, StrataRules
-from auditwidgets.panels.strata_drift import StrataDrift
-from auditwidgets.panels.stress import StressTest
-from auditwidgets.panels.surface import CrossSections, EdgeMaxima, VarianceMap
-from auditwidgets.panels.verdict import Verdict
-from auditwidgets.panels.workbench import Workbench
+from auditwidgets.panels.workbench.share import Share
+from auditwidgets.panels.workbench.workbench import Workbench
 
 __all__ = [
     "Amounts",

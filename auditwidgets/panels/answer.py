@@ -2,12 +2,12 @@
 
 import re
 
-from auditwidgets.files.audit.wording import in_units
-from auditwidgets.files.examples import Example
+from auditwidgets.claims.examples import Example
 from auditwidgets.panels.parts.job import Job
 from auditwidgets.panels.parts.progress import progress_bar
 from auditwidgets.panels.parts.widgets import box, callout, cautions, tag, text
-from auditwidgets.panels.state import State
+from auditwidgets.record.wording import in_units
+from auditwidgets.state.state import State
 
 EXAMPLE_BADGE = tag("span", "Example data: simulated claims", css="aw-badge")
 

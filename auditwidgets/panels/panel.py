@@ -10,7 +10,6 @@ import ipywidgets as ipw
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.plans import Plan
 from auditwidgets.panels.answer import AnswerView
-from auditwidgets.panels.companions import with_companions
 from auditwidgets.panels.controls import Control, make_control
 from auditwidgets.panels.parts.browser import Download, page_support
 from auditwidgets.panels.parts.job import Job, Progress
@@ -18,7 +17,8 @@ from auditwidgets.panels.parts.notice import Notice
 from auditwidgets.panels.parts.progress import progress_bar
 from auditwidgets.panels.parts.widgets import box, button, make, set_class
 from auditwidgets.panels.scenario import Scenario, shared_scenario
-from auditwidgets.panels.state import State
+from auditwidgets.state.companions import with_companions
+from auditwidgets.state.state import State
 
 Result = TypeVar("Result")
 Part = TypeVar("Part", bound="Panel")

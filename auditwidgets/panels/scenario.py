@@ -12,22 +12,22 @@ from weakref import WeakKeyDictionary
 
 from traitlets import HasTraits, Instance, validate
 
+from auditwidgets.audit import Case
+from auditwidgets.audit.script import draw_code, plan_code
+from auditwidgets.claims import Sources
+from auditwidgets.claims.examples import Example, example
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Sample, Seed, draw
 from auditwidgets.core.drawing.seeds import check_seed
 from auditwidgets.core.frame.population import Population, check_population
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress
-from auditwidgets.files.audit import Case
-from auditwidgets.files.claims import Sources
-from auditwidgets.files.examples import Example, example
-from auditwidgets.files.scenarios import Settings
-from auditwidgets.files.script import draw_code, plan_code
-from auditwidgets.panels.companions import with_companions
-from auditwidgets.panels.draws import DrawLog
 from auditwidgets.panels.parts.job import Job
-from auditwidgets.panels.resuming import Saved, Workbook, filters_to_enter, read_first
-from auditwidgets.panels.state import File, State, fitting, naming, on_new_frame, planned
+from auditwidgets.state.companions import with_companions
+from auditwidgets.state.draws import DrawLog
+from auditwidgets.state.resuming import Saved, Workbook, filters_to_enter, read_first
+from auditwidgets.state.settings import Settings
+from auditwidgets.state.state import File, State, fitting, naming, on_new_frame, planned
 
 
 class Scenario(HasTraits):

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from auditwidgets.app.command import main
-from auditwidgets.files.checking import example_audit
+from auditwidgets.checking import example_audit
 
 
 @pytest.fixture

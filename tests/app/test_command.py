@@ -9,11 +9,11 @@ from pathlib import Path
 
 import pytest
 
-from auditwidgets.app.lab import copy_notebooks
-from auditwidgets.app.logs import DiscreetFormatter
-from auditwidgets.app.scratch import scratch_folder
-from auditwidgets.app.site import read_site
-from auditwidgets.files.examples import bundled
+from auditwidgets.app.commands.lab import copy_notebooks
+from auditwidgets.app.server.logs import DiscreetFormatter
+from auditwidgets.app.server.scratch import scratch_folder
+from auditwidgets.app.server.site import read_site
+from auditwidgets.claims.examples import bundled
 from tests.browser.notebooks import write_notebook
 from tests.browser.servers import dashboard, wait_until
 
@@ -83,7 +83,7 @@ def test_a_killed_server_s_folder_goes_at_the_next_start_and_no_other(tmp_path, 
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     (unrelated := tmp_path / "auditwidgets-my-notes").mkdir()
     script = (
-        "from auditwidgets.app.scratch import *\n"
+        "from auditwidgets.app.server.scratch import *\n"
         f"tempfile.tempdir = {str(tmp_path)!r}\n"
         "with scratch_folder() as folder: print(folder, flush=True); input()"
     )
@@ -137,7 +137,7 @@ def test_the_package_s_names_load_on_any_first_use(use):
 
 
 def test_running_out_of_memory_gets_one_message(refusal, monkeypatch):
-    monkeypatch.setattr("auditwidgets.app.plan.plan", lambda *_, **__: bytearray(2**60))
+    monkeypatch.setattr("auditwidgets.app.commands.plan.plan", lambda *_, **__: bytearray(2**60))
     assert "ran out of memory" in refusal("plan", "clinic")
 
 

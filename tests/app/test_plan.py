@@ -7,9 +7,9 @@ import subprocess
 import pytest
 
 import auditwidgets as aw
-from auditwidgets.app import plan_flags
 from auditwidgets.app.command import main
-from auditwidgets.files.claims import read_claims
+from auditwidgets.app.commands import plan_flags
+from auditwidgets.claims import read_claims
 from tests.browser.servers import COMMAND
 
 
@@ -195,7 +195,7 @@ def test_typing_a_remedy_s_flags_gives_that_remedy(planned, capsys, monkeypatch,
         verdicts.append(aw.check_plan(plan, runs=1000))
         return verdicts[0]
 
-    monkeypatch.setattr("auditwidgets.app.plan.check_plan", check)
+    monkeypatch.setattr("auditwidgets.app.commands.plan.check_plan", check)
     assert main(["plan", *kept.split(), *replaced.split(), "--check"]) == 0
     lines = capsys.readouterr().out.splitlines()
     typed = [line.partition("with: ")[2] for line in lines if "To get it" in line]

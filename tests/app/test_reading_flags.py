@@ -4,7 +4,7 @@ import shlex
 import pytest
 
 from auditwidgets.app.command import main
-from tests.files.claims.reading import CASES
+from tests.claims.reading import CASES
 
 VISITS = """ICN,Patient,Date of service,CPT,Status,Paid
 1,A,2031-01-05,99213,P,30

@@ -10,8 +10,8 @@ from collections import Counter
 from unittest.mock import patch
 
 import auditwidgets as aw
-from auditwidgets.files.checking import Point, reliability
-from tests.files.checking.audits import FAULTS, PLANS, AgencyAudit, faulty, our_audit
+from auditwidgets.checking import Point, reliability
+from tests.checking.audits import FAULTS, PLANS, AgencyAudit, faulty, our_audit
 
 
 # The stress test decides nothing, and would take most of the time.

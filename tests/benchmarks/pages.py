@@ -13,7 +13,7 @@ from pathlib import Path
 import nbformat
 from playwright.sync_api import sync_playwright
 
-from auditwidgets.files.examples import bundled
+from auditwidgets.claims.examples import bundled
 from tests.benchmarks.measure import Scorecard
 from tests.browser import servers, using
 

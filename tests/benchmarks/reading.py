@@ -15,8 +15,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from auditwidgets.claims import read_quietly
 from auditwidgets.core.checks import AuditError
-from auditwidgets.files.claims import read_quietly
 from tests.benchmarks.measure import Scorecard, best_time, peak_megabytes
 
 MILLION, ROUNDS = 1_000_000, 5

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
-from auditwidgets.files.examples import bundled
+from auditwidgets.claims.examples import bundled
 from tests.browser import servers, using
 
 IMAGES = Path(__file__).parents[2] / "docs" / "images"

@@ -15,7 +15,7 @@ from urllib.parse import quote
 
 import psutil
 
-from auditwidgets.app.scratch import LOCK_FILE
+from auditwidgets.app.server.scratch import LOCK_FILE
 
 COMMAND = (sys.executable, "-m", "auditwidgets")
 # `.ci/windows` sets this to a script that starts the portable folder's launcher under Wine.

@@ -5,7 +5,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.browser import using
-from tests.files.checking import agency
+from tests.checking import agency
 
 FRAME = agency.with_strata(agency.frame_of())
 

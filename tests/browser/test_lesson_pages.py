@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from auditwidgets.files.examples import bundled
+from auditwidgets.claims.examples import bundled
 from tests.browser import using
 from tests.browser.servers import WINDOW
 

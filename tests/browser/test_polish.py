@@ -2,8 +2,8 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from auditwidgets.files.examples import bundled
-from auditwidgets.panels.steps import PlanStep
+from auditwidgets.claims.examples import bundled
+from auditwidgets.panels.workbench.steps import PlanStep
 from tests.browser import using
 
 LESSONS = sorted(path.stem for path in bundled("notebooks").glob("[0-9]*.ipynb"))

@@ -12,9 +12,9 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from auditwidgets.app.frontend import STATIC_ROUTE
-from auditwidgets.app.site import read_site
-from auditwidgets.files.examples import bundled
+from auditwidgets.app.server.frontend import STATIC_ROUTE
+from auditwidgets.app.server.site import read_site
+from auditwidgets.claims.examples import bundled
 from tests.browser.notebooks import ECHO, check_echo, open_page, printed, write_notebook
 from tests.browser.servers import PATIENCE, dashboard, wait_until
 

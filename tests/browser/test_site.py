@@ -10,8 +10,8 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from auditwidgets.app.site import read_site
-from auditwidgets.files.examples import bundled
+from auditwidgets.app.server.site import read_site
+from auditwidgets.claims.examples import bundled
 from tests.browser.notebooks import ECHO, check_echo, open_page, printed, write_notebook
 from tests.browser.servers import (
     OFFLINE,

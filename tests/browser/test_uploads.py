@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from auditwidgets.files.tables import MAX_BYTES
+from auditwidgets.tables import MAX_BYTES
 from tests.browser import using
 
 ROWS = 1_000_000

@@ -5,8 +5,8 @@ import pytest
 from playwright.sync_api import expect
 
 import auditwidgets as aw
+from auditwidgets.claims.examples import bundled
 from auditwidgets.core.summary import money
-from auditwidgets.files.examples import bundled
 from tests.browser import using
 
 

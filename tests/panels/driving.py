@@ -7,9 +7,9 @@ import re
 import ipywidgets as ipw
 import openpyxl
 
-from auditwidgets.files.tables import Upload
 from auditwidgets.panels.parts.browser import Download
 from auditwidgets.panels.parts.widgets import HIDDEN
+from auditwidgets.tables import Upload
 
 
 def visible(widget):

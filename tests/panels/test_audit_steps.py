@@ -3,7 +3,7 @@ import pytest
 import auditwidgets as aw
 from auditwidgets import panels
 from auditwidgets.core.summary import money
-from auditwidgets.files.tables import Upload
+from auditwidgets.tables import Upload
 from tests.panels.driving import (
     choose,
     download,

@@ -3,9 +3,9 @@ from functools import partial
 import pytest
 
 from auditwidgets import panels
-from auditwidgets.files.checking import check_audit, example_audit
-from auditwidgets.files.tables import Upload
+from auditwidgets.checking import check_audit, example_audit
 from auditwidgets.panels.checking import dashboard
+from auditwidgets.tables import Upload
 
 EXAMPLE = example_audit()
 

@@ -8,9 +8,9 @@ import ipywidgets as ipw
 import pytest
 
 from auditwidgets import panels
-from auditwidgets.files.claims.options import Options
-from auditwidgets.files.tables import Upload
-from tests.files.claims.reading import CASES
+from auditwidgets.claims.options import Options
+from auditwidgets.tables import Upload
+from tests.claims.reading import CASES
 from tests.panels.driving import choose, download, press, type_in, visible, words
 
 VISITS = b"""ICN,Patient,Service date,CPT,Status,Paid

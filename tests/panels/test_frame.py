@@ -1,7 +1,7 @@
 import pytest
 
 from auditwidgets import panels
-from auditwidgets.files.tables import Upload
+from auditwidgets.tables import Upload
 from tests.panels.driving import choose, download, markup, press, words
 
 LINES = b"""claim_id,patient_id,proc_code,paid,billed

@@ -7,9 +7,9 @@ import ipywidgets as ipw
 import pytest
 
 from auditwidgets import panels
-from auditwidgets.panels import state
 from auditwidgets.panels.parts import job
 from auditwidgets.panels.parts.notice import Notice
+from auditwidgets.state import state
 from tests.panels.driving import drag, press, visible, words
 
 

@@ -2,7 +2,7 @@ import pytest
 
 import auditwidgets as aw
 from auditwidgets import panels
-from auditwidgets.files.tables import Upload
+from auditwidgets.tables import Upload
 from tests.panels.driving import download, press, words
 
 CLAIMS = b"claim_id,paid\nSECRET1,123.45\nSECRET2,0\nSECRET3,678.91\nSECRET4,50\n"

@@ -9,8 +9,8 @@ import pytest
 import auditwidgets as aw
 from auditwidgets import panels
 from auditwidgets.core.summary import money
-from auditwidgets.files.tables import Upload
 from auditwidgets.panels.scenario import shared_scenario
+from auditwidgets.tables import Upload
 from tests.panels.driving import (
     buttons,
     choose,

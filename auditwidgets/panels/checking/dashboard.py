@@ -8,10 +8,9 @@ from typing import Any
 
 import ipywidgets as ipw
 
+from auditwidgets.checking import AuditCheck, FileQuestion, check_audit, example_audit
+from auditwidgets.claims.options import CHOICES
 from auditwidgets.core.checks import AuditError
-from auditwidgets.files.checking import AuditCheck, FileQuestion, check_audit, example_audit
-from auditwidgets.files.claims.options import CHOICES
-from auditwidgets.files.tables import Upload, open_table
 from auditwidgets.panels.checking import view
 from auditwidgets.panels.checking.form import Form, keywords
 from auditwidgets.panels.parts.browser import Download, page_support
@@ -21,6 +20,7 @@ from auditwidgets.panels.parts.notice import Notice
 from auditwidgets.panels.parts.progress import progress_bar
 from auditwidgets.panels.parts.question import Question
 from auditwidgets.panels.parts.widgets import box, button, make, show_if, tag, text
+from auditwidgets.tables import Upload, open_table
 
 _FILES = ("frame", "findings")
 _APPEAL = Label(

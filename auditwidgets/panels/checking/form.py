@@ -5,13 +5,13 @@ from typing import Any
 
 import ipywidgets as ipw
 
+from auditwidgets.checking import MODULES
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing.seeds import check_one_seed, seed_text
-from auditwidgets.files.checking import MODULES
-from auditwidgets.files.tables import Upload
 from auditwidgets.panels.parts.browser import drop_zone
 from auditwidgets.panels.parts.fields import Choice, Entry, Fold, Label, parse_number, parse_numbers
 from auditwidgets.panels.parts.widgets import box, button, show_if, tag, text
+from auditwidgets.tables import Upload
 
 # The form keeps files of sizes and choices of column under names of their own.
 SIZES = ("sizes", "secondary_sizes")

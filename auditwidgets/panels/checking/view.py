@@ -4,7 +4,7 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from auditwidgets.files.checking import AuditCheck, Point
+from auditwidgets.checking import AuditCheck, Point
 from auditwidgets.panels.parts.widgets import bullets, table, tag
 
 STYLE = Markup(f"<style>{Path(__file__).with_name('checking.css').read_text('utf-8')}</style>")

@@ -1,1 +1,1 @@
-"""The parts of the `Frame` panel: its questions, its filters and its table of the frame."""
+"""The panels that read a claims file and show its frame."""

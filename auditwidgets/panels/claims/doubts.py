@@ -6,14 +6,14 @@ from functools import partial
 
 import ipywidgets as ipw
 
+from auditwidgets.claims import Answer, Claims, Question, try_answers
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
-from auditwidgets.files.claims import Answer, Claims, Question, try_answers
-from auditwidgets.files.tables import NeedsChoice
 from auditwidgets.panels.parts.fields import Choice, Label
 from auditwidgets.panels.parts.job import Job, Progress
 from auditwidgets.panels.parts.widgets import box, button, tag, text
-from auditwidgets.panels.state import File
+from auditwidgets.state.state import File
+from auditwidgets.tables import NeedsChoice
 
 # The file is read once for each answer that has a button, so any others go in a list.
 _MOST_BUTTONS = 8

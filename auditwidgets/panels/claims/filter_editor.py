@@ -7,13 +7,12 @@ from typing import Any
 import ipywidgets as ipw
 import numpy as np
 
+from auditwidgets.claims import Claims, Question
+from auditwidgets.claims.browsing import Values, column_values
+from auditwidgets.claims.contents import BLANK
+from auditwidgets.claims.filters import make_filter
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
-from auditwidgets.files.claims import Claims, Question
-from auditwidgets.files.claims.browsing import Values, column_values
-from auditwidgets.files.claims.contents import BLANK
-from auditwidgets.files.claims.filters import make_filter
-from auditwidgets.files.tables import NeedsChoice
 from auditwidgets.panels.claims.pager import PAGE, Pager
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.fields import Choice, Entry, Label
@@ -21,6 +20,7 @@ from auditwidgets.panels.parts.job import Job, Progress
 from auditwidgets.panels.parts.notice import Notice
 from auditwidgets.panels.parts.progress import progress_bar
 from auditwidgets.panels.parts.widgets import box, button, make, show_if, tag, text
+from auditwidgets.tables import NeedsChoice
 
 Where = dict[str, Any]
 _COLUMN = Label(

@@ -1,10 +1,10 @@
 """The frame, to page through, sort and search."""
 
+from auditwidgets.claims import Claims
+from auditwidgets.claims.browsing import NUMBER, Listing
 from auditwidgets.core.arrays import Ints
 from auditwidgets.core.frame.ordering import Order
 from auditwidgets.core.summary import money
-from auditwidgets.files.claims import Claims
-from auditwidgets.files.claims.browsing import NUMBER, Listing
 from auditwidgets.panels.claims.pager import Pager
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.fields import Choice, Entry, Label

@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from typing import Any
 
+from auditwidgets.claims import Claims
+from auditwidgets.claims.examples import Example
+from auditwidgets.claims.options import CHOICES
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame import Population
 from auditwidgets.core.summary import counted
-from auditwidgets.files.claims import Claims
-from auditwidgets.files.claims.options import CHOICES
-from auditwidgets.files.examples import Example
-from auditwidgets.files.tables import NeedsChoice
 from auditwidgets.panels.controls.control import Change, Control
 from auditwidgets.panels.parts.fields import Choice, Entry, Label, parse_numbers
 from auditwidgets.panels.parts.widgets import box, callout, show_if, text
 from auditwidgets.panels.scenario import Scenario
+from auditwidgets.tables import NeedsChoice
 
 _BY = Label(
     "Strata by category",

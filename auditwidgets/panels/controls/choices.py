@@ -3,16 +3,16 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from auditwidgets.claims.examples import EXAMPLES
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.designs import DESIGNS
 from auditwidgets.core.rules import RULES
 from auditwidgets.core.summary import percent
-from auditwidgets.files.examples import EXAMPLES
-from auditwidgets.files.scenarios import MODELS, Settings
 from auditwidgets.panels.controls.control import Change, Control, setting
 from auditwidgets.panels.parts.fields import Choice, Label
 from auditwidgets.panels.parts.widgets import box, folded, show_if, tag, text
 from auditwidgets.panels.scenario import Scenario
+from auditwidgets.state.settings import MODELS, Settings
 
 
 def _choice(

@@ -8,12 +8,12 @@ from auditwidgets.core.designs import DESIGNS
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.requests import MAX_STRATA, TargetKind
 from auditwidgets.core.summary import percent
-from auditwidgets.files.scenarios import Settings
 from auditwidgets.panels.controls.control import Change, Control
 from auditwidgets.panels.parts.chart import round_step
 from auditwidgets.panels.parts.fields import Choice, Label, Scale, Slider
 from auditwidgets.panels.parts.widgets import box, show_if
 from auditwidgets.panels.scenario import Scenario
+from auditwidgets.state.settings import Settings
 
 MARGINS = Scale(1, 30, 0.5, "{}%", 100)
 PRECISIONS = Scale(1, 50, 1, "{}%", 100)

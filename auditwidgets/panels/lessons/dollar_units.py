@@ -7,6 +7,7 @@ import ipywidgets as ipw
 import numpy as np
 from markupsafe import Markup
 
+from auditwidgets.claims.examples import example
 from auditwidgets.core.advice.plan import plan
 from auditwidgets.core.appraisal import Appraisal, appraise_dollar_units
 from auditwidgets.core.arrays import Floats
@@ -14,7 +15,6 @@ from auditwidgets.core.drawing import Sample, draw
 from auditwidgets.core.models import AllOrNothing
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.summary import money
-from auditwidgets.files.examples import example
 from auditwidgets.panels.lessons.drawings import (
     ALLOWED,
     NOT_REVIEWED,

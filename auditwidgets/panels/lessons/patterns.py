@@ -9,13 +9,13 @@ import ipywidgets as ipw
 import numpy as np
 from markupsafe import Markup
 
+from auditwidgets.claims.examples import example
 from auditwidgets.core.advice.plan import plan
 from auditwidgets.core.arrays import Floats
 from auditwidgets.core.models import AllOrNothing
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.simulation import Simulation, simulate
 from auditwidgets.core.summary import percent
-from auditwidgets.files.examples import example
 from auditwidgets.panels.lessons.drawings import (
     NOT_REVIEWED,
     OVERPAID,

@@ -8,6 +8,7 @@ import ipywidgets as ipw
 import numpy as np
 from markupsafe import Markup
 
+from auditwidgets.claims.examples import example
 from auditwidgets.core.advice.plan import plan
 from auditwidgets.core.appraisal import appraise
 from auditwidgets.core.arrays import Floats, Ints
@@ -15,7 +16,6 @@ from auditwidgets.core.drawing import draw
 from auditwidgets.core.models import AllOrNothing
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.summary import money, percent
-from auditwidgets.files.examples import example
 from auditwidgets.panels.lessons.drawings import (
     CLAIM_KEYS,
     Pile,

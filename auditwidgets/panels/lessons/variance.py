@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import ipywidgets as ipw
 import numpy as np
 
+from auditwidgets.claims.examples import example
 from auditwidgets.core.frame.population import Population
 from auditwidgets.core.models import AllOrNothing
 from auditwidgets.core.models.variance import expected_variance
-from auditwidgets.files.examples import example
 from auditwidgets.panels.lessons.picture import Picture
 from auditwidgets.panels.parts.chart import ESTIMATOR_PENS, PRESENT, Chart, Pen, place
 from auditwidgets.panels.parts.fields import Label

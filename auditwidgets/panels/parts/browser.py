@@ -8,8 +8,8 @@ from typing import Any
 import anywidget
 from traitlets import Bool, Dict, Int, List, Unicode
 
-from auditwidgets.files.tables import MAX_BYTES, Upload
 from auditwidgets.panels.parts.widgets import make
+from auditwidgets.tables import MAX_BYTES, Upload
 
 # Under the 10 MiB at which an unconfigured Jupyter server drops the connection.
 CHUNK_BYTES = 4 * 2**20

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from auditwidgets.files.tables import NeedsChoice
 from auditwidgets.panels.parts.fields import Choice, Label
 from auditwidgets.panels.parts.widgets import box, callout, text
+from auditwidgets.tables import NeedsChoice
 
 
 class Question:

@@ -1,0 +1,213 @@
+"""The flags of `auditwidgets plan`, each named for its keyword in `read_claims` or `plan`."""
+
+import re
+from argparse import SUPPRESS, ArgumentTypeError
+from collections.abc import Iterable
+from typing import Any
+
+from auditwidgets.app.commands.console import Parser
+from auditwidgets.app.commands.reading_flags import READING_FLAGS
+from auditwidgets.claims.examples import EXAMPLES
+from auditwidgets.core.bounds import BOUNDS
+from auditwidgets.core.designs import DESIGNS
+from auditwidgets.core.frame.groups import ESTIMATORS, VARIANCE_METHODS
+from auditwidgets.core.models import AllOrNothing, AmountDependent, LineItem, Rate, UniformPartial
+from auditwidgets.core.requests import MAX_STRATA
+from auditwidgets.core.rules import RULES
+
+MODELS = {
+    "all-or-nothing": AllOrNothing,
+    "line-item": LineItem,
+    "uniform-partial": UniformPartial,
+    "amount-dependent": AmountDependent,
+}
+USAGE_EXAMPLES = """\
+A share is written 0.1 or 10%. A rate is a share, a range such as 10%-30%, or "unknown".
+
+examples:
+  auditwidgets plan claims.csv --recommend --rule cms
+  auditwidgets plan jan.csv feb.835 --adjustments apply --where CPT=99213,99214 --recommend
+  auditwidgets plan claims.xlsx --rate 0.1 --line-rate 0.1-0.3 --margin 50000
+  auditwidgets plan edwards --strata 4 --size 100 --json
+  auditwidgets plan neter --breakpoints 200 1000 --allocation 30 30 15 --check
+"""
+
+
+def share(text: str) -> float:
+    """
+    >>> share("0.1"), share("7%")
+    (0.1, 0.07)
+    """
+    try:
+        # Moving the point in the text keeps 7% the very same number as 0.07.
+        return float(f"{text[:-1].strip()}e-2" if text.endswith("%") else text)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a share. Write it as 0.1 or 10%") from None
+
+
+def rate(text: str) -> Rate:
+    """
+    >>> rate("1e-3"), rate("10%-30%"), rate("0.1:0.3"), rate("unknown")
+    (0.001, (0.1, 0.3), (0.1, 0.3), None)
+    """
+    if text.lower() == "unknown":
+        return None
+    limits = re.split(r"(?<=[\d%])\s*[-:]\s*", text)
+    if len(limits) == 1:
+        return share(text)
+    if len(limits) > 2 or text.count("%") == 1:
+        raise ArgumentTypeError(f"{text!r} is not a range. Write it as 0.1-0.3 or 10%-30%")
+    return share(limits[0]), share(limits[1])
+
+
+def dollars(text: str) -> float:
+    """
+    >>> dollars("$110,000"), dollars("99.50")
+    (110000.0, 99.5)
+    """
+    if not re.fullmatch(r"\$?(\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d+)?", text):
+        raise ArgumentTypeError(f"{text!r} is not an amount. Write it as 50000 or 50,000.00")
+    return float(text.removeprefix("$").replace(",", ""))
+
+
+def breakpoint_dollars(text: str) -> float:
+    # "100,500" could be one breakpoint or two.
+    if "," in text:
+        raise ArgumentTypeError(f"{text!r} has a comma. Use only spaces, as in 100 500 2000")
+    return dollars(text)
+
+
+def _name(names: Iterable[str], about: str) -> dict[str, Any]:
+    return {"choices": list(names), "type": lambda name: name.replace("-", "_"), "help": about}
+
+
+def _count(about: str) -> dict[str, Any]:
+    return {"type": int, "metavar": "N", "help": about}
+
+
+def _share(about: str) -> dict[str, Any]:
+    return {"type": share, "metavar": "SHARE", "help": about}
+
+
+MODEL_FLAGS: dict[str, dict[str, Any]] = {
+    "model": {
+        "choices": list(MODELS),
+        "type": lambda name: name.replace("_", "-"),
+        "help": "default: all-or-nothing, unless --recommend, --line-rate or --odds-ratio implies "
+        "another",
+    },
+    "rate": {"type": rate, "help": "claims in error (default: unknown, so the worst case)"},
+    "line_rate": {"type": rate, "metavar": "RATE", "help": "lines in error in the other claims"},
+    "odds_ratio": {
+        "type": float,
+        "metavar": "FACTOR",
+        "help": "how the odds of error multiply when the amount doubles",
+    },
+}
+TARGET_FLAGS: dict[str, dict[str, Any]] = {
+    "margin": {"type": dollars, "metavar": "DOLLARS", "help": "the margin of error"},
+    "relative_margin": _share("the margin as a share of the total paid"),
+    "precision": _share("the margin as a share of the expected overpayment"),
+    "size": _count("a budget of reviews, for which the margin is given"),
+    "review_cost": {
+        "type": dollars,
+        "metavar": "DOLLARS",
+        "help": "the cost of one review; the size is the one that recovers most, less that cost",
+    },
+    "allocation": _count("each stratum's size, as in 30 30 15") | {"nargs": "+"},
+}
+RULE_FLAGS: dict[str, dict[str, Any]] = {
+    "rule": _name(RULES, f"the rule that the audit follows: {', '.join(RULES)}")
+    | {"metavar": "NAME"},
+    "confidence": _share("default: the rule's, or else 0.90"),
+}
+DESIGN_FLAGS: dict[str, dict[str, Any]] = {
+    "design": _name(DESIGNS, "what is drawn (default: claims)"),
+    "bound": _name(BOUNDS, f"the lower bound that the audit will use: {', '.join(BOUNDS)}")
+    | {"metavar": "NAME"},
+    "underpayment_cap": _share(
+        "in a dollar-unit sample, the largest underpayment that the guarantee covers, "
+        "as a share of its claim (default: 0)"
+    ),
+    "estimator": {"choices": ESTIMATORS, "help": "default: ratio"},
+    "method": {"choices": VARIANCE_METHODS, "help": "the form of the variance (default: roberts)"},
+    "strata": _count(f"1 to {MAX_STRATA} strata, with the best breakpoints found"),
+    "breakpoints": {
+        "type": breakpoint_dollars,
+        "nargs": "+",
+        "metavar": "DOLLARS",
+        "help": "your own strata; a claim equal to a breakpoint goes above it",
+    },
+    "by": {
+        "metavar": "COLUMN",
+        "help": "make a stratum of each value in this column; --strata then splits each by amount",
+    },
+    "min_per_stratum": _count("the fewest reviews in a stratum (default: 2)"),
+    "min_size": _count("the fewest reviews in all"),
+    "assurance": _share("enlarge the sample until this share of audits meets the margin"),
+}
+_GROUPS = {
+    "rule and confidence": RULE_FLAGS,
+    "target (give one; default: a margin of 10% of the total paid)": TARGET_FLAGS,
+    "errors expected": MODEL_FLAGS,
+    "design (--recommend chooses all of these)": DESIGN_FLAGS,
+    "reading the file (worked out from it, unless given)": READING_FLAGS,
+}
+_OTHER_NAMES = {"rate": ["--claim-rate"]}
+
+
+def flag(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")
+
+
+def parse_plan_flags(words: list[str]) -> dict[str, Any]:
+    """The flags that were given, by keyword. The library's own defaults stand for the rest."""
+    parser = Parser("auditwidgets plan", "Print a sampling plan.", epilog=USAGE_EXAMPLES)
+    parser.usage = "%(prog)s FILE [FILE ...] [options]"
+    examples = ", ".join(EXAMPLES)
+    add = parser.add_argument
+    add("files", nargs="+", metavar="FILE", help=f"claims files, or an example: {examples}")
+    add("--recommend", action="store_true", help="give the plan that we would choose, and say why")
+    add("--check", action="store_true", help="say whether the plan's lower bound will hold")
+    add("--json", action="store_true", help="print JSON, for another program")
+    for title, flags in _GROUPS.items():
+        group = parser.add_argument_group(title, argument_default=SUPPRESS)
+        for keyword, settings in flags.items():
+            group.add_argument(flag(keyword), *_OTHER_NAMES.get(keyword, []), **settings)
+    return vars(parser.parse_intermixed_args(words))
+
+
+def with_flag_names(message: str) -> str:
+    """A message of the library's, in terms of what is typed here.
+
+    >>> with_flag_names("relative_margin=10 is not a share. Or pass keep_zero=True.")
+    '--relative-margin=10 is not a share. Or pass --keep-zero.'
+    >>> with_flag_names("underpayment_cap does not fit design='claims'.")
+    '--underpayment-cap does not fit --design=claims.'
+    """
+    keywords = "|".join(["claim_rate", *(name for flags in _GROUPS.values() for name in flags)])
+    named = rf"(?<![\w'-])({keywords})(?==)|\A({keywords})(?= [a-z]+ )"
+    message = re.sub(named, lambda found: flag(found[0]), message)
+    # The Command Prompt would take single quotes as part of the value.
+    message = re.sub(r"(--[a-z-]+=)'(\w+)'", r"\1\2", message)
+    return message.replace("--keep-zero=True", "--keep-zero")
+
+
+def as_flags(options: dict[str, Any]) -> str:
+    """What to type for these keywords of `plan`.
+
+    >>> as_flags({"by": "Form type", "strata": (200.0, 1500.5), "size": 60, "assurance": None})
+    '--by "Form type" --breakpoints 200 1500.5 --size 60'
+    """
+    typed = []
+    for keyword, value in options.items():
+        if isinstance(value, list | tuple):
+            typed += [flag("breakpoints" if keyword == "strata" else keyword), *map(_word, value)]
+        elif value is not None:
+            typed += [flag(keyword), _word(value)]
+    return " ".join(typed)
+
+
+def _word(value: object) -> str:
+    text = str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+    return text if re.fullmatch(r"[\w.-]+", text) else f'"{text}"'

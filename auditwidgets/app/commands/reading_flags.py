@@ -1,0 +1,137 @@
+"""The flags that say how claims are read, each named for its keyword in `read_claims`."""
+
+import csv
+import re
+import sys
+from argparse import ArgumentTypeError
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from auditwidgets.claims import Claims, Question, Sources, read_quietly
+from auditwidgets.claims.conventions import MEANINGS
+from auditwidgets.claims.options import CHOICES
+from auditwidgets.core.checks import AuditError
+
+
+def where(text: str) -> tuple[str, Any]:
+    """
+    >>> where("CPT=99213,99214"), where("Paid date=2031-01-01..")
+    (('CPT', ['99213', '99214']), ('Paid date', ('2031-01-01', None)))
+    """
+    column, equals, wanted = (part.strip() for part in text.partition("="))
+    if not (column and equals):
+        raise ArgumentTypeError("write a filter as COLUMN=A,B or as COLUMN=FIRST..LAST")
+    if wanted.count("..") == 1 and '"' not in wanted:
+        return column, tuple(end.strip() or None for end in wanted.split(".."))
+    return column, next(csv.reader([wanted], skipinitialspace=True)) or [""]
+
+
+def code(text: str) -> tuple[str, str, str]:
+    """
+    >>> code("Claim status:X=void")
+    ('Claim status', 'X', 'void')
+    """
+    found = re.fullmatch(rf"(.+?):(.*)=({'|'.join(MEANINGS)})", text.strip())
+    if found is None:
+        raise ArgumentTypeError(f"write it as COLUMN:CODE=MEANING, with one of {_MEANINGS}")
+    return found[1], found[2], found[3]
+
+
+def _column(about: str) -> dict[str, Any]:
+    return {"metavar": "COLUMN", "help": about}
+
+
+def _choice(keyword: str, about: str) -> dict[str, dict[str, Any]]:
+    return {keyword: {"metavar": f"{{{','.join(CHOICES[keyword])}}}", "help": about}}
+
+
+_MEANINGS = ", ".join(MEANINGS)
+READING_FLAGS: dict[str, dict[str, Any]] = {
+    "amount": _column("the amount paid"),
+    "claim_id": _column(
+        'the unit to sample, such as a claim or a patient; "" for each row. Give it twice for a '
+        'unit of two columns, such as Patient and "month of Service date"'
+    )
+    | {"action": "append"},
+    **_choice("adjustments", "settle reversals, replacements and totals, or take rows as they are"),
+    "codes": {
+        "type": code,
+        "action": "append",
+        "metavar": "COLUMN:CODE=MEANING",
+        "help": f"what a code means: {_MEANINGS}. Give it once for each code",
+    },
+    "where": {
+        "type": where,
+        "action": "append",
+        "metavar": "COLUMN=VALUES",
+        "help": "keep the rows with these values (CPT=99213,99214) or in this range "
+        "(DOS=2031-01-01..2031-06-30). Give it once for each column",
+    },
+    **_choice("date_order", "whether the month or the day comes first in 01/02/2031"),
+    **_choice("unreadable", "rows with a blank or bad value in a column that has a range"),
+    "probable_error": _column("what a line would lose if it were in error"),
+    "procedure_code": _column("the code that --downgrades looks up"),
+    "downgrades": {"metavar": "FILE", "help": "codes, and the amount allowed one level down"},
+    **_choice(
+        "amount_is",
+        "add up a claim's rows, count its repeated amount once, or either as it fits; "
+        '"by COLUMN" where that depends on the type of claim',
+    ),
+    "sheet": {
+        "action": "append",
+        "metavar": "NAME",
+        "help": 'the workbook\'s sheet. Give it again for more, or "*" for all that hold claims',
+    },
+    "keep_zero": {"action": "store_true", "help": "keep zero-paid claims in the frame"},
+    **_choice("blank_amounts", "set them aside, or read them as zero"),
+    **_choice("amount_unit", "what the amounts count"),
+    **_choice("fillers", "amounts such as 999999.99, which may stand for unknown"),
+    **_choice("hidden_rows", "a sheet's hidden and filtered rows"),
+    **_choice("mixed_categories", "for strata by category, a unit with rows in two of them"),
+    "decimal": {"metavar": "MARK", "help": "the decimal mark: . or ,"},
+    "encoding": {"metavar": "NAME", "help": "such as utf-8 or cp1252"},
+}
+
+
+def reading_options(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords of `read_claims`, from the parsed flags. Other flags are passed over."""
+    options = {keyword: given[keyword] for keyword in READING_FLAGS if keyword in given}
+    for keyword in options.keys() & {"claim_id", "sheet"}:
+        if len(options[keyword]) == 1:
+            options[keyword] = options[keyword][0]
+    if filters := options.get("where"):
+        options["where"] = dict(filters)
+        if len(options["where"]) < len(filters):
+            raise AuditError("--where names a column twice. Give its values together, as CPT=A,B.")
+    if codes := options.get("codes"):
+        options["codes"] = {}
+        for column, text, meaning in codes:
+            options["codes"].setdefault(column, {})[text] = meaning
+    return options
+
+
+def read_with_flags(source: Sources, given: Mapping[str, Any]) -> Claims:
+    """Read the claims, and print each doubt to the error stream with the flags that settle it."""
+    claims = read_quietly(source, **reading_options(given))
+    for question in claims.reading.questions:
+        print(f"Warning: {with_flags(question)}", file=sys.stderr)
+    return claims
+
+
+def with_flags(question: Question) -> str:
+    """A question, with a line for each answer and what to type for it."""
+    lines = []
+    for answer, value in zip(question.answers, question.choices, strict=True):
+        about = "" if answer.label == value else f"  ({answer.label})"
+        lines.append(f"  {' '.join(_typed(question.option, value))}{about}")
+    return "\n".join([question.text, *lines])
+
+
+def _typed(keyword: str, value: Any) -> Iterator[str]:
+    values = value if isinstance(value, list) else [value]
+    if keyword == "codes":
+        values = [f"{name}:{text}={means}" for name in value for text, means in value[name].items()]
+    for each in map(str, values):
+        # Double quotes work in every shell, those of Windows included.
+        shown = each if re.fullmatch(r"[\w.:=-]+", each) else f'"{each}"'
+        yield f"--{keyword.replace('_', '-')} {shown}"

@@ -1,0 +1,39 @@
+"""The sample goes out as a workbook, and comes back as findings to be appraised."""
+
+from auditwidgets.audit.appeal import revise
+from auditwidgets.audit.appraising import appraise_findings, size_from_probe
+from auditwidgets.audit.reopening import Reopened, full_sample, recorded_origin, reopen
+from auditwidgets.audit.results import Audit, Change, Method, Reliability
+from auditwidgets.audit.workbook.writing import (
+    fill_workbook,
+    sample_csv,
+    workbook_bytes,
+    write_workbook,
+)
+from auditwidgets.findings.findings import Finding, Findings
+from auditwidgets.findings.reading import read_findings
+from auditwidgets.record.case import CASE_HELP, CASE_LABELS, Case
+
+__all__ = [
+    "CASE_HELP",
+    "CASE_LABELS",
+    "Audit",
+    "Case",
+    "Change",
+    "Finding",
+    "Findings",
+    "Method",
+    "Reliability",
+    "Reopened",
+    "appraise_findings",
+    "fill_workbook",
+    "full_sample",
+    "read_findings",
+    "recorded_origin",
+    "reopen",
+    "revise",
+    "sample_csv",
+    "size_from_probe",
+    "workbook_bytes",
+    "write_workbook",
+]

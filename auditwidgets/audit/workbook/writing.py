@@ -1,0 +1,315 @@
+"""The workbook that goes to the reviewers, and the same list as CSV."""
+
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from auditwidgets.audit.workbook.carried import Carried, line_numbers
+from auditwidgets.audit.workbook.sheets import Cell, Sheets
+from auditwidgets.core.checks import AuditError, check_numbers, check_one_each, check_type
+from auditwidgets.core.drawing import Sample, Selection
+from auditwidgets.core.progress import Progress, check_progress
+from auditwidgets.core.rules import Rule
+from auditwidgets.findings.columns import (
+    AUDITED,
+    DRAWN_AS,
+    ERROR,
+    LINE,
+    LINE_PAID,
+    MISSING,
+    NOTES,
+    ORDER,
+    PAID,
+    PENNIES,
+    POSITION,
+    STRATUM,
+    id_heading,
+)
+from auditwidgets.findings.findings import Findings
+from auditwidgets.record import stored
+from auditwidgets.record.case import CaseLike, check_case
+from auditwidgets.record.records import History, Record, check_sample
+from auditwidgets.record.simulated import CheckRecord
+from auditwidgets.record.wording import in_units
+from auditwidgets.tables import csv_bytes
+from auditwidgets.tables.saving import Destination, check_destination, save
+
+Columns = Iterable[str] | None
+# For some claims, by id: the cells that are already filled in, by heading.
+Filled = Mapping[str, Mapping[str, Cell]]
+
+_TO_FILL = {
+    AUDITED: "What should have been paid: the amount paid if the claim is right, 0 if it "
+    "is wholly in error. Fill in this or Overpayment. A blank is not zero.",
+    ERROR: "What was paid too much: 0 if the claim is right, negative for an "
+    "underpayment. Fill in this or Audited amount. A blank is not zero.",
+    MISSING: "Yes, if the record could not be obtained. Leave both amounts blank.",
+    NOTES: "Anything you like. The appraisal does not read it.",
+}
+_BY_LINE = dict.fromkeys(
+    (AUDITED, ERROR),
+    "Only for findings by line. Fill in one of these two columns on every line of the claim, "
+    f"and leave its row on the {stored.SAMPLE} sheet blank.",
+)
+_INSTRUCTIONS = {
+    "What to do": f"Review each claim on the {stored.SAMPLE} sheet, and fill in its yellow cells.",
+    **_TO_FILL,
+    stored.LINES: f"The {stored.LINES} sheet lists each claim's lines. You may give a claim's "
+    f"findings there, on every one of its lines, and leave its row on the {stored.SAMPLE} sheet "
+    "blank. If you fill in both, they must agree.",
+    stored.SPARES: "Review a spare only if the auditor asks. Take them in order, within the "
+    f"stratum of the missing record, and fill them in on the {stored.SPARES} sheet.",
+    stored.CASE: f"The details on the {stored.CASE} sheet go into the workpaper. You may add to "
+    "them.",
+    PENNIES: "Which of the claim's cents the draw fell on, counting from 1. A take-all claim is "
+    "one of the largest, which are all reviewed. Either way, review the whole claim once.",
+    "You may": "Sort, filter, add columns and sheets, and use formulas.",
+    "You may not": "Add or delete claims, change an id, a heading or an amount paid, or change the "
+    f"{stored.PLAN} and {stored.RECORD} sheets.",
+    "When done": "Save the whole workbook and return it. It holds all that the appraisal needs.",
+}
+
+
+def write_workbook(
+    sample: Sample,
+    path: Destination,
+    *,
+    rule: Rule | str | None = None,
+    history: History = (),
+    case: CaseLike = None,
+    columns: Columns = None,
+    findings: Findings | None = None,
+    overwrite: bool = False,
+) -> None:
+    """Save a sample as an xlsx workbook, for the reviewers to fill in.
+
+    The workbook records the plan and the draw, so that it can be appraised with nothing else.
+
+    Parameters
+    ----------
+    sample : Sample
+        The result of `draw`.
+    path : path or binary file
+        Where to write it.
+    rule : Rule or str, optional
+        The rule that the appraisal will follow. By default it is the plan's.
+    history : list, optional
+        The seeds of earlier draws from this frame, so that a redraw is on record.
+    case : Case or dict, optional
+        The details of the case, for the workpaper.
+    columns : list of str, optional
+        The claims file's columns to show. By default they are those that a reviewer needs to
+        pull a record: the claim number, patient, dates, provider and code.
+    findings : Findings, optional
+        Findings already made on some of these claims, such as those of a discovery sample.
+    overwrite : bool
+        Whether to replace a file that exists. It may hold findings, so the default is not to.
+
+    Returns
+    -------
+    None
+
+    Raises
+    ------
+    AuditError
+        If `path` exists and `overwrite` is not given, or if it cannot be written.
+
+    Examples
+    --------
+    >>> from io import BytesIO
+    >>> import auditwidgets as aw
+    >>> plan = aw.plan(aw.example("clinic"), aw.AllOrNothing(0.3), size=30, design="dollar_unit")
+    >>> file = BytesIO()
+    >>> write_workbook(aw.draw(plan, seed=7), file, case={"provider": "Example Clinic"})
+    >>> aw.reopen(BytesIO(file.getvalue())).case.provider
+    'Example Clinic'
+    """
+    check_destination(path)
+    data = workbook_bytes(
+        sample, rule=rule, history=history, case=case, columns=columns, findings=findings
+    )
+    save(path, data, overwrite=overwrite)
+
+
+def workbook_bytes(
+    sample: Sample,
+    *,
+    rule: Rule | str | None = None,
+    history: History = (),
+    case: CaseLike = None,
+    columns: Columns = None,
+    findings: Findings | None = None,
+    progress: Progress = None,
+) -> bytes:
+    """The workbook of `write_workbook`, in memory.
+
+    Parameters
+    ----------
+    sample, rule, history, case, columns, findings
+        As for `write_workbook`.
+    progress : callable, optional
+        Called with the share of the plan's simulation that is done. Raise from it to cancel.
+
+    Returns
+    -------
+    bytes
+        An xlsx file.
+
+    Examples
+    --------
+    >>> import auditwidgets as aw
+    >>> plan = aw.plan(aw.example("clinic"), aw.AllOrNothing(0.3), size=30, design="dollar_unit")
+    >>> workbook_bytes(aw.draw(plan, seed=7))[:2]
+    b'PK'
+    """
+    check_progress(progress)
+    filled = {} if findings is None else _found_before(check_sample(sample), findings)
+    return _write(sample, filled, rule, history, case, columns, progress)
+
+
+def fill_workbook(
+    sample: Sample,
+    errors: ArrayLike,
+    *,
+    rule: Rule | str | None = None,
+    history: History = (),
+    case: CaseLike = None,
+    columns: Columns = None,
+) -> bytes:
+    """The workbook as a reviewer would return it.
+
+    Parameters
+    ----------
+    sample, rule, history, case, columns
+        As for `write_workbook`.
+    errors : array_like
+        The overpayment on each of `sample.ids`. An underpayment is negative.
+
+    Returns
+    -------
+    bytes
+        An xlsx file.
+
+    Examples
+    --------
+    >>> from io import BytesIO
+    >>> import auditwidgets as aw
+    >>> sample = aw.draw(aw.plan(aw.example("clinic"), aw.AllOrNothing(0.3), size=3), seed=7)
+    >>> aw.read_findings(BytesIO(fill_workbook(sample, [5, 0, 0]))).overpayment_count
+    1
+    """
+    found = check_numbers("errors", errors)
+    check_one_each("errors", len(found), check_sample(sample).size)
+    audited = np.round(sample.amounts - found, 2).tolist()
+    filled = {name: {AUDITED: amount} for name, amount in zip(sample.ids, audited, strict=True)}
+    return _write(sample, filled, rule, history, case, columns, None)
+
+
+def sample_csv(sample: Sample, *, spares: bool = False, columns: Columns = None) -> bytes:
+    """The workbook's list of claims, as CSV.
+
+    Parameters
+    ----------
+    sample, columns
+        As for `write_workbook`.
+    spares : bool
+        List the spares in place of the sample.
+
+    Returns
+    -------
+    bytes
+        CSV in UTF-8. Once it is filled in, `read_findings` takes it with ``sample=``.
+
+    Examples
+    --------
+    >>> import auditwidgets as aw
+    >>> sample = aw.draw(aw.plan(aw.example("clinic"), aw.AllOrNothing(0.3), size=3), seed=7)
+    >>> len(sample_csv(sample).splitlines())
+    4
+    """
+    rows = check_sample(sample).spare_rows if spares else check_sample(sample).rows
+    return csv_bytes(*_units_table(sample, rows, Carried.of(sample, columns), {}))
+
+
+def _found_before(sample: Sample, findings: Findings) -> Filled:
+    check_type("findings", findings, Findings, "the result of read_findings(file)")
+    paid = {row.claim_id: row.paid for row in sample.rows}
+    if any(paid.get(str(row.claim_id), -1) != row.paid for row in findings.rows):
+        raise AuditError(
+            "findings has a claim that this sample lacks, or that was paid another amount. "
+            "Give findings on a part of this sample."
+        )
+    return {
+        str(row.claim_id): {MISSING: "Yes"} if row.missing else {ERROR: row.error}
+        for row in findings.rows
+    }
+
+
+def _write(
+    sample: Sample,
+    filled: Filled,
+    rule: Rule | str | None,
+    history: History,
+    case: CaseLike,
+    columns: Columns,
+    progress: Progress,
+) -> bytes:
+    carried, unit = Carried.of(check_sample(sample), columns), sample.plan.claims.unit
+    record = replace(Record.of(sample, rule, history), case=check_case(case), columns=carried.names)
+    record = replace(record, check=CheckRecord.of(replace(sample.plan, rule=record.rule), progress))
+    to_fill, by_line, instructions = (
+        {label: in_units(text, unit) for label, text in texts.items()}
+        for texts in (_TO_FILL, _BY_LINE, _INSTRUCTIONS)
+    )
+    if not sample.plan.sampling.draws_spares:
+        del instructions[stored.SPARES]
+    if sample.plan.sampling.equal_chances:
+        del instructions[PENNIES]
+    file = io.BytesIO()
+    with Sheets(file) as sheets:
+        sheets.add_table(
+            stored.SAMPLE, *_units_table(sample, sample.rows, carried, filled), to_fill
+        )
+        sheets.add_list(stored.INSTRUCTIONS, instructions.items())
+        sheets.add_table(stored.LINES, *_lines_table(sample, carried), by_line)
+        if sample.plan.sampling.draws_spares:
+            spares = _units_table(sample, sample.spare_rows, carried, {})
+            sheets.add_table(stored.SPARES, *spares, to_fill)
+        sheets.add_form(stored.CASE, stored.case_rows(record))
+        sheets.add_list(stored.PLAN, stored.plan_rows(record), locked=True)
+        sheets.add_list(stored.RECORD, stored.record_rows(record), locked=True, wrap=False)
+    return file.getvalue()
+
+
+def _units_table(
+    sample: Sample, rows: Sequence[Selection], carried: Carried, filled: Filled
+) -> tuple[list[str], list[list[Cell]]]:
+    plan = sample.plan
+    cells: dict[str, Sequence[Cell]] = {
+        id_heading(plan.claims.unit): [row.claim_id for row in rows],
+        PAID: [row.paid for row in rows],
+        **{name: [filled.get(row.claim_id, {}).get(name) for row in rows] for name in _TO_FILL},
+        STRATUM: [row.stratum for row in rows],
+        ORDER: [row.order for row in rows],
+        POSITION: [row.position for row in rows],
+    }
+    if not plan.sampling.equal_chances:
+        cells[PENNIES] = [" ".join(map(str, row.pennies)) or "take-all" for row in rows]
+    cells |= carried.by_unit(rows)
+    return list(cells), [list(row) for row in zip(*cells.values(), strict=True)]
+
+
+def _lines_table(sample: Sample, carried: Carried) -> tuple[list[str], Iterable[Sequence[Cell]]]:
+    rows, owners = sample.rows + sample.spare_rows, carried.owners
+    cells: dict[str, Sequence[Cell]] = {
+        id_heading(sample.plan.claims.unit): [rows[owner].claim_id for owner in owners],
+        LINE: line_numbers(owners),
+        **carried.cells,
+        LINE_PAID: carried.paid.tolist(),
+        **{name: [None] * len(owners) for name in _BY_LINE},
+        DRAWN_AS: ["sample" if owner < sample.size else "spare" for owner in owners],
+    }
+    return list(cells), zip(*cells.values(), strict=True)

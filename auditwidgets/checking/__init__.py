@@ -1,0 +1,19 @@
+"""Check someone else's audit: re-create its draw and its arithmetic, and judge its design."""
+
+from auditwidgets.checking.checking import check_audit
+from auditwidgets.checking.example import example_audit
+from auditwidgets.checking.modules import MODULES, appraise_module
+from auditwidgets.checking.results import AuditCheck, Point
+from auditwidgets.checking.served import FileQuestion
+from auditwidgets.checking.staged_table import read_stages
+
+__all__ = [
+    "MODULES",
+    "AuditCheck",
+    "FileQuestion",
+    "Point",
+    "appraise_module",
+    "check_audit",
+    "example_audit",
+    "read_stages",
+]

@@ -1,0 +1,260 @@
+"""`check_audit`: read what was served, find the reading that fits, and go through the points."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from auditwidgets.audit import read_findings
+from auditwidgets.checking import arithmetic, records, reliability, served
+from auditwidgets.checking.conventions import matching, usual
+from auditwidgets.checking.figures import Figure, work_out
+from auditwidgets.checking.layouts import Layout, layouts
+from auditwidgets.checking.modules import MODULES
+from auditwidgets.checking.randomness import check_randomness
+from auditwidgets.checking.recorded import recorded_frame, with_record
+from auditwidgets.checking.replay import Replay, check_seeds, is_close, replay
+from auditwidgets.checking.results import AGREES, AuditCheck, Overturned, Point
+from auditwidgets.checking.served_frame import ServedFrame, read_frame
+from auditwidgets.checking.served_sample import ServedSample, read_sample, record_in
+from auditwidgets.checking.staged import check_staged
+from auditwidgets.checking.staged_table import read_stages
+from auditwidgets.checking.stated import (
+    DEMAND_KINDS,
+    GENERATOR_WORDS,
+    Stated,
+    checked_breakpoints,
+    checked_reversals,
+    checked_sizes,
+)
+from auditwidgets.claims import read_claims
+from auditwidgets.core.checks import (
+    AuditError,
+    check_choice,
+    check_confidence,
+    check_number,
+)
+from auditwidgets.core.drawing.seeds import check_seed
+from auditwidgets.findings.selection import BY_DOLLARS
+from auditwidgets.tables import Source
+from auditwidgets.tables.grid import Progress, stage
+
+
+def check_audit(
+    frame: Any = None,
+    findings: "Source | None" = None,
+    *,
+    demand: float | None = None,
+    demand_is: str | None = None,
+    confidence: float | None = None,
+    strata: Sequence[float] | None = None,
+    by: str | None = None,
+    by_dollars: bool = False,
+    seed: float | str | Sequence[float] | None = None,
+    generator: str | None = None,
+    frame_size: int | Sequence[int] | Mapping[Any, int] | None = None,
+    sizes: Any = None,
+    overturned: Overturned = (),
+    module: str | None = None,
+    items: int | None = None,
+    frame_options: Mapping[str, Any] | None = None,
+    findings_options: Mapping[str, Any] | None = None,
+    simulate: bool = True,
+    progress: Callable[[float], None] | None = None,
+) -> AuditCheck:
+    """Check an audit from whatever was served with its demand.
+
+    Only the findings are required. A point that needs another input names it.
+
+    Parameters
+    ----------
+    frame : path, file, DataFrame or Population, optional
+        The claims that the sample was drawn from.
+    findings : path, file or DataFrame
+        The sample with its findings: a table, a RAT-STATS file, or an auditwidgets workbook,
+        which brings its own strata, seeds and method.
+    demand : float, optional
+        The figure demanded.
+    demand_is : {"lower_bound", "estimate"}, optional
+        What the audit calls that figure.
+    confidence : float, optional
+        The confidence that the audit states, whether one-sided or two-sided. The default is the
+        workbook's, or else 0.90.
+    strata : list of float, optional
+        The breakpoints between strata of amount. A claim equal to one is tried on both sides.
+    by : str, optional
+        The frame's column of strata. A column named "stratum" is found unaided.
+    by_dollars : bool, default False
+        Whether the sample was drawn by the dollar. A claim that was hit twice is then listed twice,
+        or a column such as "Hits" counts its draws, with 0 for a take-all claim.
+    seed : float or list of float, optional
+        The seed, or the strata's seeds in any order.
+    generator : {"ratstats", "sha256", "other"}, optional
+        Without it, the first two are both tried.
+    frame_size : int, list or mapping, optional
+        The number of claims that the audit states, in all or for each stratum. With `module`, the
+        number of primary units.
+    sizes : path or file, or a list of two, optional
+        RAT-STATS's file of sizes, for findings that are stacked.
+    overturned : list of str, or mapping, optional
+        The ids of claims reversed on appeal, or each id's new overpayment.
+    module : str, optional
+        For a sample in stages, its layout: "staged_table", or a RAT-STATS module such as
+        "two_stage". `auditwidgets.checking.appraise_module` lists them. For an error rate,
+        `demand` is a percentage or a number of items.
+    items : int, optional
+        With `module`, the number of items in the frame.
+    frame_options, findings_options : mapping, optional
+        Keywords for `read_claims` and `read_findings`, where a file needs them.
+    simulate : bool, default True
+        False leaves out the two points that take seconds.
+    progress : callable, optional
+        Called with the share done. Raise from it to cancel.
+
+    Returns
+    -------
+    AuditCheck
+        Its `word` and `sentence` give the verdict, and `points` the reasons. `write_report` saves
+        a page to print.
+
+    Raises
+    ------
+    AuditError
+        If an input cannot be read. A fault in the audit itself is reported, not raised.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> found = pd.DataFrame({"Paid": [100, 80, 120, 60], "Overpayment": [100, 50, 30, 0]})
+    >>> check = check_audit(findings=found, frame_size=50, demand=2250)
+    >>> check["arithmetic"].sentence
+    'The demand of $2,250.00 is the point estimate, by the expansion (mean-per-unit) estimator.'
+    >>> check["seeds"].sentence
+    'This needs the frame.'
+    """
+    if findings is None:
+        raise AuditError("Give the sample with its findings. Every other input is optional.")
+    if progress is not None and not callable(progress):
+        raise AuditError("progress must be a function that takes the share done.")
+    overturned = checked_reversals(overturned)
+    given = () if seed is None else check_seed(seed)
+    with served.about("findings"):
+        findings = served.in_memory(findings)
+        record = None if module else record_in(findings)
+    stated = Stated(
+        seeds=given if isinstance(given, tuple) else (given,),
+        generator=generator and check_choice("generator", generator, list(GENERATOR_WORDS)),
+        demand=None if demand is None else check_number("demand", demand),
+        demand_is=demand_is and check_choice("demand_is", demand_is, list(DEMAND_KINDS)),
+        confidence=check_confidence(0.9 if confidence is None else confidence),
+        breakpoints=checked_breakpoints(strata),
+        counts=checked_sizes(frame_size),
+    )
+    if module is not None:
+        check_choice("module", module, list(MODULES))
+        if not isinstance(stated.counts, int | None):
+            raise AuditError("Give one number of primary units, and not one for each stratum.")
+        if frame is not None or stated.seeds or stated.breakpoints or by or by_dollars:
+            raise AuditError(
+                "For a sample in stages, only the arithmetic can be checked. Leave out the frame, "
+                "the strata and the seeds."
+            )
+        with served.about("findings"):
+            options = served.checked_options(findings_options, read_stages, "layout")
+            options |= {"sizes": sizes, "items": items}
+            check = check_staged(module, findings, stated, options)
+        return check.after_appeal(overturned) if overturned else check
+    if items is not None:
+        raise AuditError("The number of items is for an error rate in stages. Leave it out.")
+    if record:
+        stated = with_record(stated, record, has_confidence=confidence is not None)
+    report, claims = stage(progress, 0, 1), None
+    with served.about("frame"):
+        options = served.checked_options(frame_options, read_claims, "by")
+        by, frame = options.pop("by", by), served.in_memory(frame)
+        if frame is not None and record:
+            claims = recorded_frame(frame, record, options)
+        elif frame is not None:
+            guess_by = not (by or stated.breakpoints or by_dollars)
+            claims = read_frame(frame, by, options, guess_by=guess_by)
+    with served.about("findings"):
+        options = served.checked_options(findings_options, read_findings)
+        options |= {"drawn_as": BY_DOLLARS} if by_dollars and not record else {}
+        sample = read_sample(findings, sizes, options, claims)
+    if not sample.design.equal_chances and (stated.breakpoints or (claims and claims.by)):
+        raise AuditError("A sample drawn by the dollar is checked without strata. Leave them out.")
+    report(0.1)
+    inputs = served.identity("Frame", frame, claims.name) if claims else []
+    inputs += [*served.identity("Findings", findings, sample.name), *stated.facts()]
+    inputs += [("Strata by", claims.by)] if claims and claims.by else []
+    notes = [f"Findings: {note}" for note in sample.notes]
+    notes += [f"Frame: {note}" for note in (claims.notes if claims else ())]
+    points, appeal = _points(sample, claims, stated, overturned, stage(report, 0.1, 1), simulate)
+    report(1.0)
+    return AuditCheck(points=tuple(points), inputs=tuple(inputs), notes=tuple(notes), appeal=appeal)
+
+
+def _points(
+    sample: ServedSample,
+    claims: ServedFrame | None,
+    stated: Stated,
+    overturned: Overturned,
+    progress: Progress,
+    simulate: bool,
+) -> tuple[list[Point], Callable[[Overturned], Point] | None]:
+    """Every point in order, and the function that gives the last one again."""
+    readings = layouts(sample, claims, stated.breakpoints, stated.counts)
+    layout, drawn, figure = _best_reading(readings, stated)
+    points = [
+        records.check_frame(layout),
+        records.check_membership(layout),
+        records.check_amounts(layout),
+        records.check_strata(layout),
+        seeds := check_seeds(layout, drawn, stated.seeds, stated.generator),
+    ]
+    randomness = check_randomness(layout, redrawn=seeds.status == AGREES)
+    later = ("precision", "coverage", "stress", "guarantee", "appeal")
+    matched, level = figure is not None, stated.confidence
+    wanted = layout.lacking_for_arithmetic
+    try:
+        figure = figure or (None if wanted else work_out(layout, usual(layout, level)))
+    except AuditError as refusal:
+        wanted = f"findings that can be projected: {str(refusal).rstrip('.')}"
+    if figure is None:
+        points += [Point.lacking("arithmetic", wanted), randomness]
+        return points + [Point.lacking(key, wanted) for key in later], None
+    appeal = partial(arithmetic.check_appeal, layout, figure)
+    last = appeal(overturned)  # before the simulations, so that a mistyped id is refused at once
+    margin = figure.critical((1 + level) / 2) * figure.standard_error
+    return [
+        *points,
+        arithmetic.check_arithmetic(layout, figure, stated, matched=matched),
+        randomness,
+        arithmetic.check_precision(figure.estimate, margin, level),
+        *reliability.simulated(layout, figure, level, progress if simulate else None),
+        reliability.check_guarantee(layout, figure, stated),
+        last,
+    ], appeal
+
+
+def _best_reading(
+    readings: Iterator[Layout], stated: Stated
+) -> tuple[Layout, Replay | None, Figure | None]:
+    """The reading under which most of the audit can be re-created, as is fair to its author."""
+    tried = []
+    for layout in readings:
+        drawn, figure = replay(layout, stated.seeds, stated.generator), None
+        if stated.demand is not None and not layout.lacking_for_arithmetic:
+            figure = matching(layout, stated.demand, stated.confidence)
+        is_drawn = drawn is not None and (not drawn.misses or is_close(layout, drawn))
+        score = (
+            -drawn.misses if drawn and is_drawn else -layout.sample.size,
+            np.array_equal(layout.stated_counts, layout.frame_counts)  # type: ignore[arg-type]
+            or bool(layout.frame and layout.stated == layout.frame.size),
+            figure is not None and not figure.is_rare,
+            figure is not None,
+            -int((layout.belongs != layout.strata).sum()),
+        )
+        tried.append((score, (layout, drawn, figure)))
+    return max(tried, key=lambda each: each[0])[1]

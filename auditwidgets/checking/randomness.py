@@ -1,0 +1,89 @@
+"""Whether the sample's payments are as a random sample's would be."""
+
+import numpy as np
+from scipy.special import ndtr
+
+from auditwidgets.checking.layouts import Layout
+from auditwidgets.checking.results import AGREES, DIFFERS, Exhibit, Point
+from auditwidgets.core.arrays import Floats
+from auditwidgets.core.summary import money
+
+UNLIKELY = 0.01
+
+
+def rank_score(amounts: Floats, sampled: Floats) -> float:
+    """Wilcoxon's rank sum, in standard errors from what a random sample would average.
+
+    Ranks are used because payments are too skewed for their mean to be near normal.
+    """
+    ordered, size, count = np.sort(amounts), len(sampled), len(amounts)
+
+    def ranks(values: Floats) -> Floats:
+        return (np.searchsorted(ordered, values) + np.searchsorted(ordered, values, "right")) / 2
+
+    variance = ranks(ordered).var() * size * (count - size) / max(count - 1, 1)
+    return float((ranks(sampled) - count / 2).sum() / variance**0.5) if variance > 0 else 0.0
+
+
+def dollar_rank_score(amounts: Floats, drawn: Floats) -> float:
+    """The same for draws by the dollar, with replacement. A claim's rank is that of its dollars."""
+    ordered = np.sort(amounts)
+    below = np.append(0, np.cumsum(ordered)) / ordered.sum()
+
+    def ranks(values: Floats) -> Floats:
+        ends = np.searchsorted(ordered, values), np.searchsorted(ordered, values, "right")
+        centred: Floats = (below[ends[0]] + below[ends[1]] - 1) / 2
+        return centred
+
+    variance = len(drawn) * np.diff(below) @ ranks(ordered) ** 2
+    return float(ranks(drawn).sum() / variance**0.5) if variance > 1e-12 else 0.0
+
+
+def chance_of_scores(scores: list[float]) -> float:
+    """The two-sided p-value of the strata together or of the oddest one, after Bonferroni."""
+    tests = scores if len(scores) == 1 else [*scores, sum(scores) / len(scores) ** 0.5]
+    return min(1.0, len(tests) * 2 * float(ndtr(-max(map(abs, tests)))))
+
+
+def check_randomness(layout: Layout, *, redrawn: bool) -> Point:
+    """Whether the payments are as a random sample's would be. `redrawn` says that seeds gave it."""
+    paid = np.where(np.isnan(layout.frame_paid), layout.paid, layout.frame_paid)
+    if layout.lacking or np.isnan(paid).any() or (layout.strata < 0).any():
+        wanted = layout.lacking or "the payment and the stratum of each sampled claim"
+        return Point.lacking("randomness", wanted)
+    compare = _by_stratum if layout.sample.design.equal_chances else _by_the_dollar
+    scores, rows = compare(layout, paid)
+    chance = chance_of_scores(scores) if scores else 1.0
+    exhibit = Exhibit("Mean payments", ["Stratum", "In the sample", "In the frame"], rows)
+    test = f"a rank test gives p {'< 0.001' if chance < 0.001 else f'= {chance:.3f}'}"
+    figures = {"p_value": chance}
+    if chance >= UNLIKELY:
+        sentence = f"The payments are as a random sample's would be: {test}."
+        return Point("randomness", AGREES, sentence, (), exhibit, figures)
+    side = "larger" if max(scores, key=abs) > 0 else "smaller"
+    sentence = f"The payments are {side} than a random sample's would usually be: {test}."
+    cause = "Ask whether claims were picked, or drawn by the dollar or in strata not described."
+    if redrawn:
+        sentence += " The seeds do give this sample, so that is chance."
+        cause = "Ask whether other seeds were tried first."
+    return Point("randomness", AGREES if redrawn else DIFFERS, sentence, (cause,), exhibit, figures)
+
+
+def _by_stratum(layout: Layout, paid: Floats) -> tuple[list[float], list[list[str]]]:
+    scores, rows = [], []
+    for at, (name, amounts) in enumerate(zip(layout.names, layout.amounts, strict=True)):
+        if len(sampled := paid[layout.strata == at]):
+            rows.append([name, *(money(each.mean(), cents=True) for each in (sampled, amounts))])
+        if 0 < len(sampled) < len(amounts):
+            scores.append(rank_score(amounts, sampled))
+    return scores, rows
+
+
+def _by_the_dollar(layout: Layout, paid: Floats) -> tuple[list[float], list[list[str]]]:
+    hits, amounts = layout.sample.hits, np.sort(layout.amounts[0]).clip(0)
+    drawn, rest = paid.repeat(hits), amounts[: len(amounts) - int((hits == 0).sum())]
+    if not len(drawn) or not rest.any():
+        return [], []
+    means = drawn.mean(), rest @ rest / rest.sum()
+    row = ["Weighted by dollars", *(money(mean, cents=True) for mean in means)]
+    return [dollar_rank_score(rest, drawn)], [row]

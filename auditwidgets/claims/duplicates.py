@@ -1,0 +1,26 @@
+"""Rows that are exact copies of an earlier row."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from auditwidgets.claims.groups import Groups, group
+from auditwidgets.claims.ledger import Ledger
+from auditwidgets.core.arrays import Bools
+from auditwidgets.tables.subsets import Subset
+from auditwidgets.tables.texts import flags
+
+
+def find_copies(ledger: Ledger, rows: Subset, claims: Groups | None) -> Bools:
+    """Which of `rows` copy an earlier one in every column. A bare list has no copies."""
+    if len(ledger.table.columns) == 1:
+        return np.zeros(len(rows), bool)
+    # Only rows with the same claim and amount need to be compared in full.
+    cents = rows.pick(ledger.cents)
+    keys = cents if claims is None else claims.of.astype(np.int64) << 32 ^ cents
+    ordered = np.sort(keys)
+    copies = flags(pc.is_in(pa.array(keys), pa.array(ordered[1:][ordered[1:] == ordered[:-1]])))
+    suspects = np.flatnonzero(copies)
+    same, _ = group(ledger.table.whole_rows(rows[suspects]))
+    copies[suspects[same.first_rows()]] = False
+    return copies

@@ -1,0 +1,119 @@
+"""Grouping rows into claims, and claims into sampling units."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from auditwidgets.claims.columns import Roles
+from auditwidgets.claims.duplicates import find_copies
+from auditwidgets.claims.groups import Groups, group_by
+from auditwidgets.claims.ids import Ids, group_ids
+from auditwidgets.claims.ledger import Disposition, Ledger
+from auditwidgets.claims.questions import Inquiry, label
+from auditwidgets.claims.repeats import Repeats
+from auditwidgets.core.checks import AuditError
+from auditwidgets.core.summary import counted, money
+from auditwidgets.tables import Money, NeedsChoice
+from auditwidgets.tables.choices import listed, quoted
+from auditwidgets.tables.subsets import Subset
+from auditwidgets.tables.texts import Cells
+
+
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    """How the ledger's `rows` gather into claims, and into the units that are sampled."""
+
+    rows: Subset
+    claims: Groups
+    units: Groups
+    ids: Cells | None
+
+
+def group_rows(
+    ledger: Ledger, roles: Roles, ids: dict[str, Ids], amount_is: str | None
+) -> Grouping:
+    rows = Subset(ledger.kept)
+    if not len(rows):
+        raise AuditError(f"{quoted(roles.amount)} holds no claim's amount. Choose another column.")
+    if not roles.unit:
+        if roles.claim and amount_is != "line":
+            _refuse_split_repeats(ledger, roles, rows, ids[roles.claim].among(rows)[0])
+        each = Groups(np.arange(len(rows), dtype=np.int32), len(rows))
+        return Grouping(rows, each, each, None)
+    units, names = group_ids(ledger, roles.unit, ids[roles.unit], rows)
+    if roles.claim == roles.unit:
+        return Grouping(rows, units, units, names)
+    numbers, _ = group_ids(ledger, roles.claim, ids[roles.claim], rows)
+    # Group by both columns, since some systems number each patient's claims from 1.
+    claims = group_by(units.of, numbers.of)
+    if claims.count > numbers.count and amount_is != "line" and roles.claim not in roles.units:
+        _refuse_split_repeats(ledger, roles, rows, numbers)
+    ledger.notes.append(
+        f"The sampling unit is {listed(roles.units)}. Repeated amounts, reversals and unpaid "
+        f"claims were settled within each {quoted(roles.claim)} first."
+    )
+    return Grouping(rows, claims, units, names)
+
+
+def _refuse_split_repeats(ledger: Ledger, roles: Roles, rows: Subset, claims: Groups) -> None:
+    if Repeats(ledger, rows, claims, roles.amount).is_plainly_repeated():
+        unit = quoted(roles.unit) if roles.unit else "row"
+        raise AuditError(
+            f"{quoted(roles.amount)} repeats each claim's amount on its rows, so sampling by "
+            f"{unit} would count it more than once. Choose a column of line amounts, or sample "
+            f"by {quoted(roles.claim)}."
+        )
+
+
+def settle_repeats(
+    ledger: Ledger,
+    roles: Roles,
+    grouping: Grouping,
+    amount_is: str | None,
+    are_lines: bool,
+    claim_type: str,
+    inquiry: Inquiry,
+) -> str:
+    """Set aside repeats of a claim's amount, flag copied rows, and return `amount_is`.
+
+    `are_lines` says that the file's layout already shows the amounts to be those of lines.
+    """
+    rows = grouping.rows
+    copies = find_copies(ledger, rows, grouping.claims if roles.unit else None)
+    repeats = Repeats(ledger, rows, grouping.claims, roles.amount)
+    if amount_is is None:
+        amount_is = "line" if are_lines else repeats.infer_by_type(copies, claim_type, inquiry)
+    elif repeats.equal.any():
+        # Reading a file again gives every option. One that the file itself shows is no answer.
+        shown = "line" if are_lines else repeats.plain_meaning(copies, claim_type)
+        if amount_is != shown:
+            answer = label("amount_is", amount_is)
+            inquiry.answers.append(f"What are equal amounts on one claim? Answer: {answer}.")
+    repeated = repeats.repeated_rows(amount_is)
+    ledger.dispositions[rows[repeated]] = Disposition.REPEAT
+    repeats.note(amount_is, repeated)
+    if copies.any():
+        extra = money(ledger.cents[rows[copies]].sum() / 100, cents=True)
+        outcome = "counted once" if repeated[copies].all() else "kept, not removed"
+        ledger.notes.append(
+            f"Exact duplicates of an earlier row were {outcome}: "
+            f"{counted(int(copies.sum()), 'row')}, {extra} ({ledger.name_rows(rows[copies])})."
+        )
+    return amount_is
+
+
+def lines_add_up(ledger: Ledger, roles: Roles, grouping: Grouping, totals: Money) -> bool:
+    """Whether a column of claim totals proves the amounts to be lines. The two must agree."""
+    rows, claims = grouping.rows, grouping.claims
+    lines, stated = claims.sum(rows.pick(ledger.cents)), rows.pick(totals.cents)
+    proven = claims.any(~claims.differ(stated, lines)) | claims.any(stated < 0)
+    agree = proven | (claims.sum(stated) == lines)
+    if not agree.all():
+        where = ledger.name_rows(rows[claims.of == agree.argmin()])
+        raise NeedsChoice(
+            f"{quoted(roles.amount)} does not add up to {quoted(roles.claim_total)} for "
+            f"{counted(int((~agree).sum()), 'claim')}, as in {where}. Which is the amount paid?",
+            "amount",
+            [roles.amount, roles.claim_total],
+        )
+    return bool(proven.all())

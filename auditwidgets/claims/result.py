@@ -1,0 +1,277 @@
+"""The frame that was read from a file, with the record of how it was read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from auditwidgets.claims import vocabulary
+from auditwidgets.claims.contents import Contents, UnitRows
+from auditwidgets.claims.questions import Question, label
+from auditwidgets.claims.reconciliation import Reconciliation, reconcile, set_aside_csv
+from auditwidgets.core.arrays import Ints
+from auditwidgets.core.checks import AuditError
+from auditwidgets.core.frame.ordering import Order, frame_order
+from auditwidgets.core.frame.population import Lines, Population
+from auditwidgets.core.plans import Plan
+from auditwidgets.core.summary import Summary
+from auditwidgets.tables import csv_bytes
+
+
+@dataclass(frozen=True, repr=False)
+class Reading(Summary):
+    """How a frame was read. `read_claims(file, **options)` gives the same frame again.
+
+    Attributes
+    ----------
+    name, files : str, tuple of str
+        The files, as one phrase and one by one.
+    options : dict
+        Every keyword. The values in `where` may identify people.
+    notes : list of str
+        What was skipped, netted, flagged or assumed.
+    questions : tuple of Question
+        What is still in doubt.
+    answers : tuple of str
+        Each doubt that the user settled, with the answer.
+    universe : str
+        Which claims the frame holds, in words.
+    columns, preview : list
+        The names of the columns, and the first rows.
+    choices : list of str
+        The columns, with each numbered family as one name.
+    sheets : list of str
+        The sheets of a workbook.
+    """
+
+    name: str
+    options: dict[str, Any]
+    notes: list[str]
+    columns: list[str]
+    choices: list[str]
+    sheets: list[str]
+    preview: list[list[str]]
+    files: tuple[str, ...] = ()
+    questions: tuple[Question, ...] = ()
+    answers: tuple[str, ...] = ()
+    universe: str = ""
+
+    @property
+    def filtered(self) -> tuple[str, ...]:
+        """The columns that have a filter."""
+        return tuple(self.options.get("where") or ())
+
+    @property
+    def withheld(self) -> tuple[str, ...]:
+        """The filtered columns whose values may identify people."""
+        return tuple(filter(vocabulary.is_personal, self.filtered))
+
+    @property
+    def link_options(self) -> dict[str, Any]:
+        """The options that may leave memory: no filters, and no guess that is still in question."""
+        doubted = {question.option for question in self.questions} - {"codes"}
+        if doubted & {"amount", "claim_id", "adjustments"}:
+            doubted.add("amount_is")
+        kept = {name: None if name in doubted else value for name, value in self.options.items()}
+        return {name: value for name, value in kept.items() if name != "where"}
+
+    @property
+    def record_options(self) -> dict[str, Any]:
+        """The options for a workpaper: all but the filters that are `withheld`."""
+        where = self.options.get("where") or {}
+        kept = {name: wanted for name, wanted in where.items() if name not in self.withheld}
+        others = {name: value for name, value in self.options.items() if name != "where"}
+        return others | ({"where": kept} if kept else {})
+
+    def _title(self) -> str:
+        return self.name
+
+    def _rows(self) -> list[tuple[str, str]]:
+        unit = self.options["claim_id"]
+        return [
+            ("Amount", self.options["amount"]),
+            ("Id", label("claim_id", unit) if unit else "none: each row is a claim"),
+            *(("Note", note) for note in self.notes),
+            *(("Answered", answer) for answer in self.answers),
+            *(("In doubt", question.text) for question in self.questions),
+        ]
+
+
+class Claims(Population):
+    """The frame that `read_claims` found, with every row accounted for and every column kept.
+
+    Attributes
+    ----------
+    reading : Reading
+        The options, notes, questions and answers.
+    reconciliation : Reconciliation
+        The rows and dollars in the frame, and those set aside for each reason.
+    unit : tuple of str
+        What one sampling unit is called, and several.
+    record_columns : tuple of str
+        The columns that a reviewer needs to pull a record.
+
+    Examples
+    --------
+    >>> from io import BytesIO
+    >>> from auditwidgets import read_claims
+    >>> file = BytesIO(b"ICN,Patient,CPT,Paid\\nA,P1,99214,45\\nB,P1,81002,6\\nC,P2,99213,30\\n")
+    >>> patients = read_claims(file, claim_id="Patient")
+    >>> patients.unit, patients.rows_of([0]).cells
+    (('patient', 'patients'), [['A', 'P1', '99214'], ['B', 'P1', '81002']])
+    """
+
+    reading: Reading
+    reconciliation: Reconciliation
+    record_columns: tuple[str, ...]
+    contents: Contents
+
+    @classmethod
+    def of(
+        cls,
+        lines: Lines,
+        ids: ArrayLike | None,
+        reading: Reading,
+        contents: Contents,
+        unit: tuple[str, str],
+        record_columns: tuple[str, ...],
+    ) -> Self:
+        """For the reader, which has already checked the lines."""
+        claims = cls.from_checked_lines(lines, ids)
+        claims.reading, claims.contents, claims.record_columns = reading, contents, record_columns
+        claims.unit, claims.reconciliation = unit, reconcile(contents.ledger, claims.size, unit)
+        return claims
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The names of the file's columns."""
+        return tuple(self.reading.columns)
+
+    @property
+    def personal_columns(self) -> tuple[str, ...]:
+        """The columns whose names suggest that they can identify a person."""
+        return tuple(filter(vocabulary.is_personal, self.columns))
+
+    @property
+    def date_columns(self) -> tuple[str, ...]:
+        """The columns that are named as dates."""
+        return tuple(filter(vocabulary.says_date, self.columns))
+
+    def categories(self, column: str) -> tuple[Ints, tuple[str, ...]]:
+        """Each unit's category in a column.
+
+        Parameters
+        ----------
+        column : str
+            A column's name, or a period such as "month of Service date".
+
+        Returns
+        -------
+        index : ndarray of int
+            For each unit, its place among the labels.
+        labels : tuple of str
+            The categories, sorted.
+
+        Raises
+        ------
+        NeedsChoice
+            If a unit's rows fall in two categories, and `mixed_categories` was not given to
+            `read_claims`.
+        """
+        name = self.contents.columns.resolve("categories", column)
+        rule = self.reading.options.get("mixed_categories")
+        return self.contents.categories(name, rule, self.unit)
+
+    def rows_of(self, index: ArrayLike, columns: Sequence[str] | None = None) -> UnitRows:
+        """The file's rows for some units.
+
+        Parameters
+        ----------
+        index : array of int
+            The units' positions in `amounts`.
+        columns : list of str, optional
+            The columns to give. The default is `record_columns`.
+
+        Returns
+        -------
+        UnitRows
+            The rows, unit by unit. Lines across numbered columns each get a row.
+        """
+        places = np.asarray(index, np.int64).ravel()
+        if ((places < 0) | (places >= self.size)).any():
+            raise AuditError(f"index must hold positions from 0 to {self.size - 1:,}.")
+        wanted = [columns] if isinstance(columns, str) else columns
+        names = self.record_columns if wanted is None else wanted
+        resolved = [self.contents.columns.resolve("columns", name) for name in names]
+        return self.contents.rows_of(places, resolved)
+
+    def frame_numbers(self, order: Order = "sorted") -> Ints:
+        """Each unit's number, from 1, in the order that `draw` puts the frame in."""
+        numbers = np.empty(self.size, np.int64)
+        numbers[frame_order(self, order)] = np.arange(1, self.size + 1)
+        return numbers
+
+    def frame_csv(
+        self, order: Order = "sorted", *, by_row: bool = False, plan: Plan | None = None
+    ) -> bytes:
+        """The frame, numbered in the order that it is drawn from.
+
+        Parameters
+        ----------
+        order : {"sorted", "file"}
+            As for `draw`.
+        by_row : bool, default False
+            Give each of the file's rows. Otherwise each unit has one row, and a column in which
+            its rows differ holds "(several)".
+        plan : Plan, optional
+            If it has strata, each unit also gets its stratum and its number there, which is what
+            a random number picks it by.
+
+        Returns
+        -------
+        bytes
+            CSV, in UTF-8.
+
+        Examples
+        --------
+        >>> from io import BytesIO
+        >>> from auditwidgets import read_claims
+        >>> claims = read_claims(BytesIO(b"ICN,Paid\\nB,45\\nA,6\\n"))
+        >>> claims.frame_csv().decode("utf-8-sig").splitlines()
+        ['Frame number,Sampling unit,Amount paid,ICN', '1,A,6.00,A', '2,B,45.00,B']
+        """
+        contents, ids, numbers = (
+            self.contents,
+            self.ids,
+            {"Frame number": self.frame_numbers(order)},
+        )
+        if plan is not None and plan.claims is not self:
+            raise AuditError("plan was made for other claims. Give a plan of these claims.")
+        if plan is not None and len(plan.strata) > 1:
+            strata, places = np.zeros((2, self.size), np.int64)
+            for stratum, members in enumerate(plan.partition.numbered(order), 1):
+                strata[members], places[members] = stratum, np.arange(1, len(members) + 1)
+            numbers |= {"Stratum": strata, "Number in stratum": places}
+        leading, header = np.transpose(list(numbers.values())), [*numbers, "Sampling unit"]
+        if by_row:
+            rows = contents.by_row(np.argsort(leading[contents.units.of, 0], kind="stable"))
+            listing = ([*leading[at], ids[at], f"{paid:.2f}", *cells] for at, paid, cells in rows)
+            return csv_bytes([*header, "Counted in the frame", *self.columns], listing)
+        index, paid = frame_order(self, order), self.amounts
+        amounts = contents.columns.members(self.reading.options["amount"])
+        names = [name for name in self.columns if name not in amounts]
+        units = zip(index.tolist(), contents.by_unit(index, names), strict=True)
+        return csv_bytes(
+            [*header, "Amount paid", *names],
+            ([*leading[at], ids[at], f"{paid[at]:.2f}", *cells] for at, cells in units),
+        )
+
+    def set_aside_csv(self) -> bytes:
+        """The rows that are not in the frame, each with its number in the file and the reason."""
+        return set_aside_csv(self.contents.ledger)
+
+    def _rows(self) -> list[tuple[str, str]]:
+        account = self.reconciliation
+        return [*super()._rows(), *account._rows(), *self.reading._rows()]

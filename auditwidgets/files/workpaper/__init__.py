@@ -1,5 +1,0 @@
-"""One self-contained HTML file, from which another statistician can re-create every number."""
-
-from auditwidgets.files.workpaper.page import workpaper_html, write_workpaper
-
-__all__ = ["workpaper_html", "write_workpaper"]

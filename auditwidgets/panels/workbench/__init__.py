@@ -1,0 +1,1 @@
+"""The whole audit in steps, and what keeps or shares its settings."""

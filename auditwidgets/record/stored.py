@@ -1,0 +1,147 @@
+"""How a workbook stores its record, so that a spreadsheet program cannot change it unnoticed."""
+
+import hashlib
+import json
+from dataclasses import replace
+from typing import Any
+
+from auditwidgets.core.bounds import BOUNDS
+from auditwidgets.core.checks import AuditError
+from auditwidgets.core.drawing.generators import GENERATOR_NAMES
+from auditwidgets.core.frame.ordering import ORDER_NAMES
+from auditwidgets.core.summary import money, percent
+from auditwidgets.record.case import CASE_HELP, CASE_LABELS, Case
+from auditwidgets.record.records import Record
+from auditwidgets.record.wording import in_units
+from auditwidgets.tables import Upload, raw_cells, sheet_names
+from auditwidgets.tables.choices import quoted
+
+FORMAT_VERSION = 2
+SAMPLE, LINES, SPARES, PLAN, RECORD = "Sample", "Lines", "Spares", "Plan", "Record"
+INSTRUCTIONS, CASE = "Instructions", "Case"
+FORMAT_LABEL = "Format version"
+
+_MARK = "auditwidgets record"
+_CHUNK = 4_000
+_CURE = "Copy the findings into a fresh copy of the workbook, as it was downloaded."
+
+Row = tuple[str, str | int]
+
+
+def plan_rows(record: Record) -> list[Row]:
+    """The Plan sheet, for people to read."""
+    frame, plan, draw = record.frame, record.plan, record.draw
+    rows: list[Row] = [
+        ("Plan", plan.sentence),
+        ("Assumptions", plan.assumptions),
+        ("Design", in_units(plan.sampling.describe(plan), frame.unit)),
+        ("Claims from", frame.origin.name),
+        ("Total paid", money(frame.total, cents=True)),
+        *_checked_rows(record),
+        ("Frame order", ORDER_NAMES[draw.order]),
+        ("Generator", f"{draw.generator}: {GENERATOR_NAMES[draw.generator]}"),
+        ("Earlier draws", " | ".join(draw.history) or "none recorded"),
+        *[("Estimator", plan.estimator)] * plan.sampling.equal_chances,
+        ("Lower bound", BOUNDS[plan.bound].name),
+        ("Confidence", percent(plan.confidence)),
+        ("Rule", record.rule.name if record.rule else "none"),
+    ]
+    rows += [
+        (
+            f"Stratum {number}",
+            f"{stratum.label}, "
+            * (stratum.label is not None)
+            + f"{money(stratum.lower, cents=True)} to {money(stratum.upper, cents=True)}: "
+            f"{stratum.size:,} of {stratum.claims:,} {frame.unit[1]}, which were paid "
+            f"{money(stratum.total, cents=True)}; seed {draw.seeds[number - 1]}",
+        )
+        for number, stratum in enumerate(plan.strata if len(plan.strata) > 1 else [], 1)
+    ]
+    return [
+        *rows,
+        *(("Caution", in_units(caution, frame.unit)) for caution in plan.cautions),
+        *(("Note", in_units(note, frame.unit)) for note in draw.notes),
+        ("Written", f"{record.date}, by auditwidgets {record.software}"),
+        (FORMAT_LABEL, FORMAT_VERSION),
+    ]
+
+
+def case_rows(record: Record) -> list[tuple[str, str, str]]:
+    """The Case sheet: each detail's label, its text, and what it is for."""
+    required, given = record.rule.requires if record.rule else (), record.case.given
+    return [
+        (
+            label,
+            given.get(name, ""),
+            "Required by the rule. " * (name in required) + CASE_HELP[name],
+        )
+        for name, label in CASE_LABELS.items()
+    ]
+
+
+def _checked_rows(record: Record) -> list[Row]:
+    return [
+        ("Claims in the frame", record.frame.size),
+        ("Seed", record.draw.seed),
+        ("Fingerprint", record.draw.fingerprint),
+    ]
+
+
+def record_rows(record: Record) -> list[Row]:
+    """The Record sheet: JSON in pieces, between bars that keep its spaces from being trimmed."""
+    # A spreadsheet reads _x000D_ as a control character.
+    text = json.dumps(record.to_data(), separators=(",", ":")).replace("_x", r"\u005fx")
+    pieces = [text[start : start + _CHUNK] for start in range(0, len(text), _CHUNK)]
+    return [
+        (_MARK, "The appraisal reads this sheet. Do not change, sort or delete it."),
+        (FORMAT_LABEL, FORMAT_VERSION),
+        ("Checksum", _checksum(text)),
+        *((f"Part {number}", f"|{piece}|") for number, piece in enumerate(pieces, 1)),
+    ]
+
+
+def read_record(file: Upload) -> Record | None:
+    """The record, or None if this is not one of our workbooks."""
+    sheets = sheet_names(file)
+    shown, stored = (_labelled(file, name) if name in sheets else {} for name in (PLAN, RECORD))
+    if _MARK not in stored and not {"Fingerprint", FORMAT_LABEL} <= set(shown):
+        return None
+    versions = [_version(rows[FORMAT_LABEL]) for rows in (shown, stored) if FORMAT_LABEL in rows]
+    parts = (stored.get(f"Part {number}", "") for number in range(1, len(stored)))
+    text = "".join(part[1:-1] for part in parts)
+    damaged = AuditError(f"The workbook's {RECORD} sheet was changed or deleted. {_CURE}")
+    if stored.get("Checksum") != _checksum(text):
+        raise damaged
+    try:
+        record = Record.from_data(json.loads(text), versions[-1])
+    except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
+        raise damaged from error
+    for label, value in _checked_rows(record):
+        if shown.get(label, str(value)) != str(value):
+            raise AuditError(
+                f"On the {PLAN} sheet, {quoted(label)} was changed to {quoted(shown[label])}. "
+                f"Put back {value}, as recorded when the sample was drawn."
+            )
+    typed = _labelled(file, CASE) if CASE in sheets else {}
+    return replace(
+        record, case=Case(**{n: typed.get(label, "") for n, label in CASE_LABELS.items()})
+    )
+
+
+def _labelled(file: Upload, sheet: str) -> dict[str, Any]:
+    return {row[0]: row[1] for row in raw_cells(file, sheet=sheet) if len(row) > 1}
+
+
+def _version(version: str) -> int:
+    if not version.replace(".", "", 1).isdecimal() or float(version) < 1:
+        raise AuditError(f"The workbook's format version reads {quoted(version)}. {_CURE}")
+    if float(version) > FORMAT_VERSION:
+        raise AuditError(
+            f"This workbook is in format {version}, from a newer auditwidgets; this one reads "
+            f"up to format {FORMAT_VERSION}. Upgrade auditwidgets to open it."
+        )
+    return int(float(version))
+
+
+def _checksum(text: str) -> str:
+    return f"sha256:{hashlib.sha256(text.encode()).hexdigest()}"
