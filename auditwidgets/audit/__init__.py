@@ -1,9 +1,9 @@
 """The sample goes out as a workbook, and comes back as findings to be appraised."""
 
-from auditwidgets.audit.appeal import revise
-from auditwidgets.audit.appraising import appraise_findings, size_from_probe
+from auditwidgets.audit.appraisal.appeal import revise
+from auditwidgets.audit.appraisal.appraising import appraise_findings, size_from_probe
+from auditwidgets.audit.appraisal.results import Audit, Change, Method, Reliability
 from auditwidgets.audit.reopening import Reopened, full_sample, recorded_origin, reopen
-from auditwidgets.audit.results import Audit, Change, Method, Reliability
 from auditwidgets.audit.workbook.writing import (
     fill_workbook,
     sample_csv,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from auditwidgets.audit.results import Audit
+from auditwidgets.audit.appraisal.results import Audit
 from auditwidgets.claims.examples import example
 from auditwidgets.core import models
 from auditwidgets.core.advice.plan import plan as make_plan

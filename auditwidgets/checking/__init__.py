@@ -2,10 +2,10 @@
 
 from auditwidgets.checking.checking import check_audit
 from auditwidgets.checking.example import example_audit
-from auditwidgets.checking.modules import MODULES, appraise_module
 from auditwidgets.checking.results import AuditCheck, Point
-from auditwidgets.checking.served import FileQuestion
-from auditwidgets.checking.staged_table import read_stages
+from auditwidgets.checking.served.sources import FileQuestion
+from auditwidgets.checking.stages.modules import MODULES, appraise_module
+from auditwidgets.checking.stages.table import read_stages
 
 __all__ = [
     "MODULES",

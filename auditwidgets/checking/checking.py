@@ -7,20 +7,19 @@ from typing import Any
 import numpy as np
 
 from auditwidgets.audit import read_findings
-from auditwidgets.checking import arithmetic, records, reliability, served
-from auditwidgets.checking.conventions import matching, usual
-from auditwidgets.checking.figures import Figure, work_out
-from auditwidgets.checking.layouts import Layout, layouts
-from auditwidgets.checking.modules import MODULES
-from auditwidgets.checking.randomness import check_randomness
-from auditwidgets.checking.recorded import recorded_frame, with_record
-from auditwidgets.checking.replay import Replay, check_seeds, is_close, replay
+from auditwidgets.checking.points import arithmetic, records, reliability
+from auditwidgets.checking.points.randomness import check_randomness
+from auditwidgets.checking.points.staged import check_staged
+from auditwidgets.checking.recreating.conventions import matching, usual
+from auditwidgets.checking.recreating.figures import Figure, work_out
+from auditwidgets.checking.recreating.layouts import Layout, layouts
+from auditwidgets.checking.recreating.replay import Replay, check_seeds, is_close, replay
 from auditwidgets.checking.results import AGREES, AuditCheck, Overturned, Point
-from auditwidgets.checking.served_frame import ServedFrame, read_frame
-from auditwidgets.checking.served_sample import ServedSample, read_sample, record_in
-from auditwidgets.checking.staged import check_staged
-from auditwidgets.checking.staged_table import read_stages
-from auditwidgets.checking.stated import (
+from auditwidgets.checking.served import sources as served
+from auditwidgets.checking.served.frame import ServedFrame, read_frame
+from auditwidgets.checking.served.recorded import recorded_frame, with_record
+from auditwidgets.checking.served.sample import ServedSample, read_sample, record_in
+from auditwidgets.checking.served.stated import (
     DEMAND_KINDS,
     GENERATOR_WORDS,
     Stated,
@@ -28,6 +27,8 @@ from auditwidgets.checking.stated import (
     checked_reversals,
     checked_sizes,
 )
+from auditwidgets.checking.stages.modules import MODULES
+from auditwidgets.checking.stages.table import read_stages
 from auditwidgets.claims import read_claims
 from auditwidgets.core.checks import (
     AuditError,

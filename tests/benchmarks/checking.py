@@ -10,7 +10,8 @@ from collections import Counter
 from unittest.mock import patch
 
 import auditwidgets as aw
-from auditwidgets.checking import Point, reliability
+from auditwidgets.checking import Point
+from auditwidgets.checking.points import reliability
 from tests.checking.audits import FAULTS, PLANS, AgencyAudit, faulty, our_audit
 
 

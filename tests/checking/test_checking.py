@@ -6,7 +6,7 @@ import pytest
 
 import auditwidgets as aw
 from auditwidgets.checking import FileQuestion, check_audit, example_audit
-from auditwidgets.checking.randomness import (
+from auditwidgets.checking.points.randomness import (
     UNLIKELY,
     chance_of_scores,
     dollar_rank_score,

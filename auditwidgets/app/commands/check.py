@@ -9,7 +9,7 @@ from typing import Any
 from auditwidgets.app.commands.console import Parser
 from auditwidgets.app.commands.plan_flags import breakpoint_dollars, dollars, share
 from auditwidgets.checking import MODULES, FileQuestion, check_audit, example_audit
-from auditwidgets.checking.stated import GENERATOR_WORDS
+from auditwidgets.checking.served.stated import GENERATOR_WORDS
 from auditwidgets.core.checks import AuditError
 from auditwidgets.tables.choices import listed
 from auditwidgets.version import __version__

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from auditwidgets.audit import Findings, read_findings
-from auditwidgets.audit.treatment import treat
-from auditwidgets.checking.served_frame import ServedFrame
+from auditwidgets.audit.appraisal.treatment import treat
+from auditwidgets.checking.served.frame import ServedFrame
 from auditwidgets.core.arrays import Bools, Floats, Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.designs import DESIGNS, Design

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from auditwidgets.audit.appraising import appraise_findings
-from auditwidgets.audit.results import Audit, Change
+from auditwidgets.audit.appraisal.appraising import appraise_findings
+from auditwidgets.audit.appraisal.results import Audit, Change
 from auditwidgets.core.checks import AuditError, check_numbers, check_type
 from auditwidgets.core.progress import Progress
 from auditwidgets.core.rules import Missing, Underpayments

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from auditwidgets.checking.layouts import Layout
-from auditwidgets.checking.recorded import is_the_frame
+from auditwidgets.checking.recreating.layouts import Layout
 from auditwidgets.checking.results import AGREES, DIFFERS, Exhibit, Point
+from auditwidgets.checking.served.recorded import is_the_frame
 from auditwidgets.core.arrays import Bools, sum_money
 from auditwidgets.core.summary import counted, money
 from auditwidgets.tables.choices import listed

@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 
-from auditwidgets.checking.figures import POINT_ESTIMATE, Convention, Figure, work_out
-from auditwidgets.checking.layouts import Layout
+from auditwidgets.checking.recreating.figures import POINT_ESTIMATE, Convention, Figure, work_out
+from auditwidgets.checking.recreating.layouts import Layout
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame import ESTIMATORS

@@ -10,7 +10,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from auditwidgets.checking.layouts import Layout
+from auditwidgets.checking.recreating.layouts import Layout
 from auditwidgets.core.appraisal import appraise
 from auditwidgets.core.appraisal.dollar_units import appraise_hits
 from auditwidgets.core.arrays import Floats, divided

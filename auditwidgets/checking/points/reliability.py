@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, stdtr
 
-from auditwidgets.audit.reliability import LikeTheFindings, fails
-from auditwidgets.checking.figures import (
+from auditwidgets.audit.appraisal.reliability import LikeTheFindings, fails
+from auditwidgets.checking.recreating.figures import (
     POINT_ESTIMATE,
     Convention,
     Figure,
     treated,
     work_out,
 )
-from auditwidgets.checking.layouts import Layout
+from auditwidgets.checking.recreating.layouts import Layout
 from auditwidgets.checking.results import AGREES, DIFFERS, NOTED, UNCHECKED, Point
-from auditwidgets.checking.stated import Stated
+from auditwidgets.checking.served.stated import Stated
 from auditwidgets.core.advice.plan import plan
 from auditwidgets.core.advice.stress import stress_test
 from auditwidgets.core.arrays import Ints

@@ -5,10 +5,9 @@ from dataclasses import replace
 from itertools import product
 from typing import Any, cast
 
-from auditwidgets.checking import arithmetic
-from auditwidgets.checking.conventions import levels
-from auditwidgets.checking.figures import POINT_ESTIMATE, limit_words
-from auditwidgets.checking.modules import MODULES, appraise_module
+from auditwidgets.checking.points import arithmetic
+from auditwidgets.checking.recreating.conventions import levels
+from auditwidgets.checking.recreating.figures import POINT_ESTIMATE, limit_words
 from auditwidgets.checking.results import (
     AGREES,
     DIFFERS,
@@ -18,8 +17,9 @@ from auditwidgets.checking.results import (
     Exhibit,
     Point,
 )
-from auditwidgets.checking.served import identity
-from auditwidgets.checking.stated import Stated
+from auditwidgets.checking.served.sources import identity
+from auditwidgets.checking.served.stated import Stated
+from auditwidgets.checking.stages.modules import MODULES, appraise_module
 from auditwidgets.core.bounds.estimates import critical_value
 from auditwidgets.core.ratstats import Projection, RateProjection
 from auditwidgets.core.summary import counted, money, percent

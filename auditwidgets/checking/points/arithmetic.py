@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from auditwidgets.checking.conventions import levels, usual
-from auditwidgets.checking.figures import (
+from auditwidgets.checking.recreating.conventions import levels, usual
+from auditwidgets.checking.recreating.figures import (
     POINT_ESTIMATE,
     Convention,
     Figure,
     limit_words,
     work_out,
 )
-from auditwidgets.checking.layouts import Layout
+from auditwidgets.checking.recreating.layouts import Layout
 from auditwidgets.checking.results import (
     AGREES,
     DIFFERS,
@@ -25,7 +25,7 @@ from auditwidgets.checking.results import (
     Point,
     Status,
 )
-from auditwidgets.checking.stated import Stated, checked_reversals
+from auditwidgets.checking.served.stated import Stated, checked_reversals
 from auditwidgets.core.arrays import Floats
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money, percent

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from auditwidgets.checking.served_frame import ServedFrame, frame_of_claims, read_served
-from auditwidgets.checking.stated import Stated
+from auditwidgets.checking.served.frame import ServedFrame, frame_of_claims, read_served
+from auditwidgets.checking.served.stated import Stated
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing.seeds import check_one_seed
 from auditwidgets.core.frame.ordering import fingerprint

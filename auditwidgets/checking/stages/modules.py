@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 from typing import Any
 
-from auditwidgets.checking.ratstats_rows import Rows, to_number
-from auditwidgets.checking.staged_table import noting, read_stages
+from auditwidgets.checking.stages.rows import Rows, to_number
+from auditwidgets.checking.stages.table import noting, read_stages
 from auditwidgets.core import ratstats
 from auditwidgets.core.checks import AuditError, check_choice, check_count
 from auditwidgets.core.ratstats import Projection, RateProjection, Stage

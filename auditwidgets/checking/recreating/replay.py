@@ -8,10 +8,10 @@ from itertools import islice
 
 import numpy as np
 
-from auditwidgets.checking.layouts import Layout
+from auditwidgets.checking.recreating.layouts import Layout
 from auditwidgets.checking.results import AGREES, DIFFERS, UNCHECKED, Exhibit, Point
-from auditwidgets.checking.served_frame import ServedFrame
-from auditwidgets.checking.stated import GENERATOR_WORDS
+from auditwidgets.checking.served.frame import ServedFrame
+from auditwidgets.checking.served.stated import GENERATOR_WORDS
 from auditwidgets.core import requests
 from auditwidgets.core.arrays import Ints, Texts, to_cents
 from auditwidgets.core.drawing.generators import (

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from auditwidgets.audit.results import Audit, Reliability
+from auditwidgets.audit.appraisal.results import Audit, Reliability
 from auditwidgets.core.advice.judging import BOUND_MISSES
 from auditwidgets.core.advice.plan import plan as make_plan
 from auditwidgets.core.arrays import Floats, Ints

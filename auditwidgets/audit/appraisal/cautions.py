@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from auditwidgets.audit.results import Audit
+from auditwidgets.audit.appraisal.results import Audit
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.rules import MISSING_NAMES, UNDERPAYMENT_NAMES, Rule
 from auditwidgets.core.summary import counted, percent

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from auditwidgets.audit.results import Method
+from auditwidgets.audit.appraisal.results import Method
 from auditwidgets.core.appraisal import Appraisal, appraise, appraise_hits
 from auditwidgets.core.arrays import Floats
 from auditwidgets.core.bounds import BOUNDS, Bound, BoundRefused

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtr
 
-from auditwidgets.checking.layouts import Layout
+from auditwidgets.checking.recreating.layouts import Layout
 from auditwidgets.checking.results import AGREES, DIFFERS, Exhibit, Point
 from auditwidgets.core.arrays import Floats
 from auditwidgets.core.summary import money

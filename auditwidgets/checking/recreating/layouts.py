@@ -10,9 +10,9 @@ from typing import Literal
 
 import numpy as np
 
-from auditwidgets.checking.served_frame import ServedFrame
-from auditwidgets.checking.served_sample import ServedSample
-from auditwidgets.checking.stated import StatedSize
+from auditwidgets.checking.served.frame import ServedFrame
+from auditwidgets.checking.served.sample import ServedSample
+from auditwidgets.checking.served.stated import StatedSize
 from auditwidgets.core.arrays import Floats, Ints, sum_money
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from auditwidgets.audit.cautions import audit_cautions
-from auditwidgets.audit.methods import Appraiser
-from auditwidgets.audit.reliability import audit_reliability
-from auditwidgets.audit.results import Audit
-from auditwidgets.audit.treatment import treat
+from auditwidgets.audit.appraisal.cautions import audit_cautions
+from auditwidgets.audit.appraisal.methods import Appraiser
+from auditwidgets.audit.appraisal.reliability import audit_reliability
+from auditwidgets.audit.appraisal.results import Audit
+from auditwidgets.audit.appraisal.treatment import treat
 from auditwidgets.core.appraisal.error_rates import error_rate
 from auditwidgets.core.appraisal.probe import ProbeSize, probe_size
 from auditwidgets.core.bounds import BOUNDS, BoundRefused

@@ -1,0 +1,1 @@
+"""One file for each point of the check. Each compares, and puts the result into words."""

@@ -1,0 +1,1 @@
+"""Samples in stages, read from a plain table or from the input files of RAT-STATS."""
