@@ -5,6 +5,16 @@ import pytest
 
 SHARED = Path(__file__).parents[2] / "shared"
 REFERENCE = Path(__file__).parent / "reference"
+# The pinned tests are never edited, so their slow ones are marked from here.
+SLOW_PINS = {"test_the_whole_path_gives_the_same_figures"}
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.parent.name == "browser":
+            item.add_marker("browser")
+        if getattr(item, "originalname", None) in SLOW_PINS:
+            item.add_marker("slow")
 
 
 @pytest.fixture(scope="session")

@@ -34,6 +34,7 @@ def build_wheel(folder):
     packed = sorted(Path(name).name for name in names if name.endswith(".ipynb"))
     assert packed == NOTEBOOKS, packed
     assert any(name.endswith("/LICENSE") for name in names)
+    assert "auditwidgets/py.typed" in names
     return wheel
 
 

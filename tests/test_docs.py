@@ -12,7 +12,7 @@ from auditwidgets.core.designs import DESIGNS
 from auditwidgets.panels.controls import CONTROLS
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def text_of(page):

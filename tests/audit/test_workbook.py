@@ -122,6 +122,7 @@ def test_the_csv_has_no_formula_and_comes_back_with_its_sample():
     assert errors_read(read_findings(upload(text.getvalue()), sample=sample)) == [1] * len(rows)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
 @pytest.mark.parametrize("ending", ["xlsx", "ods"])
 def test_a_trip_through_libreoffice_with_formulas(ending, tmp_path):

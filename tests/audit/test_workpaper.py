@@ -264,6 +264,7 @@ def test_another_rule_than_the_audits_is_refused():
         workpaper_html(appraise_findings(read_findings(upload(filled()))), rule="cms")
 
 
+@pytest.mark.browser
 @pytest.mark.skipif(
     not (shutil.which("chromium") and shutil.which("pdftotext")),
     reason="printing needs Chromium and pdftotext",

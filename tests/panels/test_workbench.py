@@ -273,6 +273,7 @@ def test_a_changed_plan_can_be_undone_without_a_redraw(tab, page):
 
 @pytest.mark.parametrize("order", ["together", "workbook first", "claims first", "as findings"])
 @pytest.mark.parametrize("reviewed", [False, True])
+@pytest.mark.slow
 def test_a_workbook_with_its_claims_reopens_the_audit_in_another_browser(
     tab, page, order, reviewed
 ):
