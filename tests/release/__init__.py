@@ -7,4 +7,7 @@ keywords, attributes and keys. Nothing here is edited to make a change pass.
 Wording is not pinned, and neither are refusals, limits above the total paid, or figures that
 depend on numpy's random streams. To see that `stored/` is 1.0.0's, run
 `python -m tests.release.store` with that release installed, and compare.
+
+`v1_1/` does the same for what release 1.1.0 (1d4a118) added, with `stored/1.1.0/` and
+`python -m tests.release.v1_1.store`. That release still printed its version as 1.0.0.
 """
