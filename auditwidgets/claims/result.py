@@ -15,6 +15,7 @@ from auditwidgets.core.arrays import Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.ordering import Order, frame_order
 from auditwidgets.core.frame.population import Lines, Population
+from auditwidgets.core.messages import Unit
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.summary import Summary
 from auditwidgets.tables import csv_bytes
@@ -141,7 +142,10 @@ class Claims(Population):
         """For the reader, which has already checked the lines."""
         claims = cls.from_checked_lines(lines, ids)
         claims.reading, claims.contents, claims.record_columns = reading, contents, record_columns
-        claims.unit, claims.reconciliation = unit, reconcile(contents.ledger, claims.size, unit)
+        claims.unit, claims.reconciliation = (
+            Unit(*unit),
+            reconcile(contents.ledger, claims.size, unit),
+        )
         return claims
 
     @property

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from auditwidgets.core.arrays import Floats
+from auditwidgets.core.messages import Message, Option, Part
 from auditwidgets.core.summary import counted
 
 Choice = TypeVar("Choice", bound=str)
@@ -20,8 +21,17 @@ class AuditError(ValueError):
 
     Parameters
     ----------
+    *parts : str or Option
+        What is wrong, and what to do about it: plain text, and the options that it mentions.
+
+    Attributes
+    ----------
     message : str
-        What is wrong, and what to do about it.
+        The parts together.
+    option : str or None
+        The first keyword that the message mentions.
+    value : object
+        The value that it mentions with that keyword, or None.
 
     Examples
     --------
@@ -33,6 +43,13 @@ class AuditError(ValueError):
     rate=30 is not a share. Give a number from 0 to 1. For 30%, write 0.3.
     """
 
+    def __init__(self, *parts: Part) -> None:
+        self.message = Message(*parts)
+        super().__init__(self.message)
+        first = next((part for part in self.message.parts if isinstance(part, Option)), None)
+        self.option = first.name if first else None
+        self.value = first.value if first and first.has_value else None
+
 
 def is_list(value: object) -> TypeGuard[Iterable[Any]]:
     """Whether this is several values: a list, tuple or range, a numpy array or a pandas Series."""
@@ -42,14 +59,14 @@ def is_list(value: object) -> TypeGuard[Iterable[Any]]:
 
 def check_number(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise AuditError(f"{name}={value!r} is not a number. Give a finite number.")
+        raise AuditError(Option(name, value), " is not a number. Give a finite number.")
     return float(value)
 
 
 def check_positive(name: str, value: object) -> float:
     number = check_number(name, value)
     if number <= 0:
-        raise AuditError(f"{name}={number:g} is not above zero. Give a positive number.")
+        raise AuditError(Option(name, number), " is not above zero. Give a positive number.")
     return number
 
 
@@ -57,7 +74,7 @@ def check_count(name: str, value: object, low: int, high: int | None = None) -> 
     number = check_number(name, value)
     if number != int(number) or number < low or (high is not None and number > high):
         allowed = f"of {low:,} or more" if high is None else f"from {low:,} to {high:,}"
-        raise AuditError(f"{name}={value} is not possible. Give a whole number {allowed}.")
+        raise AuditError(Option(name, value), f" is not possible. Give a whole number {allowed}.")
     return value if isinstance(value, int) else int(number)
 
 
@@ -66,7 +83,7 @@ def check_share(name: str, value: object) -> float:
     share = check_number(name, value)
     if not 0 <= share <= 1:
         hint = f" For {share:g}%, write {share / 100:g}." if 1 < share <= 100 else ""
-        raise AuditError(f"{name}={share:g} is not a share. Give a number from 0 to 1.{hint}")
+        raise AuditError(Option(name, share), f" is not a share. Give a number from 0 to 1.{hint}")
     return share
 
 
@@ -75,8 +92,8 @@ def check_confidence(value: object, name: str = "confidence") -> float:
     # Any nearer to 1, the two-sided level rounds to 1 and the margin is infinite.
     if level < 0.5 or (1 + level) / 2 >= 1 - 1e-15:
         raise AuditError(
-            f"{name}={level!r} is not usable. Give a level from 0.5 to clearly below 1, "
-            "such as 0.90."
+            Option(name, level),
+            " is not usable. Give a level from 0.5 to clearly below 1, such as 0.90.",
         )
     return level
 
@@ -85,7 +102,7 @@ def check_choice(name: str, value: object, choices: Sequence[Choice]) -> Choice:
     for choice in choices:
         if isinstance(value, str) and value == choice:
             return choice
-    raise AuditError(f"{name}={value!r} is unknown. Choose {' or '.join(map(repr, choices))}.")
+    raise AuditError(Option(name, value), f" is unknown. Choose {' or '.join(map(repr, choices))}.")
 
 
 def check_numbers(name: str, values: ArrayLike) -> Floats:
@@ -96,15 +113,18 @@ def check_numbers(name: str, values: ArrayLike) -> Floats:
             raise TypeError("these are dates or times")
         numbers = given.astype(np.float64)
     except (TypeError, ValueError) as error:
-        raise AuditError(f"{name} must be a list of numbers: {error}.") from error
+        raise AuditError(Option(name), f" must be a list of numbers: {error}.") from error
     if numbers.ndim != 1:
-        raise AuditError(f"{name} has shape {numbers.shape}. Give one flat list of numbers.")
+        raise AuditError(
+            Option(name), f" has shape {numbers.shape}. Give one flat list of numbers."
+        )
     if numbers.size == 0:
-        raise AuditError(f"{name} is empty. Give at least one number.")
+        raise AuditError(Option(name), " is empty. Give at least one number.")
     if not np.isfinite(numbers).all():
         first = int(np.argmin(np.isfinite(numbers)))
         raise AuditError(
-            f"{name}[{first}] is {numbers[first]}. Fill in or remove missing and infinite values."
+            Option(name),
+            f"[{first}] is {numbers[first]}. Fill in or remove missing and infinite values.",
         )
     return numbers
 
@@ -112,12 +132,13 @@ def check_numbers(name: str, values: ArrayLike) -> Floats:
 def check_one_each(name: str, length: int, count: int) -> None:
     if length != count:
         raise AuditError(
-            f"{name} has {counted(length, 'value')} for {counted(count, 'amount')} paid. "
-            "Give one for each."
+            Option(name),
+            f" has {counted(length, 'value')} for {counted(count, 'amount')} paid. "
+            "Give one for each.",
         )
 
 
 def check_type(name: str, value: object, kind: type[Kind], wanted: str) -> Kind:
     if not isinstance(value, kind):
-        raise AuditError(f"{name} is a {type(value).__name__}. Give {wanted}.")
+        raise AuditError(Option(name), f" is a {type(value).__name__}. Give {wanted}.")
     return value

@@ -15,7 +15,6 @@ from auditwidgets.claims import Claims, Subtotal
 from auditwidgets.claims.examples import Example
 from auditwidgets.claims.vocabulary import is_personal
 from auditwidgets.core.advice.plan import plan as make_plan
-from auditwidgets.core.bounds.bound import CLAIMS
 from auditwidgets.core.checks import AuditError, check_type
 from auditwidgets.core.designs import DESIGNS, Design
 from auditwidgets.core.designs.steps import PlanFigures
@@ -23,6 +22,7 @@ from auditwidgets.core.drawing import Generator, Sample, Seed, Selection, seed_t
 from auditwidgets.core.drawing.seeds import check_seed
 from auditwidgets.core.frame.ordering import Order
 from auditwidgets.core.frame.population import Population
+from auditwidgets.core.messages import CLAIMS
 from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.requests import Layout, Stratum, Target

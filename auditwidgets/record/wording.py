@@ -3,7 +3,7 @@
 import re
 
 from auditwidgets.claims.vocabulary import is_personal
-from auditwidgets.core.bounds.bound import CLAIMS
+from auditwidgets.core.messages import CLAIMS
 from auditwidgets.core.plans import Plan
 
 # Text in quotation marks is the user's own, such as a column's name.

@@ -33,9 +33,10 @@ class NeedsChoice(AuditError):
     """
 
     def __init__(self, question: str, option: str, choices: Sequence[Any]) -> None:
-        super().__init__(question, option, choices)
+        super().__init__(question)
+        self.args = question, option, choices
         self.question = question
-        self.option = option
+        self.option: str = option
         self.choices = list(choices)
 
     def __str__(self) -> str:

@@ -10,10 +10,10 @@ from auditwidgets.audit.appraisal.results import Method
 from auditwidgets.core.appraisal import Appraisal, appraise, appraise_hits
 from auditwidgets.core.arrays import Floats
 from auditwidgets.core.bounds import BOUNDS, Bound, BoundRefused
-from auditwidgets.core.bounds.bound import CLAIMS
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.designs import DESIGNS, Design
 from auditwidgets.core.frame.groups import ESTIMATORS, Estimator
+from auditwidgets.core.messages import CLAIMS
 from auditwidgets.core.models import AllOrNothing
 from auditwidgets.core.summary import Step, digits, money, to_the_cent
 from auditwidgets.findings.findings import Finding, Findings

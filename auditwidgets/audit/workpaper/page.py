@@ -12,11 +12,11 @@ from auditwidgets.audit import Audit, script
 from auditwidgets.audit.workpaper import charts, formulas, summary
 from auditwidgets.core.advice.cautions import rule_cautions
 from auditwidgets.core.bounds import BOUNDS
-from auditwidgets.core.bounds.bound import CLAIMS
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Sample
 from auditwidgets.core.drawing.generators import GENERATOR_NAMES
 from auditwidgets.core.frame.ordering import ORDER_NAMES
+from auditwidgets.core.messages import CLAIMS
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress, check_progress
 from auditwidgets.core.rules import RULES, Rule, check_rule

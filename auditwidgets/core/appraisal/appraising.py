@@ -14,12 +14,12 @@ from auditwidgets.core.appraisal.findings import check_findings, split_strata
 from auditwidgets.core.appraisal.results import Appraisal, StratumAppraisal
 from auditwidgets.core.arrays import ROUNDING, to_cents
 from auditwidgets.core.bounds import BOUNDS, Bound, BoundRefused, Limits
-from auditwidgets.core.bounds.bound import CLAIMS
 from auditwidgets.core.bounds.estimates import unseen_share
 from auditwidgets.core.bounds.penny import penny_samples
 from auditwidgets.core.bounds.samples import Samples
 from auditwidgets.core.checks import AuditError, check_choice, check_confidence
 from auditwidgets.core.frame import ESTIMATORS, Estimator
+from auditwidgets.core.messages import CLAIMS
 from auditwidgets.core.summary import Step, digits, to_the_cent
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from auditwidgets.core.appraisal.attributes import MAX_FRAME, attribute_interval
 from auditwidgets.core.appraisal.results import Appraisal
 from auditwidgets.core.bounds import BOUNDS
-from auditwidgets.core.bounds.bound import CLAIMS
 from auditwidgets.core.bounds.dollar_units import DollarTerms
+from auditwidgets.core.messages import CLAIMS
 from auditwidgets.core.summary import Summary, percent
 
 

@@ -11,11 +11,11 @@ from auditwidgets.core import checks
 from auditwidgets.core.appraisal.attributes import MAX_FRAME
 from auditwidgets.core.arrays import Floats, Ints, sum_money, to_cents
 from auditwidgets.core.bounds import Bound, BoundRefused
-from auditwidgets.core.bounds.bound import CLAIMS
 from auditwidgets.core.bounds.minimum_sum import unreviewed_below
 from auditwidgets.core.bounds.samples import Payments, Samples
 from auditwidgets.core.checks import AuditError, check_count, check_number, check_one_each
 from auditwidgets.core.frame.population import MAX_TOTAL, check_payments
+from auditwidgets.core.messages import CLAIMS
 from auditwidgets.core.summary import counted, to_the_cent
 
 HALF_CENT = 0.005

@@ -19,9 +19,8 @@ from auditwidgets.core.bounds.samples import Samples
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame import Estimator
 from auditwidgets.core.frame.memo import Memo
+from auditwidgets.core.messages import CLAIMS
 from auditwidgets.core.summary import Step, digits, to_the_cent
-
-CLAIMS = ("claim", "claims")
 
 
 class BoundRefused(AuditError):

@@ -9,12 +9,12 @@ from scipy.special import ndtri
 
 from auditwidgets.core.arrays import Floats
 from auditwidgets.core.bounds import BOUNDS
-from auditwidgets.core.bounds.bound import CLAIMS
 from auditwidgets.core.bounds.samples import Samples
 from auditwidgets.core.checks import AuditError, check_choice
 from auditwidgets.core.designs.batches import Batch
 from auditwidgets.core.designs.steps import PlanFigures
 from auditwidgets.core.frame import Estimator, Population
+from auditwidgets.core.messages import CLAIMS
 from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.models.variance import WeightedVariance
 from auditwidgets.core.requests import Layout, Request, Sizing

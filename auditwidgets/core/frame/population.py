@@ -11,6 +11,7 @@ from auditwidgets.core import arrays
 from auditwidgets.core.arrays import Floats, Ints, Texts, read_only, sum_money
 from auditwidgets.core.checks import AuditError, check_numbers, check_one_each, check_type
 from auditwidgets.core.frame.memo import Memo
+from auditwidgets.core.messages import CLAIMS, Unit
 from auditwidgets.core.summary import Summary, counted, money, to_the_cent
 
 # Below this, a float holds every total to the cent.
@@ -69,7 +70,7 @@ class Population(Summary):
     (2, 68.0)
     """
 
-    unit: tuple[str, str] = ("claim", "claims")
+    unit: Unit = CLAIMS
 
     def __init__(self, amounts: ArrayLike, *, ids: ArrayLike | None = None) -> None:
         paid = check_payments("amounts", amounts)
