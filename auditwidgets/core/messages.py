@@ -32,7 +32,7 @@ def literal(value: object) -> str:
     """A value as it would be typed in Python."""
     if isinstance(value, np.generic):
         value = value.item()
-    return f"{value:.15g}" if isinstance(value, float) else repr(value)
+    return repr(value).removesuffix(".0") if isinstance(value, float) else repr(value)
 
 
 Part = str | Option
