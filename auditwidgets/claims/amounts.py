@@ -13,8 +13,8 @@ from auditwidgets.core.frame.population import MAX_TOTAL
 from auditwidgets.core.summary import counted, money
 from auditwidgets.tables import Money, NeedsChoice, Table
 from auditwidgets.tables.choices import quoted
+from auditwidgets.tables.headings import normalise
 from auditwidgets.tables.money import MARKS
-from auditwidgets.tables.names import normalise
 from auditwidgets.tables.texts import matches
 
 _NULL_WORD = r"null|\\N|#?n[/.]?a\.?|na[nt]|none|nil|missing|blank|empty|unknown|[.?]"

@@ -8,7 +8,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from enum import IntFlag, auto
 
-from auditwidgets.tables.names import normalise, words
+from auditwidgets.tables.headings import normalise, words
 
 
 class Meaning(IntFlag):

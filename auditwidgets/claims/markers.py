@@ -10,8 +10,8 @@ from auditwidgets.claims import conventions, vocabulary
 from auditwidgets.claims.conventions import MEANINGS, Convention, Meaning
 from auditwidgets.core.arrays import Bools, Indices
 from auditwidgets.tables import Table, normalise
+from auditwidgets.tables.headings import words
 from auditwidgets.tables.money import looks_like_money
-from auditwidgets.tables.names import words
 from auditwidgets.tables.texts import encode
 
 Codes = Mapping[str, Mapping[str, str]]

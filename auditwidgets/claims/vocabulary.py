@@ -2,7 +2,7 @@
 
 import re
 
-from auditwidgets.tables.names import normalise, words
+from auditwidgets.tables.headings import normalise, words
 
 _LINE = "line|ln|detail|dtl|service|svc|srvc"
 _CLAIM = "claim|clm|header|hdr"

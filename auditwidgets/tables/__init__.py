@@ -2,9 +2,9 @@
 
 from auditwidgets.tables.choices import NeedsChoice
 from auditwidgets.tables.export import csv_bytes
+from auditwidgets.tables.headings import normalise
 from auditwidgets.tables.limits import MAX_BYTES
 from auditwidgets.tables.money import Money, parse_money
-from auditwidgets.tables.names import normalise
 from auditwidgets.tables.opening import Source, open_table, raw_cells, raw_text, sheet_names
 from auditwidgets.tables.sources import Upload
 from auditwidgets.tables.table import Table

@@ -3,8 +3,8 @@
 import re
 from statistics import median_high
 
+from auditwidgets.tables.headings import normalise
 from auditwidgets.tables.money import looks_like_money
-from auditwidgets.tables.names import normalise
 
 _HEADING = re.compile(
     r"id$|^id|no$|num|key|code|cd$|date|dt$|name|amount|amt|paid|pay|pmt|value|line|claim|clm"

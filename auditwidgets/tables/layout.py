@@ -11,8 +11,8 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.tables.choices import rows_named
 from auditwidgets.tables.grid import Grid
 from auditwidgets.tables.header import find_header, is_figure
+from auditwidgets.tables.headings import normalise
 from auditwidgets.tables.money import looks_like_money
-from auditwidgets.tables.names import normalise
 from auditwidgets.tables.subsets import Subset
 from auditwidgets.tables.texts import Cells, as_cells, flags, is_empty, matches
 

@@ -29,6 +29,10 @@ def blocks(cells: Cells) -> Iterator[tuple[slice, Ints, bytes]]:
         yield rows, (edges - edges[0]).astype(np.int64), held
 
 
+def holds_only(cells: Cells, letters: bytes) -> bool:
+    return not any(data.translate(None, letters) for _, _, data in blocks(cells))
+
+
 def end_to_end(columns: list[Cells]) -> Cells:
     """A single column is not copied."""
     return columns[0] if len(columns) == 1 else pa.concat_arrays(columns)
@@ -96,7 +100,7 @@ def encode(cells: Cells) -> tuple[Indices, Cells]:
 
 def tidy(cells: Cells) -> Cells:
     """Without padding, or the ="0123" wrapper that exports use to keep a spreadsheet off zeros."""
-    if not any(data.translate(None, _UNPADDED) for _, _, data in blocks(cells)):
+    if holds_only(cells, _UNPADDED):
         return cells
     cells = pc.utf8_trim_whitespace(cells)
     if matches(cells, '^="', ['="']).any():

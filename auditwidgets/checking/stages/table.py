@@ -11,7 +11,7 @@ from auditwidgets.findings.columns import find_roles, has_findings
 from auditwidgets.findings.entries import read_entries
 from auditwidgets.tables import Source, Table, open_table
 from auditwidgets.tables.choices import listed, quoted, rows_named
-from auditwidgets.tables.names import words
+from auditwidgets.tables.headings import words
 
 _COUNT_WORDS = {"count", "size", "n", "universe", "population"}
 _WHOLE = re.compile(r"(?:[1-9][0-9]{0,11}|[1-9][0-9]{0,2}(?:[, ][0-9]{3}){1,3})(?:\.00?)?")
