@@ -17,8 +17,7 @@ from auditwidgets.core.arrays import Bools, Indices, Ints
 from auditwidgets.core.summary import counted
 from auditwidgets.tables.choices import quoted
 from auditwidgets.tables.dates import NO_DATE, read_dates
-from auditwidgets.tables.subsets import Subset
-from auditwidgets.tables.texts import encode, is_empty, matches
+from auditwidgets.tables.texts import Subset, encode, is_empty, matches
 
 _UNDOES = Meaning.VOID | Meaning.REVERSAL
 

@@ -7,8 +7,7 @@ import pyarrow.compute as pc
 from auditwidgets.claims.groups import Groups, group
 from auditwidgets.claims.ledger import Ledger
 from auditwidgets.core.arrays import Bools
-from auditwidgets.tables.subsets import Subset
-from auditwidgets.tables.texts import flags
+from auditwidgets.tables.texts import Subset, flags
 
 
 def find_copies(ledger: Ledger, rows: Subset, claims: Groups | None) -> Bools:

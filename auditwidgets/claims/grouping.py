@@ -15,8 +15,7 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
 from auditwidgets.tables import Money, NeedsChoice
 from auditwidgets.tables.choices import listed, quoted
-from auditwidgets.tables.subsets import Subset
-from auditwidgets.tables.texts import Cells
+from auditwidgets.tables.texts import Cells, Subset
 
 
 @dataclass(frozen=True, eq=False)

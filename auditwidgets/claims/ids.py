@@ -10,8 +10,7 @@ from auditwidgets.claims.ledger import Ledger
 from auditwidgets.core.arrays import Bools, Indices, Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.tables.choices import quoted
-from auditwidgets.tables.subsets import Subset
-from auditwidgets.tables.texts import Cells, as_cells, flags, is_empty, matches
+from auditwidgets.tables.texts import Cells, Subset, as_cells, flags, is_empty, matches
 
 _SCIENTIFIC = r"\d(?:[.,]\d+)?[Ee]\+\d+|\d[.,]\d+[Ee]\d+"
 _ERROR = r"#{3,}|#(?:N/A|(?:REF|VALUE|NUM|NULL|DIV/0)!|NAME\?)"

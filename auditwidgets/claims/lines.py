@@ -11,8 +11,7 @@ from auditwidgets.claims.ledger import Disposition, Ledger
 from auditwidgets.core.arrays import Floats, Indices, Ints, positions_of, run_starts
 from auditwidgets.core.frame.population import Lines
 from auditwidgets.core.summary import counted
-from auditwidgets.tables.subsets import Subset
-from auditwidgets.tables.texts import Cells, Picked
+from auditwidgets.tables.texts import Cells, Picked, Subset
 
 
 @dataclass(frozen=True, eq=False)

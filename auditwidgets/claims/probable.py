@@ -8,8 +8,7 @@ from auditwidgets.claims.ledger import Disposition, Ledger
 from auditwidgets.core.arrays import Bools, Ints, slices
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
-from auditwidgets.tables.subsets import Subset
-from auditwidgets.tables.texts import Cells
+from auditwidgets.tables.texts import Cells, Subset
 
 
 def settle_columns(ledger: Ledger, names: list[str], errors: Ints, blank: Bools) -> None:

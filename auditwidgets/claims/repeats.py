@@ -12,7 +12,7 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
 from auditwidgets.tables import NeedsChoice
 from auditwidgets.tables.choices import listed, quoted
-from auditwidgets.tables.subsets import Subset
+from auditwidgets.tables.texts import Subset
 
 # This many claims with one amount on all of their rows are unlikely to be chance.
 _CONVINCING_CLAIMS = 10

@@ -13,7 +13,7 @@ from auditwidgets.findings.columns import NO, Roles, is_flag, says_yes
 from auditwidgets.findings.findings import Finding
 from auditwidgets.tables import Table
 from auditwidgets.tables.choices import quoted, rows_named
-from auditwidgets.tables.layout import NOTES
+from auditwidgets.tables.reading.layout import NOTES
 
 _AMOUNTS = ("paid", "audited", "error")
 _TOTAL = re.compile(

@@ -1,12 +1,20 @@
-"""Writing a finished file to a path or a binary file object."""
+"""Writing files for people: CSV that is safe in a spreadsheet, saved to a path or a file."""
 
+import csv
 import io
 import os
+import re
+from collections.abc import Iterable, Sequence
 from typing import IO
 
 from auditwidgets.core.checks import AuditError
 
 Destination = str | os.PathLike[str] | IO[bytes]
+
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
+_NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
+# Where the list separator is a semicolon or tab, a spreadsheet starts a new cell after one.
+_INNER_FORMULA = re.compile(r'(?<=[;\t\r\n])(?=[ "]*[=+\-@])')
 
 
 def check_destination(path: object) -> None:
@@ -39,3 +47,23 @@ def save(path: Destination, data: bytes, *, overwrite: bool) -> None:
         )
         cause = getattr(error, "strerror", None) or error
         raise AuditError(f"{name} cannot be written: {cause}. {cure}") from error
+
+
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    """UTF-8 with the mark that Excel needs. Text that could run as a formula gains an apostrophe.
+
+    >>> csv_bytes(["id", "paid"], [["=A1", -2.5]]).decode("utf-8-sig").split()
+    ['id,paid', "'=A1,-2.5"]
+    """
+    text = io.StringIO(newline="")
+    writer = csv.writer(text)
+    writer.writerow(map(_inert, header))
+    writer.writerows(map(_inert, row) for row in rows)
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _inert(cell: object) -> object:
+    if not isinstance(cell, str) or _NEGATIVE_NUMBER.fullmatch(cell):
+        return cell
+    cell = _INNER_FORMULA.sub("'", cell)
+    return f"'{cell}" if _FORMULA.match(cell) else cell

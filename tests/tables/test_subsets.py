@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from auditwidgets.tables.subsets import Subset
-from auditwidgets.tables.texts import as_cells
+from auditwidgets.tables.texts import Subset, as_cells
 
 
 @pytest.mark.parametrize("length", range(8))

@@ -12,10 +12,9 @@ from auditwidgets.core.summary import counted
 from auditwidgets.tables.choices import NeedsChoice, listed, quoted, rows_named
 from auditwidgets.tables.formats.typed import as_text, take
 from auditwidgets.tables.grid import Column, Grid, Progress, stage
-from auditwidgets.tables.header import column_names
 from auditwidgets.tables.headings import normalise
-from auditwidgets.tables.layout import BLANK, lay_out
 from auditwidgets.tables.money import Money, read_money
+from auditwidgets.tables.reading.layout import BLANK, column_names, lay_out
 from auditwidgets.tables.texts import Cells, tidy
 
 

@@ -1,7 +1,8 @@
-"""The rows of a report that are not data: blanks, rules, page headings and notes."""
+"""Where a report's header is, and its rows that are not data: blanks, rules, titles and notes."""
 
 import re
 from dataclasses import dataclass
+from statistics import median_high
 
 import numpy as np
 import pyarrow.compute as pc
@@ -10,11 +11,9 @@ from auditwidgets.core.arrays import Bools, Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.tables.choices import rows_named
 from auditwidgets.tables.grid import Grid
-from auditwidgets.tables.header import find_header, is_figure
 from auditwidgets.tables.headings import normalise
 from auditwidgets.tables.money import looks_like_money
-from auditwidgets.tables.subsets import Subset
-from auditwidgets.tables.texts import Cells, as_cells, flags, is_empty, matches
+from auditwidgets.tables.texts import Cells, Subset, as_cells, flags, is_empty, matches
 
 BLANK, HEADERS, NOTES = "Blank rows", "Repeated headers", "Titles and notes"
 
@@ -32,6 +31,12 @@ _FOOT_LABEL = re.compile(
     r"|(?:claim|line) count|average|mean|median|minimum|maximum|notes?|source"
     r"|run (?:date|on|by|time)|report (?:date|name|id)) ?:?$|(?!.*total)[^\W\d][^:]*:$"
 )
+
+_HEADING = re.compile(
+    r"id$|^id|no$|num|key|code|cd$|date|dt$|name|amount|amt|paid|pay|pmt|value|line|claim|clm"
+    r"|^.cn$|type|error|allow|bill|charge|stratum"
+)
+_LOST_NUMBER = re.compile(r"(?i)^(?:n/a|nan|null|-?inf(?:inity)?|#[a-z/0]+[!?]|#n/a)$|\d\.\d\d$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,3 +184,70 @@ def _foot(grid: Grid, tail: Ints, blank: Bools, known: Bools, width: int) -> Boo
         elif not known[position] and not re.search("(?i)total|sum", text):
             notes.clear()
     return _marking(grid, notes)
+
+
+def find_header(rows: list[list[str]]) -> int | None:
+    """The header's place among these rows, none of them blank, or None if data come first."""
+    filled = [[cell for cell in row if cell] for row in rows]
+    is_data = [_is_data(cells) for cells in filled]
+    widths = [len(cells) for cells, data in zip(filled, is_data, strict=True) if data]
+    width = median_high(widths or map(len, filled))
+    full = [len(cells) >= max(min(width, 2), 0.6 * width) for cells in filled]
+    data_rows = [at for at in range(len(rows)) if is_data[at] and full[at]]
+    first_data, last_data = (data_rows[0], data_rows[-1]) if data_rows else (len(rows),) * 2
+    scores = {
+        at: (_headings(filled[at]), len(filled[at]), -"".join(filled[at]).count(" "))
+        for at in range(last_data)
+        if full[at] and not is_data[at]
+    }
+    # Below something like data, such as "Provider:,1234", only a plain header will do.
+    scores = {at: score for at, score in scores.items() if at < first_data or score[0] >= 2}
+    if width == 1 and all(score[1] == 1 for score in scores.values()):
+        return _list_header(filled, first_data, len(rows))
+    return max(scores, key=lambda at: scores[at], default=None)
+
+
+def _list_header(filled: list[list[str]], first_data: int, count: int) -> int | None:
+    if first_data == count:
+        return 0
+    named = [at for at in range(first_data) if _headings(filled[at])]
+    return named[-1] if named else (first_data - 1 if first_data else None)
+
+
+def _is_data(cells: list[str]) -> bool:
+    """Has a number, unless it is a row of headings of which a few are years."""
+    figures = [cell for cell in cells if is_figure(cell)]
+    if figures and all(re.fullmatch(r"[A-Za-z]?(19|20)\d\d", cell) for cell in figures):
+        return _headings(cells) <= len(figures)
+    return bool(figures)
+
+
+def is_figure(cell: str) -> bool:
+    """Money, or a broken amount that must be reported rather than taken for a name."""
+    if _LOST_NUMBER.search(cell):
+        return True
+    digits, letters = sum(map(str.isdigit, cell)), sum(map(str.isalpha, cell))
+    return digits > 0 and (digits > 2 * letters or looks_like_money(cell))
+
+
+def _headings(cells: list[str]) -> int:
+    return sum(
+        bool(_HEADING.search(normalise(cell))) and ":" not in cell and len(cell.split()) < 7
+        for cell in cells
+    )
+
+
+def column_names(header: list[str], width: int) -> list[str]:
+    """A name for every column, and no two the same.
+
+    >>> column_names(["Paid", "", "Paid"], 4)
+    ['Paid', 'Column 2', 'Paid (2)', 'Column 4']
+    """
+    names: dict[str, None] = {}
+    for index, cell in enumerate(header + [""] * (width - len(header))):
+        name = stem = " ".join(cell.split()) or f"Column {index + 1}"
+        copy = 1
+        while name in names:
+            name = f"{stem} ({(copy := copy + 1)})"
+        names[name] = None
+    return list(names)

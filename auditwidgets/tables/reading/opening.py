@@ -14,8 +14,8 @@ from auditwidgets.tables.formats.delimited import DelimitedGrid
 from auditwidgets.tables.formats.frames import PARQUET, frame_grid, parquet_grid
 from auditwidgets.tables.formats.workbooks import SIGNATURES, Workbook
 from auditwidgets.tables.grid import Grid, Progress, stage
+from auditwidgets.tables.reading.table import Table
 from auditwidgets.tables.sources import File, Upload, load
-from auditwidgets.tables.table import Table
 
 if TYPE_CHECKING:
     import pandas as pd

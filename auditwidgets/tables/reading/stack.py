@@ -9,7 +9,7 @@ from auditwidgets.core.arrays import Bools, Indices, Ints
 from auditwidgets.tables.choices import quoted
 from auditwidgets.tables.grid import Progress, stage
 from auditwidgets.tables.money import Money
-from auditwidgets.tables.table import Table, naming_errors
+from auditwidgets.tables.reading.table import Table, naming_errors
 from auditwidgets.tables.texts import Cells, as_cells, end_to_end
 
 
