@@ -13,11 +13,10 @@ MAX_REVIEWS = 20_000
 # Where one claim holds nearly all the dollars, a tiny budget could buy millions of draws of it.
 # Any number of draws is valid, so they stop at this many a review.
 _DRAWS_A_REVIEW, _MOST_DRAWS = 500, 2 * MAX_REVIEWS
-# A frame with more distinct amounts than this keeps only its largest apart. The rest go in classes
+# A frame with more claims than this keeps only its largest apart. The rest go in classes
 # 1% wide, which moves the expected number of reviews by far less than one.
 _EXACT_CLAIMS, _LARGEST_APART, _CLASS_WIDTH = 2_500, 300, 0.01
-# Every k is tried where that takes no more than this many terms; otherwise the search zooms in.
-_MOST_TERMS, _ZOOM_POINTS = 400_000, 49
+_ZOOM_POINTS = 9
 
 
 class Budgets:
@@ -28,12 +27,11 @@ class Budgets:
         self._cents = cents = cents[cents > 0]
         self.paid_claims = len(cents)
         self._below = np.append(0, np.cumsum(cents))
-        starts = np.arange(len(cents))
+        new = run_starts(cents)
         if len(cents) > _EXACT_CLAIMS:
             new = run_starts(np.floor(np.log(cents) / _CLASS_WIDTH))
             new[-_LARGEST_APART:] = True
-            starts = np.flatnonzero(new)
-        self._edges = np.append(starts, len(cents))
+        self._edges = np.append(np.flatnonzero(new), len(cents))
         self._best: dict[int, Layout] = {}
 
     def best(self, reviews: int) -> Layout:
@@ -45,19 +43,24 @@ class Budgets:
         return self._best[reviews]
 
     def _search(self, reviews: int) -> Layout:
-        low, high = 0, reviews - 2  # two draws are the fewest that give a standard error
-        while (high - low) * len(self._edges) > _MOST_TERMS and high - low >= _ZOOM_POINTS:
-            tried = np.unique(np.linspace(low, high, _ZOOM_POINTS).astype(np.int64))
+        """Before m is rounded down, R²/m falls and then rises with k, so the search can zoom in."""
+        low, high, points = 0, reviews - 2, _ZOOM_POINTS  # a standard error needs two draws
+        while True:
+            tried = np.unique(np.linspace(low, high, points).round().astype(np.int64))
             totals, draws = self._draws(reviews, tried)
-            best = int(np.argmin(totals**2 / draws))
-            low, high = tried[max(best - 4, 0)], tried[min(best + 4, len(tried) - 1)]
-        tried = np.arange(low, high + 1)
-        totals, draws = self._draws(reviews, tried)
-        draws = np.floor(draws + 1e-9)
-        best = int(np.argmin(totals**2 / draws))
-        return Layout(
-            take_all=int(tried[best]), draws=int(draws[best]), drawn_total=float(totals[best]) / 100
-        )
+            whole = np.floor(draws + 1e-9)
+            best = int(np.argmin(totals**2 / whole))
+            if len(tried) > high - low:
+                return Layout(
+                    take_all=int(tried[best]),
+                    draws=int(whole[best]),
+                    drawn_total=float(totals[best]) / 100,
+                )
+            rivals = np.flatnonzero(totals**2 / (draws + 1e-9) <= totals[best] ** 2 / whole[best])
+            width = high - low
+            low, high = tried[np.clip(rivals[[0, -1]] + [-1, 1], 0, len(tried) - 1)]
+            if high - low > width / 2 or high - low < 2 * _ZOOM_POINTS:
+                points = high - low + 1
 
     def _draws(self, reviews: int, take_all: Ints) -> tuple[Floats, Floats]:
         """For each k, the cents left, and the draws that expect to use up the other reviews."""
