@@ -37,9 +37,9 @@ from auditwidgets.core.checks import (
     check_number,
 )
 from auditwidgets.core.drawing.seeds import check_seed
+from auditwidgets.core.progress import Progress, stage
 from auditwidgets.findings.selection import BY_DOLLARS
 from auditwidgets.tables import Source
-from auditwidgets.tables.grid import Progress, stage
 
 
 def check_audit(

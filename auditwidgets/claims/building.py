@@ -19,10 +19,10 @@ from auditwidgets.claims.rows import Rows
 from auditwidgets.claims.sources import Opened
 from auditwidgets.claims.units import unit_names
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.progress import Progress, stage
 from auditwidgets.core.summary import counted, money
 from auditwidgets.tables import NeedsChoice
 from auditwidgets.tables.choices import listed
-from auditwidgets.tables.grid import Progress, stage
 
 _ASK = "Should each claim be settled to what was finally paid?"
 # The options that every reading states. The others are stated only if they were given.

@@ -10,8 +10,8 @@ from auditwidgets.claims.questions import Answer, DoubtfulReading
 from auditwidgets.claims.result import Claims
 from auditwidgets.claims.sources import Opened, Sources, open_claims
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.progress import Progress, stage
 from auditwidgets.tables import Source, csv_bytes, limits
-from auditwidgets.tables.grid import Progress, stage
 
 
 def read_claims(

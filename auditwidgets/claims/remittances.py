@@ -12,12 +12,13 @@ import pyarrow as pa
 
 from auditwidgets.core.arrays import Ints
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.progress import Progress
 from auditwidgets.core.summary import counted, money
 from auditwidgets.tables import Table, Upload, limits, parse_money
 from auditwidgets.tables.choices import quoted
 from auditwidgets.tables.formats.decoding import decoded
 from auditwidgets.tables.formats.typed import TypedGrid
-from auditwidgets.tables.grid import Column, Progress
+from auditwidgets.tables.grid import Column
 from auditwidgets.tables.texts import matches
 
 COLUMNS = [

@@ -23,10 +23,10 @@ from auditwidgets.claims.totals import set_totals_aside
 from auditwidgets.claims.units import unit_cells
 from auditwidgets.core.arrays import Bools, Ints
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.progress import Progress
 from auditwidgets.tables import Table
 from auditwidgets.tables.choices import listed, quoted
 from auditwidgets.tables.dates import Dates
-from auditwidgets.tables.grid import Progress
 from auditwidgets.tables.texts import Cells, end_to_end
 
 _SAMPLE_ROWS = 200

@@ -14,10 +14,10 @@ from auditwidgets.claims.options import ALL_SHEETS
 from auditwidgets.claims.remittances import Remittance, is_x12, read_remittance
 from auditwidgets.core.arrays import Indices, Ints
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.progress import Progress, stage
 from auditwidgets.tables import NeedsChoice, Source, Table, Upload, limits, normalise
 from auditwidgets.tables.choices import listed, quoted
 from auditwidgets.tables.formats.workbooks import SIGNATURES
-from auditwidgets.tables.grid import Progress, stage
 from auditwidgets.tables.money import looks_like_money
 from auditwidgets.tables.reading import opening
 from auditwidgets.tables.reading.stack import Stack

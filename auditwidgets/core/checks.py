@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from numbers import Real
-from typing import Any, TypeGuard, TypeVar
+from typing import Any, TypeGuard, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,7 +44,9 @@ class AuditError(ValueError):
     """
 
     def __init__(self, *parts: Part) -> None:
-        self.message = Message(*parts)
+        # A lone Caution stays one, so that a workpaper can give a refusal without its advice.
+        is_whole = len(parts) == 1 and isinstance(parts[0], Message)
+        self.message = cast(Message, parts[0]) if is_whole else Message(*parts)
         super().__init__(self.message)
         first = next((part for part in self.message.parts if isinstance(part, Option)), None)
         self.option = first.name if first else None

@@ -3,18 +3,24 @@
 from collections.abc import Callable
 
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.messages import Option
 
-Progress = Callable[[float], None] | None
+# A function that is called with the share that is done. It may raise, to cancel the work.
+Progress = Callable[[float], None]
 
 
-def part_of(progress: Progress, start: float, share: float) -> Progress:
+def part_of(progress: Progress | None, start: float, share: float) -> Progress:
     """Progress through a piece of the work that begins at `start` and is `share` of it."""
-    if progress is None:
-        return None
-    return lambda done: progress(min(start + share * done, 1.0))
+    check_progress(progress)
+    return lambda done: report(progress, min(start + share * done, 1.0))
 
 
-def report(progress: Progress, done: float) -> None:
+def stage(progress: Progress | None, start: float, end: float) -> Progress:
+    """As `part_of`, for a piece that is known by where it ends."""
+    return part_of(progress, start, end - start)
+
+
+def report(progress: Progress | None, done: float) -> None:
     if progress is not None:
         progress(done)
 
@@ -22,6 +28,6 @@ def report(progress: Progress, done: float) -> None:
 def check_progress(progress: object) -> None:
     if progress is not None and not callable(progress):
         raise AuditError(
-            f"progress={progress!r} cannot be called. "
-            "Give a function that takes the share of the work done, or leave it out."
+            Option("progress", progress),
+            " is not a function. Give one that takes the share of the work done, or leave it out.",
         )

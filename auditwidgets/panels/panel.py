@@ -9,10 +9,11 @@ import ipywidgets as ipw
 
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.plans import Plan
+from auditwidgets.core.progress import Progress
 from auditwidgets.panels.answer import AnswerView
 from auditwidgets.panels.controls import Control, make_control
 from auditwidgets.panels.parts.browser import Download, page_support
-from auditwidgets.panels.parts.job import Job, Progress
+from auditwidgets.panels.parts.job import Job
 from auditwidgets.panels.parts.notice import Notice
 from auditwidgets.panels.parts.progress import progress_bar
 from auditwidgets.panels.parts.widgets import box, button, make, set_class

@@ -59,7 +59,7 @@ class CheckRecord:
         return next(value for name, value, _ in self.figures if name == "lower_bound_holds")
 
     @classmethod
-    def of(cls, plan: Plan, progress: Progress = None) -> Self:
+    def of(cls, plan: Plan, progress: Progress | None = None) -> Self:
         rates = len(rates_to_check(plan, plan.model))
         runs, rate_runs = runs_for(plan.size, rates), runs_for(plan.size, len(_RATES)) // 2
         is_proved = plan.is_census or BOUNDS[plan.bound].guarantee

@@ -15,7 +15,7 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.population import Population
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress
-from auditwidgets.panels.parts.notice import in_plain_words
+from auditwidgets.record.wording import on_page
 from auditwidgets.state.settings import Settings
 from auditwidgets.tables import Upload
 
@@ -36,7 +36,7 @@ class File:
     source: Sources
     options: dict[str, Any]
 
-    def read(self, progress: Progress) -> Claims:
+    def read(self, progress: Progress | None) -> Claims:
         return read_quietly(self.source, **self.options, progress=progress)
 
     @cached_property
@@ -74,7 +74,7 @@ class State:
     reopened: tuple[Upload, Reopened] | None = None
 
 
-def planned(claims: Population, settings: Settings, progress: Progress = None) -> State:
+def planned(claims: Population, settings: Settings, progress: Progress | None = None) -> State:
     made = plan(claims, settings.error_model, **settings.plan_options, progress=progress)
     return State(claims, settings, made)
 
@@ -93,12 +93,12 @@ def open_questions(claims: Population) -> int:
     return len(claims.reading.questions) if isinstance(claims, Claims) else 0
 
 
-def on_new_frame(claims: Population, settings: Settings, progress: Progress) -> State:
+def on_new_frame(claims: Population, settings: Settings, progress: Progress | None) -> State:
     # Breakpoints belong to the frame that they were set on.
     return fitting(claims, replace(settings, strata=settings.strata_count), progress)
 
 
-def fitting(claims: Population, settings: Settings, progress: Progress = None) -> State:
+def fitting(claims: Population, settings: Settings, progress: Progress | None = None) -> State:
     settings = naming(claims, settings)
     try:
         return planned(claims, settings, progress)
@@ -109,7 +109,8 @@ def fitting(claims: Population, settings: Settings, progress: Progress = None) -
             except AuditError:
                 continue
             return replace(
-                state, note=f"For these claims, {what_changed}. {in_plain_words(refusal)}"
+                state,
+                note=f"For these {claims.unit.plural}, {what_changed}. {on_page(refusal.message)}",
             )
         raise
 

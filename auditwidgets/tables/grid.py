@@ -1,21 +1,12 @@
 """What every format is reduced to: rows of cells, with nothing yet known about a header."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
 from auditwidgets.core.arrays import Bools, Floats, Ints
-from auditwidgets.core.checks import AuditError
+from auditwidgets.core.progress import Progress
 from auditwidgets.tables.texts import Cells
-
-Progress = Callable[[float], None]
-
-
-def stage(progress: Progress | None, start: float, end: float) -> Progress:
-    """Report one step's progress as the part from `start` to `end` of the whole."""
-    if progress is not None and not callable(progress):
-        raise AuditError(f"progress={progress!r} is not a function. Give one that takes a share.")
-    return lambda share: progress(start + (end - start) * share) if progress else None
 
 
 @dataclass(frozen=True, eq=False)

@@ -37,5 +37,5 @@ def test_a_confidence_a_hair_below_one_is_refused():
 
 @pytest.mark.parametrize("function", [aw.simulate, aw.check_plan, aw.coverage_by_rate])
 def test_progress_must_be_a_function(function):
-    with pytest.raises(aw.AuditError, match="progress=True cannot be called"):
+    with pytest.raises(aw.AuditError, match="progress=True is not a function"):
         function(aw.plan(CLAIMS, aw.AllOrNothing(0.3), size=30), progress=True)

@@ -20,7 +20,7 @@ def revise(
     *,
     missing: Missing | None = None,
     underpayments: Underpayments | None = None,
-    progress: Progress = None,
+    progress: Progress | None = None,
 ) -> Audit:
     """Appraise an audit again after an appeal, with the same sample, rule and method.
 

@@ -34,7 +34,7 @@ def appraise_findings(
     bound: str | None = None,
     confidence: float | None = None,
     drawn_as: str | None = None,
-    progress: Progress = None,
+    progress: Progress | None = None,
 ) -> Audit:
     """Extrapolate findings to their frame.
 

@@ -49,7 +49,7 @@ class LikeTheFindings(ErrorModel):
         return float(self.chances @ (self.taints == 0))
 
 
-def audit_reliability(audit: Audit, weights: Floats, progress: Progress) -> Reliability:
+def audit_reliability(audit: Audit, weights: Floats, progress: Progress | None) -> Reliability:
     """`weights` are the claims that each reviewed one stands for."""
     if audit.is_census:
         return Reliability("guaranteed", "Nothing is extrapolated, so there is no sampling error.")
@@ -129,7 +129,7 @@ def _noise(level: float, runs: int) -> float:
 
 
 def _simulated(
-    audit: Audit, weights: Floats, level: float, progress: Progress
+    audit: Audit, weights: Floats, level: float, progress: Progress | None
 ) -> tuple[float, int, str] | None:
     findings, claims, result = audit.findings, audit.findings.claims, audit.appraisal
     paid, errors = np.array([(row.paid or 0, row.error) for row in audit.rows], np.float64).T

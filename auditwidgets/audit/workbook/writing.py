@@ -142,7 +142,7 @@ def workbook_bytes(
     case: CaseLike = None,
     columns: Columns = None,
     findings: Findings | None = None,
-    progress: Progress = None,
+    progress: Progress | None = None,
 ) -> bytes:
     """The workbook of `write_workbook`, in memory.
 
@@ -255,7 +255,7 @@ def _write(
     history: History,
     case: CaseLike,
     columns: Columns,
-    progress: Progress,
+    progress: Progress | None,
 ) -> bytes:
     carried, unit = Carried.of(check_sample(sample), columns), sample.plan.claims.unit
     record = replace(Record.of(sample, rule, history), case=check_case(case), columns=carried.names)

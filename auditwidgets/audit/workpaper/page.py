@@ -103,7 +103,7 @@ def workpaper_html(
     rule: Rule | str | None = None,
     history: History = (),
     case: CaseLike = None,
-    progress: Progress = None,
+    progress: Progress | None = None,
 ) -> str:
     """The workpaper of `write_workpaper`, as text.
 
@@ -170,7 +170,9 @@ class _Contents:
     audit: Audit | None = None
 
     @classmethod
-    def of(cls, subject: object, rule: Rule | None, history: list[str], progress: Progress) -> Self:
+    def of(
+        cls, subject: object, rule: Rule | None, history: list[str], progress: Progress | None
+    ) -> Self:
         if isinstance(subject, Plan):
             frame, plan = FrameRecord.of(subject.claims), PlanRecord.of(subject)
             ruled = replace(subject, rule=rule or subject.rule)

@@ -25,12 +25,12 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame import Estimator, Population
 from auditwidgets.core.models import AllOrNothing
 from auditwidgets.core.plans import Plan
+from auditwidgets.core.progress import Progress, stage
 from auditwidgets.core.requests import MAX_STRATA
 from auditwidgets.core.simulation import simulate
 from auditwidgets.core.strata.categories import MAX_CATEGORIES
 from auditwidgets.core.summary import money, percent
 from auditwidgets.record.simulated import runs_for
-from auditwidgets.tables.grid import Progress, stage
 
 
 def simulated(

@@ -43,7 +43,7 @@ class Alternative:
         return self.plan.is_guaranteed
 
 
-def alternatives(plan: Plan, progress: Progress = None) -> tuple[Alternative, ...]:
+def alternatives(plan: Plan, progress: Progress | None = None) -> tuple[Alternative, ...]:
     """The recommended plan comes first. All are simulated at the rates that it was sized for."""
     changes = to_recommended(plan)
     best = replanned(plan, changes, None) if changes else plan

@@ -31,7 +31,7 @@ class Candidate:
         return Candidate(label, self.changes | other.changes)
 
 
-def replanned(plan: Plan, changes: dict[str, Any], progress: Progress) -> Plan:
+def replanned(plan: Plan, changes: dict[str, Any], progress: Progress | None) -> Plan:
     return make_plan(**(_keywords(plan) | changes), progress=progress)
 
 

@@ -76,7 +76,7 @@ def compare_designs(plan: Plan) -> tuple[Comparison, ...]:
 
 
 def sizes_by_strata(
-    request: Request, *, up_to: int = MAX_STRATA, progress: Progress = None
+    request: Request, *, up_to: int = MAX_STRATA, progress: Progress | None = None
 ) -> list[Plan | None]:
     """Find the best plan for each number of strata.
 

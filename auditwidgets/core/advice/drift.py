@@ -31,7 +31,9 @@ class Drift:
     excess: Floats
 
 
-def drift(plan: Plan, estimator: Estimator, guess: float, progress: Progress = None) -> Drift:
+def drift(
+    plan: Plan, estimator: Estimator, guess: float, progress: Progress | None = None
+) -> Drift:
     """With the plan's number of strata. The size is held still, so that only the rate acts."""
     strata, claims = min(len(plan.strata), MAX_STRATA), plan.claims
     usual = max(min(_USUAL_SIZE, claims.size // 2), strata * plan.min_per_stratum)

@@ -32,7 +32,7 @@ def plan(
     design: str = "claims",
     bound: str | None = None,
     assurance: float | None = None,
-    progress: Progress = None,
+    progress: Progress | None = None,
     review_cost: float | None = None,
     allocation: Sequence[int] | None = None,
     by: str | None = None,

@@ -40,7 +40,7 @@ def recommend(
     size: int | None = None,
     review_cost: float | None = None,
     confidence: float | None = None,
-    progress: Progress = None,
+    progress: Progress | None = None,
 ) -> Plan:
     """The plan that we would choose: a small sample, and a demand that holds.
 

@@ -92,7 +92,7 @@ class StressTest(Summary):
 
 
 def stress_test(
-    plan: Plan, *, runs: int = 10_000, seed: int = 1, progress: Progress = None
+    plan: Plan, *, runs: int = 10_000, seed: int = 1, progress: Progress | None = None
 ) -> StressTest:
     """Search fixed, plausible patterns of error for the one that is worst for a plan's bound.
 
@@ -149,7 +149,7 @@ def stress_test(
 
 
 def _worst_first(
-    plan: Plan, patterns: list[Pattern], audits: int, seed: int, progress: Progress
+    plan: Plan, patterns: list[Pattern], audits: int, seed: int, progress: Progress | None
 ) -> list[Pattern]:
     """Every pattern meets the same samples. Of patterns with the same errors, the first is kept."""
     measured: dict[tuple[float, float], tuple[float, Pattern]] = {}
@@ -163,7 +163,7 @@ def _worst_first(
 
 
 def _measure(
-    plan: Plan, errors: Floats, runs: int, seed: int, progress: Progress
+    plan: Plan, errors: Floats, runs: int, seed: int, progress: Progress | None
 ) -> tuple[Share, Share]:
     """How often the bound holds, and its excess over the truth where it does not."""
     holds, excess = Share(), Share()

@@ -85,7 +85,7 @@ def check_plan(
     truth: ErrorModel | None = None,
     runs: int = 4_000,
     seed: int = 1,
-    progress: Progress = None,
+    progress: Progress | None = None,
     remedies: bool = True,
 ) -> Verdict:
     """Simulate a plan and judge it. If it does not hold, look for changes that do.
@@ -146,7 +146,7 @@ class _Search:
             )
         ]
 
-    def remedies(self, progress: Progress) -> tuple[Remedy, ...]:
+    def remedies(self, progress: Progress | None) -> tuple[Remedy, ...]:
         families = candidates_for(self.original)
         found: list[Remedy] = []
         for position, family in enumerate(families):
@@ -164,7 +164,9 @@ class _Search:
         )
         return tuple(found)
 
-    def _try(self, candidate: Candidate, optional: bool, progress: Progress) -> Remedy | None:
+    def _try(
+        self, candidate: Candidate, optional: bool, progress: Progress | None
+    ) -> Remedy | None:
         original = self.original
         try:
             plan = replanned(original.plan, candidate.changes, part_of(progress, 0, 0.2))

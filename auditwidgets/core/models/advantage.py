@@ -71,7 +71,7 @@ def normal_advantages(claims: Population, rates: Floats) -> Floats:
 
 
 def simulated_advantages(
-    claims: Population, rates: Floats, runs: int, seed: int, progress: Progress = None
+    claims: Population, rates: Floats, runs: int, seed: int, progress: Progress | None = None
 ) -> Floats:
     gains, counts = _gains(claims)
     # A uniform draw is far cheaper than a binomial one, so only common amounts are grouped.

@@ -22,7 +22,7 @@ GROWTH = 1.25
 RESOLUTION = 0.005
 
 
-def assured_plan(request: Request, progress: Progress) -> Plan:
+def assured_plan(request: Request, progress: Progress | None) -> Plan:
     """The smallest size found, from the formula's upwards. One request always gives one size."""
     plan = sized(request)
     truths = rates_to_check(plan, request.model)
@@ -62,7 +62,7 @@ def _check_attainable(plan: Plan, truths: list[ErrorModel]) -> None:
         )
 
 
-def _is_assured(plan: Plan, truths: list[ErrorModel], progress: Progress) -> bool:
+def _is_assured(plan: Plan, truths: list[ErrorModel], progress: Progress | None) -> bool:
     assert plan.assurance is not None
     if plan.size == plan.sampling.largest_size(plan.claims):
         return True
@@ -83,7 +83,9 @@ def _is_assured(plan: Plan, truths: list[ErrorModel], progress: Progress) -> boo
     return True
 
 
-def _rarely_misses(plan: Plan, truth: ErrorModel, allowed: float, progress: Progress) -> bool:
+def _rarely_misses(
+    plan: Plan, truth: ErrorModel, allowed: float, progress: Progress | None
+) -> bool:
     margin, misses, done = margin_to_meet(plan, truth), 0, 0
     for limits, _ in appraised(plan, truth, plan.bound, RUNS, SEED, progress):
         met = meets_margin(limits, margin)

@@ -30,7 +30,7 @@ class CostCurve:
 
 
 def cost_curve(
-    plan: Plan, review_cost: float | None = None, progress: Progress = None
+    plan: Plan, review_cost: float | None = None, progress: Progress | None = None
 ) -> CostCurve:
     """The curve around a plan's size, for its own cost of a review unless another is given."""
     if review_cost is None and plan.target.kind != "review_cost":
@@ -40,7 +40,7 @@ def cost_curve(
     return _curve(plan, cost, sizes, progress)
 
 
-def most_profitable(request: Request, progress: Progress) -> Plan:
+def most_profitable(request: Request, progress: Progress | None) -> Plan:
     cost, claims = request.target.value, request.claims
     # Beyond this size, the reviews would cost more than was paid.
     most = max(claims.total / cost, request.min_size + MAX_STRATA * request.min_per_stratum, 200)
@@ -62,7 +62,7 @@ def most_profitable(request: Request, progress: Progress) -> Plan:
     return replace(plan, cautions=(caution, *plan.cautions))
 
 
-def _curve(request: Request, cost: float, sizes: Floats, progress: Progress) -> CostCurve:
+def _curve(request: Request, cost: float, sizes: Floats, progress: Progress | None) -> CostCurve:
     """Sizes that the design cannot have, such as too few for its strata, are left out."""
     tried = np.unique(np.minimum(np.rint(sizes), request.claims.size).astype(np.int64)).tolist()
     recovered, refusal = {}, None

@@ -57,7 +57,7 @@ def coverage_by_rate(
     rates: Sequence[float] = RATES,
     runs: int = 2_000,
     seed: int = 1,
-    progress: Progress = None,
+    progress: Progress | None = None,
     dollar_unit: bool = False,
 ) -> tuple[MethodByRate, ...]:
     """Compare the lower bounds at one sample size, as the claim error rate varies.

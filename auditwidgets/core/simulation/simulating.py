@@ -36,7 +36,7 @@ def simulate(
     seed: int = 1,
     truth: ErrorModel | ArrayLike | None = None,
     bound: str | None = None,
-    progress: Progress = None,
+    progress: Progress | None = None,
 ) -> Simulation:
     """Carry out a plan many times, and appraise each sample as a real one would be.
 
@@ -93,7 +93,11 @@ def simulate(
 
 
 def check_settings(
-    plan: Plan, truth: ErrorModel | ArrayLike | None, runs: int, seed: int, progress: Progress
+    plan: Plan,
+    truth: ErrorModel | ArrayLike | None,
+    runs: int,
+    seed: int,
+    progress: Progress | None,
 ) -> tuple[ErrorModel, int, int]:
     check_progress(progress)
     check_type("plan", plan, Plan, "a Plan, such as plan() returns")
@@ -105,7 +109,7 @@ def check_settings(
 
 
 def appraised(
-    plan: Plan, known: ErrorModel, bound: str, runs: int, seed: int, progress: Progress
+    plan: Plan, known: ErrorModel, bound: str, runs: int, seed: int, progress: Progress | None
 ) -> Iterator[tuple[Limits, Floats]]:
     """Batches of audits as `appraise` would see them, with their true totals."""
     done, method, textbook = 0, BOUNDS[bound], bool(plan.rule and plan.rule.textbook)
@@ -124,7 +128,7 @@ def margin_to_meet(plan: Plan, known: ErrorModel) -> float:
 
 
 def simulate_at(
-    plan: Plan, known: ErrorModel, bound: str, runs: int, seed: int, progress: Progress
+    plan: Plan, known: ErrorModel, bound: str, runs: int, seed: int, progress: Progress | None
 ) -> Simulation:
     covers, met, clean, bias, tally = Share(), Share(), Share(), Share(), BoundTally()
     margin = margin_to_meet(plan, known)

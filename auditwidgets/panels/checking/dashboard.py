@@ -11,11 +11,12 @@ import ipywidgets as ipw
 from auditwidgets.checking import AuditCheck, FileQuestion, check_audit, example_audit
 from auditwidgets.claims.options import CHOICES
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.progress import Progress
 from auditwidgets.panels.checking import view
 from auditwidgets.panels.checking.form import Form, keywords
 from auditwidgets.panels.parts.browser import Download, page_support
 from auditwidgets.panels.parts.fields import Entry, Fold, Label, parse_number
-from auditwidgets.panels.parts.job import Job, Progress
+from auditwidgets.panels.parts.job import Job
 from auditwidgets.panels.parts.notice import Notice
 from auditwidgets.panels.parts.progress import progress_bar
 from auditwidgets.panels.parts.question import Question

@@ -8,9 +8,10 @@ import ipywidgets as ipw
 
 from auditwidgets.claims import Answer, Claims, Question, try_answers
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.progress import Progress
 from auditwidgets.core.summary import counted, money
 from auditwidgets.panels.parts.fields import Choice, Label
-from auditwidgets.panels.parts.job import Job, Progress
+from auditwidgets.panels.parts.job import Job
 from auditwidgets.panels.parts.widgets import box, button, tag, text
 from auditwidgets.state.state import File
 from auditwidgets.tables import NeedsChoice

@@ -12,11 +12,12 @@ from auditwidgets.claims.browsing import Values, column_values
 from auditwidgets.claims.contents import BLANK
 from auditwidgets.claims.filters import make_filter
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.progress import Progress
 from auditwidgets.core.summary import counted, money
 from auditwidgets.panels.claims.pager import PAGE, Pager
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.fields import Choice, Entry, Label
-from auditwidgets.panels.parts.job import Job, Progress
+from auditwidgets.panels.parts.job import Job
 from auditwidgets.panels.parts.notice import Notice
 from auditwidgets.panels.parts.progress import progress_bar
 from auditwidgets.panels.parts.widgets import box, button, make, show_if, tag, text

@@ -21,6 +21,7 @@ from auditwidgets.claims.sources import as_list, open_claims
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.population import Population
 from auditwidgets.core.plans import Plan
+from auditwidgets.core.progress import Progress
 from auditwidgets.core.summary import money
 from auditwidgets.panels.claims.amounts import summary
 from auditwidgets.panels.claims.doubts import Doubt
@@ -33,7 +34,7 @@ from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.browser import drop_zone
 from auditwidgets.panels.parts.fields import Fold
 from auditwidgets.panels.parts.histogram import Histogram
-from auditwidgets.panels.parts.job import Job, Progress
+from auditwidgets.panels.parts.job import Job
 from auditwidgets.panels.parts.progress import progress_bar
 from auditwidgets.panels.parts.widgets import box, bullets, button, show_if, table, tag, text
 from auditwidgets.state.state import File, State, for_any_file

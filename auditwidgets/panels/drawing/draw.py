@@ -12,12 +12,13 @@ from auditwidgets.claims import Claims
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Sample, draw, seed_text
 from auditwidgets.core.plans import Plan
+from auditwidgets.core.progress import Progress
 from auditwidgets.core.summary import counted, money
 from auditwidgets.panels.drawing.carried_columns import CarriedColumns
 from auditwidgets.panels.drawing.case_form import CaseForm
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.fields import Choice, Entry, Fold, Label, parse_number
-from auditwidgets.panels.parts.job import Job, Progress
+from auditwidgets.panels.parts.job import Job
 from auditwidgets.panels.parts.progress import progress_bar
 from auditwidgets.panels.parts.widgets import (
     box,

@@ -23,6 +23,7 @@ from auditwidgets.claims.examples import Example
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import draw
 from auditwidgets.core.plans import Plan
+from auditwidgets.core.progress import Progress
 from auditwidgets.core.summary import counted, percent
 from auditwidgets.panels.controls.sliders import PRECISIONS
 from auditwidgets.panels.drawing.case_form import CaseForm
@@ -32,7 +33,6 @@ from auditwidgets.panels.findings.findings_form import APPRAISAL_OPTIONS, CHOICE
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.browser import drop_zone
 from auditwidgets.panels.parts.fields import Fold, Label, Slider
-from auditwidgets.panels.parts.job import Progress
 from auditwidgets.panels.parts.question import Question
 from auditwidgets.panels.parts.widgets import box, button, callout, show_if, tag, text
 from auditwidgets.record.stored import read_record

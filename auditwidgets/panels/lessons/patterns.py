@@ -14,6 +14,7 @@ from auditwidgets.core.advice.plan import plan
 from auditwidgets.core.arrays import Floats
 from auditwidgets.core.models import AllOrNothing
 from auditwidgets.core.plans import Plan
+from auditwidgets.core.progress import Progress, part_of
 from auditwidgets.core.simulation import Simulation, simulate
 from auditwidgets.core.summary import percent
 from auditwidgets.panels.lessons.drawings import (
@@ -30,7 +31,7 @@ from auditwidgets.panels.lessons.drawings import (
 from auditwidgets.panels.lessons.picture import Picture
 from auditwidgets.panels.parts.chart import Pen
 from auditwidgets.panels.parts.fields import Label, Scale
-from auditwidgets.panels.parts.job import Job, Progress, stage
+from auditwidgets.panels.parts.job import Job
 from auditwidgets.panels.parts.progress import progress_bar
 from auditwidgets.panels.parts.widgets import box, set_class, tag, text
 
@@ -84,7 +85,7 @@ class FixedPattern(Picture):
 
         def work(progress: Progress) -> list[Simulation]:
             return [
-                simulate(made, runs=_RUNS, truth=truth, progress=stage(progress, number, 2))
+                simulate(made, runs=_RUNS, truth=truth, progress=part_of(progress, number / 2, 0.5))
                 for number, truth in enumerate(truths)
             ]
 

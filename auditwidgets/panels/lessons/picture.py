@@ -10,9 +10,10 @@ import anywidget
 import ipywidgets as ipw
 
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.progress import Progress
 from auditwidgets.panels.parts.browser import page_support
 from auditwidgets.panels.parts.fields import PERCENT, Choice, Label, Scale, Slider
-from auditwidgets.panels.parts.job import Job, Progress
+from auditwidgets.panels.parts.job import Job
 from auditwidgets.panels.parts.notice import Notice
 from auditwidgets.panels.parts.progress import progress_bar
 from auditwidgets.panels.parts.widgets import box, button, make

@@ -9,8 +9,10 @@ from typing import Any, TypeVar
 
 from traitlets import Float, HasTraits
 
+from auditwidgets.core.progress import Progress
+
 Result = TypeVar("Result")
-Progress = Callable[[float], None]
+
 
 # Work that ends this soon is shown at once, with no flicker of a progress bar.
 PATIENCE = 0.25
@@ -93,11 +95,6 @@ class Job(HasTraits):
         if self.progress is not None:
             self.abandon()
             self._on_cancel()
-
-
-def stage(progress: Progress, position: int, stages: int) -> Progress:
-    """Progress through one of several equal stages."""
-    return lambda share: progress((position + share) / stages)
 
 
 def _running_loop() -> asyncio.AbstractEventLoop | None:

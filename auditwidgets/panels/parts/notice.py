@@ -1,51 +1,15 @@
 """Where a panel says what went wrong. Without it, an error in a callback shows nowhere."""
 
 import logging
-import re
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from auditwidgets.core.checks import AuditError
 from auditwidgets.panels.parts.widgets import callout, text
+from auditwidgets.record.wording import on_page
 
 log = logging.getLogger("auditwidgets")
-
-# What the dashboard calls the keywords that the core's refusals name.
-_KEYWORDS = {
-    "size": "a size of",
-    "margin": "a margin of",
-    "relative_margin": "a margin of",
-    "precision": "a precision of",
-    "review_cost": "a cost of",
-    "allocation": "the sizes",
-    "assurance": "an assurance of",
-    "strata": "the strata",
-    "min_size": "a minimum of",
-    "min_per_stratum": "a minimum of",
-    "underpayment_cap": "a cap of",
-    "design": "the design",
-    "bound": "the bound",
-    "seed": "the seed",
-    "spares": "a spare count of",
-    "frame_size": "a frame size of",
-    "frame_total": "a frame total of",
-}
-_KEYWORD = re.compile(rf"(^|\. )?\b({'|'.join(_KEYWORDS)})=")
-
-
-def in_plain_words(error: AuditError) -> str:
-    """A refusal without the keywords that a script would use.
-
-    >>> in_plain_words(AuditError("size=5 is too small for strata=4."))
-    'A size of 5 is too small for the strata 4.'
-    """
-
-    def words(found: re.Match[str]) -> str:
-        start, name = found[1], _KEYWORDS[found[2]]
-        return f"{name} " if start is None else f"{start}{name.capitalize()} "
-
-    return _KEYWORD.sub(words, getattr(error, "question", str(error)))
 
 
 class Notice:
@@ -60,7 +24,7 @@ class Notice:
 
     def report(self, error: Exception) -> None:
         if isinstance(error, AuditError):
-            self.widget.write(callout("error", "That did not work.", in_plain_words(error)))
+            self.widget.write(callout("error", "That did not work.", on_page(error.message)))
             return
         # The message could quote a claim, so the log gets only the kind of error and the place.
         place = "".join(traceback.format_tb(error.__traceback__))

@@ -9,11 +9,11 @@ from auditwidgets.core.advice.curves import sizes_by_share
 from auditwidgets.core.arrays import Floats
 from auditwidgets.core.frame.groups import ESTIMATORS, Estimator
 from auditwidgets.core.plans import Plan
+from auditwidgets.core.progress import Progress
 from auditwidgets.panels.controls import ASSUMPTIONS
 from auditwidgets.panels.controls.sliders import MARGINS, PRECISIONS
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import DESIGN_PEN, ESTIMATOR_PENS, PRESENT, Chart, place
-from auditwidgets.panels.parts.job import Progress
 from auditwidgets.panels.planning.design_curves import design_sizes_by_share
 from auditwidgets.panels.planning.size_by_rate import (
     NO_CURVE,

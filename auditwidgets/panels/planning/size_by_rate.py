@@ -9,6 +9,7 @@ from auditwidgets.core.advice.curves import RateCurve, sizes_by_rate
 from auditwidgets.core.arrays import Floats
 from auditwidgets.core.frame.groups import ESTIMATORS, Estimator
 from auditwidgets.core.plans import Plan
+from auditwidgets.core.progress import Progress
 from auditwidgets.core.summary import percent
 from auditwidgets.panels.controls import ASSUMPTIONS
 from auditwidgets.panels.panel import Panel
@@ -22,7 +23,6 @@ from auditwidgets.panels.parts.chart import (
     place,
     place_bands,
 )
-from auditwidgets.panels.parts.job import Progress
 from auditwidgets.panels.planning.design_curves import design_sizes_by_rate
 
 NO_CURVE = (np.empty(0), np.empty(0))

@@ -11,13 +11,13 @@ import numpy as np
 
 from auditwidgets.core.advice.plan import plan as make_plan
 from auditwidgets.core.plans import Plan
+from auditwidgets.core.progress import Progress
 from auditwidgets.core.summary import counted, money
 from auditwidgets.panels.controls import MODEL_CONTROLS
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import SHADE, Pen, place, place_bands, place_segments
 from auditwidgets.panels.parts.fields import Entry, Label, parse_numbers
 from auditwidgets.panels.parts.histogram import Histogram
-from auditwidgets.panels.parts.job import Progress
 from auditwidgets.panels.parts.widgets import box, button, callout, show_if, table, text
 from auditwidgets.state.settings import Settings
 

@@ -8,11 +8,11 @@ import ipywidgets as ipw
 from auditwidgets.core.advice.comparisons import Comparison, compare_designs, sizes_by_strata
 from auditwidgets.core.advice.plan import plan as make_plan
 from auditwidgets.core.plans import Plan
+from auditwidgets.core.progress import Progress
 from auditwidgets.core.requests import MAX_STRATA
 from auditwidgets.core.summary import counted, money
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import DESIGN_PEN, ESTIMATOR_PENS, PRESENT, Chart, place
-from auditwidgets.panels.parts.job import Progress
 from auditwidgets.panels.parts.widgets import table, tag, text
 from auditwidgets.panels.planning.size_by_rate import design_legend, reviews_label
 from auditwidgets.panels.planning.strata import STRATA_CONTROLS

@@ -8,10 +8,10 @@ import numpy as np
 from auditwidgets.core.advice.drift import RATES, Drift, drift
 from auditwidgets.core.frame.groups import ESTIMATORS, Estimator
 from auditwidgets.core.plans import Plan
+from auditwidgets.core.progress import part_of
 from auditwidgets.core.summary import percent
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import ESTIMATOR_PENS, GUIDE, PRESENT, Chart, place
-from auditwidgets.panels.parts.job import stage
 from auditwidgets.panels.parts.widgets import box, show_if, tag, text
 
 _LEGEND = {name.title(): pen for name, pen in ESTIMATOR_PENS.items()}
@@ -55,7 +55,12 @@ class StrataDrift(Panel):
         guess = plan.worst.rates[0]
         self.compute(
             lambda progress: {
-                name: drift(plan, name, guess, stage(progress, position, len(ESTIMATORS)))
+                name: drift(
+                    plan,
+                    name,
+                    guess,
+                    part_of(progress, position / len(ESTIMATORS), 1 / len(ESTIMATORS)),
+                )
                 for position, name in enumerate(ESTIMATORS)
             },
             lambda drifts: self._draw(guess, drifts),

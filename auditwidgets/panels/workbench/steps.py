@@ -10,13 +10,14 @@ from auditwidgets.core.advice.candidates import to_recommended
 from auditwidgets.core.advice.cautions import rule_cautions
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.plans import Plan
+from auditwidgets.core.progress import Progress
 from auditwidgets.core.summary import counted
 from auditwidgets.panels.claims.frame import Frame
 from auditwidgets.panels.controls import make_control
 from auditwidgets.panels.drawing.draw import Draw
 from auditwidgets.panels.findings.appraise import Appraise
 from auditwidgets.panels.panel import Panel
-from auditwidgets.panels.parts.job import Job, Progress
+from auditwidgets.panels.parts.job import Job
 from auditwidgets.panels.parts.widgets import box, button, callout, show_if, tag, text
 from auditwidgets.panels.planning.gathered import Checking, Sizing, Stratifying
 from auditwidgets.panels.planning.recommendation import Recommendation

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from auditwidgets.core.arrays import Bools, Ints, slices
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.progress import Progress
 from auditwidgets.tables import limits
 from auditwidgets.tables.choices import quoted
 from auditwidgets.tables.formats.delimiters import (
@@ -25,7 +26,7 @@ from auditwidgets.tables.formats.delimiters import (
     to_tabs,
     usual_width,
 )
-from auditwidgets.tables.grid import Column, Columns, Progress
+from auditwidgets.tables.grid import Column, Columns
 from auditwidgets.tables.money import looks_like_money
 from auditwidgets.tables.sources import CHUNK
 from auditwidgets.tables.texts import Cells, Joiner, as_cells, blocks, matches

@@ -10,7 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from auditwidgets.core.arrays import Bools, Ints
-from auditwidgets.tables.grid import Column, Columns, Progress
+from auditwidgets.core.progress import Progress
+from auditwidgets.tables.grid import Column, Columns
 from auditwidgets.tables.texts import Cells, as_cells, is_empty, matches
 
 # Labels such as "Total" stand at the left, so a wide table need not be loaded to find them.

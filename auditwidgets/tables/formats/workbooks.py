@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.progress import Progress, stage
 from auditwidgets.tables import limits
 from auditwidgets.tables.choices import NeedsChoice, quoted
 from auditwidgets.tables.formats import ods, xlsx
 from auditwidgets.tables.formats.hidden import hidden_rows
 from auditwidgets.tables.formats.typed import TypedGrid, column_of
-from auditwidgets.tables.grid import Column, Progress, stage
+from auditwidgets.tables.grid import Column
 from auditwidgets.tables.sources import ZIP, unpacking
 
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")

@@ -5,8 +5,8 @@ import re
 import zipfile
 from collections.abc import Iterator
 
+from auditwidgets.core.progress import Progress
 from auditwidgets.tables import limits
-from auditwidgets.tables.grid import Progress
 from auditwidgets.tables.sources import CHUNK, unpacking
 
 # The address of a cell that has content. Formatted but empty cells close themselves.

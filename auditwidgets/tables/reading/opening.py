@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, TypeAlias, cast
 import numpy as np
 
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.progress import Progress, stage
 from auditwidgets.tables import limits
 from auditwidgets.tables.choices import NeedsChoice, listed, quoted
 from auditwidgets.tables.formats.decoding import WINDOWS, to_utf8
 from auditwidgets.tables.formats.delimited import DelimitedGrid
 from auditwidgets.tables.formats.frames import PARQUET, frame_grid, parquet_grid
 from auditwidgets.tables.formats.workbooks import SIGNATURES, Workbook
-from auditwidgets.tables.grid import Grid, Progress, stage
+from auditwidgets.tables.grid import Grid
 from auditwidgets.tables.reading.table import Table
 from auditwidgets.tables.sources import File, Upload, load
 

@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 
 from auditwidgets.core.arrays import Bools, Indices, Ints
+from auditwidgets.core.progress import Progress, stage
 from auditwidgets.tables.choices import quoted
-from auditwidgets.tables.grid import Progress, stage
 from auditwidgets.tables.money import Money
 from auditwidgets.tables.reading.table import Table, naming_errors
 from auditwidgets.tables.texts import Cells, as_cells, end_to_end

@@ -8,10 +8,11 @@ import numpy as np
 
 from auditwidgets.core.arrays import Bools, Indices, Ints
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.progress import Progress, stage
 from auditwidgets.core.summary import counted
 from auditwidgets.tables.choices import NeedsChoice, listed, quoted, rows_named
 from auditwidgets.tables.formats.typed import as_text, take
-from auditwidgets.tables.grid import Column, Grid, Progress, stage
+from auditwidgets.tables.grid import Column, Grid
 from auditwidgets.tables.headings import normalise
 from auditwidgets.tables.money import Money, read_money
 from auditwidgets.tables.reading.layout import BLANK, column_names, lay_out
