@@ -25,7 +25,8 @@ def test_a_dollar_unit_workbook_gives_clopper_and_pearsons_limit_on_whole_errors
     assert audit.demand == pytest.approx(5000 + 20_100 * share, abs=0.011)
     assert audit.net_error_rate == pytest.approx((5000 + 20_100 * (hits @ wrong) / 30) / 28_100)
     assert (audit.verified, audit.as_planned, audit.reliability.kind) == (True, True, "guaranteed")
-    assert [method.bound for method in audit.methods] == ["gaffke", "hansen_hurwitz", "drawn_penny"]
+    bounds = ["gaffke", "hansen_hurwitz", "drawn_penny", "stringer"]
+    assert [method.bound for method in audit.methods] == bounds
 
 
 @pytest.mark.parametrize(("wrong", "lower"), [(2, "hansen_hurwitz"), (28, "gaffke")])
@@ -67,7 +68,7 @@ def test_both_textbook_bounds_are_shown_although_one_cannot_net():
     sample = sample_of("dollar")
     audit = audit_of(sample, [*errors_of(sample)[:-1], -2], rule="cms")
     assert all(method.appraisal for method in audit.methods)
-    assert audit.methods[-1].name == "Drawn-penny bound, not netted"
+    assert audit.methods[-2].name == "Drawn-penny bound, not netted"
 
 
 @pytest.mark.parametrize(

@@ -50,8 +50,9 @@ def appraise_dollar_units(
         must have been fixed before the draw.
     confidence : float
         The level of both the one-sided bound and the two-sided limits.
-    bound : {"gaffke", "hansen_hurwitz", "drawn_penny"}
-        Gaffke's bound, or one of the two textbook bounds. The last needs the cents' places.
+    bound : {"gaffke", "hansen_hurwitz", "drawn_penny", "stringer"}
+        Gaffke's bound, or one of the textbook bounds. "drawn_penny" needs the cents' places.
+        Stringer's has no general proof, and does not net underpayments.
     textbook : bool
         Take the lower of Gaffke's bound and the classical one.
 

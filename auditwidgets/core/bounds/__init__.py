@@ -7,6 +7,7 @@ from auditwidgets.core.bounds.gaffke import Gaffke
 from auditwidgets.core.bounds.minimum_sum import MinimumSum
 from auditwidgets.core.bounds.model import ModelBound
 from auditwidgets.core.bounds.penny import PennyBound
+from auditwidgets.core.bounds.stringer import Stringer
 
 __all__ = ["BOUNDS", "Bound", "BoundRefused", "Limits"]
 
@@ -21,5 +22,6 @@ BOUNDS: dict[str, Bound] = {
         Gaffke(),
         HansenHurwitz(),
         DrawnPenny(),
+        Stringer(),
     )
 }
