@@ -5,19 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from auditwidgets.claims import doubts, vocabulary
-from auditwidgets.claims.adjustments import Settlement, settle
-from auditwidgets.claims.contents import Contents
-from auditwidgets.claims.filtering import apply_filters
-from auditwidgets.claims.grouping import Grouping, group_rows, lines_add_up, settle_repeats
-from auditwidgets.claims.lines import LineOrder
-from auditwidgets.claims.netting import net_claims
-from auditwidgets.claims.options import CHOICES, Options
-from auditwidgets.claims.questions import Question, label
-from auditwidgets.claims.result import Claims, Reading
-from auditwidgets.claims.rows import Rows
-from auditwidgets.claims.sources import Opened
-from auditwidgets.claims.units import unit_names
+from auditwidgets.claims.asking.options import CHOICES, Options
+from auditwidgets.claims.asking.questions import Question, label
+from auditwidgets.claims.framing import doubts
+from auditwidgets.claims.framing.filtering import apply_filters
+from auditwidgets.claims.framing.grouping import Grouping, group_rows, lines_add_up, settle_repeats
+from auditwidgets.claims.framing.lines import LineOrder
+from auditwidgets.claims.framing.netting import net_claims
+from auditwidgets.claims.loading.files import Opened
+from auditwidgets.claims.loading.rows import Rows
+from auditwidgets.claims.loading.units import unit_names
+from auditwidgets.claims.results.claims import Claims, Reading
+from auditwidgets.claims.results.contents import Contents
+from auditwidgets.claims.settling.settler import Settlement, settle
+from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.progress import Progress, stage
 from auditwidgets.core.summary import counted, money

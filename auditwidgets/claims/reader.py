@@ -4,11 +4,11 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from auditwidgets.claims.asking.options import changed_options, check_options
+from auditwidgets.claims.asking.questions import Answer, DoubtfulReading
 from auditwidgets.claims.building import build_frame
-from auditwidgets.claims.options import changed_options, check_options
-from auditwidgets.claims.questions import Answer, DoubtfulReading
-from auditwidgets.claims.result import Claims
-from auditwidgets.claims.sources import Opened, Sources, open_claims
+from auditwidgets.claims.loading.files import Opened, Sources, open_claims
+from auditwidgets.claims.results.claims import Claims
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.progress import Progress, stage
 from auditwidgets.tables import Source, csv_bytes, limits

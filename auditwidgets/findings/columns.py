@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from auditwidgets.claims import vocabulary
+from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.tables import NeedsChoice, Table, normalise
 from auditwidgets.tables.choices import listed
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from auditwidgets.claims import Claims, Subtotal
 from auditwidgets.claims.examples import Example
-from auditwidgets.claims.vocabulary import is_personal
+from auditwidgets.claims.vocabulary.names import is_personal
 from auditwidgets.core.advice.plan import plan as make_plan
 from auditwidgets.core.checks import AuditError, check_type
 from auditwidgets.core.designs import DESIGNS, Design

@@ -2,7 +2,7 @@
 
 import re
 
-from auditwidgets.claims.vocabulary import is_personal
+from auditwidgets.claims.vocabulary.names import is_personal
 from auditwidgets.core.messages import CLAIMS, Option, literal, parts_of
 from auditwidgets.core.plans import Plan
 

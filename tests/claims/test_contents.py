@@ -5,7 +5,7 @@ import io
 import pytest
 
 import auditwidgets as aw
-from auditwidgets.claims.browsing import Listing, column_values
+from auditwidgets.claims.results.browsing import Listing, column_values
 from tests.claims.reading import paid, read
 
 VISITS = (

@@ -7,7 +7,7 @@ import pytest
 
 from auditwidgets import AuditError
 from auditwidgets.claims import read_quietly
-from auditwidgets.claims.browsing import Listing, column_values
+from auditwidgets.claims.results.browsing import Listing, column_values
 from tests.claims.reading import files, paid
 
 IDS = ["A1", "A2", "A3", "A4", "A5", "A6"]

@@ -8,7 +8,7 @@ import ipywidgets as ipw
 import pytest
 
 from auditwidgets import panels
-from auditwidgets.claims.options import Options
+from auditwidgets.claims.asking.options import Options
 from auditwidgets.tables import Upload
 from tests.claims.reading import CASES
 from tests.panels.driving import choose, download, press, type_in, visible, words

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from auditwidgets.claims import Claims, Question, Sources, read_quietly
-from auditwidgets.claims.conventions import MEANINGS
-from auditwidgets.claims.options import CHOICES
+from auditwidgets.claims.asking.options import CHOICES
+from auditwidgets.claims.vocabulary.conventions import MEANINGS
 from auditwidgets.core.checks import AuditError
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import ipywidgets as ipw
 
 from auditwidgets.checking import AuditCheck, FileQuestion, check_audit, example_audit
-from auditwidgets.claims.options import CHOICES
+from auditwidgets.claims.asking.options import CHOICES
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.progress import Progress
 from auditwidgets.panels.checking import view

@@ -8,9 +8,9 @@ import ipywidgets as ipw
 import numpy as np
 
 from auditwidgets.claims import Claims, Question
-from auditwidgets.claims.browsing import Values, column_values
-from auditwidgets.claims.contents import BLANK
-from auditwidgets.claims.filters import make_filter
+from auditwidgets.claims.columns.filters import make_filter
+from auditwidgets.claims.results.browsing import Values, column_values
+from auditwidgets.claims.results.contents import BLANK
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.progress import Progress
 from auditwidgets.core.summary import counted, money

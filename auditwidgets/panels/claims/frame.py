@@ -17,7 +17,7 @@ from auditwidgets.claims import (
     column_choices,
 )
 from auditwidgets.claims.examples import Example
-from auditwidgets.claims.sources import as_list, open_claims
+from auditwidgets.claims.loading.files import as_list, open_claims
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.population import Population
 from auditwidgets.core.plans import Plan

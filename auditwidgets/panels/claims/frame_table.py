@@ -1,7 +1,7 @@
 """The frame, to page through, sort and search."""
 
 from auditwidgets.claims import Claims
-from auditwidgets.claims.browsing import NUMBER, Listing
+from auditwidgets.claims.results.browsing import NUMBER, Listing
 from auditwidgets.core.arrays import Ints
 from auditwidgets.core.frame.ordering import Order
 from auditwidgets.core.summary import money

@@ -6,8 +6,8 @@ from typing import Any
 
 import ipywidgets as ipw
 
-from auditwidgets.claims.options import ALL_SHEETS, CHOICES
-from auditwidgets.claims.questions import label
+from auditwidgets.claims.asking.options import ALL_SHEETS, CHOICES
+from auditwidgets.claims.asking.questions import label
 from auditwidgets.panels.parts.fields import Choice, Fold, Label
 from auditwidgets.panels.parts.widgets import box, show_if
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from auditwidgets.claims import Claims
+from auditwidgets.claims.asking.options import CHOICES
 from auditwidgets.claims.examples import Example
-from auditwidgets.claims.options import CHOICES
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame import Population
 from auditwidgets.core.summary import counted

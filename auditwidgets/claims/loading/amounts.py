@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
+from auditwidgets.claims.asking.options import CHOICES
+from auditwidgets.claims.asking.questions import Inquiry
 from auditwidgets.claims.ledger import Disposition, Ledger
-from auditwidgets.claims.options import CHOICES
-from auditwidgets.claims.questions import Inquiry
 from auditwidgets.core.arrays import Bools, slices
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.population import MAX_TOTAL

@@ -6,9 +6,9 @@ from dataclasses import astuple
 import numpy as np
 import pyarrow.compute as pc
 
-from auditwidgets.claims.conventions import NO_VALUE
-from auditwidgets.claims.rows import Rows
-from auditwidgets.claims.vocabulary import may_name_a_claim
+from auditwidgets.claims.loading.rows import Rows
+from auditwidgets.claims.vocabulary.conventions import NO_VALUE
+from auditwidgets.claims.vocabulary.names import may_name_a_claim
 from auditwidgets.core.arrays import Bools, Indices, Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.tables.texts import Cells, as_cells, encode, flags, is_empty, matches

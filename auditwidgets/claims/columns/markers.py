@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from auditwidgets.claims import conventions, vocabulary
-from auditwidgets.claims.conventions import MEANINGS, Convention, Meaning
+from auditwidgets.claims.vocabulary import conventions
+from auditwidgets.claims.vocabulary import names as vocabulary
+from auditwidgets.claims.vocabulary.conventions import MEANINGS, Convention, Meaning
 from auditwidgets.core.arrays import Bools, Indices
 from auditwidgets.tables import Table, normalise
 from auditwidgets.tables.headings import words

@@ -13,8 +13,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from auditwidgets.claims import vocabulary
-from auditwidgets.claims.fields import Columns
+from auditwidgets.claims.columns.lookup import Columns
+from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.core.arrays import Bools, Floats
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted

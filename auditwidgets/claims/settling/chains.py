@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from auditwidgets.claims.conventions import Meaning
+from auditwidgets.claims.columns.markers import has
 from auditwidgets.claims.groups import Groups, group_by
-from auditwidgets.claims.markers import has
+from auditwidgets.claims.vocabulary.conventions import Meaning
 from auditwidgets.core.arrays import Bools, Indices, Ints
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from auditwidgets.claims.grouping import Grouping
+from auditwidgets.claims.framing.grouping import Grouping
 from auditwidgets.claims.groups import Groups
 from auditwidgets.claims.ledger import Disposition, Ledger
 from auditwidgets.core.arrays import Floats, Indices, Ints, positions_of, run_starts

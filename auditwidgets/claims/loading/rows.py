@@ -7,20 +7,22 @@ from typing import Self
 
 import numpy as np
 
-from auditwidgets.claims import amounts, probable, vocabulary
-from auditwidgets.claims.columns import NO_COLUMN, ColumnFinder
-from auditwidgets.claims.fields import Columns, Fields
-from auditwidgets.claims.filters import make_filters
-from auditwidgets.claims.grouping import Grouping
+from auditwidgets.claims.asking.options import Options
+from auditwidgets.claims.asking.questions import Inquiry
+from auditwidgets.claims.columns.filters import make_filters
+from auditwidgets.claims.columns.finding import NO_COLUMN, ColumnFinder
+from auditwidgets.claims.columns.lookup import Columns, Fields
+from auditwidgets.claims.columns.markers import find_markers
+from auditwidgets.claims.framing import probable
+from auditwidgets.claims.framing.grouping import Grouping
 from auditwidgets.claims.groups import Groups, group
-from auditwidgets.claims.ids import Ids
 from auditwidgets.claims.ledger import Ledger
-from auditwidgets.claims.markers import find_markers
-from auditwidgets.claims.options import Options
-from auditwidgets.claims.questions import Inquiry
-from auditwidgets.claims.sources import Opened
-from auditwidgets.claims.totals import set_totals_aside
-from auditwidgets.claims.units import unit_cells
+from auditwidgets.claims.loading import amounts
+from auditwidgets.claims.loading.files import Opened
+from auditwidgets.claims.loading.ids import Ids
+from auditwidgets.claims.loading.totals import set_totals_aside
+from auditwidgets.claims.loading.units import unit_cells
+from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.core.arrays import Bools, Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.progress import Progress

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from auditwidgets.claims.columns import Roles
-from auditwidgets.claims.duplicates import find_copies
+from auditwidgets.claims.asking.questions import Inquiry, label
+from auditwidgets.claims.columns.finding import Roles
+from auditwidgets.claims.framing.repeats import Repeats
 from auditwidgets.claims.groups import Groups, group_by
-from auditwidgets.claims.ids import Ids, group_ids
 from auditwidgets.claims.ledger import Disposition, Ledger
-from auditwidgets.claims.questions import Inquiry, label
-from auditwidgets.claims.repeats import Repeats
+from auditwidgets.claims.loading.ids import Ids, group_ids
+from auditwidgets.claims.settling.duplicates import find_copies
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
 from auditwidgets.tables import Money, NeedsChoice

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from auditwidgets.claims.grouping import Grouping
+from auditwidgets.claims.asking.options import CHOICES
+from auditwidgets.claims.framing.grouping import Grouping
 from auditwidgets.claims.groups import Groups, group_by
 from auditwidgets.claims.ledger import Disposition
-from auditwidgets.claims.options import CHOICES
-from auditwidgets.claims.rows import Rows
+from auditwidgets.claims.loading.rows import Rows
 from auditwidgets.core.arrays import Bools, Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted

@@ -6,7 +6,7 @@ from numbers import Real
 import numpy as np
 import pyarrow.compute as pc
 
-from auditwidgets.claims import vocabulary
+from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.core.arrays import Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.tables import NeedsChoice, Source, Table, open_table, parse_money

@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 import pyarrow.compute as pc
 
-from auditwidgets.claims import vocabulary
 from auditwidgets.claims.groups import Groups, group_by
-from auditwidgets.claims.result import Claims
+from auditwidgets.claims.results.claims import Claims
+from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.core.arrays import Floats, Indices, Ints
 from auditwidgets.core.frame.ordering import Order, frame_order
 from auditwidgets.tables.dates import NO_DATE, is_date

@@ -5,14 +5,15 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow.compute as pc
 
-from auditwidgets.claims import claim_totals, originals, vocabulary
-from auditwidgets.claims.chains import Chains, Events
-from auditwidgets.claims.conventions import Meaning
-from auditwidgets.claims.duplicates import find_copies
+from auditwidgets.claims.columns.markers import Code, has, read_marks
 from auditwidgets.claims.groups import Groups, group_by
 from auditwidgets.claims.ledger import Disposition
-from auditwidgets.claims.markers import Code, has, read_marks
-from auditwidgets.claims.rows import Rows
+from auditwidgets.claims.loading.rows import Rows
+from auditwidgets.claims.settling import claim_totals, originals
+from auditwidgets.claims.settling.chains import Chains, Events
+from auditwidgets.claims.settling.duplicates import find_copies
+from auditwidgets.claims.vocabulary import names as vocabulary
+from auditwidgets.claims.vocabulary.conventions import Meaning
 from auditwidgets.core.arrays import Bools, Indices, Ints
 from auditwidgets.core.summary import counted
 from auditwidgets.tables.choices import quoted

@@ -7,8 +7,8 @@ from numbers import Real
 
 import numpy as np
 
-from auditwidgets.claims import vocabulary
-from auditwidgets.claims.families import Families
+from auditwidgets.claims.columns.families import Families
+from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.core.checks import AuditError
 from auditwidgets.tables import NeedsChoice, Table
 from auditwidgets.tables.choices import listed, quoted

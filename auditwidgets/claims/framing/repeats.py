@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from auditwidgets.claims import vocabulary
+from auditwidgets.claims.asking.options import BY_COLUMN
+from auditwidgets.claims.asking.questions import Inquiry
 from auditwidgets.claims.groups import Groups, group, group_by
 from auditwidgets.claims.ledger import Ledger
-from auditwidgets.claims.options import BY_COLUMN
-from auditwidgets.claims.questions import Inquiry
+from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.core.arrays import Bools, positions_of
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money

@@ -7,10 +7,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from auditwidgets.claims import vocabulary
-from auditwidgets.claims.contents import Contents, UnitRows
-from auditwidgets.claims.questions import Question, label
-from auditwidgets.claims.reconciliation import Reconciliation, reconcile, set_aside_csv
+from auditwidgets.claims.asking.questions import Question, label
+from auditwidgets.claims.results.contents import Contents, UnitRows
+from auditwidgets.claims.results.reconciliation import Reconciliation, reconcile, set_aside_csv
+from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.core.arrays import Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.ordering import Order, frame_order

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from auditwidgets.claims.downgrades import allowed_cents
+from auditwidgets.claims.asking.downgrades import allowed_cents
 from auditwidgets.claims.groups import Groups
 from auditwidgets.claims.ledger import Disposition, Ledger
 from auditwidgets.core.arrays import Bools, Ints, slices

@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 import pyarrow as pa
 
-from auditwidgets.claims import vocabulary
-from auditwidgets.claims.families import Families
+from auditwidgets.claims.columns.families import Families
+from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.core.arrays import Floats
 from auditwidgets.core.checks import AuditError
 from auditwidgets.tables import NeedsChoice, Table

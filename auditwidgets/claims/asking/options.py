@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from auditwidgets.claims.conventions import MEANINGS
-from auditwidgets.claims.downgrades import check_downgrades, read_downgrades
+from auditwidgets.claims.asking.downgrades import check_downgrades, read_downgrades
+from auditwidgets.claims.vocabulary.conventions import MEANINGS
 from auditwidgets.core.checks import AuditError, check_choice
 from auditwidgets.tables.formats.frames import is_series
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from auditwidgets.claims.grouping import Grouping
+from auditwidgets.claims.framing.grouping import Grouping
 from auditwidgets.claims.ledger import Disposition, Ledger
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted

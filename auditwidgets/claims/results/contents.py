@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pyarrow.compute as pc
 
-from auditwidgets.claims.fields import Columns
+from auditwidgets.claims.asking.options import CHOICES
+from auditwidgets.claims.columns.lookup import Columns
 from auditwidgets.claims.groups import Groups, group_by
 from auditwidgets.claims.ledger import Ledger
-from auditwidgets.claims.options import CHOICES
 from auditwidgets.core.arrays import Bools, Floats, Indices, Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted

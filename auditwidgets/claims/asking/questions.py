@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from auditwidgets.claims.options import ALL_SHEETS, BY_COLUMN, CHOICES
+from auditwidgets.claims.asking.options import ALL_SHEETS, BY_COLUMN, CHOICES
 from auditwidgets.tables import NeedsChoice
 
 CODE_MEANINGS = {

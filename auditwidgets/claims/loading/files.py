@@ -8,10 +8,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from auditwidgets.claims import vocabulary
-from auditwidgets.claims.columns import ColumnFinder
-from auditwidgets.claims.options import ALL_SHEETS
+from auditwidgets.claims.asking.options import ALL_SHEETS
+from auditwidgets.claims.columns.finding import ColumnFinder
 from auditwidgets.claims.remittances import Remittance, is_x12, read_remittance
+from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.core.arrays import Indices, Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.progress import Progress, stage

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow.compute as pc
 
-from auditwidgets.claims import vocabulary
-from auditwidgets.claims.adjustments import Settlement
-from auditwidgets.claims.columns import ColumnFinder
-from auditwidgets.claims.conventions import MEANINGS, NO_VALUE
-from auditwidgets.claims.grouping import Grouping
+from auditwidgets.claims.asking.questions import CODE_MEANINGS, Answer, Question, label
+from auditwidgets.claims.columns.finding import ColumnFinder
+from auditwidgets.claims.framing.grouping import Grouping
 from auditwidgets.claims.groups import group
 from auditwidgets.claims.ledger import Disposition
-from auditwidgets.claims.questions import CODE_MEANINGS, Answer, Question, label
-from auditwidgets.claims.rows import Rows
+from auditwidgets.claims.loading.rows import Rows
+from auditwidgets.claims.settling.settler import Settlement
+from auditwidgets.claims.vocabulary import names as vocabulary
+from auditwidgets.claims.vocabulary.conventions import MEANINGS, NO_VALUE
 from auditwidgets.core.summary import counted
 from auditwidgets.tables.choices import listed, quoted
 from auditwidgets.tables.texts import matches

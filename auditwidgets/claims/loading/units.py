@@ -2,10 +2,10 @@
 
 import pyarrow.compute as pc
 
-from auditwidgets.claims import vocabulary
-from auditwidgets.claims.columns import Roles
-from auditwidgets.claims.fields import Columns
-from auditwidgets.claims.ids import damaged_ids
+from auditwidgets.claims.columns.finding import Roles
+from auditwidgets.claims.columns.lookup import Columns
+from auditwidgets.claims.loading.ids import damaged_ids
+from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.tables.texts import Cells, encode, is_empty
 
 SEPARATOR = " | "

@@ -1,0 +1,1 @@
+"""From the rows that stand to the sampling units and their lines."""

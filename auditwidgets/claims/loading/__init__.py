@@ -1,0 +1,1 @@
+"""From files to a ledger: each row with its amount and its ids."""

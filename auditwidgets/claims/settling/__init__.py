@@ -1,0 +1,1 @@
+"""Settling each claim to what was finally paid."""

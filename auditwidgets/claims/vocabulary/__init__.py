@@ -1,0 +1,1 @@
+"""What the field calls its columns and its codes, with the sources."""
