@@ -17,7 +17,7 @@ PACKAGE = Path(__file__).parents[1] / "auditwidgets"
 LAYERS = "core tables claims record findings audit checking files state panels app".split()  # noqa: SIM905
 ROOMS = {
     "core": """arrays summary messages checks progress frame models rules requests strata bounds
-        designs plans drawing appraisal ratstats simulation planning advice""",
+        designs guarantee plans drawing appraisal ratstats simulation planning advice""",
     "panels": """parts scenario controls answer panel tabs planning claims drawing findings
         checking lessons workbench""",
     "app": "server commands command",

@@ -16,12 +16,12 @@ from auditwidgets.core.requests import Sizing
 from auditwidgets.core.rules import RULES, Rule
 from auditwidgets.core.summary import Summary, counted, percent
 from auditwidgets.findings.findings import Findings
-from auditwidgets.findings.matching import verify
 from auditwidgets.findings.reading import read_findings
 from auditwidgets.findings.returned import NothingFound
 from auditwidgets.record.case import Case
 from auditwidgets.record.records import MODELS, Origin, Record
 from auditwidgets.record.stored import read_record
+from auditwidgets.record.verifying import verify
 from auditwidgets.tables.choices import quoted
 from auditwidgets.tables.sources import File, load, load_all
 

@@ -7,15 +7,12 @@ from typing import TypeVar
 
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Selection
-from auditwidgets.core.drawing.samples import select
-from auditwidgets.core.drawing.seeds import check_one_seed
-from auditwidgets.core.frame.ordering import fingerprint
 from auditwidgets.core.frame.population import Population, check_population
-from auditwidgets.core.models import AllOrNothing
 from auditwidgets.core.summary import counted, money
 from auditwidgets.findings.entries import RawFinding, refuse, refuse_unreviewed
 from auditwidgets.findings.findings import Finding, Findings
-from auditwidgets.record.records import DrawRecord, Record
+from auditwidgets.record.records import DrawRecord
+from auditwidgets.record.verifying import ReadDifferently, verify
 from auditwidgets.tables.choices import listed, quoted
 
 Row = TypeVar("Row", RawFinding, Finding)
@@ -106,7 +103,10 @@ def with_claims(findings: Findings, claims: Population) -> Findings:
     if findings.claims is check_population(claims):
         return findings
     if findings.record:
-        verify(findings.record, claims)
+        try:
+            verify(findings.record, claims)
+        except ReadDifferently as cause:
+            return replace(findings, record=replace(findings.record, unverifiable=str(cause)))
         return replace(findings, claims=claims)
     rows = list(findings.rows)
     if rows[0].claim_id:
@@ -140,47 +140,6 @@ def with_claims(findings: Findings, claims: Population) -> Findings:
         total_paid=claims.total,
         claims=claims,
     )
-
-
-def verify(record: Record, claims: Population) -> None:
-    """Refuse claims that are not the frame, and a record whose seed gives another sample."""
-    frame, draw = record.frame, record.draw
-    if draw.fingerprint != fingerprint(claims, order=draw.order):
-        causes = (
-            "an id, an amount or the order of the rows"
-            if draw.order == "file"
-            else "an id or an amount"
-        )
-        difference = (
-            f"Their number and total agree, so {causes} has changed"
-            if (claims.size, claims.total) == (frame.size, frame.total)
-            else f"They are {_frame(claims.size, claims.total)}, and the frame was "
-            f"{_frame(frame.size, frame.total)}"
-        )
-        raise AuditError(
-            f"These are not the claims that the sample was drawn from: their fingerprint differs. "
-            f"{difference}. Read {quoted(frame.origin.name)} with the same options as then, or "
-            "appraise without the claims."
-        )
-    plan, seeds = record.plan.on(claims, AllOrNothing()), list(map(check_one_seed, draw.seeds))
-    partition = plan.partition
-    if any(
-        group.size != stratum.claims or abs(group.total - stratum.total) > 0.005
-        for group, stratum in zip(partition.groups(), plan.strata, strict=True)
-    ):
-        cause = f"The column {quoted(plan.by)} has changed" if plan.by else "Its record was altered"
-        raise AuditError(
-            "The claims match the fingerprint, but they do not fall into the workbook's strata. "
-            f"{cause}."
-        )
-    drawn = select(partition, plan.sampling, plan, draw.generator, seeds, draw.order, draw.spares)
-    if [(row.claim_id, row.stratum, row.pennies) for row in draw.rows + draw.spare_rows] != [
-        (row.claim_id, row.stratum, row.pennies) for rows in drawn for row in rows
-    ]:
-        raise AuditError(
-            f"The claims match the fingerprint, but seed {draw.seed} does not draw the recorded "
-            "sample from them. Do not rely on this workbook: its record was altered."
-        )
 
 
 def _frame(size: int, total: float) -> str:

@@ -270,6 +270,8 @@ class Record:
     date: str
     columns: list[str] | None = None
     case: Case = field(default_factory=Case)
+    # Why the claims that were given could not confirm the draw. It is not stored either.
+    unverifiable: str = ""
 
     @property
     def method(self) -> tuple[str, str, float]:
@@ -294,7 +296,7 @@ class Record:
 
     def to_data(self) -> dict[str, Any]:
         data = asdict(self)
-        del data["case"]
+        del data["case"], data["unverifiable"]
         for name in ("rows", "spare_rows"):  # thousands of rows need not repeat their field names
             data["draw"][name] = [astuple(row) for row in getattr(self.draw, name)]
         return data
