@@ -165,7 +165,7 @@ def _generator(evidence: Evidence) -> _Found:
 def _one_draw(evidence: Evidence) -> _Found:
     advice = "Say in the case details why this sample is the one that was used."
     if evidence.earlier_draws:
-        draws = counted(evidence.earlier_draws, "earlier draw")
+        draws = counted(evidence.earlier_draws, "other draw")
         return _Found("not met", f"This frame had {draws}, with the seeds on record.", "", advice)
     if evidence.draws_under_other_filters:
         draws = counted(evidence.draws_under_other_filters, "other draw")
@@ -243,8 +243,8 @@ def _within_cap(evidence: Evidence) -> _Found:
     if beyond := sum(share > cap + 1e-9 for share in evidence.underpaid_shares):
         return _Found(
             "not met",
-            f"The review found {counted(beyond, 'underpayment')} of more than {evidence.cap_in_words}, "
-            "and there may be others that it did not find.",
+            f"The review found {counted(beyond, 'underpayment')} of more than "
+            f"{evidence.cap_in_words}, and there may be others that it did not find.",
         )
     trust = (
         f"No {unit.singular} outside the review was underpaid by more than the cap. That includes "
