@@ -14,12 +14,13 @@ from auditwidgets.core.designs import DESIGNS
 
 PACKAGE = Path(__file__).parents[1] / "auditwidgets"
 # Each package uses only those before it, and each of its rooms only the rooms before it.
-LAYERS = "core tables claims record findings audit checking files state panels app".split()  # noqa: SIM905
+LAYERS = "core tables claims record findings audit checking files state teaching panels app".split()  # noqa: SIM905
 ROOMS = {
     "core": """arrays summary messages checks progress frame models rules requests strata bounds
         designs guarantee plans drawing appraisal ratstats simulation planning advice""",
     "panels": """parts scenario controls answer panel tabs planning claims drawing findings
         checking lessons workbench""",
+    "teaching": "dice trades providers records key notebooks homework",
     "app": "server commands command",
 }
 NUMERICAL = {"numpy", "scipy"}

@@ -26,6 +26,7 @@ other commands, each with its own --help:
   auditwidgets check FINDINGS  check someone else's audit, point by point
   auditwidgets lab             copy the notebooks here and open JupyterLab
   auditwidgets serve SOURCE    serve your own notebook, or folder of notebooks
+  auditwidgets homework FOLDER write a practice audit for each student in a class
 """
 
 
@@ -50,7 +51,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """
     spell_what_cannot_print()
     words = list(sys.argv[1:] if arguments is None else arguments)
-    commands = {"plan": _plan, "check": _check, "serve": _serve, "lab": _lab}
+    commands = {"plan": _plan, "check": _check, "serve": _serve, "lab": _lab, "homework": _homework}
     try:
         if words and words[0] in commands:
             commands[words[0]](words[1:])
@@ -99,6 +100,12 @@ def _check(words: list[str]) -> None:
     from auditwidgets.app.commands.check import print_check
 
     print_check(words)
+
+
+def _homework(words: list[str]) -> None:
+    from auditwidgets.app.commands.homework import make_homework
+
+    make_homework(words)
 
 
 def _plan(words: list[str]) -> None:
