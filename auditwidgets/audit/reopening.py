@@ -11,6 +11,7 @@ from auditwidgets.core.checks import AuditError, check_type
 from auditwidgets.core.drawing import Sample, draw
 from auditwidgets.core.drawing.seeds import check_seed
 from auditwidgets.core.frame.population import Population, check_population
+from auditwidgets.core.messages import Option
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.requests import Sizing
 from auditwidgets.core.rules import RULES, Rule
@@ -192,10 +193,16 @@ def full_sample(audit: Audit) -> Sample:
     if record is None:
         raise AuditError(
             "The discovery sample's draw is not on record, so it cannot be extended. Plan a new "
-            f"sample with size={needed.size} and rule='cia_full'."
+            "sample with ",
+            Option("size", needed.size),
+            " and ",
+            Option("rule", "cia_full"),
+            ".",
         )
     if claims is None:
-        raise AuditError("The full sample is drawn from the claims. Appraise with claims= first.")
+        raise AuditError(
+            "The full sample is drawn from the claims. Appraise with ", Option("claims"), " first."
+        )
     strata = record.plan.on(claims, models.AllOrNothing()).strata
     sizes = [max(size, stratum.size) for size, stratum in zip(needed.sizes, strata, strict=True)]
     options: dict[str, Any] = {"size": sizes[0]}

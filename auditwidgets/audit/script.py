@@ -149,9 +149,8 @@ def _findings_code(result: str, findings: Findings) -> str:
         context = ["sample=sample"]
     in_memory = findings.name == "DataFrame"
     source = "table" if in_memory else _literal(findings.name)
-    return "# Put the findings in the DataFrame `table` first.\n" * in_memory + _call(
-        result, "aw.read_findings", source, *context, **findings.options
-    )
+    comment = "# Put the findings in the DataFrame `table` first.\n" if in_memory else ""
+    return comment + _call(result, "aw.read_findings", source, *context, **findings.options)
 
 
 def _rule_code(rule: Rule | None) -> tuple[str, list[str]]:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from auditwidgets.core.arrays import Floats
-from auditwidgets.core.messages import Message, Option, Part
+from auditwidgets.core.messages import Message, Option, Part, Unit
 from auditwidgets.core.summary import counted
 
 Choice = TypeVar("Choice", bound=str)
@@ -138,6 +138,15 @@ def check_one_each(name: str, length: int, count: int) -> None:
             f" has {counted(length, 'value')} for {counted(count, 'amount')} paid. "
             "Give one for each.",
         )
+
+
+def check_unit(unit: object) -> Unit:
+    names = list(unit) if is_list(unit) else []
+    if len(names) != 2 or not all(isinstance(name, str) and name for name in names):
+        raise AuditError(
+            Option("unit", unit), " is not a singular and a plural, such as ('visit', 'visits')."
+        )
+    return Unit(*names)
 
 
 def check_type(name: str, value: object, kind: type[Kind], wanted: str) -> Kind:

@@ -103,6 +103,22 @@ def fact_of(text: str) -> str:
     return text.fact if isinstance(text, Caution) else text
 
 
+class Size(str):
+    """A sample's size as a part of a message, which a page may stress."""
+
+
+class Margin(str):
+    """A margin as a part of a message, which a page keeps on one line."""
+
+
+class _Units(str):
+    pass
+
+
+# A part that stands for the unit's plural, in a message whose writer does not know the unit.
+UNITS = _Units("claims")
+
+
 class Unit(NamedTuple):
     """What the things sampled are called. It equals the plain pair of its two names.
 
@@ -121,6 +137,22 @@ class Unit(NamedTuple):
 
     def counted(self, number: int) -> str:
         return counted(number, *self)
+
+    def largest(self, number: int) -> str:
+        """
+        >>> Unit("patient", "patients").largest(6)
+        'the 6 patients with the largest payments'
+        """
+        if number == 1:
+            return f"the {self.singular} with the largest payment"
+        return f"the {self.counted(number)} with the largest payments"
+
+    def named_in(self, text: str) -> Message:
+        """
+        >>> Unit("patient", "patients").named_in(Message("30% of ", UNITS, " in the claims file"))
+        '30% of patients in the claims file'
+        """
+        return Message(*(self.plural if isinstance(p, _Units) else p for p in parts_of(text)))
 
 
 CLAIMS = Unit("claim", "claims")

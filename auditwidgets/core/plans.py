@@ -6,9 +6,10 @@ from typing import Self
 
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.designs import DESIGNS, Design
+from auditwidgets.core.messages import Margin, Message
 from auditwidgets.core.requests import Request, Sizing
 from auditwidgets.core.strata.partition import Partition
-from auditwidgets.core.summary import Summary, counted, money, percent, to_the_cent
+from auditwidgets.core.summary import Summary, money, percent, to_the_cent
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -87,7 +88,7 @@ class Plan(Summary, Sizing, Request):
 
     @property
     def sentence(self) -> str:
-        work = self.sampling.task(self, counted(self.claims.size, *self.claims.unit))
+        work = self.sampling.task(self, self.claims.unit.counted(self.claims.size))
         if len(self.strata) > 1:
             work += f", in {len(self.strata)} strata,"
         if self.target.kind == "precision":
@@ -95,9 +96,11 @@ class Plan(Summary, Sizing, Request):
         else:
             share = f"{percent(self.margin / self.claims.total)} of the amount paid"
         margin = money(self.margin, cents=0 < self.margin < 100)
-        return (
-            f"{work} to estimate the overpayment within ±{margin}"
-            f" ({share}) at {percent(self.confidence)} confidence."
+        return Message(
+            work,
+            " to estimate the overpayment within ",
+            Margin(f"±{margin}"),
+            f" ({share}) at {percent(self.confidence)} confidence.",
         )
 
     @property
@@ -105,10 +108,10 @@ class Plan(Summary, Sizing, Request):
         how = self.sampling.method_name(self.estimator)
         if self.bound != self.sampling.default_bound:
             how += f", with the {BOUNDS[self.bound].name} bound"
-        text = f"{how}. Assumes {self.model.describe()}"
+        text = f"{how}. Assumes {self.model.describe_for(self.claims)}"
         if self.model.ranges == ((0, 1), (0, 1)):
             text = f"{how}. The error rates are unknown, so the sample is sized for the worst case"
-            text += f", {self.worst.describe()}"
+            text += f", {self.worst.describe_for(self.claims)}"
         elif not self.model.is_known:
             text += f"; sized for the worst case, {' and '.join(map(percent, self.worst.rates))}"
         if self.target.kind == "review_cost":
@@ -116,7 +119,7 @@ class Plan(Summary, Sizing, Request):
         if self.assurance is not None:
             text += f"; sized to meet the margin in {percent(self.assurance)} of audits"
         if cap := self.underpayment_cap:
-            text += f". It allows for underpayments of up to {percent(cap)} of a claim"
+            text += f". It allows for underpayments of up to {percent(cap)} of the payment"
         return f"{text}."
 
     def _title(self) -> str:
@@ -126,7 +129,7 @@ class Plan(Summary, Sizing, Request):
         rows = [
             *([("Why", self.reason)] if self.reason else []),
             ("Basis", self.assumptions),
-            *self.sampling.facts(self),
+            *self.sampling.facts(self, self.claims.unit),
             ("Standard error", to_the_cent(self.standard_error)),
             ("Lower bound", BOUNDS[self.bound].name),
         ]

@@ -6,6 +6,7 @@ from typing import Any, Literal, get_args
 
 from auditwidgets.core.checks import check_choice
 from auditwidgets.core.frame import Estimator
+from auditwidgets.core.messages import Caution
 from auditwidgets.core.summary import Summary, percent
 
 Missing = Literal["error", "correct", "spare"]
@@ -83,6 +84,14 @@ class Rule(Summary):
         return self.underpayments == "net"
 
     @property
+    def caveat(self) -> str:
+        """What the note says of the source, for a reader of the workpaper, who needs no advice."""
+        preset = RULES.get(self.key)
+        return (
+            _CAVEATS.get(self.key, self.note) if preset and preset.note == self.note else self.note
+        )
+
+    @property
     def plan_options(self) -> dict[str, Any]:
         """The keywords of `plan` that the rule sets.
 
@@ -99,10 +108,10 @@ class Rule(Summary):
         estimator: Estimator | None,
         confidence: float,
         simple_random: bool = True,
-    ) -> Iterator[str]:
+    ) -> Iterator[Caution]:
         """Where a design falls short of the rule. A sample of dollars has no estimator."""
         if self.simple_random and not simple_random:
-            yield self.asks_for("a simple random sample of claims, and this is not one")
+            yield self.asks_for("a simple random sample, and this is not one")
         if self.min_size and size < min(self.min_size, frame_size):
             yield self.asks_for(f"at least {self.min_size} items, and this sample has {size:,}")
         if self.estimator and self.estimator != estimator and (estimator or simple_random):
@@ -110,8 +119,8 @@ class Rule(Summary):
         if self.confidence and self.confidence != confidence:
             yield self.asks_for(f"{percent(self.confidence)} confidence, not {percent(confidence)}")
 
-    def asks_for(self, demand: str) -> str:
-        return f"The rule ({self.name}) asks for {demand}."
+    def asks_for(self, demand: str) -> Caution:
+        return Caution(f"The rule ({self.name}) asks for {demand}.")
 
     def _title(self) -> str:
         return self.name
@@ -132,6 +141,19 @@ class Rule(Summary):
 
 
 _CHECK = "Check this preset against the current text before you rely on it"
+
+# Workbooks store a rule's note and are matched to a preset by it, so these stand apart from it.
+_AGREEMENTS = (
+    "Newer agreements differ. The simple random sample and the expansion estimator are the "
+    "software's choice, since RAT-STATS has them."
+)
+_OUR_DEMAND = "Demanding the lower bound is the software's choice."
+_CAVEATS = {
+    "cms": "It rests on descriptions of the manual, not on the manual itself.",
+    "oig_self_disclosure": "The protocol was revised in 2021, and reportedly again in 2026.",
+    **dict.fromkeys(("cia", "cia_full"), _AGREEMENTS),
+    **dict.fromkeys(("medi_cal", "washington", "wyoming"), _OUR_DEMAND),
+}
 
 _DISCOVERY = Rule(
     key="cia",

@@ -1,5 +1,6 @@
 """How numbers and results read: in a sentence, at a prompt and in a notebook."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from html import escape
 
@@ -73,10 +74,15 @@ class Summary:
         """The labelled lines that are printed under the heading."""
         return self._rows()
 
-    def __repr__(self) -> str:
+    def as_text(self, word: Callable[[str], str] = str) -> str:
+        """The printed lines, with each message written by `word`."""
         rows = self._rows()
         width = max((len(label) for label, _ in rows), default=0)
-        return "\n".join([self._title(), *(f"  {label:<{width}}  {text}" for label, text in rows)])
+        lines = (f"  {label:<{width}}  {word(text)}" for label, text in rows)
+        return "\n".join([word(self._title()), *lines])
+
+    def __repr__(self) -> str:
+        return self.as_text()
 
     def _repr_html_(self) -> str:
         left = 'style="text-align:left"'

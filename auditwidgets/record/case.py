@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Self
 
 from auditwidgets.core.checks import AuditError, check_choice
+from auditwidgets.core.messages import Option
 from auditwidgets.core.rules import Rule, check_rule
 from auditwidgets.core.summary import Summary
 
@@ -15,9 +16,9 @@ _DETAILS = {
     "period": ("Period", "The dates of service or of payment that the audit covers."),
     "auditor": ("Auditor", "The person or office that is responsible for the audit."),
     "objective": ("Objective", "The question that the audit sets out to answer."),
-    "universe": ("How the universe was built", "Which claims were included, and which were not."),
+    "universe": ("How the universe was built", "What was included, and what was not."),
     "data_sources": ("Data sources", "The systems and records that the data came from."),
-    "tested": ("What was tested", "What each claim had to show in order to be allowed."),
+    "tested": ("What was tested", "What the records had to show for a payment to be allowed."),
     "reviewers": ("Reviewers", "Who reviewed the records, and their qualifications."),
     "grounds": ("Grounds for extrapolating", "Such as a sustained or high level of error."),
     "reason": (
@@ -67,7 +68,7 @@ class Case(Summary):
     def __post_init__(self) -> None:
         for name, value in asdict(self).items():
             if not isinstance(value, str | int | None):
-                raise AuditError(f"{name} is a {type(value).__name__}. Give it as text.")
+                raise AuditError(Option(name), f" is a {type(value).__name__}. Give it as text.")
             text = "" if value is None else str(value).strip()
             if len(text) > MAX_CHARACTERS:
                 raise AuditError(
@@ -107,5 +108,7 @@ def check_case(case: CaseLike) -> Case:
     if case is None or isinstance(case, Case):
         return case or Case()
     if not hasattr(case, "items"):
-        raise AuditError(f"case is a {type(case).__name__}. Give a Case, or a dict of its details.")
+        raise AuditError(
+            Option("case"), f" is a {type(case).__name__}. Give a Case, or a dict of its details."
+        )
     return Case(**{check_choice("case", name, list(_DETAILS)): text for name, text in case.items()})

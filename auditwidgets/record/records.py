@@ -22,14 +22,14 @@ from auditwidgets.core.drawing import Generator, Sample, Seed, Selection, seed_t
 from auditwidgets.core.drawing.seeds import check_seed
 from auditwidgets.core.frame.ordering import Order
 from auditwidgets.core.frame.population import Population
-from auditwidgets.core.messages import CLAIMS
+from auditwidgets.core.messages import CLAIMS, Option, Unit
 from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.requests import Layout, Stratum, Target
 from auditwidgets.core.rules import RULES, Rule, check_rule
 from auditwidgets.record.case import Case
 from auditwidgets.record.simulated import CheckRecord, StressRecord
-from auditwidgets.record.wording import stand_ins, without_categories
+from auditwidgets.record.wording import on_record, stand_ins, without_categories
 from auditwidgets.version import __version__
 
 History = Iterable[Seed | str]
@@ -108,7 +108,7 @@ class FrameRecord:
     counts: list[int]
     reconciliation: list[Subtotal]
     notes: list[str]
-    unit: tuple[str, str] = CLAIMS
+    unit: Unit = CLAIMS
     universe: str = ""
     answers: list[str] = field(default_factory=list)
     questions: list[str] = field(default_factory=list)
@@ -129,7 +129,7 @@ class FrameRecord:
             edges=(10**edges).tolist(),
             counts=counts.tolist(),
             reconciliation=list(read.reconciliation.entries) if read else [],
-            notes=list(read.reading.notes) if read else [],
+            notes=[on_record(note) for note in read.reading.notes] if read else [],
             unit=claims.unit,
             universe=read.reading.universe if read else "",
             answers=list(read.reading.answers) if read else [],
@@ -202,7 +202,7 @@ class PlanRecord(PlanFigures):
             recipe=Recipe.of(plan),
             sentence=plan.sentence,
             assumptions=plan.assumptions,
-            worst=plan.worst.describe(),
+            worst=plan.worst.describe_for(plan.claims),
             design=plan.design,
             estimator=plan.estimator,
             bound=plan.bound,
@@ -217,7 +217,8 @@ class PlanRecord(PlanFigures):
             share=plan.worst.share_in_error(plan.claims),
             highest_share=highest.share_in_error(plan.claims),
             proved_optimal=plan.proved_optimal,
-            cautions=[without_categories(caution, plan) for caution in plan.cautions],
+            cautions=[without_categories(on_record(each), plan) for each in plan.cautions],
+            unit=plan.claims.unit,
             reason=plan.reason,
         )
 
@@ -248,7 +249,7 @@ class DrawRecord:
             fingerprint=sample.fingerprint,
             rows=list(sample.rows),
             spare_rows=list(sample.spare_rows),
-            notes=list(sample.notes),
+            notes=[on_record(note) for note in sample.notes],
             history=history_texts(history),
         )
 
@@ -296,7 +297,7 @@ class Record:
 
     def to_data(self) -> dict[str, Any]:
         data = asdict(self)
-        del data["case"], data["unverifiable"]
+        del data["case"], data["plan"]["unit"]  # the frame has the unit, data["unverifiable"]
         for name in ("rows", "spare_rows"):  # thousands of rows need not repeat their field names
             data["draw"][name] = [astuple(row) for row in getattr(self.draw, name)]
         return data
@@ -306,7 +307,7 @@ class Record:
         frame, plan, draw = data["frame"], data["plan"], data["draw"]
         frame["origin"] = Origin(**frame["origin"])
         frame["reconciliation"] = [Subtotal(**entry) for entry in frame["reconciliation"]]
-        frame["unit"] = tuple(frame.get("unit", CLAIMS))
+        frame["unit"] = plan["unit"] = Unit(*frame.get("unit", CLAIMS))
         planned_rule = plan["recipe"].pop("rule", None)
         plan["recipe"] = Recipe(**plan["recipe"], rule=planned_rule and Rule(**planned_rule))
         plan["strata"] = [Stratum(**stratum) for stratum in plan["strata"]]
@@ -345,5 +346,7 @@ def check_sample(sample: object) -> Sample:
 
 def history_texts(history: History) -> list[str]:
     if isinstance(history, str) or not isinstance(history, Iterable):
-        raise AuditError(f"history={history!r} is not a list. Give a list of the earlier seeds.")
+        raise AuditError(
+            Option("history", history), " is not a list. Give a list of the earlier seeds."
+        )
     return [seed_text(check_seed(seed)) for seed in history]

@@ -9,10 +9,10 @@ from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing.generators import GENERATOR_NAMES
 from auditwidgets.core.frame.ordering import ORDER_NAMES
+from auditwidgets.core.messages import CLAIMS, Unit
 from auditwidgets.core.summary import money, percent
 from auditwidgets.record.case import CASE_HELP, CASE_LABELS, Case
 from auditwidgets.record.records import Record
-from auditwidgets.record.wording import in_units
 from auditwidgets.tables import Upload, raw_cells, sheet_names
 from auditwidgets.tables.choices import quoted
 
@@ -34,14 +34,14 @@ def plan_rows(record: Record) -> list[Row]:
     rows: list[Row] = [
         ("Plan", plan.sentence),
         ("Assumptions", plan.assumptions),
-        ("Design", in_units(plan.sampling.describe(plan), frame.unit)),
-        ("Claims from", frame.origin.name),
+        ("Design", plan.sampling.describe(plan)),
+        (f"{frame.unit.plural.capitalize()} from", frame.origin.name),
         ("Total paid", money(frame.total, cents=True)),
-        *_checked_rows(record),
+        *_checked_rows(record, frame.unit),
         ("Frame order", ORDER_NAMES[draw.order]),
         ("Generator", f"{draw.generator}: {GENERATOR_NAMES[draw.generator]}"),
         ("Earlier draws", " | ".join(draw.history) or "none recorded"),
-        *[("Estimator", plan.estimator)] * plan.sampling.equal_chances,
+        *([("Estimator", plan.estimator)] if plan.sampling.equal_chances else []),
         ("Lower bound", BOUNDS[plan.bound].name),
         ("Confidence", percent(plan.confidence)),
         ("Rule", record.rule.name if record.rule else "none"),
@@ -49,8 +49,7 @@ def plan_rows(record: Record) -> list[Row]:
     rows += [
         (
             f"Stratum {number}",
-            f"{stratum.label}, "
-            * (stratum.label is not None)
+            ("" if stratum.label is None else f"{stratum.label}, ")
             + f"{money(stratum.lower, cents=True)} to {money(stratum.upper, cents=True)}: "
             f"{stratum.size:,} of {stratum.claims:,} {frame.unit[1]}, which were paid "
             f"{money(stratum.total, cents=True)}; seed {draw.seeds[number - 1]}",
@@ -59,8 +58,8 @@ def plan_rows(record: Record) -> list[Row]:
     ]
     return [
         *rows,
-        *(("Caution", in_units(caution, frame.unit)) for caution in plan.cautions),
-        *(("Note", in_units(note, frame.unit)) for note in draw.notes),
+        *(("Caution", caution) for caution in plan.cautions),
+        *(("Note", note) for note in draw.notes),
         ("Written", f"{record.date}, by auditwidgets {record.software}"),
         (FORMAT_LABEL, FORMAT_VERSION),
     ]
@@ -73,15 +72,15 @@ def case_rows(record: Record) -> list[tuple[str, str, str]]:
         (
             label,
             given.get(name, ""),
-            "Required by the rule. " * (name in required) + CASE_HELP[name],
+            f"Required by the rule. {CASE_HELP[name]}" if name in required else CASE_HELP[name],
         )
         for name, label in CASE_LABELS.items()
     ]
 
 
-def _checked_rows(record: Record) -> list[Row]:
+def _checked_rows(record: Record, unit: Unit) -> list[Row]:
     return [
-        ("Claims in the frame", record.frame.size),
+        (f"{unit.plural.capitalize()} in the frame", record.frame.size),
         ("Seed", record.draw.seed),
         ("Fingerprint", record.draw.fingerprint),
     ]
@@ -116,7 +115,8 @@ def read_record(file: Upload) -> Record | None:
         record = Record.from_data(json.loads(text), versions[-1])
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
         raise damaged from error
-    for label, value in _checked_rows(record):
+    # Earlier workbooks said "Claims in the frame", whatever the unit was.
+    for label, value in _checked_rows(record, record.frame.unit) + _checked_rows(record, CLAIMS):
         if shown.get(label, str(value)) != str(value):
             raise AuditError(
                 f"On the {PLAN} sheet, {quoted(label)} was changed to {quoted(shown[label])}. "

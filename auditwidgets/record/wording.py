@@ -1,27 +1,19 @@
-"""The core's sentences, adapted for a record that others will read."""
-
-import re
+"""Messages for those who read a page or a record, and not Python."""
 
 from auditwidgets.claims.vocabulary.names import is_personal
-from auditwidgets.core.messages import CLAIMS, Option, literal, parts_of
+from auditwidgets.core.messages import Option, fact_of, literal, parts_of
 from auditwidgets.core.plans import Plan
-
-# Text in quotation marks is the user's own, such as a column's name.
-_CLAIM = re.compile(r"(?<!\w)'[^']*'|“[^”]*”|\b([Aa] )?([Cc])laim(s?)\b(?!s? file)")
-_ADVICE = re.compile(
-    r"(?:Add|Appraise|Check|Choose|Count|Give|Keep|Plan|Raise|Record|Review|Sample|Say|Set|Try|Use"
-    r"|Widen) |Unless you "
-)
-
 
 # What a page calls the keywords whose own names will not do.
 _LABELS = {
     "by": "column to stratify by",
     "claim_id": "id column",
+    "errors": "list of overpayments",
     "frame_amounts": "list of the frame's payments",
     "min_per_stratum": "minimum for each stratum",
     "min_size": "minimum size",
     "missing": "treatment of missing records",
+    "paid": "list of payments",
     "relative_margin": "margin",
     "review_cost": "cost per review",
     "underpayment_cap": "cap on underpayments",
@@ -65,22 +57,14 @@ def _label(option: Option) -> str:
     return f"{'an' if label[0] in 'aeio' else 'a'} {label} of {literal(value)}"
 
 
-def in_units(text: str, unit: tuple[str, str]) -> str:
-    """
-    >>> in_units("A claim in 'Claim type' is one of 9 claims.", ("encounter", "encounters"))
-    "An encounter in 'Claim type' is one of 9 encounters."
-    """
+def on_record(text: str) -> str:
+    """For a workpaper or a workbook: the fact in plain words, without the advice to the auditor.
 
-    def renamed(match: re.Match[str]) -> str:
-        article, initial, plural = match.groups()
-        if not initial:
-            return match[0]
-        noun = unit[bool(plural)]
-        if article:
-            return f"{article[0]}{'n' * (noun[0] in 'aeio')} {noun}"
-        return noun[0].upper() + noun[1:] if initial == "C" else noun
-
-    return text if tuple(unit) == CLAIMS else _CLAIM.sub(renamed, text)
+    >>> from auditwidgets.core.messages import Caution
+    >>> on_record(Caution("Sample 2 is near a census.", "Widen the margin."))
+    'Sample 2 is near a census.'
+    """
+    return on_page(fact_of(text))
 
 
 def stand_ins(plan: Plan) -> dict[str | None, str]:
@@ -95,12 +79,3 @@ def without_categories(text: str, plan: Plan) -> str:
     for label, stand_in in stand_ins(plan).items():
         text = text.replace(repr(label), stand_in)
     return text
-
-
-def without_advice(text: str) -> str:
-    """The sentences that state a fact, without those that tell the auditor what to do.
-
-    >>> without_advice("This is near a census. Widen the margin.")
-    'This is near a census.'
-    """
-    return " ".join(part for part in re.split(r"(?<=\.) ", text) if not _ADVICE.match(part))

@@ -12,9 +12,9 @@ from auditwidgets.app.commands.plan_flags import (
     RULE_FLAGS,
     TARGET_FLAGS,
     as_flags,
+    at_prompt,
     flag,
     parse_plan_flags,
-    with_flag_names,
 )
 from auditwidgets.app.commands.reading_flags import read_with_flags, with_flags
 from auditwidgets.claims import Claims, Question
@@ -50,12 +50,13 @@ def print_plan(words: list[str]) -> None:
     except NeedsChoice as choice:
         raise AuditError(with_flags(Question.from_error(choice))) from choice
     except AuditError as error:
-        raise AuditError(with_flag_names(str(error))) from error
+        raise AuditError(at_prompt(error.message)) from error
 
 
 def _print_text(claims: Claims, made: Plan, given: dict[str, Any]) -> None:
     # The plan is shown before the check, which takes some seconds.
-    print(with_flag_names(f"{claims.reading}\n\n{claims.reconciliation}\n\n{made}"), flush=True)
+    summaries = (claims.reading, claims.reconciliation, made)
+    print("\n\n".join(each.as_text(at_prompt) for each in summaries), flush=True)
     if given["check"]:
         verdict = check_plan(made)
         print(f"\n{verdict.sentence}")

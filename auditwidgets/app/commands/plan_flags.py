@@ -11,6 +11,7 @@ from auditwidgets.claims.examples import EXAMPLES
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.designs import DESIGNS
 from auditwidgets.core.frame.groups import ESTIMATORS, VARIANCE_METHODS
+from auditwidgets.core.messages import Option, worded
 from auditwidgets.core.models import AllOrNothing, AmountDependent, LineItem, Rate, UniformPartial
 from auditwidgets.core.requests import MAX_STRATA
 from auditwidgets.core.rules import RULES
@@ -177,20 +178,25 @@ def parse_plan_flags(words: list[str]) -> dict[str, Any]:
     return vars(parser.parse_intermixed_args(words))
 
 
-def with_flag_names(message: str) -> str:
-    """A message of the library's, in terms of what is typed here.
+def at_prompt(text: str) -> str:
+    """A message of the library's, with each keyword that has a flag written as that flag.
 
-    >>> with_flag_names("relative_margin=10 is not a share. Or pass keep_zero=True.")
-    '--relative-margin=10 is not a share. Or pass --keep-zero.'
-    >>> with_flag_names("underpayment_cap does not fit design='claims'.")
-    '--underpayment-cap does not fit --design=claims.'
+    >>> from auditwidgets.core.messages import Message
+    >>> at_prompt(Message(Option("underpayment_cap"), " does not fit ", Option("design", "claims")))
+    '--underpayment-cap does not fit --design=claims'
     """
-    keywords = "|".join(["claim_rate", *(name for flags in _GROUPS.values() for name in flags)])
-    named = rf"(?<![\w'-])({keywords})(?==)|\A({keywords})(?= [a-z]+ )"
-    message = re.sub(named, lambda found: flag(found[0]), message)
-    # The Command Prompt would take single quotes as part of the value.
-    message = re.sub(r"(--[a-z-]+=)'(\w+)'", r"\1\2", message)
-    return message.replace("--keep-zero=True", "--keep-zero")
+    return worded(text, _typed)
+
+
+def _typed(option: Option) -> str:
+    name, value = option.name, option.value
+    if name != "claim_rate" and not any(name in flags for flags in _GROUPS.values()):
+        return str(option)
+    if not option.has_value or value is True:
+        return flag(name)
+    if isinstance(value, list | tuple):
+        return as_flags({name: value})
+    return f"{flag(name)}={_word(value)}"
 
 
 def as_flags(options: dict[str, Any]) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 from auditwidgets.audit.appraisal.appraising import appraise_findings
 from auditwidgets.audit.appraisal.results import Audit, Change
 from auditwidgets.core.checks import AuditError, check_numbers, check_type
+from auditwidgets.core.messages import Option
 from auditwidgets.core.progress import Progress
 from auditwidgets.core.rules import Missing, Underpayments
 from auditwidgets.core.summary import money
@@ -59,8 +60,9 @@ def revise(
         findings = _retyped(audit.findings, revised)
     else:
         raise AuditError(
-            f"revised is a {type(revised).__name__}. Give the result of read_findings, or a dict "
-            "of each changed claim's new overpayment."
+            Option("revised"),
+            f" is a {type(revised).__name__}. Give the result of read_findings, or a dict "
+            "of the new overpayments, by id.",
         )
     first = audit.earlier or audit
     again = appraise_findings(
@@ -89,7 +91,9 @@ def _checked(revised: Mapping[Any, float]) -> dict[str, float]:
     amounts = check_numbers("revised", [amount for _, amount in pairs]).tolist() if pairs else []
     typed = {str(name): round(amount, 2) for (name, _), amount in zip(pairs, amounts, strict=True)}
     if len(typed) < len(pairs):
-        raise AuditError("revised has a claim more than once. Give each claim one overpayment.")
+        raise AuditError(
+            Option("revised"), " has an id more than once. Give each id one overpayment."
+        )
     return typed
 
 
@@ -102,8 +106,9 @@ def _retyped(findings: Findings, typed: dict[str, float]) -> Findings:
     keys = list(map(_key, reviewed))
     if unknown := [name for name in typed if keys.count(name) != 1]:
         raise AuditError(
-            f"revised names {listed(unknown)}, which the sample does not have. Give each id as "
-            "the findings have it, as text."
+            Option("revised"),
+            f" names {listed(unknown)}, which the sample does not have. Give each id as "
+            "the findings have it, as text.",
         )
 
     def changed(row: Finding) -> Finding:

@@ -13,12 +13,12 @@ from auditwidgets.core.bounds import BOUNDS, BoundRefused
 from auditwidgets.core.checks import AuditError, check_choice, check_confidence, check_type
 from auditwidgets.core.frame.groups import ESTIMATORS, Estimator
 from auditwidgets.core.frame.population import Population
+from auditwidgets.core.messages import Unit
 from auditwidgets.core.progress import Progress, check_progress
 from auditwidgets.core.rules import Missing, Rule, Underpayments, check_rule
 from auditwidgets.findings.findings import Findings
 from auditwidgets.findings.matching import with_claims
 from auditwidgets.findings.selection import as_drawn
-from auditwidgets.record.wording import in_units
 
 LEVELS = (0.80, 0.90, 0.95)
 
@@ -92,8 +92,8 @@ def appraise_findings(
     methods = tuple(appraiser.methods(estimator, bound, confidence))
     used = next(method for method in methods if method.planned)
     if used.appraisal is None:
-        raise BoundRefused(used.reason)
-    rate, unit = error_rate(used.appraisal), findings.unit
+        raise BoundRefused(used.reason or "")
+
     audit = Audit(
         findings=findings,
         rows=treated.rows,
@@ -103,9 +103,7 @@ def appraise_findings(
         appraisal=used.appraisal,
         limits=tuple(appraiser.appraise(estimator, bound, level) for level in LEVELS),
         methods=methods,
-        error_rate=replace(
-            rate, units=in_units(rate.units, unit), method=in_units(rate.method, unit)
-        ),
+        error_rate=error_rate(used.appraisal),
         net_error_rate=Appraiser(findings, treated.net_rows).share_of_dollars(),
         full_sample=None,
         cautions=(),
@@ -113,11 +111,8 @@ def appraise_findings(
         displaced=appraiser.displaced,
     )
     audit = replace(audit, full_sample=_full_size(audit))
-    standing = audit_reliability(audit, appraiser.weights(), progress)
-    audit = replace(
-        audit, reliability=replace(standing, sentence=in_units(standing.sentence, unit))
-    )
-    return replace(audit, cautions=tuple(in_units(text, unit) for text in audit_cautions(audit)))
+    audit = replace(audit, reliability=audit_reliability(audit, appraiser.weights(), progress))
+    return replace(audit, cautions=tuple(audit_cautions(audit)))
 
 
 def size_from_probe(
@@ -164,8 +159,8 @@ def size_from_probe(
     appraiser = Appraiser(findings, treat(findings, missing, underpayments, rule).rows)
     if not findings.sampling.equal_chances:
         raise AuditError(
-            "A sample of dollars favours large claims, so it cannot size a sample of claims. "
-            "Plan again, with the error rate that it found."
+            "A sample of dollars favours large payments, so it cannot size a sample of "
+            f"{findings.unit[1]}. Plan again, with the error rate that it found."
         )
     strata = appraiser.appraise("expansion", "classical", check_confidence(confidence)).strata
     return probe_size(
@@ -174,6 +169,7 @@ def size_from_probe(
         [stratum.sd for stratum in strata],
         precision=precision,
         confidence=confidence,
+        unit=Unit(*findings.unit),
     )
 
 
@@ -234,4 +230,4 @@ def _provenance(findings: Findings) -> str:
         return f"No draw is on record, so the sample is taken to be a simple random one{within}."
     if findings.claims is None:
         return "The draw was not verified, since the claims file was not given."
-    return "The draw is verified: the claims match the fingerprint, and the seed gives this sample."
+    return "The draw is verified: the frame has the fingerprint, and the seed gives this sample."

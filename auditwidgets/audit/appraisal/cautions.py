@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from auditwidgets.audit.appraisal.results import Audit
 from auditwidgets.core.bounds import BOUNDS
+from auditwidgets.core.messages import Caution
 from auditwidgets.core.rules import MISSING_NAMES, UNDERPAYMENT_NAMES, Rule
 from auditwidgets.core.summary import counted, percent
 from auditwidgets.findings.selection import unlike_the_frame
@@ -13,7 +14,7 @@ from auditwidgets.record.records import Record
 def audit_cautions(audit: Audit) -> Iterator[str]:
     findings = audit.findings
     if audit.reliability.kind == "fails":
-        yield audit.reliability.sentence
+        yield Caution(audit.reliability.sentence)
     if findings.record:
         yield from _plan_departures(audit, findings.record)
     if audit.rule:
@@ -21,11 +22,12 @@ def audit_cautions(audit: Audit) -> Iterator[str]:
     yield from findings.cautions
     yield from _likely_typing_errors(audit)
     if unlike := unlike_the_frame(findings):
-        yield f"{unlike[0]} If it was drawn in strata or by dollars, these figures are wrong."
+        wrong = "If it was drawn in strata or by dollars, these figures are wrong."
+        yield Caution(f"{unlike[0]} {wrong}")
     yield from audit.appraisal.cautions
 
 
-def _plan_departures(audit: Audit, record: Record) -> Iterator[str]:
+def _plan_departures(audit: Audit, record: Record) -> Iterator[Caution]:
     plan, result = record.plan, audit.appraisal
     named = f"the {BOUNDS[plan.bound].name} bound"
     if plan.sampling.equal_chances:
@@ -35,28 +37,31 @@ def _plan_departures(audit: Audit, record: Record) -> Iterator[str]:
         plan.sampling.equal_chances and record.method[0] != plan.estimator
     )
     if audit.displaced:
-        yield (
+        yield Caution(
             f"{departs} That bound cannot net the underpayments that were found, so the "
             f"{BOUNDS[result.bound].name} bound nets them. The demand is held below what the "
             "planned bound gives on the overpayments alone."
         )
     elif not audit.as_planned:
-        yield (
-            f"{departs} A method chosen after the findings were seen is open to challenge. "
-            "Record why in the case details."
+        yield Caution(
+            f"{departs} A method chosen after the findings were seen is open to challenge.",
+            "Record why in the case details.",
         )
     elif by_rule:
-        yield f"{departs} The rule that was recorded with the draw sets the method."
+        yield Caution(f"{departs} The rule that was recorded with the draw sets the method.")
     if record.rule and audit.rule != record.rule:
-        yield f"The rule is not the one that was recorded with the draw ({record.rule.name})."
+        yield Caution(
+            f"The rule is not the one that was recorded with the draw ({record.rule.name})."
+        )
     if record.draw.history:
-        yield (
+        yield Caution(
             f"This frame had {counted(len(record.draw.history), 'earlier draw')}, with the "
-            "seeds on record. Say why this sample is the one that was used."
+            "seeds on record.",
+            "Say why this sample is the one that was used.",
         )
 
 
-def _rule_departures(audit: Audit, rule: Rule) -> Iterator[str]:
+def _rule_departures(audit: Audit, rule: Rule) -> Iterator[Caution]:
     findings, result = audit.findings, audit.appraisal
     used = result.estimator if findings.sampling.equal_chances else None
     frame_size = sum(findings.frame_sizes.values()) or result.frame_size
@@ -66,38 +71,40 @@ def _rule_departures(audit: Audit, rule: Rule) -> Iterator[str]:
     if findings.underpayment_count and asked and audit.underpayments != asked:
         yield rule.asks_for(f"underpayments to be {UNDERPAYMENT_NAMES[asked]}")
     if findings.missing_count and rule.missing and audit.missing and audit.missing != rule.missing:
-        yield (
+        yield Caution(
             f"{rule.asks_for(f'missing records to be {MISSING_NAMES[rule.missing]}')} Here "
             f"{findings.missing_count:,} {'is' if findings.missing_count == 1 else 'are'} "
             f"{MISSING_NAMES[audit.missing]}."
         )
     reached = result.relative_precision
     if rule.report == "two_sided_lower" and rule.precision and (reached or 0) > rule.precision:
-        yield (
+        yield Caution(
             f"The sample was sized for a precision of {percent(rule.precision)}, and reached only "
             f"{percent(reached or 0)}."
         )
 
 
-def _likely_typing_errors(audit: Audit) -> Iterator[str]:
+def _likely_typing_errors(audit: Audit) -> Iterator[Caution]:
     """Findings that are possible, but more often typed into the wrong column."""
     findings = audit.findings
     if findings.underpayment_count > findings.overpayment_count:
-        yield (
-            "More claims are underpaid than overpaid. Check that the columns are not swapped, "
-            "and that overpayments were not entered as negative."
+        yield Caution(
+            f"More {audit.unit.plural} are underpaid than overpaid.",
+            "Check that the columns are not swapped, and that overpayments were not entered as "
+            "negative.",
         )
     whole = sum(bool(row.error) and row.error == row.paid for row in findings.rows)
     expected = findings.record.plan.highest_share if findings.record else 1.0
     if whole > findings.size / 2 and (expected < 0.35 or not findings.record):
-        yield (
-            f"{whole:,} of the {findings.size:,} claims are wholly in error"
-            f"{', far more than the plan expected' * bool(findings.record)}. Check that the "
-            "audited amounts and the overpayments were not entered in each other's place."
+        surprise = ", far more than the plan expected" if findings.record else ""
+        yield Caution(
+            f"{whole:,} of the {audit.unit.counted(findings.size)} are wholly in error{surprise}.",
+            "Check that the audited amounts and the overpayments were not entered in each "
+            "other's place.",
         )
     errors = [abs(row.error) for row in findings.rows if row.error]
     if errors and max(errors) <= 1:
-        yield (
-            "No overpayment is more than $1. Check that the column holds dollars, and not yes "
-            "and no, or shares of the payment."
+        yield Caution(
+            "No overpayment is more than $1.",
+            "Check that the column holds dollars, and not yes and no, or shares of the payment.",
         )

@@ -13,7 +13,7 @@ from auditwidgets.core.bounds import BOUNDS, Bound, BoundRefused
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.designs import DESIGNS, Design
 from auditwidgets.core.frame.groups import ESTIMATORS, Estimator
-from auditwidgets.core.messages import CLAIMS
+from auditwidgets.core.messages import CLAIMS, Caution, Unit
 from auditwidgets.core.models import AllOrNothing
 from auditwidgets.core.summary import Step, digits, money, to_the_cent
 from auditwidgets.findings.findings import Finding, Findings
@@ -86,7 +86,7 @@ class Appraiser:
         try:
             appraisal = self.appraise(estimator, bound, confidence)
         except AuditError as refusal:
-            reason = str(refusal)
+            reason = refusal.message
         return Method(
             name=BOUNDS[bound].method_name(estimator),
             estimator=estimator,
@@ -115,6 +115,7 @@ class Appraiser:
                 confidence=confidence,
                 underpayment_cap=record.plan.underpayment_cap if record else 0.0,
                 textbook=self.textbook,
+                unit=Unit(*self.findings.unit),
             )
         return self._within_paid(self._within_plan(result, errors))
 
@@ -133,7 +134,13 @@ class Appraiser:
         else:
             frame["stratum"] = [row.stratum for row in self.rows]
         return appraise(
-            paid, errors, estimator=estimator, bound=bound, confidence=confidence, **frame
+            paid,
+            errors,
+            estimator=estimator,
+            bound=bound,
+            confidence=confidence,
+            unit=findings.unit,
+            **frame,
         )
 
     def _within_plan(self, result: Appraisal, errors: Floats) -> Appraisal:
@@ -159,7 +166,7 @@ class Appraiser:
         total = self.findings.total_paid
         if not total or result.frame_total is not None or result.estimate <= total + 0.005:
             return result
-        caution = (
+        caution = Caution(
             f"The formulas give an estimate of {money(result.estimate)} and a lower bound of "
             f"{money(result.lower_bound)}, but only {money(total)} was paid. No more than that is "
             "reported as owed."
@@ -170,7 +177,7 @@ class Appraiser:
             lower_bound=min(result.lower_bound, total),
             lower=min(result.lower, total),
             cautions=(*result.cautions, caution),
-            steps=result.steps + (step,) * (result.lower_bound > total),
+            steps=(*result.steps, step) if result.lower_bound > total else result.steps,
         )
 
     def _check_needs(self, estimator: Estimator, bound: Bound) -> None:
@@ -179,12 +186,16 @@ class Appraiser:
         name = name or f"The {bound.name} bound"
         if not bound.nets_underpayments and self.has_underpayments:
             other = ", or use the classical bound" if bound.unit == CLAIMS else ""
-            raise BoundRefused(f"{name} cannot net underpayments. Count them as zero{other}.")
+            raise BoundRefused(
+                Caution(f"{name} cannot net underpayments.", f"Count them as zero{other}.")
+            )
         needs_total = estimator == "ratio" or bound.needs_total
         if needs_total and not self.has_paid:
-            raise BoundRefused(f"{name} needs the amount paid on each sampled claim.")
+            raise BoundRefused(
+                f"{name} needs the amount paid on each sampled {self.findings.unit[0]}."
+            )
         if bound.needs_amounts and not self._frame_amounts():
-            needs = "each stratum's claims" if self.findings.claims else "the claims file"
+            needs = "each stratum's payments" if self.findings.claims else "the claims file"
             raise BoundRefused(f"{name} needs {needs}.")
         if needs_total and not self.findings.frame_totals:
             where = "each stratum" if len(self.findings.frame_sizes) > 1 else "the frame"

@@ -21,7 +21,7 @@ from auditwidgets.record.simulated import CheckRecord, runs_for
 
 _NET_TOTAL = (
     "The bound is guaranteed for the overpayments alone. It makes no allowance for underpayments "
-    "among the claims that are not reviewed, so the net total may be lower."
+    "in what is not reviewed, so the net total may be lower."
 )
 
 
@@ -87,7 +87,8 @@ def audit_reliability(audit: Audit, weights: Floats, progress: Progress | None) 
             "demand may be too high.",
             holds,
         )
-    held += ", which is a little short" * (holds < level - _noise(level, runs))
+    if holds < level - _noise(level, runs):
+        held += ", which is a little short"
     return Reliability(
         "conditional",
         f"{opening} is not guaranteed. It assumes that errors fall at random, whatever the amount "
@@ -108,14 +109,14 @@ def _under_a_proof(audit: Audit, level: float) -> Reliability:
     elif audit.underpayments == "net" and not record.plan.underpayment_cap:
         return Reliability("conditional", _NET_TOTAL)
     else:
-        cap = percent(record.plan.underpayment_cap)
-        return Reliability(
-            "guaranteed",
-            "The bound is guaranteed. Whichever claims are overpaid, it is at or below the true "
-            f"overpayment in at least {percent(level)} of the samples that could be drawn."
-            + f" It allows for underpayments of up to {cap} of a claim's payment."
-            * bool(record.plan.underpayment_cap),
+        sentence = (
+            f"The bound is guaranteed. Whichever {audit.unit.plural} are overpaid, it is at or "
+            f"below the true overpayment in at least {percent(level)} of the samples that could "
+            "be drawn."
         )
+        if cap := record.plan.underpayment_cap:
+            sentence += f" It allows for underpayments of up to {percent(cap)} of the payment."
+        return Reliability("guaranteed", sentence)
     return Reliability("conditional", f"The bound is not guaranteed here. It is proved {fault}.")
 
 
@@ -147,7 +148,7 @@ def _simulated(
     plan = replace(plan, estimator=result.estimator, bound=result.bound, confidence=level)
     holds = simulate(plan, runs=runs, truth=truth, progress=progress).lower_bound_holds
     share = percent(1 - float(truth.chances @ (taints == 0)), 0)
-    return holds, runs, f"with errors like those found in {share} of paid claims"
+    return holds, runs, f"with errors like those found in {share} of the payments"
 
 
 def _recorded_check(audit: Audit, level: float) -> CheckRecord | None:
@@ -164,4 +165,4 @@ def _looked_up(audit: Audit, check: CheckRecord | None) -> tuple[float, int, str
     if not (check and check.by_rate):
         return None
     rate, holds = min(check.by_rate, key=lambda pair: abs(pair[0] - audit.error_rate.rate))
-    return holds, check.rate_runs, f"with {percent(rate)} of claims wholly in error"
+    return holds, check.rate_runs, f"with {percent(rate)} of {audit.unit.plural} wholly in error"

@@ -7,11 +7,11 @@ from auditwidgets.core.appraisal import Appraisal
 from auditwidgets.core.appraisal.error_rates import ErrorRate
 from auditwidgets.core.appraisal.probe import ProbeSize
 from auditwidgets.core.frame.groups import Estimator
+from auditwidgets.core.messages import Unit
 from auditwidgets.core.rules import Missing, Report, Rule, Underpayments
 from auditwidgets.core.summary import Summary, counted, money, percent
 from auditwidgets.findings.findings import Finding, Findings
 from auditwidgets.record.case import Case
-from auditwidgets.record.wording import in_units
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -160,9 +160,9 @@ class Audit(Summary):
         return next(method for method in self.methods if method.planned)
 
     @property
-    def unit(self) -> tuple[str, str]:
+    def unit(self) -> Unit:
         """What the sampling units are called, in the singular and the plural."""
-        return self.findings.unit
+        return Unit(*self.findings.unit)
 
     @property
     def case(self) -> Case:
@@ -264,7 +264,9 @@ class Audit(Summary):
     def _figure(self) -> str:
         result, level = self.appraisal, percent(self.appraisal.confidence)
         if self.is_census:
-            every = self.unit[0] if self.findings.sampling.equal_chances else f"paid {self.unit[0]}"
+            every = self.unit.singular
+            if not self.findings.sampling.equal_chances:
+                every += " with a payment"
             exact = money(result.estimate, cents=True)
             return f"Every {every} was reviewed: the overpayment is {exact}."
         name, limit = f"one-sided {level} lower bound", result.lower_bound
@@ -284,7 +286,7 @@ class Audit(Summary):
         return self.sentence
 
     def _rows(self) -> list[tuple[str, str]]:
-        rows = [(label, in_units(text, self.unit)) for label, text in self.appraisal.facts]
+        rows = self.appraisal.facts
         if self.earlier:
             changed = counted(len(self.changes), "finding")
             rows.insert(0, ("Before revision", f"{money(self.earlier.demand)}; {changed} changed"))

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from auditwidgets.core.checks import AuditError, check_choice
+from auditwidgets.core.messages import Option
 from auditwidgets.core.rules import (
     MISSING,
     MISSING_NAMES,
@@ -109,9 +110,13 @@ def _without_missing(
 def _replaced(findings: Findings, rule: Rule | None) -> tuple[Finding, ...]:
     cure = "Count missing records as errors, or as paid correctly."
     if rule and not rule.allows_spares:
-        raise AuditError(f"missing='spare' is not allowed by the rule: {rule.name}. {cure}")
+        raise AuditError(
+            Option("missing", "spare"), f" is not allowed by the rule: {rule.name}. {cure}"
+        )
     if not findings.sampling.equal_chances:
-        raise AuditError(f"missing='spare' would void the guarantee of a sample of dollars. {cure}")
+        raise AuditError(
+            Option("missing", "spare"), f" would void the guarantee of a sample of dollars. {cure}"
+        )
     spares = [spare for spare in findings.spares if not spare.missing]
 
     def replacement(row: Finding) -> Finding:
@@ -120,7 +125,7 @@ def _replaced(findings: Findings, rule: Rule | None) -> tuple[Finding, ...]:
             raise AuditError(f"No spare is left for the missing record in row {row.row}. {cure}")
         if spare.error is None:
             raise AuditError(
-                f"The next spare, claim {quoted(str(spare.claim_id))}, has no finding. Spares are "
+                f"The next spare, {quoted(str(spare.claim_id))}, has no finding. Spares are "
                 "taken in order: review it, or mark its record as missing too."
             )
         spares.remove(spare)
@@ -133,23 +138,25 @@ def _check_strata(rows: tuple[Finding, ...], findings: Findings) -> None:
     if not findings.sampling.equal_chances:
         if not findings.total_paid:
             raise AuditError(
-                "A sample drawn by dollars needs the total paid on its frame. "
-                "Give frame_total, or the claims."
+                "A sample drawn by dollars needs the total paid on its frame. Give ",
+                Option("frame_total"),
+                ", or the claims.",
             )
         return
     if not findings.frame_sizes:
-        stratified = len({row.stratum for row in rows}) > 1
-        raise AuditError(
-            "The findings do not say how many claims "
-            + (
-                "each stratum has. Give sizes, frame_size for each stratum, or the sample."
-                if stratified
-                else "they were drawn from. Give frame_size, or the claims."
+        unknown, size = f"The findings do not say how many {findings.unit[1]}", Option("frame_size")
+        if len({row.stratum for row in rows}) > 1:
+            raise AuditError(
+                f"{unknown} each stratum has. Give ",
+                Option("sizes"),
+                ", ",
+                size,
+                " for each stratum, or the sample.",
             )
-        )
+        raise AuditError(f"{unknown} they were drawn from. Give ", size, ", or the claims.")
     counts = Counter(row.stratum for row in rows)
     refuse(
         (row for row in rows if counts[row.stratum] == 1 < findings.frame_sizes[row.stratum]),
-        "A stratum has only one reviewed claim, which gives no standard error,",
-        "Review at least two claims in each stratum.",
+        f"A stratum has only one reviewed {findings.unit[0]}, which gives no standard error,",
+        f"Review at least two {findings.unit[1]} in each stratum.",
     )

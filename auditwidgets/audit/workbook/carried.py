@@ -11,6 +11,7 @@ from auditwidgets.claims import Claims
 from auditwidgets.core.arrays import Floats, Ints, spans
 from auditwidgets.core.checks import AuditError, is_list
 from auditwidgets.core.drawing import Sample, Selection
+from auditwidgets.core.messages import Option
 from auditwidgets.findings.columns import HEADINGS, could_be_a_finding, id_heading
 from auditwidgets.tables import normalise
 
@@ -51,8 +52,9 @@ class Carried:
             return cls(ids, found.owners, found.paid, found.columns, shown)
         if _checked(columns):
             raise AuditError(
-                "columns names columns of a claims file, and these claims have none. "
-                "Read them with read_claims, or leave columns out."
+                Option("columns"),
+                " names columns of a claims file, and these claims have none. "
+                "Read them with read_claims, or leave it out.",
             )
         at = spans(lines.starts[index], counts)
         codes: Any = lines.codes  # an array, or texts that are fetched when asked for
@@ -77,12 +79,13 @@ def _checked(columns: Iterable[str] | None) -> list[str] | None:
     if columns is None:
         return None
     if not (isinstance(columns, str) or is_list(columns)):
-        raise AuditError(f"columns={columns!r} is not a list. Give a list of the columns' names.")
+        raise AuditError(
+            Option("columns", columns), " is not a list. Give a list of the columns' names."
+        )
     return list(dict.fromkeys([columns] if isinstance(columns, str) else columns))
 
 
 def _joined(cells: list[str], most: int = 3) -> str:
     distinct = list(dict.fromkeys(filter(None, cells)))
-    return "; ".join(distinct[:most]) + f" and {len(distinct) - most:,} more" * (
-        len(distinct) > most
-    )
+    more = f" and {len(distinct) - most:,} more" if len(distinct) > most else ""
+    return "; ".join(distinct[:most]) + more

@@ -11,6 +11,7 @@ from auditwidgets.audit.workbook.carried import Carried, line_numbers
 from auditwidgets.audit.workbook.sheets import Cell, Sheets
 from auditwidgets.core.checks import AuditError, check_numbers, check_one_each, check_type
 from auditwidgets.core.drawing import Sample, Selection
+from auditwidgets.core.messages import Option
 from auditwidgets.core.progress import Progress, check_progress
 from auditwidgets.core.rules import Rule
 from auditwidgets.findings.columns import (
@@ -33,7 +34,6 @@ from auditwidgets.record import stored
 from auditwidgets.record.case import CaseLike, check_case
 from auditwidgets.record.records import History, Record, check_sample
 from auditwidgets.record.simulated import CheckRecord
-from auditwidgets.record.wording import in_units
 from auditwidgets.tables import csv_bytes
 from auditwidgets.tables.saving import Destination, check_destination, save
 
@@ -42,35 +42,48 @@ Columns = Iterable[str] | None
 Filled = Mapping[str, Mapping[str, Cell]]
 
 _TO_FILL = {
-    AUDITED: "What should have been paid: the amount paid if the claim is right, 0 if it "
+    AUDITED: "What should have been paid: the amount paid if that is right, 0 if it "
     "is wholly in error. Fill in this or Overpayment. A blank is not zero.",
-    ERROR: "What was paid too much: 0 if the claim is right, negative for an "
+    ERROR: "What was paid too much: 0 if the payment is right, negative for an "
     "underpayment. Fill in this or Audited amount. A blank is not zero.",
     MISSING: "Yes, if the record could not be obtained. Leave both amounts blank.",
     NOTES: "Anything you like. The appraisal does not read it.",
 }
 _BY_LINE = dict.fromkeys(
     (AUDITED, ERROR),
-    "Only for findings by line. Fill in one of these two columns on every line of the claim, "
-    f"and leave its row on the {stored.SAMPLE} sheet blank.",
+    "Only for findings by line. Fill in one of these two columns on every line that has the "
+    f"same id, and leave that id's row on the {stored.SAMPLE} sheet blank.",
 )
-_INSTRUCTIONS = {
-    "What to do": f"Review each claim on the {stored.SAMPLE} sheet, and fill in its yellow cells.",
-    **_TO_FILL,
-    stored.LINES: f"The {stored.LINES} sheet lists each claim's lines. You may give a claim's "
-    f"findings there, on every one of its lines, and leave its row on the {stored.SAMPLE} sheet "
-    "blank. If you fill in both, they must agree.",
-    stored.SPARES: "Review a spare only if the auditor asks. Take them in order, within the "
-    f"stratum of the missing record, and fill them in on the {stored.SPARES} sheet.",
-    stored.CASE: f"The details on the {stored.CASE} sheet go into the workpaper. You may add to "
-    "them.",
-    PENNIES: "Which of the claim's cents the draw fell on, counting from 1. A take-all claim is "
-    "one of the largest, which are all reviewed. Either way, review the whole claim once.",
-    "You may": "Sort, filter, add columns and sheets, and use formulas.",
-    "You may not": "Add or delete claims, change an id, a heading or an amount paid, or change the "
-    f"{stored.PLAN} and {stored.RECORD} sheets.",
-    "When done": "Save the whole workbook and return it. It holds all that the appraisal needs.",
-}
+
+
+def _instructions(sample: Sample) -> dict[str, str]:
+    unit, design = sample.plan.claims.unit, sample.plan.sampling
+    one = unit.singular
+    texts = {
+        "What to do": f"Review each {one} on the {stored.SAMPLE} sheet, and fill in its yellow "
+        "cells.",
+        **_TO_FILL,
+        stored.LINES: f"The {stored.LINES} sheet lists each {one}'s lines. You may give "
+        f"{unit.with_article}'s findings there, on every one of the lines, and leave the row on "
+        f"the {stored.SAMPLE} sheet blank. If you fill in both, they must agree.",
+        stored.SPARES: "Review a spare only if the auditor asks. Take them in order, within the "
+        f"stratum of the missing record, and fill them in on the {stored.SPARES} sheet.",
+        stored.CASE: f"The details on the {stored.CASE} sheet go into the workpaper. You may add "
+        "to them.",
+        PENNIES: f"Which of the {one}'s cents the draw fell on, counting from 1. A take-all {one} "
+        "has one of the largest payments, which are all reviewed. Either way, review the whole "
+        "payment once.",
+        "You may": "Sort, filter, add columns and sheets, and use formulas.",
+        "You may not": f"Add or delete {unit.plural}, change an id, a heading or an amount paid, "
+        f"or change the {stored.PLAN} and {stored.RECORD} sheets.",
+        "When done": "Save the whole workbook and return it. It holds all that the appraisal "
+        "needs.",
+    }
+    if not design.draws_spares:
+        del texts[stored.SPARES]
+    if design.equal_chances:
+        del texts[PENNIES]
+    return texts
 
 
 def write_workbook(
@@ -239,8 +252,9 @@ def _found_before(sample: Sample, findings: Findings) -> Filled:
     paid = {row.claim_id: row.paid for row in sample.rows}
     if any(paid.get(str(row.claim_id), -1) != row.paid for row in findings.rows):
         raise AuditError(
-            "findings has a claim that this sample lacks, or that was paid another amount. "
-            "Give findings on a part of this sample."
+            Option("findings"),
+            " has an id that this sample lacks, or that was paid another amount. "
+            "Give findings on a part of this sample.",
         )
     return {
         str(row.claim_id): {MISSING: "Yes"} if row.missing else {ERROR: row.error}
@@ -257,27 +271,20 @@ def _write(
     columns: Columns,
     progress: Progress | None,
 ) -> bytes:
-    carried, unit = Carried.of(check_sample(sample), columns), sample.plan.claims.unit
+    carried = Carried.of(check_sample(sample), columns)
     record = replace(Record.of(sample, rule, history), case=check_case(case), columns=carried.names)
     record = replace(record, check=CheckRecord.of(replace(sample.plan, rule=record.rule), progress))
-    to_fill, by_line, instructions = (
-        {label: in_units(text, unit) for label, text in texts.items()}
-        for texts in (_TO_FILL, _BY_LINE, _INSTRUCTIONS)
-    )
-    if not sample.plan.sampling.draws_spares:
-        del instructions[stored.SPARES]
-    if sample.plan.sampling.equal_chances:
-        del instructions[PENNIES]
+
     file = io.BytesIO()
     with Sheets(file) as sheets:
         sheets.add_table(
-            stored.SAMPLE, *_units_table(sample, sample.rows, carried, filled), to_fill
+            stored.SAMPLE, *_units_table(sample, sample.rows, carried, filled), _TO_FILL
         )
-        sheets.add_list(stored.INSTRUCTIONS, instructions.items())
-        sheets.add_table(stored.LINES, *_lines_table(sample, carried), by_line)
+        sheets.add_list(stored.INSTRUCTIONS, _instructions(sample).items())
+        sheets.add_table(stored.LINES, *_lines_table(sample, carried), _BY_LINE)
         if sample.plan.sampling.draws_spares:
             spares = _units_table(sample, sample.spare_rows, carried, {})
-            sheets.add_table(stored.SPARES, *spares, to_fill)
+            sheets.add_table(stored.SPARES, *spares, _TO_FILL)
         sheets.add_form(stored.CASE, stored.case_rows(record))
         sheets.add_list(stored.PLAN, stored.plan_rows(record), locked=True)
         sheets.add_list(stored.RECORD, stored.record_rows(record), locked=True, wrap=False)

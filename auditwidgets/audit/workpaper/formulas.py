@@ -8,6 +8,7 @@ from scipy.special import ndtri
 
 from auditwidgets.core.appraisal import Appraisal
 from auditwidgets.core.bounds.estimates import critical_value
+from auditwidgets.core.bounds.gaffke import TAINT_LIMIT
 from auditwidgets.core.designs import DESIGNS
 from auditwidgets.core.summary import Step, digits, to_the_cent
 from auditwidgets.record.records import FrameRecord, PlanRecord
@@ -15,7 +16,7 @@ from auditwidgets.record.records import FrameRecord, PlanRecord
 MOMENTS = {
     "AllOrNothing": "m = πx and v = π(1 − π)x²",
     "LineItem": "m = πx + (1 − π)λp and v = π(1 − π)(x − λp)² + (1 − π)λ(1 − λ)q, where λ is the "
-    "line error rate, p the sum of the claim's probable errors and q the sum of their squares",
+    "line error rate, p the sum of the lines' probable errors and q the sum of their squares",
     "UniformPartial": "m = πx and v = π(1 − π)x²/3",
     "AmountDependent": "m = πx and v = π(1 − π)x², where π depends on x",
 }
@@ -36,7 +37,7 @@ print(round(chance[-1], 6))
 def taint_check(result: Appraisal) -> str:
     """Plain Python that works out K(G), or nothing if the appraisal has no G to check."""
     terms = result.dollar_terms
-    limits = [step.result for step in result.steps if step.formula.startswith("G = ")]
+    limits = [step.result for step in result.steps if step.label == TAINT_LIMIT]
     if not (terms and limits):
         return ""
     knots = Counter(round(knot, 10) + 0.0 for knot in (*terms.taints, -terms.underpayment_cap))

@@ -16,7 +16,7 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Sample
 from auditwidgets.core.drawing.generators import GENERATOR_NAMES
 from auditwidgets.core.frame.ordering import ORDER_NAMES
-from auditwidgets.core.messages import CLAIMS
+from auditwidgets.core.messages import CLAIMS, Option, Unit
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress, check_progress
 from auditwidgets.core.rules import RULES, Rule, check_rule
@@ -31,7 +31,7 @@ from auditwidgets.record.records import (
     history_texts,
 )
 from auditwidgets.record.simulated import CheckRecord
-from auditwidgets.record.wording import in_units, without_advice
+from auditwidgets.record.wording import on_record
 from auditwidgets.tables.saving import Destination, check_destination, save
 from auditwidgets.version import __version__
 
@@ -90,8 +90,9 @@ def write_workpaper(
     check_destination(path)
     if isinstance(path, str | os.PathLike) and _holds_something_else(path):
         raise AuditError(
-            f"path={os.fspath(path)!r} exists and is not a workpaper, so it may hold claims or "
-            "findings. Choose another name."
+            Option("path", os.fspath(path)),
+            " exists and is not a workpaper, so it may hold claims or "
+            "findings. Choose another name.",
         )
     html = workpaper_html(subject, rule=rule, history=history, case=case)
     save(path, html.encode("utf-8", "replace"), overwrite=True)
@@ -133,8 +134,6 @@ def workpaper_html(
         vars(contents),
         case=audit.case.updated(given) if audit else given,
         unit=unit,
-        worded=lambda text: in_units(without_advice(text), unit),
-        named=partial(in_units, unit=unit),
         cautions=contents.cautions(),
         code=contents.code(),
         charts=charts,
@@ -176,15 +175,17 @@ class _Contents:
         if isinstance(subject, Plan):
             frame, plan = FrameRecord.of(subject.claims), PlanRecord.of(subject)
             ruled = replace(subject, rule=rule or subject.rule)
-            plan = replace(plan, cautions=[*rule_cautions(ruled, ruled.rule), *plan.cautions])
+            departures = map(on_record, rule_cautions(ruled, ruled.rule))
+            plan = replace(plan, cautions=[*departures, *plan.cautions])
             return cls(ruled.rule, history, frame, plan, CheckRecord.of(ruled, progress))
         if isinstance(subject, Sample):
             planned = cls.of(subject.plan, rule, history, progress)
             return replace(planned, draw=DrawRecord.of(subject))
         if not isinstance(subject, Audit):
             raise AuditError(
-                f"subject is a {type(subject).__name__}. "
-                "Give the result of plan, draw or appraise_findings."
+                Option("subject"),
+                f" is a {type(subject).__name__}. "
+                "Give the result of plan, draw or appraise_findings.",
             )
         if (
             rule
@@ -192,8 +193,9 @@ class _Contents:
             and not (subject.rule and rule is RULES.get(subject.rule.key))
         ):
             raise AuditError(
-                f"rule={rule.key!r} is not the rule that these findings were appraised under. "
-                "Give it to appraise_findings instead."
+                Option("rule", rule.key),
+                " is not the rule that these findings were appraised under. "
+                "Give it to appraise_findings instead.",
             )
         findings, record = subject.findings, subject.findings.record
         if record is None:
@@ -206,7 +208,7 @@ class _Contents:
         return cls(subject.rule, seeds, record.frame, record.plan, check, record.draw, subject)
 
     @property
-    def unit(self) -> tuple[str, str]:
+    def unit(self) -> Unit:
         return self.frame.unit if self.frame else CLAIMS
 
     def cautions(self) -> list[str]:
@@ -214,10 +216,10 @@ class _Contents:
         audit, plan = self.audit, self.plan
         own = audit.cautions if audit else plan.cautions if plan else ()
         doubts = [
-            f"A doubt about the claims file was left open. {text.rpartition('. ')[0] or text}."
+            f"A doubt about the claims file was left open. {text}"
             for text in (self.frame.questions if self.frame else ())
         ]
-        texts = dict.fromkeys([*own, *doubts])
+        texts = dict.fromkeys([*map(on_record, own), *doubts])
         return [text for text in texts if not (audit and text == audit.reliability.sentence)]
 
     def code(self) -> list[tuple[str, str]]:
@@ -231,7 +233,7 @@ class _Contents:
         if self.audit and self.plan and not self.audit.verified:
             return [
                 ("The appraisal needs only the workbook.", script.IMPORT + appraising),
-                ("The plan and the draw need the claims.", script.IMPORT + planning),
+                ("The plan and the draw need the claims file.", script.IMPORT + planning),
             ]
         return [("", script.IMPORT + planning + appraising)]
 
@@ -253,7 +255,7 @@ def _template() -> "jinja2.Template":
         percent=percent,
         counted=counted,
         number="{:,}".format,
-        apply=lambda value, function: function(value),
+        on_record=on_record,
         moment=lambda value: "none" if math.isnan(value) else f"{value:.2f}",
     )
     environment.globals.update(

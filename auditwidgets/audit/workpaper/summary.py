@@ -1,10 +1,9 @@
 """Page one's account of an audit, in words for a reader who is not a statistician."""
 
-import re
 from collections.abc import Iterator
 
 from auditwidgets.audit import Audit
-from auditwidgets.core.rules import MISSING_NAMES, UNDERPAYMENT_NAMES, Rule
+from auditwidgets.core.rules import MISSING_NAMES, UNDERPAYMENT_NAMES
 from auditwidgets.core.summary import counted, money, percent, to_the_cent
 
 
@@ -25,12 +24,6 @@ def figure_meaning(audit: Audit) -> str:
         return audit.sentence
     level = percent(audit.appraisal.confidence)
     return f"The overpayment is at least this much, with {level} confidence."
-
-
-def rule_note(rule: Rule) -> str:
-    """What a preset's note says of its source, without the advice that opens it."""
-    note = re.sub(r"^Check this preset.*?[:.](?: |$)", "", rule.note)
-    return (note[:1].upper() + note[1:]).replace("this preset", "the software")
 
 
 def account(audit: Audit) -> Iterator[tuple[str, str]]:
@@ -64,11 +57,11 @@ def _sampled(audit: Audit) -> str:
     if not findings.sampling.equal_chances:
         largest = sum(not row.hits for row in audit.rows)
         how = (
-            "drawn at random, with every dollar paid having the same chance, so that larger "
-            f"{several} were likelier to be drawn"
+            "drawn at random, with every dollar paid having the same chance, so that "
+            f"{several} with larger payments were likelier to be drawn"
         )
         if largest:
-            certain = "the largest" if largest == 1 else f"the {largest:,} largest"
+            certain = audit.unit.largest(largest)
             how = f"made up of {certain}, and {findings.size - largest:,} more {how}"
     elif len(findings.frame_sizes) > 1:
         how = (
@@ -95,18 +88,19 @@ def _found(audit: Audit) -> str:
         findings.missing_count,
     )
     parts = [f"{over:,} overpaid", f"{findings.size - over - under - missing:,} paid correctly"]
-    parts += [f"{under:,} underpaid"] * bool(under) + [f"{missing:,} with no record"] * bool(
-        missing
-    )
+    if under:
+        parts.append(f"{under:,} underpaid")
+    if missing:
+        parts.append(f"{missing:,} with no record")
     sentences = [f"The review found {', '.join(parts[:-1])} and {parts[-1]}."]
     if missing and audit.missing:
         sentences.append(f"Missing records were {MISSING_NAMES[audit.missing]}.")
     if under and audit.underpayments:
         sentences.append(f"Underpayments were {UNDERPAYMENT_NAMES[audit.underpayments]}.")
     paid = [row.paid for row in audit.rows if row.paid is not None]
-    among = f", of the {to_the_cent(sum(paid))} that they were paid" * bool(paid)
+    among = f", of the {to_the_cent(sum(paid))} that was paid for them" if paid else ""
     sentences.append(
-        f"The reviewed {audit.unit[1]} were overpaid by {to_the_cent(audit.found)}{among}."
+        f"The overpayment on the reviewed {audit.unit.plural} is {to_the_cent(audit.found)}{among}."
     )
     return " ".join(sentences)
 

@@ -10,6 +10,7 @@ import numpy as np
 from auditwidgets.core.arrays import Floats, Ints
 from auditwidgets.core.checks import AuditError, check_count
 from auditwidgets.core.designs import DESIGNS
+from auditwidgets.core.messages import Option
 from auditwidgets.core.models import ErrorModel, check_model
 from auditwidgets.core.models.variance import WeightedVariance, sampling_weight
 from auditwidgets.core.plans import Plan, sized
@@ -138,7 +139,8 @@ def design_at(plan: Plan, known_model: ErrorModel) -> float:
     """
     if not check_model(known_model, "known_model").is_known:
         raise AuditError(
-            f"known_model={known_model!r} has a range of rates. Give one number for each rate."
+            Option("known_model", known_model),
+            " has a range of rates. Give one number for each rate.",
         )
     weights = [sampling_weight(stratum.claims, stratum.size) for stratum in plan.strata]
     variance = WeightedVariance(
@@ -151,13 +153,16 @@ def _attempt(name: str, make: Callable[[], Plan]) -> Comparison:
     try:
         return Comparison(name, make())
     except AuditError as error:
-        return Comparison(name, None, str(error))
+        return Comparison(name, None, error.message)
 
 
 def _check_has_strata(request: Request) -> None:
     if not DESIGNS[request.design].equal_chances:
         raise AuditError(
-            f"design={request.design!r} has no strata to compare. Use design='claims'."
+            Option("design", request.design),
+            " has no strata to compare. Use ",
+            Option("design", "claims"),
+            ".",
         )
 
 

@@ -11,7 +11,7 @@ from auditwidgets.core.summary import money, percent
 Word = Literal["holds", "borderline", "fails"]
 WORDS: tuple[Word, ...] = get_args(Word)
 Kind = Literal["guaranteed", "conditional", "fails"]
-UNITS = ("claims", "lines")
+
 # The least sample for which a margin from the normal approximation means much.
 NORMAL_SIZE = 30
 
@@ -73,10 +73,11 @@ def kind_of(result: Simulation) -> Kind:
 
 
 def describe(result: Simulation, stress: StressTest | None = None) -> str:
-    return " ".join([_opening(result, stress), *_findings(result)])
+    return f"{opening(result, stress)} {detail(result, stress)}"
 
 
-def _opening(result: Simulation, stress: StressTest | None) -> str:
+def opening(result: Simulation, stress: StressTest | None) -> str:
+    """The verdict in one sentence, which a page shows as a heading."""
     plan, word = result.plan, judge(result)
     if plan.is_census:
         return "This plan holds, since nothing is extrapolated."
@@ -84,7 +85,7 @@ def _opening(result: Simulation, stress: StressTest | None) -> str:
         return "The lower bound is guaranteed, but the sample is too small."
     if plan.is_guaranteed:
         cap = plan.underpayment_cap
-        underpaid = f", with underpayments of up to {percent(cap)} of a claim" if cap else ""
+        underpaid = f", with underpayments of up to {percent(cap)} of the payment" if cap else ""
         return (
             f"This plan holds, and is guaranteed: its lower bound is proved to hold in at least "
             f"{percent(plan.confidence)} of samples, whatever the overpayments are{underpaid}."
@@ -97,10 +98,23 @@ def _opening(result: Simulation, stress: StressTest | None) -> str:
             f"{start}, {'but' if word == 'holds' else 'and'} its bound holds as rarely as "
             f"{percent(stress.holds, 0)} of the time if {stress.description}."
         )
-    if BOUNDS[plan.bound].guarantee:
-        return f"{start}. Its guarantee does not cover underpayments, which the rule nets."
-    tried = f"None of {stress.patterns:,} fixed patterns broke it, but it" if stress else "It"
-    return f"{start}. {tried} is not guaranteed."
+    return f"{start}."
+
+
+def detail(result: Simulation, stress: StressTest | None) -> str:
+    """What follows the opening: why there is no guarantee, and the simulation's figures."""
+    sentences = _findings(result)
+    if kind_of(result) == "conditional" and not (stress and stress.fails):
+        sentences.insert(0, _why_unguaranteed(result, stress))
+    return " ".join(sentences)
+
+
+def _why_unguaranteed(result: Simulation, stress: StressTest | None) -> str:
+    if BOUNDS[result.plan.bound].guarantee:
+        return "Its guarantee does not cover underpayments, which the rule nets."
+    if stress:
+        return f"None of {stress.patterns:,} fixed patterns broke it, but it is not guaranteed."
+    return "It is not guaranteed."
 
 
 def _findings(result: Simulation) -> list[str]:
@@ -123,7 +137,8 @@ def _findings(result: Simulation) -> list[str]:
         only = " only" if name in wrong and name != "no_errors_found" else ""
         text = f"{findings[name]}{only} {percent(getattr(result, name))}{audits}"
         if not result.truth.is_known:
-            shares = zip(worst_for(name, result.by_rate).truth.rates, UNITS, strict=False)
+            units = (plan.claims.unit.plural, "lines")
+            shares = zip(worst_for(name, result.by_rate).truth.rates, units, strict=False)
             rates = " and ".join(f"{percent(rate)} of {unit}" for rate, unit in shares)
             text += f" (at worst, with {rates} in error)"
         if plan.is_guaranteed and name in usual and result.lower_bound_holds < plan.confidence:

@@ -43,17 +43,17 @@ def patterns_for(plan: Plan) -> list[Pattern]:
 
 
 def _by_amount(claims: Population, breakpoints: tuple[float, ...]) -> Iterator[Pattern]:
-    paid = claims.amounts
+    paid, units = claims.amounts, claims.unit.plural
 
     def band(low: float, high: float, wrong: bool) -> Floats:
         return np.where(((low <= paid) & (paid < high)) == wrong, paid, 0.0)
 
     for cut in sorted({*_cuts(claims, THRESHOLD_SHARES), *breakpoints}):
         amount = _dollars(cut)
-        yield Pattern(f"the claims under {amount} are wrong", partial(band, 0, cut, True))
-        yield Pattern(f"the claims of {amount} or more are wrong", partial(band, 0, cut, False))
+        yield Pattern(f"the {units} paid under {amount} are wrong", partial(band, 0, cut, True))
+        yield Pattern(f"the {units} paid {amount} or more are wrong", partial(band, 0, cut, False))
     for low, high in combinations(_cuts(claims, BAND_SHARES), 2):
-        span = f"claims from {_dollars(low)} to under {_dollars(high)}"
+        span = f"{units} paid from {_dollars(low)} to under {_dollars(high)}"
         yield Pattern(f"only the {span} are wrong", partial(band, low, high, True))
         yield Pattern(f"only the {span} are right", partial(band, low, high, False))
 
@@ -76,7 +76,7 @@ def _by_rank(claims: Population) -> Iterator[Pattern]:
         return shares.round(2)
 
     for count in (count for count in LARGEST_CLAIMS if count < claims.size):
-        top = "the largest claim is" if count == 1 else f"the {count} largest claims are"
+        top = f"{claims.unit.largest(count)} {'is' if count == 1 else 'are'}"
         yield Pattern(f"only {top} wrong", partial(errors, count, 1.0, 0.0))
         yield Pattern(f"only {top} right", partial(errors, count, 0.0, 1.0))
         yield Pattern(
@@ -86,14 +86,16 @@ def _by_rank(claims: Population) -> Iterator[Pattern]:
 
 
 def _flat(claims: Population) -> Iterator[Pattern]:
-    paid = claims.amounts
-    yield Pattern("every claim is wrong", paid.copy)
+    paid, one = claims.amounts, claims.unit.singular
+    yield Pattern(f"every {one} is wrong", paid.copy)
     yield Pattern(
-        f"every claim is cut by {percent(DOWNGRADE)}", lambda: np.round(paid * DOWNGRADE, 2)
+        f"every {one}'s payment is cut by {percent(DOWNGRADE)}",
+        lambda: np.round(paid * DOWNGRADE, 2),
     )
     for cut in _cuts(claims, BAND_SHARES[::2]):
         yield Pattern(
-            f"every claim is cut by {_dollars(cut)}, or to nothing", partial(np.minimum, paid, cut)
+            f"every {one}'s payment is cut by {_dollars(cut)}, or to nothing",
+            partial(np.minimum, paid, cut),
         )
 
 
@@ -117,7 +119,7 @@ def _by_code(claims: Population) -> Iterator[Pattern]:
 
 def _by_category(claims: Population, column: str) -> Iterator[Pattern]:
     places, labels = claims.categories(column)
-    names = [f"the claims whose {column} is {label!r} are" for label in labels]
+    names = [f"the {claims.unit.plural} whose {column} is {label!r} are" for label in labels]
     return _by_group(places, claims.amounts, names, lambda wrong: claims.amounts * wrong)
 
 

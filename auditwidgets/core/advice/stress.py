@@ -72,7 +72,8 @@ class StressTest(Summary):
                 f"The {level} lower bound holds in only {holds} of samples if {self.description}. "
                 f"When it is too high, it is so by {percent(self.overshoot)} on average."
             )
-        chance = ", which is within the simulation's noise" * (self.holds < self.plan.confidence)
+        is_short = self.holds < self.plan.confidence
+        chance = ", which is within the simulation's noise" if is_short else ""
         proof = "" if self.plan.is_guaranteed else " Another pattern might break it."
         return (
             f"None of {self.patterns:,} patterns of error broke the {level} lower bound. At worst "

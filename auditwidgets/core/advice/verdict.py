@@ -10,7 +10,16 @@ from auditwidgets.core.advice.candidates import (
     fits_rule,
     replanned,
 )
-from auditwidgets.core.advice.judging import Kind, Word, describe, faults, judge, kind_of
+from auditwidgets.core.advice.judging import (
+    Kind,
+    Word,
+    describe,
+    detail,
+    faults,
+    judge,
+    kind_of,
+    opening,
+)
 from auditwidgets.core.advice.stress import StressTest, stress_test
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.models import ErrorModel
@@ -19,7 +28,7 @@ from auditwidgets.core.progress import Progress, check_progress, part_of, report
 from auditwidgets.core.simulation.rates import rates_to_check
 from auditwidgets.core.simulation.results import Simulation
 from auditwidgets.core.simulation.simulating import simulate, simulate_at, worst_of
-from auditwidgets.core.summary import Summary, counted, percent
+from auditwidgets.core.summary import Summary, percent
 
 MOST_REMEDIES = 3
 # Once there is one remedy, the search ends after samples of this many claims in all.
@@ -56,6 +65,8 @@ class Verdict(Summary):
         Whether the bound is proved to hold on any errors, holds if errors are as assumed, or fails.
     word : {"holds", "borderline", "fails"}
         How the plan fared in simulated audits, its margin included.
+    sentence, opening, detail : str
+        The verdict in words: all of it, its first sentence, and the rest.
     stress : StressTest or None
         The worst fixed pattern found, for a plan whose `kind` is "conditional".
     remedies : tuple of Remedy
@@ -71,6 +82,14 @@ class Verdict(Summary):
     @property
     def kind(self) -> Kind:
         return kind_of(self.simulation)
+
+    @property
+    def opening(self) -> str:
+        return opening(self.simulation, self.stress)
+
+    @property
+    def detail(self) -> str:
+        return detail(self.simulation, self.stress)
 
     def _title(self) -> str:
         return self.sentence
@@ -190,18 +209,18 @@ class _Search:
         result = worst_of([parts[known] for known in truths], original.truth)
         label = candidate.label
         if plan.is_census:
-            label = (
-                f"{RECOMMENDED}: review every claim"
-                if RECOMMENDED in label
-                else "Review every claim"
-            )
+            every = f"every {plan.claims.unit.singular}"
+            label = f"{RECOMMENDED}: review {every}" if RECOMMENDED in label else f"Review {every}"
         return Remedy(label, _outcome(result), candidate.changes, plan, result)
 
 
 def _outcome(result: Simulation) -> str:
     plan = result.plan
-    size = f"about {plan.size:,} reviews" if plan.draws else counted(plan.size, *plan.sampling.unit)
-    size = "every claim reviewed" if plan.is_census else size
+    size = plan.sampling.drawn(plan.claims.unit).counted(plan.size)
+    if plan.is_census:
+        size = f"every {plan.claims.unit.singular} reviewed"
+    elif plan.draws:
+        size = f"about {plan.size:,} reviews"
     least = "" if result.truth.is_known else "at least "
     return (
         f"With {size}, the lower bound held in {least}"

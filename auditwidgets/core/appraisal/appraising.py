@@ -17,9 +17,9 @@ from auditwidgets.core.bounds import BOUNDS, Bound, BoundRefused, Limits
 from auditwidgets.core.bounds.estimates import unseen_share
 from auditwidgets.core.bounds.penny import penny_samples
 from auditwidgets.core.bounds.samples import Samples
-from auditwidgets.core.checks import AuditError, check_choice, check_confidence
+from auditwidgets.core.checks import AuditError, check_choice, check_confidence, check_unit
 from auditwidgets.core.frame import ESTIMATORS, Estimator
-from auditwidgets.core.messages import CLAIMS
+from auditwidgets.core.messages import CLAIMS, Option
 from auditwidgets.core.summary import Step, digits, to_the_cent
 
 
@@ -34,6 +34,7 @@ def appraise(
     bound: str = "classical",
     confidence: float = 0.90,
     frame_amounts: ArrayLike | Mapping[Any, ArrayLike] | None = None,
+    unit: tuple[str, str] = CLAIMS,
 ) -> Appraisal:
     """Estimate a frame's overpayment from a random sample of claims.
 
@@ -55,6 +56,8 @@ def appraise(
         The level of both the one-sided bound and the two-sided limits.
     frame_amounts : array_like or mapping, optional
         The payment on every claim, sampled or not. The minimum-sum bound needs it.
+    unit : tuple of str
+        What the things sampled are called, in the singular and the plural.
 
     Returns
     -------
@@ -78,21 +81,28 @@ def appraise(
     """
     estimator = check_choice("estimator", estimator, ESTIMATORS)
     method = BOUNDS[check_choice("bound", bound, list(BOUNDS))]
+    unit = check_unit(unit)
     if method.unit != CLAIMS:
         raise BoundRefused(
-            f"bound={bound!r} needs a sample of {method.unit[1]}, and this is a sample of claims. "
-            "Use appraise_pennies, or choose another bound."
+            Option("bound", bound),
+            f" needs a sample of {method.unit[1]}, and this is a sample of {unit.plural}. "
+            "Use appraise_pennies, or choose another bound.",
         )
     frame = {"frame_size": frame_size, "frame_total": frame_total, "frame_amounts": frame_amounts}
     strata = split_strata(*check_findings(paid, errors, method), stratum, frame)
-    limits = Limits(strata, estimator, method, check_confidence(confidence))
+    limits = Limits(strata, estimator, method, check_confidence(confidence), unit=unit)
     for samples in strata:
         _check_needs(samples, estimator, method)
     certain = not (limits.estimates.varied[0] or limits.estimates.standard_error[0])
     if certain and any(math.isnan(samples.total) for samples in strata):
         raise AuditError(
-            "paid and errors are all zero, which says nothing about the size of an error. "
-            "Give the amounts paid, or frame_total."
+            Option("paid"),
+            " and ",
+            Option("errors"),
+            " are all zero, which says nothing about the size of an error. "
+            "Give the amounts paid, or ",
+            Option("frame_total"),
+            ".",
         )
     return report_on(limits)
 
@@ -140,18 +150,20 @@ def appraise_pennies(
     if (outside := (places < 1) | (places > cents) | (places != np.rint(places))).any():
         first = int(outside.argmax())
         raise AuditError(
-            f"positions[{first}] is {places[first]:g}, which is no penny of a claim paid "
-            f"{to_the_cent(payments[first])}. Give a whole number from 1 to its cents."
+            Option("positions"),
+            f"[{first}] is {places[first]:g}, which is no penny of a claim paid "
+            f"{to_the_cent(payments[first])}. Give a whole number from 1 to its cents.",
         )
     pennies = penny_samples(payments[None], findings[None], places[None].astype(np.int64), total)
     if pennies.claims < max(cents.max(), pennies.size):
         raise AuditError(
-            f"frame_total={total:g} is less than the sample was paid. "
-            "Give the total paid on every claim that the pennies were drawn from."
+            Option("frame_total", total),
+            " is less than the sample was paid. "
+            "Give the total paid on every claim that the pennies were drawn from.",
         )
     if pennies.size == 1 < pennies.claims:
         raise AuditError(
-            "paid has only one penny, which gives no standard error. Draw two or more."
+            Option("paid"), " has only one penny, which gives no standard error. Draw two or more."
         )
     return report_on(Limits([pennies], "expansion", BOUNDS["penny"], check_confidence(confidence)))
 
@@ -159,15 +171,22 @@ def appraise_pennies(
 def _check_needs(samples: Samples, estimator: Estimator, bound: Bound) -> None:
     if bound.needs_amounts and samples.payments is None:
         raise BoundRefused(
-            f"The {bound.name} bound needs the amount of every claim in the frame. "
-            "Give frame_amounts."
+            f"The {bound.name} bound needs every payment in the frame. Give ",
+            Option("frame_amounts"),
+            ".",
         )
     if math.isnan(samples.total) and bound.needs_total:
         raise BoundRefused(
-            f"The {bound.name} bound needs the total paid on the frame. Give frame_total."
+            f"The {bound.name} bound needs the total paid on the frame. Give ",
+            Option("frame_total"),
+            ".",
         )
     if math.isnan(samples.total) and estimator == "ratio":
-        raise AuditError("The ratio estimator needs the total paid on the frame. Give frame_total.")
+        raise AuditError(
+            "The ratio estimator needs the total paid on the frame. Give ",
+            Option("frame_total"),
+            ".",
+        )
 
 
 def report_on(limits: Limits) -> Appraisal:
@@ -188,6 +207,7 @@ def report_on(limits: Limits) -> Appraisal:
         estimator=limits.estimator,
         bound=limits.bound.key,
         confidence=limits.confidence,
+        unit=limits.unit,
         strata=tuple(_describe(limits, number) for number in range(len(limits.strata))),
         steps=tuple(_steps(limits)),
         unseen_rate=None if estimates.varied[0] else unseen_share(sampled, limits.confidence),

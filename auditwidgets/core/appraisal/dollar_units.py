@@ -20,6 +20,7 @@ from auditwidgets.core.checks import (
 )
 from auditwidgets.core.designs import DESIGNS, Design
 from auditwidgets.core.designs.take_all import MAX_REVIEWS
+from auditwidgets.core.messages import CLAIMS, Option, Unit
 from auditwidgets.core.summary import to_the_cent
 
 
@@ -74,7 +75,9 @@ def appraise_dollar_units(
     20893.08
     """
     if not is_list(hits):
-        raise AuditError(f"hits={hits!r} is not a list. Give a count for each reviewed claim.")
+        raise AuditError(
+            Option("hits", hits), " is not a list. Give a count for each reviewed claim."
+        )
     # A place of zero stands for a drawn cent whose place is not known.
     pennies = [
         [check_count("hits", place, 1) for place in each]
@@ -106,6 +109,7 @@ def appraise_hits(
     confidence: float,
     underpayment_cap: float = 0.0,
     textbook: bool = False,
+    unit: Unit = CLAIMS,
 ) -> Appraisal:
     """For any design that draws pennies. `pennies` has each claim's pennies that were drawn."""
     method, total = BOUNDS[design.check_bound(bound)], check_positive("frame_total", frame_total)
@@ -114,14 +118,18 @@ def appraise_hits(
     for at, (cents, places) in enumerate(zip(to_cents(payments), pennies, strict=True)):
         if len(places) and max(*places, 1) > cents:
             raise AuditError(
-                f"hits[{at}] has a cent that a claim paid {to_the_cent(payments[at])} does not "
-                "have. Check that the payments and the hits are in the same order."
+                Option("hits"),
+                f"[{at}] has a cent that a payment of {to_the_cent(payments[at])} does not "
+                "have. Check that the payments and the hits are in the same order.",
             )
     if sum_money(payments) > total + HALF_CENT:
         raise AuditError(
-            f"frame_total={total:g} is less than the sample was paid. "
-            "Give the total paid on every claim, the take-all claims included."
+            Option("frame_total", total),
+            f" is less than the sample was paid. "
+            f"Give the total paid on every {unit.singular}, the take-all {unit.plural} included.",
         )
     cap = check_share("underpayment_cap", underpayment_cap)
     sample = design.reviewed(payments, findings, pennies, total, underpayment_cap=cap)
-    return report_on(Limits([sample], "expansion", method, check_confidence(confidence), textbook))
+    return report_on(
+        Limits([sample], "expansion", method, check_confidence(confidence), textbook, unit)
+    )

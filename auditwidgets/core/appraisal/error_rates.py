@@ -4,9 +4,7 @@ from dataclasses import dataclass
 
 from auditwidgets.core.appraisal.attributes import MAX_FRAME, attribute_interval
 from auditwidgets.core.appraisal.results import Appraisal
-from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.bounds.dollar_units import DollarTerms
-from auditwidgets.core.messages import CLAIMS
 from auditwidgets.core.summary import Summary, percent
 
 
@@ -45,7 +43,8 @@ def error_rate(appraisal: Appraisal) -> ErrorRate:
     """Strata are sampled independently, so limits whose levels multiply to the whole add up."""
     if appraisal.dollar_terms:
         return _share_of_dollars(appraisal, appraisal.dollar_terms)
-    strata, frame_size, unit = appraisal.strata, appraisal.frame_size, BOUNDS[appraisal.bound].unit
+    strata, frame_size = appraisal.strata, appraisal.frame_size
+    drawn, unit = appraisal.drawn, appraisal.unit
     level = appraisal.confidence ** (1 / max(sum(s.size < s.frame_size for s in strata), 1))
     rate = lower = upper = 0.0
     for stratum in strata:
@@ -59,18 +58,21 @@ def error_rate(appraisal: Appraisal) -> ErrorRate:
         upper += weight * most / units
     if len(strata) > 1:
         method = (
-            "Each stratum is weighted by its claims. The limits add up the strata's exact "
+            f"Each stratum is weighted by its {unit.plural}. The limits add up the strata's exact "
             f"hypergeometric limits, each at {percent(level, 2)}, so they err on the wide side."
         )
-    elif unit != CLAIMS:
-        method = f"Exact hypergeometric limits on the {unit[1]}: a share of dollars, not of claims."
+    elif drawn != unit:
+        method = (
+            f"Exact hypergeometric limits on the {drawn.plural}: a share of dollars, not of "
+            f"{unit.plural}."
+        )
     else:
         method = "Exact hypergeometric limits, as RAT-STATS gives them."
     return ErrorRate(
         errors=appraisal.claims_in_error,
         size=appraisal.size,
         frame_size=frame_size,
-        units=unit[1],
+        units=drawn.plural,
         rate=min(rate, 1.0),
         lower=min(lower, 1.0),
         upper=min(upper, 1.0),
@@ -82,7 +84,7 @@ def error_rate(appraisal: Appraisal) -> ErrorRate:
 def _share_of_dollars(appraisal: Appraisal, terms: DollarTerms) -> ErrorRate:
     """Draws are made with replacement, which is sampling from a frame too large to matter."""
     draws, wrong = len(terms.taints), sum(taint != 0 for taint in terms.taints)
-    shares = [0.0] * 3
+    shares, units = [0.0] * 3, appraisal.unit.plural
     if draws:
         ends = attribute_interval(
             wrong, draws, frame_size=MAX_FRAME, confidence=appraisal.confidence
@@ -100,11 +102,11 @@ def _share_of_dollars(appraisal: Appraisal, terms: DollarTerms) -> ErrorRate:
         errors=appraisal.claims_in_error,
         size=appraisal.size,
         frame_size=appraisal.frame_size,
-        units="claims",
+        units=units,
         rate=rate,
         lower=lower,
         upper=upper,
         confidence=appraisal.confidence,
-        method="The rate is the share of dollars that were paid on claims with an error, not a "
-        "share of claims. Its limits are exact binomial limits on the draws.",
+        method=f"The rate is the share of dollars that were paid on {units} with an error, not a "
+        f"share of {units}. Its limits are exact binomial limits on the draws.",
     )

@@ -15,7 +15,7 @@ from auditwidgets.core.bounds.minimum_sum import unreviewed_below
 from auditwidgets.core.bounds.samples import Payments, Samples
 from auditwidgets.core.checks import AuditError, check_count, check_number, check_one_each
 from auditwidgets.core.frame.population import MAX_TOTAL, check_payments
-from auditwidgets.core.messages import CLAIMS
+from auditwidgets.core.messages import CLAIMS, Caution, Message, Option
 from auditwidgets.core.summary import counted, to_the_cent
 
 HALF_CENT = 0.005
@@ -32,11 +32,13 @@ def check_findings(paid: ArrayLike, errors: ArrayLike, bound: Bound) -> tuple[Fl
     ):
         if outside.any():
             first = int(outside.argmax())
-            raise BoundRefused(
-                f"errors[{first}] is {to_the_cent(findings[first])}, {fault}. The "
-                f"{bound.name} bound needs every error to lie between zero and the amount "
-                f"paid. {cure}" + (", or use the classical bound." if bound.unit == CLAIMS else ".")
+            fact = Message(
+                Option("errors"),
+                f"[{first}] is {to_the_cent(findings[first])}, {fault}. The "
+                f"{bound.name} bound needs every error to lie between zero and the amount paid.",
             )
+            other = ", or use the classical bound" if bound.unit == CLAIMS else ""
+            raise BoundRefused(Caution(fact, f"{cure}{other}."))
     return payments, np.clip(findings, 0, payments)
 
 
@@ -48,8 +50,12 @@ def split_strata(
         for name, value in frame.items():
             if isinstance(value, Mapping):
                 raise AuditError(
-                    f"{name} is given by stratum, but stratum is not. "
-                    "Give stratum=, with a label for each sampled claim."
+                    Option(name),
+                    " is given by stratum, but ",
+                    Option("stratum"),
+                    " is not. Give ",
+                    Option("stratum"),
+                    ", with a label for each one sampled.",
                 )
         return [_check_stratum(paid, errors, None, **frame)]
     by_label = {name: _by_label(name, value) for name, value in frame.items() if value is not None}
@@ -71,8 +77,10 @@ def _by_label(name: str, values: Any) -> dict[Hashable, Any]:
     if not hasattr(values, "items"):  # a pandas Series will do, though it is no Mapping
         shown = repr(values) if np.isscalar(values) else f"a {type(values).__name__}"
         raise AuditError(
-            f"{name} is {shown}. With stratum=, give a mapping from each label to its value, "
-            "such as {'small': ..., 'large': ...}."
+            Option(name),
+            f" is {shown}. With ",
+            Option("stratum"),
+            ", give a mapping from each label to its value, such as {'small': ..., 'large': ...}.",
         )
     return {_plain(label): value for label, value in values.items()}
 
@@ -83,7 +91,9 @@ def _rows_by_label(stratum: ArrayLike, count: int) -> dict[Hashable, Ints]:
     rows: dict[Hashable, list[int]] = {}
     for row, label in enumerate(labels):
         if not isinstance(label, Hashable):
-            raise AuditError(f"stratum[{row}] is {label!r}. Give a name or a number as its label.")
+            raise AuditError(
+                Option("stratum"), f"[{row}] is {label!r}. Give a name or a number as its label."
+            )
         rows.setdefault(_plain(label), []).append(row)
     return {label: np.array(members) for label, members in rows.items()}
 
@@ -95,12 +105,15 @@ def _plain(label: Hashable) -> Hashable:
 def _check_labels(name: str, values: Mapping[Hashable, Any], rows: Mapping[Hashable, Ints]) -> None:
     for label in rows:
         if label not in values:
-            raise AuditError(f"{name} has nothing for stratum {label!r}. Give every stratum's.")
+            raise AuditError(
+                Option(name), f" has nothing for stratum {label!r}. Give every stratum's."
+            )
     for label in values:
         if label not in rows:
             raise AuditError(
-                f"{name} has a stratum {label!r} with no reviewed claims, so its overpayment "
-                "cannot be estimated. Review at least two of its claims."
+                Option(name),
+                f" has a stratum {label!r} in which nothing was reviewed, so its overpayment "
+                "cannot be estimated. Review at least two there.",
             )
 
 
@@ -116,13 +129,14 @@ def _check_stratum(
     claims = check_count(f"frame_size{key}", frame_size, 1, MAX_FRAME)
     if claims < len(paid):
         raise AuditError(
-            f"frame_size{key}={claims:,} is fewer than the {len(paid):,} claims reviewed. "
-            "Give the number of claims that the sample was drawn from."
+            Option(f"frame_size{key}", claims),
+            f" is fewer than the {len(paid):,} reviewed. "
+            "Give the number that the sample was drawn from.",
         )
     if len(paid) == 1 < claims:
         where = f"Stratum {key[1:-1]}" if key else "The sample"
         raise AuditError(
-            f"{where} has only one reviewed claim out of {claims:,}, which gives no standard "
+            f"{where} has only one review out of {claims:,}, which gives no standard "
             "error. Review at least two."
         )
     total = math.nan if frame_total is None else check_number(f"frame_total{key}", frame_total)
@@ -139,19 +153,23 @@ def _check_stratum(
 def _check_total(total: float, reviewed: float, is_census: bool, key: str) -> None:
     if total < reviewed - HALF_CENT or (is_census and total > reviewed + HALF_CENT):
         raise AuditError(
-            f"frame_total{key} is {to_the_cent(total)}, but "
-            f"{'all its' if is_census else 'the reviewed'} claims were paid "
-            f"{to_the_cent(reviewed)}. Give the total paid on every claim that the sample "
-            "was drawn from."
+            Option("frame_total"),
+            f"{key} is {to_the_cent(total)}, but "
+            f"{'all its' if is_census else 'the reviewed'} payments add up to "
+            f"{to_the_cent(reviewed)}. Give the total paid on all that the sample was drawn from.",
         )
 
 
 def _check_agreement(amounts: Floats, claims: int, total: float, key: str) -> None:
     if len(amounts) != claims or abs(sum_money(amounts) - total) > HALF_CENT:
         raise AuditError(
-            f"frame_amounts{key} has {counted(len(amounts), 'claim')} paid "
-            f"{to_the_cent(sum_money(amounts))}, which disagrees with frame_size or "
-            "frame_total. Give the amount of every claim, the reviewed ones included."
+            Option("frame_amounts"),
+            f"{key} has {counted(len(amounts), 'payment')} that add up to "
+            f"{to_the_cent(sum_money(amounts))}, which disagrees with ",
+            Option("frame_size"),
+            " or ",
+            Option("frame_total"),
+            ". Give every payment, the reviewed ones included.",
         )
 
 
@@ -166,8 +184,10 @@ def _match_to_frame(
     places = np.minimum(before[0] + np.arange(len(order)), len(cents) - 1)
     if (absent := cents[places] != wanted[0]).any():
         raise AuditError(
-            f"paid has a claim of {to_the_cent(paid[order][absent.argmax()])} that "
-            f"frame_amounts{key} lacks. Give the frame that this sample was drawn from."
+            Option("paid"),
+            f" has a payment of {to_the_cent(paid[order][absent.argmax()])} that ",
+            Option("frame_amounts"),
+            f"{key} lacks. Give the frame that this sample was drawn from.",
         )
     matched = paid.copy()
     matched[order] = payments.amounts[places]
@@ -178,7 +198,7 @@ def _check_money(name: str, values: ArrayLike) -> Floats:
     dollars = checks.check_numbers(name, values)
     if np.abs(dollars).max() >= MAX_TOTAL:
         first = int(np.abs(dollars).argmax())
-        raise AuditError(f"{name}[{first}] is {dollars[first]:g}. Give amounts in dollars.")
+        raise AuditError(Option(name), f"[{first}] is {dollars[first]:g}. Give amounts in dollars.")
     return dollars
 
 

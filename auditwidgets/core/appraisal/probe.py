@@ -8,8 +8,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from auditwidgets.core.checks import AuditError, check_confidence, check_positive, check_share
+from auditwidgets.core.messages import CLAIMS, Unit
 from auditwidgets.core.strata.sizing import SMALLEST_SAMPLE
-from auditwidgets.core.summary import Summary, counted, percent, to_the_cent
+from auditwidgets.core.summary import Summary, percent, to_the_cent
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -26,6 +27,7 @@ class ProbeSize(Summary):
     deviations: tuple[float, ...]
     precision: float
     confidence: float
+    unit: Unit = CLAIMS
 
     @property
     def size(self) -> int:
@@ -34,7 +36,7 @@ class ProbeSize(Summary):
     @property
     def sentence(self) -> str:
         return (
-            f"Review {self.size:,} of {counted(sum(self.frame_sizes), 'claim')} to estimate the "
+            f"Review {self.size:,} of {self.unit.counted(sum(self.frame_sizes))} to estimate the "
             f"overpayment within ±{percent(self.precision)} of itself "
             f"at {percent(self.confidence)} confidence."
         )
@@ -61,6 +63,7 @@ def probe_size(
     *,
     precision: float,
     confidence: float,
+    unit: Unit = CLAIMS,
 ) -> ProbeSize:
     """RAT-STATS's n = (ΣNσ)² / ((E/z)² + ΣNσ²), shared between strata in proportion to Nσ.
 
@@ -99,4 +102,5 @@ def probe_size(
         deviations=tuple(deviations),
         precision=precision,
         confidence=confidence,
+        unit=unit,
     )

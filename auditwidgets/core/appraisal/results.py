@@ -8,6 +8,7 @@ from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.bounds.dollar_units import DollarTerms
 from auditwidgets.core.bounds.model import ModelTerms
 from auditwidgets.core.frame import Estimator
+from auditwidgets.core.messages import CLAIMS, Unit
 from auditwidgets.core.summary import Step, Summary, counted, money, percent, to_the_cent
 
 
@@ -88,6 +89,13 @@ class Appraisal(Summary):
     steps: tuple[Step, ...] = ()
     formula_bound: float | None = None
     dollar_terms: DollarTerms | None = None
+    unit: Unit = CLAIMS
+
+    @property
+    def drawn(self) -> Unit:
+        """What was drawn: the reviewed units themselves, or their money."""
+        needed = BOUNDS[self.bound].unit
+        return self.unit if needed == CLAIMS else Unit(*needed)
 
     @property
     def capped_estimate(self) -> float:
@@ -124,14 +132,14 @@ class Appraisal(Summary):
 
     def _rows(self) -> list[tuple[str, str]]:
         level, share = percent(self.confidence), self.relative_precision
-        sample = f"{self.size:,} of {counted(self.frame_size, *BOUNDS[self.bound].unit)}"
+        sample = f"{self.size:,} of {self.drawn.counted(self.frame_size)}"
         if len(self.strata) > 1:
             sample += f", in {len(self.strata)} strata"
         method = f"{self.estimator} estimator, {BOUNDS[self.bound].name} limits"
         if terms := self.dollar_terms:
             draws = counted(len(terms.taints), "draw")
-            largest = f"the {terms.take_all:,} largest and " if terms.take_all else ""
-            sample = f"{counted(self.size, 'claim')}, from {largest}{draws}"
+            largest = f"the {terms.take_all:,} paid most and " if terms.take_all else ""
+            sample = f"{self.unit.counted(self.size)}, from {largest}{draws}"
             method = f"dollar-unit sampling, {BOUNDS[self.bound].name} limits"
         of_estimate = "" if share is None else f" ({percent(share, 2)} of the estimate)"
         return [

@@ -19,7 +19,7 @@ from auditwidgets.core.bounds.samples import Samples
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame import Estimator
 from auditwidgets.core.frame.memo import Memo
-from auditwidgets.core.messages import CLAIMS
+from auditwidgets.core.messages import CLAIMS, Caution, Unit
 from auditwidgets.core.summary import Step, digits, to_the_cent
 
 
@@ -28,7 +28,7 @@ class BoundRefused(AuditError):
 
     Parameters
     ----------
-    message : str
+    *parts : str or Option
         What the bound needs.
 
     Examples
@@ -87,7 +87,7 @@ class Bound(ABC):
         """The arithmetic of the estimate and its standard error, for the batch's first audit."""
         return estimate_steps(limits.strata, limits.estimates, limits.estimator)
 
-    def cautions(self, limits: "Limits") -> Iterator[str]:
+    def cautions(self, limits: "Limits") -> Iterator[Caution]:
         """What a reader of the batch's first audit should know about this bound."""
         return iter(())
 
@@ -114,6 +114,8 @@ class Limits:
     confidence: float
     # The rule asks for textbook methods, so a newer bound may not exceed the classical limit.
     textbook: bool = False
+    # What the reviewed things are called.
+    unit: Unit = CLAIMS
 
     @cached_property
     def memo(self) -> Memo:

@@ -14,6 +14,7 @@ from auditwidgets.core.bounds.classical import Classical
 from auditwidgets.core.bounds.estimates import Estimates, StratumEstimates, unseen_share
 from auditwidgets.core.bounds.penny import PennyBound, penny_limit, penny_samples
 from auditwidgets.core.bounds.samples import Samples
+from auditwidgets.core.messages import Caution
 from auditwidgets.core.summary import Step, digits, to_the_cent
 
 DOLLAR_UNITS = ("dollar unit", "dollar units")
@@ -78,10 +79,10 @@ class DollarTerms:
 class DollarUnitBound(Bound):
     unit, size_symbol = DOLLAR_UNITS, "m"
     symbols = (
-        "The k largest claims were all reviewed, and their overpayments add up to T. The other "
-        "claims were paid R, and m of those cents were drawn. A draw's taint t is its claim's "
-        "overpayment over its payment; a claim drawn twice counts twice. s is the standard "
-        "deviation of the taints, on m − 1."
+        "The k largest payments were all reviewed, and their overpayments add up to T. The other "
+        "payments add up to R, and m of those cents were drawn. A draw's taint t is the overpaid "
+        "share of the payment that it fell on; a payment drawn twice counts twice. s is the "
+        "standard deviation of the taints, on m − 1."
     )
 
     def estimates(self, limits: Limits) -> Estimates:
@@ -103,11 +104,12 @@ class DollarUnitBound(Bound):
     def estimate_steps(self, limits: Limits) -> Iterator[Step]:
         sample, (fitted,) = dollar_units(limits), limits.estimates.strata
         certain, total, draws = sample.take_all_errors[0], digits(sample.drawn_total), sample.draws
-        formula = f"T = Σy over the take-all claims, of which there are k = {sample.take_all:,}"
-        yield Step("Found in the take-all claims", formula, "", to_the_cent(certain))
+        units = limits.unit.plural
+        formula = f"T = Σy over the take-all {units}, of which there are k = {sample.take_all:,}"
+        yield Step(f"Found in the take-all {units}", formula, "", to_the_cent(certain))
         estimate = to_the_cent(fitted.estimate[0])
         if not draws:
-            yield Step("Estimate", "Y = T, as every paid claim was reviewed", "", estimate)
+            yield Step("Estimate", "Y = T, as every payment was reviewed", "", estimate)
             return
         numbers = f"{digits(certain)} + {total} × {digits(sample.taints.sum())} / {draws:,}"
         yield Step("Estimate", "Y = T + R × Σt / m", numbers, estimate)
@@ -201,7 +203,9 @@ def dollar_units(limits: Limits) -> DollarUnits:
 def _as_pennies(sample: DollarUnits) -> Samples:
     if sample.positions is None:
         raise BoundRefused(
-            "The drawn-penny bound needs each drawn cent's place in its claim. "
-            "Give a list of those places for each claim, in place of its count of hits."
+            Caution(
+                "The drawn-penny bound needs each drawn cent's place in its payment.",
+                "Give a list of those places for each payment, in place of its count of hits.",
+            )
         )
     return penny_samples(*sample.drawn, sample.positions, sample.drawn_total)

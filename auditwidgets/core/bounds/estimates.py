@@ -127,7 +127,7 @@ def _stratum_steps(
     claims, size, errors = stratum.claims, stratum.size, digits(stratum.error_sum[0])
     estimate = to_the_cent(fitted.estimate[0])
     if stratum.is_census:
-        yield Step("Estimate", "Y = Σy, as every claim was reviewed", errors, estimate)
+        yield Step("Estimate", "Y = Σy, as all were reviewed", errors, estimate)
         return
     if estimator == "ratio" and stratum.paid_sum[0]:
         numbers = f"{digits(stratum.total)} × {errors} / {digits(stratum.paid_sum[0])}"

@@ -19,7 +19,10 @@ from auditwidgets.core.bounds.dollar_units import (
 )
 from auditwidgets.core.bounds.simplex import approximate_quantiles, exact_quantile
 from auditwidgets.core.frame.groups import Estimator
+from auditwidgets.core.messages import Caution
 from auditwidgets.core.summary import Step, counted, digits, percent, to_the_cent
+
+TAINT_LIMIT = "Limit on the mean taint"
 
 
 class Gaffke(DollarUnitBound):
@@ -32,8 +35,8 @@ class Gaffke(DollarUnitBound):
     )
     not_covered = (
         "The guarantee is for the total in which each underpayment counts up to the cap, as a "
-        "share of its claim's payment. Claims paid zero cannot be drawn, so their underpayments "
-        "are not covered. Nor does it cover spares, a sample that was enlarged after findings "
+        "share of the payment. A payment of zero cannot be drawn, so an underpayment there is "
+        "not covered. Nor does it cover spares, a sample that was enlarged after findings "
         "were seen, or a cap that was chosen afterwards."
     )
     explanation = (
@@ -80,10 +83,9 @@ class Gaffke(DollarUnitBound):
             "Cap on underpayments", "c, fixed before the draw", "", digits(sample.underpayment_cap)
         )
         formula = "G = the μ at which K(μ) = 1 − confidence"
-        yield Step(
-            "Limit on the mean taint", formula, _as_a_beta(_knots(sample)[0], risk), f"{limit:.10f}"
-        )
-        formula = "S = Σy over the drawn claims, each once, less c × the dollars not reviewed"
+        yield Step(TAINT_LIMIT, formula, _as_a_beta(_knots(sample)[0], risk), f"{limit:.10f}")
+        units = limits.unit.plural
+        formula = f"S = Σy over the drawn {units}, each once, less c × the dollars not reviewed"
         yield Step("Least that the others owe", formula, "", to_the_cent(least))
         formula = "T + MAX(R × G; S), rounded down to a cent"
         projected = (
@@ -103,22 +105,22 @@ class Gaffke(DollarUnitBound):
             f"MIN({digits(own)}; {digits(classical.formula_bound[0])})",
         )
 
-    def cautions(self, limits: Limits) -> Iterator[str]:
-        sample = dollar_units(limits)
+    def cautions(self, limits: Limits) -> Iterator[Caution]:
+        sample, units = dollar_units(limits), limits.unit.plural
         cap, reviewed = sample.underpayment_cap, sample.drawn[1] * sample.first
         found = sample.take_all_errors[0] + reviewed[0].sum()
         if found > max(limits.lower_bound[0], 0) + 0.015:
             cause = "allows for underpayments elsewhere" if cap else "is the classical limit"
-            yield (
+            yield Caution(
                 f"The lower bound is less than the {to_the_cent(found)} found in the sample, since "
-                f"it {cause}. What was found stands on those claims alone, with no extrapolation."
+                f"it {cause}. What was found stands on those {units} alone, with no extrapolation."
             )
         if beyond := int(np.count_nonzero((sample.taints[0] < -cap - ROUNDING) & sample.first[0])):
-            allowed = f"{percent(cap)} of a claim's payment" if cap else "none"
-            yield (
+            allowed = f"{percent(cap)} of the payment" if cap else "none"
+            yield Caution(
                 f"The sample found {counted(beyond, 'underpayment')} beyond what the plan allowed "
                 f"for, which was {allowed}. What was found is netted in full, but the guarantee "
-                "does not cover other such underpayments among the claims that were not reviewed."
+                f"does not cover other such underpayments among the {units} that were not reviewed."
             )
 
 

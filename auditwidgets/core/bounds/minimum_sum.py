@@ -16,7 +16,7 @@ from auditwidgets.core.summary import Step, digits
 class MinimumSum(Bound):
     key, name = "minimum_sum", "minimum-sum"
     needs_amounts = True
-    guarantee = "the exact limit on the claims wholly in error (Edwards and others, 2003)"
+    guarantee = "the exact limit on the number of whole errors (Edwards and others, 2003)"
 
     def lower_limit(self, limits: Limits, level: float) -> Floats:
         """The errors found, and the smallest payments that the other whole errors could be."""
@@ -31,9 +31,10 @@ class MinimumSum(Bound):
         level, found = stratum_level(limits.strata, limits.confidence), errors_found(limits.strata)
         for stratum in limits.strata:
             whole, least = whole_errors(stratum, level)
+            where = f", stratum {stratum.label}" if len(limits.strata) > 1 else ""
             yield Step(
-                "Fewest whole errors" + f", stratum {stratum.label}" * (len(limits.strata) > 1),
-                f"L = the fewest of {stratum.claims:,} claims for which a sample of "
+                f"Fewest whole errors{where}",
+                f"L = the fewest of {limits.unit.counted(stratum.claims)} for which a sample of "
                 f"{stratum.size:,} has a chance of {digits(1 - level)} or more of finding at least "
                 f"e = {whole[0]} wholly in error",
                 "",

@@ -62,8 +62,8 @@ class ModelTerms(Generic[Term]):
 class ModelBound(Bound):
     key = name = "model"
     explanation = (
-        f"{Bound.explanation} A, C and V are added_claim, continuity and variance in the "
-        "software's manual, which gives their formulas."
+        f"{Bound.explanation} The software's manual gives the formulas for A, C and V, as "
+        "added_claim, continuity and variance."
     )
 
     def lower_limit(self, limits: Limits, level: float) -> Floats:
@@ -151,13 +151,15 @@ def _model_steps(terms: ModelTerms[float]) -> Iterator[Step]:
     for label, meaning, dollars in (
         ("Paid but not reviewed", "U = X − Σx", terms.unreviewed),
         ("Projected overpayment", "P = (X − Σx) × Σy / Σx, summed over strata", terms.projected),
-        ("Added correct claim", "A, the dollars that it stands for", terms.added_claim),
+        ("Added correct payment", "A, the dollars that it stands for", terms.added_claim),
         ("Continuity correction", "C, which matters only near a census", terms.continuity),
     ):
         yield Step(label, meaning, "", to_the_cent(dollars))
     base, share = f"({digits(terms.unreviewed)} + {digits(terms.added_claim)})", digits(terms.share)
     yield Step("Share in error", "r = P / (U + A)", f"{digits(terms.projected)} / {base}", share)
-    yield Step("Variance", "V, of the projection with the added claim", "", digits(terms.variance))
+    yield Step(
+        "Variance", "V, of the projection with the added payment", "", digits(terms.variance)
+    )
     yield Step(
         "Effective sample size",
         "n* = r × (1 − r) × (U + A)² / V",

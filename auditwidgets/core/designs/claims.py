@@ -84,15 +84,15 @@ class ClaimSampling(Design):
 
     def describe(self, plan: PlanFigures) -> str:
         if len(plan.strata) == 1:
-            return "A simple random sample of claims, without replacement."
+            return f"A simple random sample of {plan.unit.plural}, without replacement."
         by, strata = plan.options.get("by"), plan.options.get("strata")
-        kinds = [f"the column {by!r}"] * bool(by) + ["amount paid"] * bool(strata)
-        searched = ["breakpoints"] * isinstance(strata, int) + ["allocation"] * (
-            "allocation" not in plan.options
-        )
-        given = [
-            part for part in ["breakpoints"] * bool(strata) + ["allocation"] if part not in searched
-        ]
+        kinds = [f"the column {by!r}"] if by else []
+        given: list[str] = []
+        searched: list[str] = []
+        if strata:
+            kinds.append("amount paid")
+            (searched if isinstance(strata, int) else given).append("breakpoints")
+        (given if "allocation" in plan.options else searched).append("allocation")
         quality = "proved optimal" if plan.proved_optimal else "the best found"
         sentences = [
             f"A simple random sample, without replacement, from each of {len(plan.strata)} strata "

@@ -14,7 +14,7 @@ from auditwidgets.core.checks import AuditError, check_choice
 from auditwidgets.core.designs.batches import Batch
 from auditwidgets.core.designs.steps import PlanFigures
 from auditwidgets.core.frame import Estimator, Population
-from auditwidgets.core.messages import CLAIMS
+from auditwidgets.core.messages import CLAIMS, Message, Option, Size, Unit
 from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.models.variance import WeightedVariance
 from auditwidgets.core.requests import Layout, Request, Sizing
@@ -48,13 +48,21 @@ class Design(ABC):
     def default_bound(self) -> str:
         return self.bounds[0]
 
+    def drawn(self, unit: Unit) -> Unit:
+        """What is drawn from a frame of these units: they themselves, or their money."""
+        return unit if self.unit == CLAIMS else Unit(*self.unit)
+
     def check_bound(self, bound: object) -> str:
         """The key of a bound that fits this design. None gives its default."""
         key = self.default_bound if bound is None else check_choice("bound", bound, list(BOUNDS))
         if key not in self.bounds:
             raise AuditError(
-                f"bound={key!r} needs a sample of {BOUNDS[key].unit[1]}, and does not fit "
-                f"design={self.key!r}. Use bound={self.default_bound!r}, or another design."
+                Option("bound", key),
+                f" needs a sample of {BOUNDS[key].unit[1]}, and does not fit ",
+                Option("design", self.key),
+                ". Use ",
+                Option("bound", self.default_bound),
+                ", or another design.",
             )
         return key
 
@@ -68,9 +76,9 @@ class Design(ABC):
 
     def task(self, sizing: Sizing, frame: str) -> str:
         """The start of the plan's sentence. `frame` is such as "2,007 claims"."""
-        return f"Review {sizing.size:,} of {frame}"
+        return Message("Review ", Size(f"{sizing.size:,}"), f" of {frame}")
 
-    def facts(self, sizing: Sizing) -> list[tuple[str, str]]:
+    def facts(self, sizing: Sizing, unit: Unit) -> list[tuple[str, str]]:
         """Labelled lines of its own, for the plan's summary."""
         return []
 
@@ -98,7 +106,7 @@ class Design(ABC):
         **options: Any,
     ) -> Samples:
         """A real audit's findings as a batch of one, for a design that draws pennies."""
-        raise AuditError(f"design={self.key!r} draws claims, not pennies. Use appraise.")
+        raise AuditError(Option("design", self.key), " draws claims, not pennies. Use appraise.")
 
     @abstractmethod
     def size(self, request: Request) -> Sizing:

@@ -25,6 +25,7 @@ from auditwidgets.core.frame.by_amount import amount_order
 from auditwidgets.core.frame.groups import Estimator, Group
 from auditwidgets.core.frame.ordering import frame_order
 from auditwidgets.core.frame.population import Population
+from auditwidgets.core.messages import Message, Option, Size, Unit
 from auditwidgets.core.models import ErrorModel, PolynomialModel
 from auditwidgets.core.models.variance import WeightedVariance
 from auditwidgets.core.requests import Layout, Request, Sizing, Stratum
@@ -42,7 +43,7 @@ class DollarUnitSampling(Design):
     def size(self, request: Request) -> Sizing:
         paid_claims = _budgets(request.claims).paid_claims
         if not paid_claims:
-            raise AuditError("design='dollar_unit' needs a claim that was paid at least a cent.")
+            raise AuditError(Option("design", self.key), " needs a payment of at least a cent.")
         if not request.target.is_margin:
             return _sizing(request, int(request.target.value))
         at = cache(partial(_sizing, request))
@@ -131,7 +132,7 @@ class DollarUnitSampling(Design):
         if len(drawn) == 1 or (not len(drawn) and drawn_total > 0.005 * (1 + len(certain))):
             raise AuditError(
                 f"The sample has {counted(len(drawn), 'draw')} for the {to_the_cent(drawn_total)} "
-                "outside its take-all claims. It needs at least two."
+                "outside its take-all part. It needs at least two."
             )
         places = np.array([[penny for each in pennies for penny in each]], dtype=np.int64)
         return DollarUnits(
@@ -176,28 +177,36 @@ class DollarUnitSampling(Design):
         return float(chances @ np.maximum(expected - sizing.drawn_total * mean + limits, 0.0))
 
     def task(self, sizing: Sizing, frame: str) -> str:
-        return f"Review {'about ' * bool(sizing.draws)}{sizing.size:,} of {frame}"
+        opening = "Review about " if sizing.draws else "Review "
+        return Message(opening, Size(f"{sizing.size:,}"), f" of {frame}")
 
-    def facts(self, sizing: Sizing) -> list[tuple[str, str]]:
-        return [("Design", _in_words(sizing))]
+    def facts(self, sizing: Sizing, unit: Unit) -> list[tuple[str, str]]:
+        return [("Design", _in_words(sizing, unit))]
 
     def method_name(self, estimator: Estimator) -> str:
         return "Dollar-unit sampling"
 
     def describe(self, plan: PlanFigures) -> str:
-        repeats = " A claim that is drawn twice is reviewed once and counted twice."
-        return f"A dollar-unit sample. {_in_words(plan)}{repeats * bool(plan.draws)}"
+        text = f"A dollar-unit sample. {_in_words(plan, plan.unit)}"
+        if plan.draws:
+            one = plan.unit.with_article.capitalize()
+            text += f" {one} that is drawn twice is reviewed once and counted twice."
+        return text
 
     def steps(self, plan: PlanFigures, z: float) -> Iterator[Step]:
+        units = plan.unit.plural
         yield Step(
-            "Take-all claims", "k, the largest, which are all reviewed", "", f"{plan.take_all:,}"
+            f"Take-all {units}",
+            "k, those with the largest payments, all reviewed",
+            "",
+            f"{plan.take_all:,}",
         )
         if not plan.draws:
             return
         total, variance = plan.drawn_total, plan.variances[0]
-        yield Step("Paid on the other claims", "R", "", to_the_cent(total))
+        yield Step(f"Paid on the other {units}", "R", "", to_the_cent(total))
         own = " + Σv" if plan.options.get("method", "roberts") == "roberts" else ""
-        formula = f"σ² = Σ(m² + v) / (x × R) − ((Σm)²{own}) / R², over those claims"
+        formula = f"σ² = Σ(m² + v) / (x × R) − ((Σm)²{own}) / R², over those {units}"
         yield Step("Expected variance of a taint", formula, "", digits(variance))
         formula = f"the most that are expected to keep the reviews within {plan.size:,}"
         yield Step("Draws", formula, "", f"{plan.draws:,}")
@@ -207,17 +216,16 @@ class DollarUnitSampling(Design):
         )
 
 
-def _in_words(layout: Layout) -> str:
+def _in_words(layout: Layout, unit: Unit) -> str:
     if not layout.draws:
-        return "Every paid claim is reviewed."
+        return f"Every {unit.singular} with a payment is reviewed."
     total = to_the_cent(layout.drawn_total)
     draws = f"{layout.draws:,} cents are drawn at random, with replacement, from the {total}"
     if not layout.take_all:
         return f"In all, {draws} paid."
-    largest = (
-        "largest claim is" if layout.take_all == 1 else f"{layout.take_all:,} largest claims are"
-    )
-    return f"The {largest} reviewed, and {draws} paid on the rest."
+    largest = unit.largest(layout.take_all).capitalize()
+    verb = "is" if layout.take_all == 1 else "are"
+    return f"{largest} {verb} reviewed, and {draws} paid on the rest."
 
 
 def _budgets(claims: Population) -> Budgets:
@@ -229,7 +237,7 @@ def _sizing(request: Request, reviews: int) -> Sizing:
     if MAX_REVIEWS < reviews < budgets.paid_claims:
         raise AuditError(
             f"This needs more than {MAX_REVIEWS:,} reviews, the most that a dollar-unit sample "
-            "may have. Widen the margin, or sample claims."
+            f"may have. Widen the margin, or sample {claims.unit.plural}."
         )
     layout = budgets.best(reviews)
     # A census has no variance at any rate, so its worst case is that of the whole frame.

@@ -17,11 +17,12 @@ from auditwidgets.core.designs.steps import PlanFigures, simple_steps
 from auditwidgets.core.designs.unreviewed import unreviewed_claims
 from auditwidgets.core.frame import Estimator, Group, Population
 from auditwidgets.core.frame.by_amount import amount_order
+from auditwidgets.core.messages import Message, Option, Size
 from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.models.variance import sampling_weight
 from auditwidgets.core.requests import Layout, Request, Sizing, Stratum
 from auditwidgets.core.strata.partition import Partition
-from auditwidgets.core.summary import Step, counted, digits
+from auditwidgets.core.summary import Step, digits
 
 MAX_PENNIES = 1_000_000
 
@@ -40,7 +41,8 @@ class PennySampling(Design):
         return sizing.size * math.log(max(1 - known.share_in_error(partition.claims), 1e-300))
 
     def task(self, sizing: Sizing, frame: str) -> str:
-        return f"Draw {counted(sizing.size, *self.unit)} from {frame}"
+        pennies = "penny" if sizing.size == 1 else "pennies"
+        return Message("Draw ", Size(f"{sizing.size:,}"), f" {pennies} from {frame}")
 
     def method_name(self, estimator: Estimator) -> str:
         return "Penny sampling"
@@ -49,7 +51,9 @@ class PennySampling(Design):
         """Each penny is right or wrong, so this is the sample size for a proportion."""
         claims, pennies = request.claims, self.largest_size(request.claims)
         if not pennies:
-            raise AuditError("design='penny' needs a frame that was paid at least a cent.")
+            raise AuditError(
+                Option("design", self.key), " needs a frame that was paid at least a cent."
+            )
         worst = _hardest(request)
         share = worst.share_in_error(claims)
         variance = share * (1 - share) / 100**2
@@ -63,7 +67,7 @@ class PennySampling(Design):
         if size > MAX_PENNIES:
             raise AuditError(
                 f"This needs {size:,} pennies, and the most that can be drawn is {MAX_PENNIES:,}. "
-                "Widen the margin, or sample claims."
+                f"Widen the margin, or sample {claims.unit.plural}."
             )
         standard_error = math.sqrt(sampling_weight(pennies, size) * variance)
         return Sizing(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from auditwidgets.core.frame import Estimator
+from auditwidgets.core.messages import CLAIMS, Unit
 from auditwidgets.core.models.variance import sampling_weight
 from auditwidgets.core.requests import Layout, Stratum
 from auditwidgets.core.summary import Step, digits, to_the_cent
@@ -28,6 +29,7 @@ class PlanFigures(Layout):
     variances: list[float]
     share: float
     proved_optimal: bool
+    unit: Unit = CLAIMS
 
     @property
     def options(self) -> Mapping[str, Any]:
@@ -73,7 +75,8 @@ def stratified_steps(plan: PlanFigures) -> Iterator[Step]:
     for number, (stratum, variance) in enumerate(zip(plan.strata, plan.variances, strict=True), 1):
         parts.append(sampling_weight(stratum.claims, stratum.size) * variance)
         numbers = variance_numbers(stratum.claims, stratum.size, variance)
-        formula = f"V = {STRATUM_VARIANCE}" if numbers else "V = 0, as every claim is reviewed"
+        census = f"V = 0, as every {plan.unit.singular} is reviewed"
+        formula = f"V = {STRATUM_VARIANCE}" if numbers else census
         yield Step(f"Stratum {number}", formula, numbers, f"{parts[-1]:,.2f}")
     numbers = f"√({' + '.join(map(digits, parts))})"
     yield Step("Standard error", "SE = √(ΣV)", numbers, to_the_cent(plan.standard_error))

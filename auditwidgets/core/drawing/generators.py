@@ -11,6 +11,7 @@ from typing import Literal, get_args
 from auditwidgets.core.checks import AuditError, check_count
 from auditwidgets.core.designs.design import distinct
 from auditwidgets.core.drawing.seeds import Number, Seed, check_one_seed, seed_text
+from auditwidgets.core.messages import Option
 from auditwidgets.core.summary import counted
 
 Generator = Literal["sha256", "ratstats"]
@@ -72,7 +73,10 @@ def random_numbers(generator: Generator, seed: Number, stratum: int, items: int)
         return _hashed(seed, stratum, items)
     if items > MAX_RATSTATS_ITEM:
         raise AuditError(
-            f"generator='ratstats' cannot reach all of {items:,} items. Use generator='sha256'."
+            Option("generator", "ratstats"),
+            f" cannot reach all of {items:,} items. Use ",
+            Option("generator", "sha256"),
+            ".",
         )
     return _wichmann_hill(seed, items)
 
@@ -88,8 +92,9 @@ def stratum_seeds(generator: Generator, seed: Seed, strata: int) -> tuple[Number
     if isinstance(seed, tuple):
         if len(seed) != strata:
             raise AuditError(
-                f"seed={list(seed)} has {counted(len(seed), 'seed')} for "
-                f"{counted(strata, 'stratum', 'strata')}. Give one seed, or one for each stratum."
+                Option("seed", list(seed)),
+                f" has {counted(len(seed), 'seed')} for "
+                f"{counted(strata, 'stratum', 'strata')}. Give one seed, or one for each stratum.",
             )
         return seed
     if generator == "sha256":

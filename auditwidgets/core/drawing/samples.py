@@ -13,6 +13,7 @@ from auditwidgets.core.drawing import generators
 from auditwidgets.core.drawing.generators import Generator
 from auditwidgets.core.drawing.seeds import Number, Seed, check_seed, seed_text
 from auditwidgets.core.frame.ordering import ORDER_NAMES, Order, fingerprint, order_used
+from auditwidgets.core.messages import Caution
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.requests import Layout
 from auditwidgets.core.strata.partition import Partition
@@ -196,44 +197,47 @@ def select(
 
 
 def _notes(sample: Sample, *, seed_was_made: bool) -> Iterator[str]:
-    plan = sample.plan
+    plan, unit = sample.plan, sample.plan.claims.unit
     if seed_was_made:
-        yield f"No seed was given, so {seed_text(sample.seed)} was made. Keep it with the sample."
+        made = seed_text(sample.seed)
+        yield Caution(f"No seed was given, so {made} was made.", "Keep it with the sample.")
     if sample.order == "file":
-        cause = "File order was chosen" if plan.claims.has_ids else "The claims have no ids"
-        yield (
+        cause = "File order was chosen" if plan.claims.has_ids else f"The {unit.plural} have no ids"
+        yield Caution(
             f"{cause}, so the frame keeps the file's order. "
-            "Keep the file as it is: sorted another way, it gives another sample."
+            "Sorted another way, the file gives another sample.",
+            "Keep the file as it is.",
         )
     if sample.generator == "ratstats":
         yield from _ratstats_notes(sample)
     if sample.spares and not plan.sampling.draws_spares:
-        yield "No spares were drawn, since replacing a claim would void the bound's guarantee."
+        yield "No spares were drawn, since a replacement would void the bound's guarantee."
     elif len(sample.spare_rows) < sample.spares * len(plan.strata):
         yield (
-            f"Too few claims were left for {counted(sample.spares, 'spare')}"
+            f"Too few {unit.plural} were left for {counted(sample.spares, 'spare')}"
             f"{' in every stratum' if len(plan.strata) > 1 else ''}, "
             f"so there are {len(sample.spare_rows):,} in all."
         )
     hit = [row for row in sample.rows if row.pennies]
     if (pennies := sum(len(row.pennies) for row in hit)) > len(hit):
         yield (
-            f"The {pennies:,} pennies fall in {counted(len(hit), 'claim')}. "
-            "A claim that was hit twice is reviewed once, and both hits count."
+            f"The {pennies:,} pennies fall in {unit.counted(len(hit))}. "
+            f"{unit.with_article.capitalize()} that was hit twice is reviewed once, and both hits "
+            "count."
         )
 
 
 def _ratstats_notes(sample: Sample) -> Iterator[str]:
-    yield (
-        "RAT-STATS's generator has only 65,536 sequences, so different seeds can give one sample. "
-        "Use it to re-create a draw, or where it is required."
+    yield Caution(
+        "RAT-STATS's generator has only 65,536 sequences, so different seeds can give one sample.",
+        "Use it to re-create a draw, or where it is required.",
     )
     if sample.plan.draws:
         yield "A number that comes up twice is kept here, where RAT-STATS's own list would skip it."
     if len(sample.seeds) > 1 and not isinstance(sample.seed, tuple):
         yield f"The seed led to a RAT-STATS seed for each stratum: {seed_text(sample.seeds)}."
     if len(set(map(generators.ratstats_stream, sample.seeds))) < len(sample.seeds):
-        yield (
-            "Two strata have seeds that give one sequence, so their samples are not independent. "
-            "Unless you are re-creating a draw, give seeds that differ in their first digits."
+        yield Caution(
+            "Two strata have seeds that give one sequence, so their samples are not independent.",
+            "Unless you are re-creating a draw, give seeds that differ in their first digits.",
         )

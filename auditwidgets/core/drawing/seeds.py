@@ -6,6 +6,7 @@ from numbers import Integral, Real
 import numpy as np
 
 from auditwidgets.core.checks import AuditError, is_list
+from auditwidgets.core.messages import Option
 
 Number = int | float
 Seed = Number | tuple[Number, ...]
@@ -29,8 +30,9 @@ def check_one_seed(seed: object) -> Number:
         seed = float(seed) if "." in seed else int(seed)
     if isinstance(seed, bool) or not isinstance(seed, Real) or not 0 <= seed < 10**_MAX_DIGITS:  # type: ignore[operator]
         raise AuditError(
-            f"seed={seed!r} is not usable. Give a number of zero or more, such as 48863.78, "
-            f"with no commas and at most {_MAX_DIGITS} digits."
+            Option("seed", seed),
+            f" is not usable. Give a number of zero or more, such as 48863.78, "
+            f"with no commas and at most {_MAX_DIGITS} digits.",
         )
     if isinstance(seed, Integral):
         return int(seed)

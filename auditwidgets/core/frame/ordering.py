@@ -12,7 +12,7 @@ from auditwidgets.core.frame.population import Population, check_population
 Order = Literal["sorted", "file"]
 ORDERS: tuple[Order, ...] = get_args(Order)
 ORDER_NAMES: dict[Order, str] = {
-    "sorted": "by claim id: shorter ids first, then by character code",
+    "sorted": "by id: shorter ids first, then by character code",
     "file": "as in the file",
 }
 _ROWS_AT_ONCE = 100_000

@@ -11,7 +11,7 @@ from auditwidgets.core import arrays
 from auditwidgets.core.arrays import Floats, Ints, Texts, read_only, sum_money
 from auditwidgets.core.checks import AuditError, check_numbers, check_one_each, check_type
 from auditwidgets.core.frame.memo import Memo
-from auditwidgets.core.messages import CLAIMS, Unit
+from auditwidgets.core.messages import CLAIMS, Option, Unit
 from auditwidgets.core.summary import Summary, counted, money, to_the_cent
 
 # Below this, a float holds every total to the cent.
@@ -60,6 +60,8 @@ class Population(Summary):
         The number of claims.
     total : float
         The total paid.
+    unit : Unit
+        What the things sampled are called, as a singular and a plural.
     amounts, ids, probable_errors : ndarray
         One value for each claim.
 
@@ -129,8 +131,9 @@ class Population(Summary):
         self.memo = Memo()
         if not 0 < self._total < MAX_TOTAL:
             raise AuditError(
-                f"amounts total {to_the_cent(self._total)}. A frame needs a total above "
-                f"zero and below {money(MAX_TOTAL)}: check that these are the amounts paid."
+                Option("amounts"),
+                f" total {to_the_cent(self._total)}. A frame needs a total above "
+                f"zero and below {money(MAX_TOTAL)}: check that these are the amounts paid.",
             )
 
     @property
@@ -195,17 +198,20 @@ class Population(Summary):
     def categories(self, column: str) -> tuple[Ints, tuple[str, ...]]:
         """Each claim's place among a column's values, and those values in sorted order."""
         raise AuditError(
-            f"by={column!r} names a column, and these claims have none. "
-            "Read them from a file or a DataFrame, with read_claims."
+            Option("by", column),
+            " names a column, and these claims have none. "
+            "Read them from a file or a DataFrame, with read_claims.",
         )
 
     def subset(self, index: Ints) -> "Population":
         """The claims at these positions, with their lines but without ids."""
         lines, counts = self._lines, self._lines.counts[index]
         at, starts = arrays.spans(lines.starts[index], counts), np.append(0, np.cumsum(counts))
-        return Population.from_checked_lines(
+        part = Population.from_checked_lines(
             Lines(lines.amounts[at], lines.probable_errors[at], starts), None
         )
+        part.unit = self.unit
+        return part
 
     def __len__(self) -> int:
         return self.size
@@ -237,8 +243,9 @@ def check_payments(name: str, values: ArrayLike) -> Floats:
     if paid.min() < 0:
         first = int(np.argmax(paid < 0))
         raise AuditError(
-            f"{name}[{first}] is {paid[first]:g}, which is negative. "
-            "Net each reversal against its claim first, as read_claims does."
+            Option(name),
+            f"[{first}] is {paid[first]:g}, which is negative. "
+            "Net each reversal against its claim first, as read_claims does.",
         )
     paid += 0.0  # -0.0 would sort and hash apart from 0.0
     return paid
@@ -250,8 +257,9 @@ def _check_probable(values: ArrayLike, paid: Floats) -> Floats:
     if (probable > paid).any():
         first = int(np.argmax(probable > paid))
         raise AuditError(
-            f"probable_errors[{first}] is {probable[first]:g}, above its line's amount of "
-            f"{paid[first]:g}. An error can be at most the amount paid."
+            Option("probable_errors"),
+            f"[{first}] is {probable[first]:g}, above its line's amount of "
+            f"{paid[first]:g}. An error can be at most the amount paid.",
         )
     return probable
 
@@ -261,7 +269,9 @@ def _check_ids(name: str, values: ArrayLike, count: int) -> Texts:
     check_one_each(name, len(given), count)
     for position, value in enumerate(given):
         if not (value.strip() if isinstance(value, str) else _is_usable_number(value)):
-            raise AuditError(f"{name}[{position}] is {value!r}. Give every claim an id, as text.")
+            raise AuditError(
+                Option(name), f"[{position}] is {value!r}. Give every claim an id, as text."
+            )
     return np.array([str(value) for value in given], dtype=object)
 
 
@@ -276,6 +286,7 @@ def _refuse_repeats(ids: Texts) -> None:
     for name in ids:
         if name in seen:
             raise AuditError(
-                f"ids repeats {name!r}. If these are lines of one claim, use Population.from_lines."
+                Option("ids"),
+                f" repeats {name!r}. If these are lines of one claim, use Population.from_lines.",
             )
         seen.add(name)

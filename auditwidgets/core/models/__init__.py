@@ -12,6 +12,7 @@ from auditwidgets.core.checks import AuditError, check_positive, check_share, is
 from auditwidgets.core.frame import Population
 from auditwidgets.core.frame.by_amount import ClaimFigures
 from auditwidgets.core.frame.groups import Group, Sums
+from auditwidgets.core.messages import UNITS, Message, Option
 from auditwidgets.core.models.surface import Range, Surface
 from auditwidgets.core.summary import percent
 
@@ -46,7 +47,9 @@ class ErrorModel(ABC):
     @property
     def rates(self) -> tuple[float, ...]:
         if not self.is_known:
-            raise AuditError(f"model={self!r} has a range of rates. Give one number for each rate.")
+            raise AuditError(
+                Option("model", self), " has a range of rates. Give one number for each rate."
+            )
         return tuple(low for low, _ in self.ranges)
 
     def at(self, *rates: Rate) -> Self:
@@ -67,6 +70,10 @@ class ErrorModel(ABC):
     @abstractmethod
     def describe(self) -> str:
         """The assumption, as a phrase that can follow "Assumes"."""
+
+    def describe_for(self, claims: Population) -> str:
+        """The same, in the frame's unit wherever the phrase has `UNITS` as a part."""
+        return claims.unit.named_in(self.describe())
 
     @abstractmethod
     def moments(self, claims: ClaimFigures) -> tuple[Floats, Floats]:
@@ -127,7 +134,7 @@ class AllOrNothing(PolynomialModel):
     rate: Rate = None
 
     def describe(self) -> str:
-        return f"all-or-nothing errors in {_describe_rate(self.rate)} of claims"
+        return Message(f"all-or-nothing errors in {_describe_rate(self.rate)} of ", UNITS)
 
     def moments(self, claims: ClaimFigures) -> tuple[Floats, Floats]:
         return _whole_claim_moments(self.rates[0], claims.amounts)
@@ -170,10 +177,11 @@ class LineItem(PolynomialModel):
     reads_lines: ClassVar[bool] = True
 
     def describe(self) -> str:
-        whole = f"{_describe_rate(self.claim_rate)} of claims wholly in error"
+        whole = Message(f"{_describe_rate(self.claim_rate)} of ", UNITS, " wholly in error")
         if self.ranges[1] == (0, 0):
-            return f"{whole} and no partial errors"
-        return f"{whole}, and errors in {_describe_rate(self.line_rate)} of the other claims' lines"
+            return whole + " and no partial errors"
+        lines = f", and errors in {_describe_rate(self.line_rate)} of the other "
+        return Message(whole, lines, UNITS, "' lines")
 
     def moments(self, claims: ClaimFigures) -> tuple[Floats, Floats]:
         claim_rate, line_rate = self.rates
@@ -244,7 +252,8 @@ class UniformPartial(PolynomialModel):
     rate: Rate = None
 
     def describe(self) -> str:
-        return f"partial errors, spread evenly, that average {_describe_rate(self.rate)} of a claim"
+        share = _describe_rate(self.rate)
+        return f"partial errors, spread evenly, that average {share} of the payment"
 
     def moments(self, claims: ClaimFigures) -> tuple[Floats, Floats]:
         means, variances = _whole_claim_moments(self.rates[0], claims.amounts)
@@ -289,15 +298,17 @@ class AmountDependent(ErrorModel):
         odds_ratio = check_positive("odds_ratio", self.odds_ratio)
         if not 1 / MAX_ODDS_RATIO <= odds_ratio <= MAX_ODDS_RATIO:
             raise AuditError(
-                f"odds_ratio={odds_ratio:g} is too extreme. "
-                f"Give one from {1 / MAX_ODDS_RATIO:g} to {MAX_ODDS_RATIO:g}."
+                Option("odds_ratio", odds_ratio),
+                f" is too extreme. Give one from {1 / MAX_ODDS_RATIO:g} to {MAX_ODDS_RATIO:g}.",
             )
         object.__setattr__(self, "odds_ratio", odds_ratio)
 
     def describe(self) -> str:
-        return (
-            f"all-or-nothing errors in {_describe_rate(self.rate)} of claims, with the odds of "
-            f"error multiplied by {self.odds_ratio:.3g} each time the amount doubles"
+        return Message(
+            f"all-or-nothing errors in {_describe_rate(self.rate)} of ",
+            UNITS,
+            f", with the odds of error multiplied by {self.odds_ratio:.3g} each time the "
+            "amount doubles",
         )
 
     def chances(self, claims: ClaimFigures, amounts: Floats) -> Floats:
@@ -333,7 +344,7 @@ class AmountDependent(ErrorModel):
 
 def check_model(model: object, name: str = "model") -> ErrorModel:
     if not isinstance(model, ErrorModel):
-        raise AuditError(f"{name}={model!r} is not an error model. Try AllOrNothing(0.1).")
+        raise AuditError(Option(name, model), " is not an error model. Try AllOrNothing(0.1).")
     return model
 
 
@@ -350,7 +361,7 @@ def _check_rate(name: str, rate: object) -> Rate:
         return check_share(name, rate)
     limits = [check_share(name, limit) for limit in rate]
     if len(limits) != 2 or limits[0] > limits[1]:
-        raise AuditError(f"{name}={rate!r} is not a range. Give (low, high), with low ≤ high.")
+        raise AuditError(Option(name, rate), " is not a range. Give (low, high), with low ≤ high.")
     return limits[0], limits[1]
 
 

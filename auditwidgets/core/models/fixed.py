@@ -11,8 +11,9 @@ from auditwidgets.core.checks import AuditError, check_numbers, check_one_each, 
 from auditwidgets.core.frame.by_amount import ClaimFigures
 from auditwidgets.core.frame.groups import Group
 from auditwidgets.core.frame.population import Population
+from auditwidgets.core.messages import UNITS, Message, Option
 from auditwidgets.core.models import ErrorModel, check_model
-from auditwidgets.core.summary import counted, to_the_cent
+from auditwidgets.core.summary import to_the_cent
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,7 +25,7 @@ class FixedErrors(ErrorModel):
     __eq__, __hash__ = object.__eq__, object.__hash__
 
     def describe(self) -> str:
-        return f"fixed errors in {counted(int(np.count_nonzero(self.errors)), 'claim')}"
+        return Message(f"fixed errors in {np.count_nonzero(self.errors):,} of the ", UNITS)
 
     def moments(self, claims: ClaimFigures) -> tuple[Floats, Floats]:
         return self.errors, np.zeros(len(self.errors))
@@ -48,7 +49,9 @@ def check_truth(truth: object, claims: Population) -> ErrorModel:
     if (above := errors > claims.amounts + 0.005).any():
         first = int(above.argmax())
         raise AuditError(
-            f"truth[{first}] is {to_the_cent(errors[first])}, more than that claim was paid. "
-            "Give each claim's overpayment, in the order of claims.amounts."
+            Option("truth"),
+            f"[{first}] is {to_the_cent(errors[first])}, more than that "
+            f"{claims.unit.singular} was paid. Give each overpayment, in the order of "
+            "claims.amounts.",
         )
     return FixedErrors(np.minimum(errors, claims.amounts))

@@ -5,6 +5,7 @@ import math
 from dataclasses import replace
 
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.messages import Option
 from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.plans import Plan, sized
 from auditwidgets.core.progress import Progress, part_of, report
@@ -57,8 +58,10 @@ def _check_attainable(plan: Plan, truths: list[ErrorModel]) -> None:
         1 in shares and (plan.estimator == "ratio" or not plan.sampling.equal_chances)
     ):
         raise AuditError(
-            f"assurance={plan.assurance:g} cannot be reached with {plan.model.describe()}: "
-            "no sample would show any variation. Give an error rate between 0 and 1."
+            Option("assurance", plan.assurance),
+            f" cannot be reached with "
+            f"{plan.model.describe_for(plan.claims)}: no sample would show any variation. "
+            "Give an error rate between 0 and 1.",
         )
 
 

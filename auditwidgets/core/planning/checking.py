@@ -15,6 +15,7 @@ from auditwidgets.core.designs import DESIGNS, Design
 from auditwidgets.core.frame import Population
 from auditwidgets.core.frame.groups import ESTIMATORS, VARIANCE_METHODS
 from auditwidgets.core.frame.population import check_population
+from auditwidgets.core.messages import Message, Option, joined
 from auditwidgets.core.models import ErrorModel, check_model
 from auditwidgets.core.progress import check_progress
 from auditwidgets.core.requests import MAX_STRATA, TARGET_KINDS, Request, Target
@@ -52,43 +53,59 @@ def checked_request(given: Mapping[str, Any]) -> Request:
 
 
 def _check_together(request: Request, design: Design) -> None:
+    chosen, units = Option("design", design.key), request.claims.unit.plural
+    other_design = Message(f"or sample {units} (", Option("design", "claims"), ").")
     if request.stratify != 1 and not design.equal_chances:
         raise AuditError(
-            f"strata={request.stratify} does not fit design={design.key!r}, which already favours "
-            "large claims. Use one stratum, or sample claims (design='claims')."
+            Option("strata", request.stratify),
+            " does not fit ",
+            chosen,
+            ", which already favours large payments. Use one stratum, ",
+            other_design,
         )
     if (request.by is not None or request.target.kind == "allocation") and not design.equal_chances:
         raise AuditError(
-            f"design={design.key!r} has no strata, so it takes neither by= nor allocation=. "
-            "Leave those out, or sample claims (design='claims')."
+            chosen,
+            " has no strata, so it takes neither ",
+            Option("by"),
+            " nor ",
+            Option("allocation"),
+            ". Leave those out, ",
+            other_design,
         )
     if request.underpayment_cap and not design.takes_cap:
         raise AuditError(
-            f"underpayment_cap belongs to a dollar-unit sample, not to design={design.key!r}. "
-            "Leave it out, or use design='dollar_unit'."
+            Option("underpayment_cap"),
+            " belongs to a dollar-unit sample, not to ",
+            chosen,
+            ". Leave it out, or use ",
+            Option("design", "dollar_unit"),
+            ".",
         )
     kind, value = request.target.kind, request.target.value
     if request.assurance is not None and not request.target.is_margin:
         raise AuditError(
-            f"assurance={request.assurance:g} chooses the sample size, but {kind}={value} sets it. "
-            "Give a margin as the target, or plan without assurance."
+            Option("assurance", request.assurance),
+            " chooses the sample size, but ",
+            Option(kind, value),
+            " sets it. Give a margin as the target, or plan without assurance.",
         )
     if kind not in ("size", "allocation"):
         return
     size = sum(value) if kind == "allocation" else value
     if size < min(request.min_size, design.largest_size(request.claims)):
         raise AuditError(
-            f"size={size} is below the minimum of {request.min_size}. Raise it to that."
+            Option("size", size), f" is below the minimum of {request.min_size}. Raise it to that."
         )
 
 
 def _check_target(claims: Population, model: ErrorModel, design: Design, *values: Any) -> Target:
     given = {k: value for k, value in zip(TARGET_KINDS, values, strict=True) if value is not None}
     if len(given) != 1:
+        *kinds, last = map(Option, TARGET_KINDS)
+        got = joined(", ", *(Option(kind, value) for kind, value in given.items())) or "none"
         raise AuditError(
-            "Give exactly one target: margin, relative_margin, precision, size, review_cost or "
-            "allocation. "
-            f"Got {', '.join(f'{kind}={value}' for kind, value in given.items()) or 'none'}."
+            "Give exactly one target: ", joined(", ", *kinds), " or ", last, ". Got ", got, "."
         )
     ((kind, value),) = given.items()
     if kind == "size":
@@ -96,15 +113,18 @@ def _check_target(claims: Population, model: ErrorModel, design: Design, *values
         return Target(kind, check_count(kind, value, min(SMALLEST_SAMPLE, units), units))
     if kind == "allocation":
         if not is_list(value):
-            raise AuditError(f"allocation={value!r} is not a list. Give a size for each stratum.")
+            raise AuditError(
+                Option("allocation", value), " is not a list. Give a size for each stratum."
+            )
         return Target(kind, tuple(check_count(kind, size, 1) for size in value))
     if kind in ("relative_margin", "precision"):
         checks.check_share(kind, value)
     if kind == "precision" and model.at_lowest().expected_total(claims) == 0:
         raise AuditError(
-            f"precision={value:g} is a share of the expected overpayment, which is zero if the "
+            Option("precision", value),
+            " is a share of the expected overpayment, which is zero if the "
             "error rate is zero, and no sample can reach that. "
-            "Give a lowest rate above zero, or state the margin another way."
+            "Give a lowest rate above zero, or state the margin another way.",
         )
     return Target(kind, checks.check_positive(kind, value))
 

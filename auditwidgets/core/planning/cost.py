@@ -7,6 +7,7 @@ import numpy as np
 
 from auditwidgets.core.arrays import Floats, Ints
 from auditwidgets.core.checks import AuditError, check_positive
+from auditwidgets.core.messages import Caution
 from auditwidgets.core.plans import Plan, sized
 from auditwidgets.core.progress import Progress, part_of, report
 from auditwidgets.core.requests import MAX_STRATA, Request
@@ -55,7 +56,7 @@ def most_profitable(request: Request, progress: Progress | None) -> Plan:
     plan = replace(sized(request.of_size(int(best))), target=request.target)
     if curve.net[at] > 0:
         return plan
-    caution = (
+    caution = Caution(
         f"At {money(cost)} a review, no sample is expected to recover what it costs. "
         "This is the size that loses least."
     )

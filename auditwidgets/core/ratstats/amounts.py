@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from auditwidgets.core.arrays import Floats
 from auditwidgets.core.checks import AuditError, check_confidence, check_numbers
+from auditwidgets.core.messages import Caution
 from auditwidgets.core.ratstats.results import Projection
 from auditwidgets.core.ratstats.stages import (
     Stage,
@@ -19,7 +20,7 @@ from auditwidgets.core.ratstats.stages import (
     units_and_degrees,
 )
 
-NO_SPREAD = (
+NO_SPREAD = Caution(
     "The sample shows no variation, so the formula gives a margin of zero. "
     "That does not mean that the estimate is exact."
 )
@@ -61,7 +62,7 @@ def appraise_stages(stages: Strata, *, confidence: float = 0.90) -> Projection:
 
 def cautions_for(
     strata: Sequence[Stage], parts: Sequence[tuple[float, float]], confidence: float
-) -> Iterator[str]:
+) -> Iterator[Caution]:
     """The stages' own cautions, and one for a sample that shows no variation."""
     yield from stage_cautions(strata, confidence)
     if not any(variance for _, variance in parts) and not all(map(_is_census, strata)):
@@ -110,8 +111,10 @@ def appraise_post_stratified(strata: Sequence[Stage], *, confidence: float = 0.9
     cautions = list(cautions_for(checked, parts, confidence))
     if size < 100 or any(each.size < 20 or np.count_nonzero(each.values) < 6 for each in checked):
         cautions.append(
-            "For post-stratification, OIG asks for at least 100 items, with 20 in each stratum of "
-            "which 6 are not zero. This sample falls short of that."
+            Caution(
+                "For post-stratification, OIG asks for at least 100 items, with 20 in each "
+                "stratum of which 6 are not zero. This sample falls short of that."
+            )
         )
     return Projection.of_strata(parts, confidence, cautions)
 

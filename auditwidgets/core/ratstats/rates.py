@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from auditwidgets.core.appraisal import attribute_interval
 from auditwidgets.core.checks import AuditError, check_confidence, check_count, check_numbers
+from auditwidgets.core.messages import Option
 from auditwidgets.core.ratstats.amounts import cautions_for, check_per_stratum
 from auditwidgets.core.ratstats.results import Count, RateProjection, Share
 from auditwidgets.core.ratstats.stages import Stage, Strata, check_strata, project
@@ -124,7 +125,7 @@ def combine_rates(
     """
     shares = check_numbers("rates", rates)
     if ((shares < 0) | (shares > 1)).any():
-        raise AuditError("rates must be shares from 0 to 1. For 20%, write 0.2.")
+        raise AuditError(Option("rates"), " must be shares from 0 to 1. For 20%, write 0.2.")
     errors = check_per_stratum("standard_errors", standard_errors, len(shares))
     counts = check_per_stratum("items", items, len(shares))
     for count in counts.tolist():

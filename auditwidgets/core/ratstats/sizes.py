@@ -17,6 +17,7 @@ from auditwidgets.core.checks import (
     check_numbers,
     check_share,
 )
+from auditwidgets.core.messages import Caution, Option
 from auditwidgets.core.ratstats.amounts import check_per_stratum
 from auditwidgets.core.ratstats.stages import MAX_UNITS
 from auditwidgets.core.summary import Summary, money, percent
@@ -58,9 +59,11 @@ def attribute_size(frame_size: int, *, rate: float, width: float, confidence: fl
     rate, width = check_share("rate", rate), check_share("width", width)
     confidence = check_confidence(confidence)
     if not SMALLEST_SHARE <= rate <= 1 - SMALLEST_SHARE:
-        raise AuditError(f"rate={rate:g} is too near 0 or 1. Give a rate from 0.001 to 0.999.")
+        raise AuditError(
+            Option("rate", rate), " is too near 0 or 1. Give a rate from 0.001 to 0.999."
+        )
     if width < SMALLEST_SHARE:
-        raise AuditError(f"width={width:g} is too narrow. Give a width of 0.001 or more.")
+        raise AuditError(Option("width", width), " is too narrow. Give a width of 0.001 or more.")
     expected, widest = Fraction(str(rate)), frame_size * Fraction(str(width))
 
     def is_enough(size: int) -> bool:
@@ -186,6 +189,7 @@ def share_sample(
         mean=mean,
         deviation=math.sqrt(np.average(spreads**2 + (centres - mean) ** 2, weights=items)),
         confidence=confidence,
-        cautions=("A stratum gets a lone unit, which can show no spread. Give it two.",)
-        * int(lone),
+        cautions=(Caution("A stratum gets a lone unit, which can show no spread.", "Give it two."),)
+        if lone
+        else (),
     )

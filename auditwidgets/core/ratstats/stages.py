@@ -10,6 +10,7 @@ from scipy.special import ndtri, stdtrit
 
 from auditwidgets.core.arrays import Floats
 from auditwidgets.core.checks import AuditError, check_count, check_numbers
+from auditwidgets.core.messages import Caution, Option
 from auditwidgets.core.summary import counted, percent
 
 MAX_UNITS = 10**12
@@ -57,8 +58,10 @@ class Stage:
         units = inner if any(nested) else check_numbers("sample", cast(ArrayLike, sample)).tolist()
         if len(units) > count:
             raise AuditError(
-                f"sample has {len(units):,} units, which is more than count={count}. "
-                "Give the number of units that the sample was drawn from."
+                Option("sample"),
+                f" has {len(units):,} units, which is more than ",
+                Option("count", count),
+                ". Give the number of units that the sample was drawn from.",
             )
         object.__setattr__(self, "count", count)
         object.__setattr__(self, "sample", tuple(units))
@@ -92,7 +95,9 @@ def check_strata(stages: Strata) -> tuple[Stage, ...]:
     """One stage, or a list of them, as strata."""
     strata = tuple(stages) if isinstance(stages, Sequence) else (stages,)
     if not strata or not all(isinstance(stratum, Stage) for stratum in strata):
-        raise AuditError("stages must be a Stage, or a list with a Stage for each stratum.")
+        raise AuditError(
+            Option("stages"), " must be a Stage, or a list with a Stage for each stratum."
+        )
     return strata
 
 
@@ -117,12 +122,12 @@ def spread_squared(values: Floats) -> float:
     return float(values.var(ddof=1)) if len(values) > 1 else 0.0
 
 
-def stage_cautions(strata: Sequence[Stage], confidence: float) -> Iterator[str]:
+def stage_cautions(strata: Sequence[Stage], confidence: float) -> Iterator[Caution]:
     """Where the standard error or the critical value is too small to be trusted."""
     level, depth = list(strata), 1
     while level:
         if lone := sum(stage.size == 1 < stage.count for stage in level):
-            yield (
+            yield Caution(
                 f"Stage {depth} has {counted(lone, 'sample')} of a lone unit, which shows no "
                 "spread. RAT-STATS counts that spread as zero, so the limits are too narrow."
             )
@@ -130,7 +135,7 @@ def stage_cautions(strata: Sequence[Stage], confidence: float) -> Iterator[str]:
     units, degrees = units_and_degrees(strata)
     if 0 < degrees < FEW_DEGREES:
         tail = (1 + confidence) / 2
-        yield (
+        yield Caution(
             f"The limits use z, as RAT-STATS does, but rest on only {units} units. Student's t on "
             f"{counted(degrees, 'degree')} of freedom would make them "
             f"{percent(stdtrit(degrees, tail) / ndtri(tail) - 1, 0)} wider."

@@ -9,6 +9,7 @@ from auditwidgets.core.bounds import BOUNDS, Limits
 from auditwidgets.core.checks import AuditError, check_numbers, check_share
 from auditwidgets.core.designs import DESIGNS
 from auditwidgets.core.frame import Estimator
+from auditwidgets.core.messages import Option
 from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.models.fixed import FixedErrors
 from auditwidgets.core.plans import Plan, sized
@@ -95,7 +96,9 @@ def coverage_by_rate(
     truth, runs, seed = check_settings(plan, truth, runs, seed, progress)
     rates = tuple(check_share("rates", rate) for rate in check_numbers("rates", rates))
     if isinstance(truth, FixedErrors):
-        raise AuditError("truth has fixed errors, whose rate cannot vary. Give an error model.")
+        raise AuditError(
+            Option("truth"), " has fixed errors, whose rate cannot vary. Give an error model."
+        )
     methods, designs = dict(METHODS), dict.fromkeys([DESIGNS["claims"], DESIGNS["penny"]], plan)
     if dollar_unit or plan.sampling.takes_cap:
         request = replace(plan.of_size(min(plan.size, plan.claims.size)), design="dollar_unit")

@@ -95,7 +95,7 @@ class Simulation(Summary, Figures):
     def _rows(self) -> list[tuple[str, str]]:
         errors = self.monte_carlo_error
         rows = [
-            ("Truth", self.truth.describe()),
+            ("Truth", self.truth.describe_for(self.plan.claims)),
             ("Bound", f"{BOUNDS[self.bound].name}, {percent(self.plan.confidence)} confidence"),
             *(
                 (label, f"{percent(getattr(self, name))} ± {percent(getattr(errors, name))}")
@@ -103,5 +103,7 @@ class Simulation(Summary, Figures):
             ),
         ]
         if self._parts:
-            rows.append(("Lower bound is weakest with", self.worst.truth.describe()))
+            rows.append(
+                ("Lower bound is weakest with", self.worst.truth.describe_for(self.plan.claims))
+            )
         return rows

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from auditwidgets.core.arrays import Floats
 from auditwidgets.core.bounds import BOUNDS, BoundRefused, Limits
 from auditwidgets.core.checks import check_count, check_type
+from auditwidgets.core.messages import Option
 from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.models.fixed import FixedErrors, check_truth
 from auditwidgets.core.plans import Plan
@@ -79,8 +80,9 @@ def simulate(
         and not BOUNDS[bound].nets_underpayments
     ):
         raise BoundRefused(
-            f"truth has underpayments, which the {BOUNDS[bound].name} bound cannot net. "
-            "Count them as zero, or use another bound."
+            Option("truth"),
+            f" has underpayments, which the {BOUNDS[bound].name} bound cannot net. "
+            "Count them as zero, or use another bound.",
         )
     truths = rates_to_check(plan, truth)
     share = 1 / len(truths)

@@ -10,6 +10,7 @@ import numpy as np
 from auditwidgets.core.arrays import Floats, run_starts
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.by_amount import amount_order, category_spans, sorted_claims
+from auditwidgets.core.messages import Caution, Option
 from auditwidgets.core.models.variance import WeightedVariance
 from auditwidgets.core.requests import Request, Sizing, Stratum
 from auditwidgets.core.strata.allocation import allocate
@@ -57,15 +58,19 @@ def with_allocation(request: Request, sizing: Sizing) -> Sizing:
     sizes, strata = request.target.value, sizing.strata
     if len(sizes) != len(strata):
         raise AuditError(
-            f"allocation has {counted(len(sizes), 'size')}, and the plan has "
-            f"{counted(len(strata), 'stratum', 'strata')} with any claims. Give a size for each."
+            Option("allocation"),
+            f" has {counted(len(sizes), 'size')}, and the plan has "
+            f"{counted(len(strata), 'stratum', 'strata')} with any {request.claims.unit.plural}. "
+            "Give a size for each.",
         )
     for number, (size, stratum) in enumerate(zip(sizes, strata, strict=True), 1):
         if not min(SMALLEST_SAMPLE, stratum.claims) <= size <= stratum.claims:
             raise AuditError(
-                f"allocation gives {size:,} to stratum {number}, which has "
-                f"{counted(stratum.claims, 'claim')}. Give it no more than it has, and at least "
-                f"{min(SMALLEST_SAMPLE, stratum.claims)}, since one review gives no standard error."
+                Option("allocation"),
+                f" gives {size:,} to stratum {number}, which has "
+                f"{request.claims.unit.counted(stratum.claims)}. Give it no more than it has, and "
+                f"at least {min(SMALLEST_SAMPLE, stratum.claims)}, since one review gives no "
+                "standard error.",
             )
     groups = Partition(request.claims, strata, request.by).groups(request.model)
     return _labelled(allocated_sizing(request, groups, sizes), strata)
@@ -119,8 +124,9 @@ def _allocated(request: Request, strata: Sequence[Stratum]) -> Sizing:
         size = bisect_left(range(frame), True, first, key=lambda n: request.is_met(of_size(n)))
     elif (size := int(request.target.value)) < least:
         raise AuditError(
-            f"size={size} is too small for {len(strata)} strata, which need at least {least:,} "
-            "claims. Raise the size, or use fewer strata or categories."
+            Option("size", size),
+            f" is too small for {len(strata)} strata, which need at least {least:,} "
+            "reviews. Raise the size, or use fewer strata or categories.",
         )
     return _labelled(of_size(size), strata)
 
@@ -130,21 +136,22 @@ def _labelled(sizing: Sizing, strata: Sequence[Stratum]) -> Sizing:
     return replace(sizing, strata=tuple(replace(new, label=old.label) for new, old in pairs))
 
 
-def _cautions(request: Request, sizing: Sizing) -> Iterator[str]:
+def _cautions(request: Request, sizing: Sizing) -> Iterator[Caution]:
+    units = request.claims.unit.plural
     spans, asked = category_spans(request.claims, request.by), request.stratify
     tiny = [
         label for label, span in spans.items() if span.stop - span.start <= request.min_per_stratum
     ]
     if tiny:
-        yield (
-            f"These categories have too few claims to sample, so all of their claims are "
+        yield Caution(
+            f"These categories have too few {units} to sample, so all of their {units} are "
             f"reviewed: {', '.join(map(repr, tiny))}."
         )
     each = asked if isinstance(asked, int) else len(set(asked)) + 1
     if len(sizing.strata) < each * len(spans):
-        yield (
-            f"Some categories have no claims in a range of amounts, or too few different amounts, "
-            f"so there are {len(sizing.strata)} strata in place of {each * len(spans)}."
+        yield Caution(
+            f"Some categories have no {units} in a range of amounts, or too few different "
+            f"amounts, so there are {len(sizing.strata)} strata in place of {each * len(spans)}."
         )
     if caution := dominant_claim(request, sizing):
         yield caution

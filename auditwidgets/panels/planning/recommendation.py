@@ -20,7 +20,6 @@ from auditwidgets.panels.parts.widgets import (
     text,
 )
 from auditwidgets.panels.planning.verdict import BriefVerdict
-from auditwidgets.record.wording import in_units
 
 _MOST_ALTERNATIVES = 4
 
@@ -77,10 +76,10 @@ class Alternatives(Panel):
         best = found[0]
         recovery = (
             "Recovery is the share of the overpayment that the lower bound demands, on average, "
-            f"in audits simulated with {best.truth.describe()}."
+            f"in audits simulated with {best.truth.describe_for(plan.claims)}."
         )
         self._footnote.write(
-            tag("p", in_units(recovery, plan.claims.unit)),
+            tag("p", recovery),
             folded("Why we recommend the first", tag("p", best.plan.reason)),
         )
 

@@ -13,7 +13,6 @@ from auditwidgets.panels.controls.sliders import USUAL_COST
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import PRESENT, Chart, Pen, place, round_step
 from auditwidgets.panels.parts.widgets import box, button, show_if, tag, text
-from auditwidgets.record.wording import in_units
 
 _PENS = {
     "Lower bound to expect": Pen("bars", "dashed"),
@@ -73,7 +72,7 @@ class SizeByCost(Panel):
         self.readout.write(
             tag(
                 "p",
-                f"With {in_units(plan.worst.describe(), plan.claims.unit)}, "
+                f"With {plan.worst.describe_for(plan.claims)}, "
                 f"{counted(plan.size, 'review')} can be expected "
                 f"to recover {outcome}.",
                 "" if given else " To give your own cost, size the sample by cost.",

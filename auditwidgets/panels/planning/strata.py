@@ -24,7 +24,7 @@ from auditwidgets.state.settings import Settings
 STRATA_CONTROLS = ("strata", *MODEL_CONTROLS, "target", "estimator")
 _BREAKPOINTS = Label(
     "Breakpoints, in dollars",
-    "Type them with spaces between. A claim equal to one goes in the stratum above.",
+    "Type them with spaces between. An amount equal to one goes in the stratum above.",
     "Breakpoint",
 )
 _NO_STRATA = (

@@ -84,8 +84,9 @@ class SizeByStrata(Panel):
             [] if by_claim else [present] * 2,
         )
         what = f"The margin that {plan.size:,} reviews buy" if fixed else "Reviews needed"
+        how = "" if plan.assurance is None else ", by the formula"
         self.chart.describe(
-            f"{what} with each number of strata{', by the formula' * (plan.assurance is not None)}",
+            f"{what} with each number of strata{how}",
             {f"{plan.estimator.title()}, best breakpoints": pen}
             | (design_legend(plan) or {"This plan": PRESENT}),
         )

@@ -12,13 +12,12 @@ from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import Pen
 from auditwidgets.panels.parts.histogram import Histogram
 from auditwidgets.panels.parts.widgets import callout, facts, tag, text
-from auditwidgets.record.wording import in_units
 
 _WRONG = Pen("expansion", shape="square")
 _HOW = (
-    "The search tries plausible patterns on these very claims, such as a band of amounts, the "
-    "largest few, or one code being wrong. Each pattern stays fixed, as on appeal, and only the "
-    "sample is drawn again."
+    "The search tries plausible patterns on this very frame, such as a band of amounts, the "
+    "largest payments, or one code being wrong. Each pattern stays fixed, as on appeal, and only "
+    "the sample is drawn again."
 )
 
 
@@ -55,11 +54,7 @@ class StressTest(Panel):
         self._tested, self.result, claims = plan, result, plan.claims
         heading = "It can fail." if result.fails else "It held."
         self.words.write(
-            callout(
-                "caution" if result.fails else "good",
-                heading,
-                in_units(result.sentence, claims.unit),
-            ),
+            callout("caution" if result.fails else "good", heading, result.sentence),
             facts(
                 ("Promised", percent(plan.confidence)),
                 ("Holds, at worst", percent(result.holds)),

@@ -21,7 +21,7 @@ from auditwidgets.panels.parts.widgets import symbols, table, tag, text
 _CONTROLS = ("claim_rate", "line_rate", "estimator")
 _RATES = np.linspace(0, 1, 51)
 _SECTIONS = np.linspace(0, 1, 11)
-_CLAIM_AXIS, _LINE_AXIS = "Claims wholly in error (π)", "Lines in error (π_L)"
+_CLAIM_AXIS, _LINE_AXIS = "Wholly in error (π)", "Lines in error (π_L)"
 _SYMBOLS = {"claim_rate": "π", "line_rate": "π_L"}
 _WORST = Pen("alert", shape="diamond")
 _HEAT = ["#f7f4e9", "#b5dcc5", "#56aec4", "#2a6aa8"]

@@ -27,7 +27,6 @@ from auditwidgets.panels.parts.widgets import (
     tag,
     text,
 )
-from auditwidgets.record.wording import in_units
 
 CHECK_CONTROLS = (*MODEL_CONTROLS, "target", "estimator", "bound", "true_odds_ratio")
 _TONES = {"guaranteed": "good", "conditional": "caution", "fails": "error"}
@@ -123,7 +122,7 @@ class Verdict(Panel):
         place(self.overshoots, numbers[overshot], bound[overshot])
         self.chart.describe(
             f"The {percent(result.plan.confidence)} intervals of {len(numbers)} audits, "
-            f"with {result.truth.describe()}",
+            f"with {result.truth.describe_for(result.plan.claims)}",
             {
                 "True overpayment": _TRUTH,
                 f"Covers it ({(~missed).sum()})": _COVERS,
@@ -159,11 +158,9 @@ class BriefVerdict(Panel):
 
 
 def _in_words(verdict: Judgement, *, brief: bool = False) -> str:
-    heading, _, figures = in_units(verdict.sentence, verdict.simulation.plan.claims.unit).partition(
-        ". "
-    )
+    heading, figures = verdict.opening, verdict.detail
     too_small = verdict.kind == "guaranteed" and verdict.word != "holds"
-    tone, heading = "caution" if too_small else _TONES[verdict.kind], f"{heading.rstrip('.')}."
+    tone = "caution" if too_small else _TONES[verdict.kind]
     if brief and verdict.kind == "conditional":
         return callout(tone, "Not guaranteed.", heading) + folded(
             "The simulation", tag("p", figures)
@@ -181,9 +178,7 @@ def _guarantee(plan: Plan) -> str:
     )
     if plan.underpayment_cap:
         promise += f" That allows for underpayments of up to {percent(plan.underpayment_cap)} each."
-    basis = tag(
-        "p", in_units(f"It rests on {bound.guarantee}. {bound.not_covered}", plan.claims.unit)
-    )
+    basis = tag("p", f"It rests on {bound.guarantee}. {bound.not_covered}")
     return callout("good", "Guaranteed.", promise) + folded("What the guarantee rests on", basis)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from auditwidgets.core.arrays import Floats, Ints
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.messages import Caution, Option
 from auditwidgets.core.requests import MAX_STRATA
 from auditwidgets.core.strata.search.frequencies import FrequencyTable
 from auditwidgets.core.summary import counted, to_the_cent
@@ -13,13 +14,14 @@ from auditwidgets.core.summary import counted, to_the_cent
 
 def given_cuts(
     table: FrequencyTable, breakpoints: tuple[float, ...]
-) -> tuple[Ints, tuple[str, ...]]:
+) -> tuple[Ints, tuple[Caution, ...]]:
     """The cuts that breakpoints make, and a caution for each liberty taken with them."""
     ordered = np.unique(breakpoints)
     if len(ordered) >= MAX_STRATA:
         raise AuditError(
-            f"strata has {len(ordered)} breakpoints, which make {len(ordered) + 1} strata. "
-            f"Give at most {MAX_STRATA - 1}."
+            Option("strata"),
+            f" has {len(ordered)} breakpoints, which make {len(ordered) + 1} strata. "
+            f"Give at most {MAX_STRATA - 1}.",
         )
     cautions = []
     if list(breakpoints) != sorted(breakpoints):
@@ -29,10 +31,10 @@ def given_cuts(
     cuts = table.cuts_at(ordered)
     if empty := _empty_ranges(table, ordered):
         cautions.append(
-            f"There are no claims {' or '.join(empty)}, so the plan has "
+            f"There are no payments {' or '.join(empty)}, so the plan has "
             f"{counted(len(cuts) - 1, 'stratum', 'strata')} in place of {len(ordered) + 1}."
         )
-    return cuts, tuple(cautions)
+    return cuts, tuple(map(Caution, cautions))
 
 
 def _empty_ranges(table: FrequencyTable, ordered: Floats) -> list[str]:

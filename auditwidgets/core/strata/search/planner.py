@@ -8,6 +8,7 @@ import numpy as np
 
 from auditwidgets.core.arrays import Ints
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.messages import Caution, Option
 from auditwidgets.core.models import ErrorModel, PolynomialModel
 from auditwidgets.core.requests import Request, Sizing
 from auditwidgets.core.strata.search.breakpoints import given_cuts
@@ -50,10 +51,11 @@ class Planner:
         self._searches: dict[int, MinimaxSearch] = {}
         if strata > self._table.classes:
             classes = self._table.classes
+            most = "1 stratum" if classes == 1 else f"{classes:,} strata or fewer"
             raise AuditError(
-                f"strata={strata} is more than the frame's {counted(classes, 'distinct amount')}, "
-                f"and equal amounts stay together. Ask for {counted(classes, 'stratum', 'strata')}"
-                f"{' or fewer' if classes > 1 else ''}."
+                Option("strata", strata),
+                f" is more than the frame's {counted(classes, 'distinct amount')}, "
+                f"and equal amounts stay together. Ask for {most}.",
             )
 
     def sizing(self, request: Request) -> Sizing:
@@ -104,9 +106,11 @@ class Planner:
     def _of_size(self, size: int) -> Solution:
         if (least := self._feasible(size)) > size:
             raise AuditError(
-                f"size={size} is too small for {counted(self._strata, 'stratum', 'strata')} with "
-                f"min_per_stratum={self._minimum}, which need at least {least:,} claims. "
-                "Raise the size, lower the minimum, or use fewer strata."
+                Option("size", size),
+                f" is too small for {counted(self._strata, 'stratum', 'strata')} with ",
+                Option("min_per_stratum", self._minimum),
+                f", which need at least {least:,} reviews. "
+                "Raise the size, lower the minimum, or use fewer strata.",
             )
         return self._search(size).solve()
 
@@ -163,7 +167,7 @@ class Planner:
         return math.ceil(size + part * (growth - 1))
 
 
-def dominant_claim(request: Request, sizing: Sizing) -> str | None:
+def dominant_claim(request: Request, sizing: Sizing) -> Caution | None:
     """One claim that sets its stratum's ratio has almost no residual, so the search can hide it
     among small claims. The formula then shows little of the error of a sample that misses it.
     """
@@ -171,21 +175,25 @@ def dominant_claim(request: Request, sizing: Sizing) -> str | None:
         return None
     for number, stratum in enumerate(sizing.strata, 1):
         if stratum.size < stratum.claims and stratum.upper > DOMINANT_SHARE * stratum.total:
-            return (
-                f"One claim of {to_the_cent(stratum.upper)} is "
+            one = request.claims.unit.singular
+            return Caution(
+                f"One {one}, paid {to_the_cent(stratum.upper)}, is "
                 f"{percent(stratum.upper / stratum.total, 0)} of the dollars in stratum {number}, "
                 "and may not be drawn. The ratio formula understates that risk, so the margin may "
-                "be far too narrow. Use the expansion estimator, or set breakpoints that give the "
-                "claim a stratum of its own."
+                "be far too narrow.",
+                f"Use the expansion estimator, or set breakpoints that give the {one} a stratum "
+                "of its own.",
             )
     return None
 
 
-def small_strata(request: Request, sizing: Sizing) -> str | None:
+def small_strata(request: Request, sizing: Sizing) -> Caution | None:
     if sizing.size >= len(sizing.strata) * request.min_per_stratum:
         return None
-    return (
-        f"A sample of {sizing.size:,} cannot give {request.min_per_stratum:,} claims to each of "
-        f"{len(sizing.strata)} strata, so strata with fewer claims than that were formed and are "
-        "reviewed whole. Fewer strata may serve as well."
+    units = request.claims.unit.plural
+    return Caution(
+        f"A sample of {sizing.size:,} cannot give {request.min_per_stratum:,} {units} to each of "
+        f"{len(sizing.strata)} strata, so strata with fewer {units} than that were formed and are "
+        "reviewed whole.",
+        "Fewer strata may serve as well.",
     )
