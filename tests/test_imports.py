@@ -18,6 +18,8 @@ LAYERS = "core tables claims record findings audit checking files state teaching
 ROOMS = {
     "core": """arrays summary messages checks progress frame models rules requests strata bounds
         designs guarantee plans drawing appraisal ratstats simulation planning advice""",
+    "findings": """columns faults findings rows ratstats sheets matching units selection recorded
+        unrecorded doubts reading""",
     "panels": """parts scenario controls answer panel tabs planning claims drawing findings
         checking lessons workbench""",
     "teaching": "dice trades providers records key notebooks homework",

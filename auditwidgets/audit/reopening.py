@@ -16,9 +16,9 @@ from auditwidgets.core.plans import Plan
 from auditwidgets.core.requests import Sizing
 from auditwidgets.core.rules import RULES, Rule
 from auditwidgets.core.summary import Summary, counted, percent
+from auditwidgets.findings.faults import NothingFound
 from auditwidgets.findings.findings import Findings
 from auditwidgets.findings.reading import read_findings
-from auditwidgets.findings.returned import NothingFound
 from auditwidgets.record.case import Case
 from auditwidgets.record.records import MODELS, Origin, Record
 from auditwidgets.record.stored import read_record

@@ -1,1 +1,1 @@
-"""Reading what the reviewers found, from our workbook, any table or RAT-STATS's files."""
+"""One reader of findings, which gives rows and faults. `reading.py` is the way in."""

@@ -1,10 +1,16 @@
-"""The workbook's headings, and which column of any table of findings is which."""
+"""The workbook's headings, and the role that each column of any table of findings has."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from auditwidgets.claims.vocabulary import names as vocabulary
+from auditwidgets.core.checks import AuditError, check_choice
+from auditwidgets.core.messages import Option
 from auditwidgets.tables import NeedsChoice, Table, normalise
+from auditwidgets.tables.cells import NO, YES
 from auditwidgets.tables.choices import listed
+from auditwidgets.tables.headings import STRATUM_HEADINGS
 
 CLAIM_ID = "Claim ID"
 STRATUM = "Stratum"
@@ -25,6 +31,7 @@ _AMOUNT = "(?:amounts?|amt|values?|val|payment|dollars|usd|total|claim|line|net)
 _NUMBER = "(?:id|no|num|nbr|nr|number|seq|order)"
 _STRATUM = "strat(?:um|a)"
 _SAMPLE = "(?:sample|sampling|sampled|selection|design|survey|inclusion|base)"
+_FINDINGS = ("audited", "error")
 # Each list is ranked, with the best names first.
 _NAMES = {
     "paid": [
@@ -49,12 +56,7 @@ _NAMES = {
         f"|additional(?:payment|amount|reimbursement)(?:due|owed)|shortpaid|up){_AMOUNT}",
     ],
     "claim_id": [normalise(CLAIM_ID), *vocabulary.CLAIM_NUMBERS, *vocabulary.OTHER_IDS],
-    "stratum": [
-        f"{_STRATUM}(?:{_NUMBER}|name|label)?",
-        f"(?:{_SAMPLE}|claim|payment|paid|dollar|amount|audit)*(?:{_STRATUM}|strat|stratification)"
-        f"(?:{_NUMBER}|name|label|code|cd|group|level|desc|description|h)?",
-        f"[a-z]+{_STRATUM}(?:{_NUMBER}|name|label|code|assigned)?",
-    ],
+    "stratum": list(STRATUM_HEADINGS),
     "missing": [normalise(MISSING), "missing(?:records?|documentation)?|norecord"],
 }
 # These only hint at a table's meaning, so the first column that fits is taken without asking.
@@ -90,44 +92,80 @@ _OWED = [
     f"{_AMOUNT}(?:(?:due|owed)(?:back|to[a-z]+)?|(?:to)?(?:refund|recoup|repay|recover)(?:ment|y)?"
     f"(?:due)?|questioned(?:costs?)?|unallowable|improper|denied){_AMOUNT}"
 ]
-MEANINGS = {
+# What a column in each role holds.
+ROLES = {
     "paid": "the amount paid",
     "audited": "the audited amount (what should have been paid)",
     "error": "the overpayment",
     "underpaid": "the underpayment",
-    "claim_id": "the claim's id",
-    "stratum": "the stratum",
+    "revised_audited": "a revised audited amount, where it is filled in",
+    "revised_error": "a revised overpayment, where it is filled in",
+    "further_error": "a further overpayment, which adds to the first",
+    "direction": "whether an error is an underpayment",
     "missing": "the mark for a missing record",
+    "claim_id": "the claim's id",
+    "counter": "the row's number in the sample",
+    "line": "the line's number",
+    "unit": "what was sampled, so that its rows add up to one finding",
+    "stratum": "the stratum",
+    "stratum_size": "the size of the stratum",
+    "weight": "the sampling weight",
+    "chance": "the chance of selection",
+    "hits": "the number of times that the row was drawn",
+    "carried": "nothing that changes the result",
 }
-YES, NO = (
-    ("yes", "y", "x", "true", "t", "1", "1.0", "-1"),
-    ("no", "n", "false", "f", "0", "0.0", ""),
-)
+# These two roles end in the value that marks a row, as in "sampled if Random".
+SAMPLED_IF, NOT_SAMPLED_IF = MARKS = ("sampled if ", "not sampled if ")
+# These roles have keywords of their own.
+KEYWORDS = ("paid", "audited", "error", "underpaid", "claim_id", "stratum")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Roles:
-    """The column that holds each thing, or "" for none.
-
-    `counter` numbers the sampled units, and `line` the lines within one. `weight`, `chance` and
-    `stratum_size` each say how many claims a row stands for. `hits` says how often it was drawn.
-    `direction` says in words whether an error is an underpayment.
-    """
+    """The column in each of `ROLES`, or "" for none. `marks` has each mark's column and role."""
 
     paid: str = ""
     audited: str = ""
     error: str = ""
     underpaid: str = ""
-    claim_id: str = ""
-    stratum: str = ""
+    revised_audited: str = ""
+    revised_error: str = ""
+    further_error: str = ""
+    direction: str = ""
     missing: str = ""
+    claim_id: str = ""
     counter: str = ""
     line: str = ""
+    unit: str = ""
+    stratum: str = ""
+    stratum_size: str = ""
     weight: str = ""
     chance: str = ""
-    stratum_size: str = ""
     hits: str = ""
-    direction: str = ""
+    marks: tuple[tuple[str, str], ...] = ()
+
+    def of(self, table: Table) -> dict[str, str]:
+        """Every column's role."""
+        held = {name: role for role, name in vars(self).items() if role in ROLES} | dict(self.marks)
+        return {name: held.get(name, "carried") for name in table.columns}
+
+
+def stated_roles(table: Table, options: Mapping[str, Any]) -> dict[str, str]:
+    """The roles that the `roles` option gives, by the table's own names for its columns."""
+    given = options.get("roles", {})
+    if not isinstance(given, Mapping):
+        raise AuditError(Option("roles"), " must map each column's name to its role.")
+    stated: dict[str, str] = {}
+    for name, role in given.items():
+        if (column := table.find(str(name))) is None:
+            known = listed(table.columns, most=20)
+            raise AuditError(f"There is no column {name!r} to give a role to. There are {known}.")
+        if not str(role).startswith(MARKS):
+            check_choice("roles", role, [*ROLES, *(f"{mark}..." for mark in MARKS)])
+            if role != "carried" and role in stated.values():
+                raise AuditError(f"Two columns were said to hold {ROLES[role]}. Choose one.")
+        stated[column] = role
+    return stated
 
 
 def id_heading(unit: tuple[str, str]) -> str:
@@ -138,92 +176,109 @@ def id_heading(unit: tuple[str, str]) -> str:
     return f"{unit[0][:1].upper()}{unit[0][1:]} ID"
 
 
-def find_roles(table: Table, given: dict[str, str | None]) -> Roles:
-    """`given` has the caller's choices: a column, "" for none, or None to look for one."""
+def find_roles(table: Table, options: Mapping[str, Any]) -> Roles:
+    """The roles that the options give, and then those that the other columns' names suggest.
+
+    A keyword that is "" says that no column has its role.
+    """
+    stated = stated_roles(table, options)
     found = {
-        role: name and table.column(name, role) for role, name in given.items() if name is not None
+        role: name and table.column(name, role)
+        for role in KEYWORDS
+        if (name := options.get(role)) is not None and table.find(str(name)) not in stated
     }
-    chosen = bool(found.get("audited") or found.get("error"))
-    if chosen:
+    found |= {role: name for name, role in stated.items() if role in ROLES and role != "carried"}
+
+    def fitting(ranks: list[str]) -> list[str]:
+        free = (name for name in table.columns if name not in (*stated, *found.values()))
+        return vocabulary.best({name: name for name in free}, ranks)
+
+    def amounts(names: list[str]) -> list[str]:
+        return [name for name in names if not is_flag(table, name)]
+
+    if chosen := bool(found.get("audited") or found.get("error")):
         found = {"audited": "", "error": ""} | found
     for role, ranks in _NAMES.items():
         if role not in found:
-            fitting = _fitting(table, ranks, found)
-            if role in ("audited", "error", "underpaid"):
-                fitting = [name for name in fitting if not is_flag(table, name)] or fitting
-            found[role] = _only(fitting, role)
-    if not chosen:
-        _prefer_amounts_to_flags(table, found, look_for_error=given.get("error") is None)
-    if not found["audited"] and not found["error"]:
-        if given["audited"] == "":
-            raise ask_for(table, "error")
-        raise NeedsChoice(
-            f"Which column holds {MEANINGS['audited']}? "
-            "Choose none if the table has overpayments instead.",
-            "audited",
-            [*table.columns, ""],
-        )
-    for role in ("audited", "error"):
-        if found[role] and found[role] in (found["paid"], role == "error" and found["audited"]):
-            raise ask_for(table, role, f"The column {found[role]!r} was chosen twice. ")
+            names = fitting(ranks)
+            is_finding = role in ("audited", "error", "underpaid")
+            found[role] = _only((is_finding and amounts(names)) or names, role)
+    # A column named Correct or Error often holds yes or no, with the dollars in another.
+    dollars = {role: "".join(amounts([found[role]] if found[role] else [])) for role in _FINDINGS}
+    if not chosen and options.get("error") is None and not any(dollars.values()):
+        dollars["error"] = _only(amounts(fitting(_OWED)), "error")
+    if not chosen and any(any(table.text(name)) for name in dollars.values() if name):
+        found |= dollars
+    _check_findings(table, found, asked_before=options.get("audited") == "")
     for role, ranks in _HINTS.items():
-        found.setdefault(role, next(iter(_fitting(table, ranks, found)), ""))
-    return Roles(**found)
+        names = [name for name in fitting(ranks) if _bears_out(role, table.text(name))]
+        found.setdefault(role, next(iter(names), ""))
+    marks = tuple((name, role) for name, role in stated.items() if role not in ROLES)
+    return Roles(**found, marks=marks)
 
 
-def _fitting(table: Table, ranks: list[str], taken: dict[str, str]) -> list[str]:
-    free = {name: name for name in table.columns if name not in taken.values()}
-    return vocabulary.best(free, ranks)
+def free_columns(table: Table, roles: Roles, options: Mapping[str, Any]) -> list[str]:
+    """The columns that have no role so far, and that were not said to be merely carried."""
+    stated = stated_roles(table, options)
+    return [n for n, role in roles.of(table).items() if role == "carried" and n not in stated]
 
 
 def _only(fitting: list[str], role: str) -> str:
     if len(fitting) > 1:
-        question = f"Both {listed(fitting)} could hold {MEANINGS[role]}. Which does?"
+        question = f"Both {listed(fitting)} could hold {ROLES[role]}. Which does?"
         raise NeedsChoice(question, role, fitting)
     return fitting[0] if fitting else ""
 
 
-def _prefer_amounts_to_flags(table: Table, found: dict[str, str], *, look_for_error: bool) -> None:
-    """A column named Correct or Error often holds yes or no, with the dollars in another."""
-    amounts = {
-        role: "" if found[role] and is_flag(table, found[role]) else found[role]
-        for role in ("audited", "error")
-    }
-    if look_for_error and not any(amounts.values()):
-        owed = [name for name in _fitting(table, _OWED, found) if not is_flag(table, name)]
-        amounts["error"] = _only(owed, "error")
-    if any(any(table.text(name)) for name in amounts.values() if name):
-        found |= amounts
+def _check_findings(table: Table, found: dict[str, str], *, asked_before: bool) -> None:
+    if not found["audited"] and not found["error"]:
+        if asked_before:
+            raise ask_for(table, "error")
+        raise NeedsChoice(
+            f"Which column holds {ROLES['audited']}? "
+            "Choose none if the table has overpayments instead.",
+            "audited",
+            [*table.columns, ""],
+        )
+    for role in _FINDINGS:
+        if found[role] and found[role] in (found["paid"], role == "error" and found["audited"]):
+            raise ask_for(table, role, f"The column {found[role]!r} was chosen twice. ")
+
+
+def _bears_out(role: str, cells: list[str]) -> bool:
+    """Whether most of a column's cells suit the role that its name hints at."""
+    filled = [cell for cell in cells if cell]
+    suited = sum(
+        any(map(str.isdigit, cell)) or (role == "hits" and (YES.fits(cell) or NO.fits(cell)))
+        for cell in filled
+    )
+    return role == "direction" or 2 * suited >= len(filled) or len(set(filled)) > 3
 
 
 def is_flag(table: Table, column: str) -> bool:
     """Whether a column holds only yes and no, or 1 and 0. Zeros alone are amounts."""
-    cells = {
-        cell.casefold().replace("1.00", "1").replace("0.00", "0") for cell in table.text(column)
-    }
-    return cells <= {*YES, *NO} and not cells <= {"0", "0.0", ""}
-
-
-def says_yes(cell: str) -> bool:
-    return cell.casefold() in (*YES, "1.00")
+    cells = set(table.text(column)) - {""}
+    is_zeros = all(cell.startswith("0") for cell in cells)
+    return all(YES.fits(cell) or NO.fits(cell) for cell in cells) and not is_zeros
 
 
 def ask_for(table: Table, role: str, reason: str = "") -> NeedsChoice:
-    return NeedsChoice(f"{reason}Which column holds {MEANINGS[role]}?", role, table.columns)
+    return NeedsChoice(f"{reason}Which column holds {ROLES[role]}?", role, table.columns)
 
 
 def has_findings(table: Table) -> bool:
-    return any(_fitting(table, _NAMES[role], {}) for role in ("audited", "error"))
+    return any(_is_named(name, _FINDINGS) for name in table.columns)
+
+
+def finding_columns(table: Table) -> list[str]:
+    """Every column whose name says that it holds a finding, in the order of their names."""
+    return sorted(name for name in table.columns if _is_named(name, (*_FINDINGS, "missing")))
 
 
 def could_be_a_finding(name: str) -> bool:
     """Whether the reader might take a column of this name for something that was found."""
-    roles = ("audited", "error", "underpaid", "missing")
-    ranks = [*(rank for role in roles for rank in _NAMES[role]), *_HINTS["direction"], *_OWED]
-    return bool(vocabulary.best({name: name}, ranks))
+    return _is_named(name, (*_FINDINGS, "underpaid", "missing"), *_HINTS["direction"], *_OWED)
 
 
-def finding_columns(table: Table) -> list[str]:
-    """Every column whose name says that it holds a finding."""
-    ranks = (rank for role in ("audited", "error", "missing") for rank in _NAMES[role])
-    return list(dict.fromkeys(name for rank in ranks for name in _fitting(table, [rank], {})))
+def _is_named(name: str, roles: tuple[str, ...], *others: str) -> bool:
+    return bool(vocabulary.best({name: name}, [*(n for r in roles for n in _NAMES[r]), *others]))

@@ -1,14 +1,16 @@
-"""What the reviewers found, checked but not yet appraised."""
+"""What the reviewers found, read but not yet appraised."""
 
 from dataclasses import dataclass, field
 from typing import Any
 
-from auditwidgets.core.bounds.bound import CLAIMS
+from auditwidgets.claims import Question
 from auditwidgets.core.designs import DESIGNS, Design
 from auditwidgets.core.drawing import Sample
 from auditwidgets.core.frame.ordering import fingerprint
 from auditwidgets.core.frame.population import Population
+from auditwidgets.core.messages import CLAIMS
 from auditwidgets.core.summary import Summary, counted, money
+from auditwidgets.findings.faults import Fault, NothingFound, refuse_any
 from auditwidgets.record.case import Case
 from auditwidgets.record.records import Record
 
@@ -21,6 +23,8 @@ class Finding:
     ----------
     row : int
         Its row in the file or sheet.
+    sheet : str
+        Its sheet, unless that is the only one or the main one.
     claim_id : str or None
         Its id, if the file has ids.
     stratum : str
@@ -29,9 +33,15 @@ class Finding:
         The amount paid. It is None if the file has only the overpayments.
     error : float or None
         The overpayment, which is negative for an underpayment. It is None if the record is
-        `missing`, or if this is a spare that was not reviewed.
+        `missing`, or if the claim is not reviewed yet, as `is_reviewed` tells.
+    audited : float or None
+        What should have been paid, if the file gives that for the whole claim.
+    lines, wrong_lines : int or None
+        If the finding was given by line, how many lines there were, and how many were overpaid.
     hits : int
         In a sample drawn by dollars, how many draws fell in it. A take-all claim has none.
+    note : str
+        What the reviewer wrote under Notes.
     pennies : tuple of int
         Which of its pennies those draws were, if the draw is on record.
 
@@ -49,6 +59,15 @@ class Finding:
     missing: bool = False
     pennies: tuple[int, ...] = ()
     hits: int = 0
+    audited: float | None = None
+    lines: int | None = None
+    wrong_lines: int | None = None
+    sheet: str = ""
+    note: str = ""
+
+    @property
+    def is_reviewed(self) -> bool:
+        return self.error is not None or self.missing
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -73,6 +92,12 @@ class Findings(Summary):
         The frame, if the findings were checked against it.
     cautions, notes : tuple of str
         What needs attention, and what was skipped or assumed.
+    roles : dict
+        Every column's name, and its role.
+    questions : tuple of Question
+        What the table leaves in doubt. Each was warned of as a `DoubtfulReading`.
+    faults : tuple of Fault
+        What is wrong with the rows. `read_findings` and the appraisal refuse these.
 
     Examples
     --------
@@ -97,6 +122,21 @@ class Findings(Summary):
     claims: Population | None = None
     cautions: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    roles: dict[str, str] = field(default_factory=dict)
+    questions: tuple[Question, ...] = ()
+    faults: tuple[Fault, ...] = ()
+
+    def refuse_faults(self) -> None:
+        """Raise the first fault, if there is one."""
+        kinds = {fault.kind for fault in self.faults}
+        if self.record and kinds == {"no_finding"} and len(self.unreviewed) == self.size:
+            raise NothingFound(self.faults[0].fact, " ", self.faults[0].advice)
+        refuse_any(self.faults)
+
+    @property
+    def unreviewed(self) -> tuple[Finding, ...]:
+        """The sampled claims that have no finding yet."""
+        return tuple(row for row in self.rows if not row.is_reviewed)
 
     @property
     def size(self) -> int:
@@ -144,11 +184,14 @@ class Findings(Summary):
         return f"Findings on {counted(self.size, *self.unit)}, from {self.name}"
 
     def _rows(self) -> list[tuple[str, str]]:
+        waiting = len(self.unreviewed)
         return [
+            *([("Not reviewed yet", f"{waiting:,}")] if waiting else []),
             ("Overpaid", f"{self.overpayment_count:,}"),
             ("Underpaid", f"{self.underpayment_count:,}"),
             ("Records missing", f"{self.missing_count:,}"),
             ("Net overpayment found", money(sum(row.error or 0 for row in self.rows), cents=True)),
+            *(("In doubt", question.text) for question in self.questions),
             *(("Caution", caution) for caution in self.cautions),
             *(("Note", note) for note in self.notes),
         ]

@@ -5,8 +5,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 from auditwidgets.core.checks import AuditError, check_choice
+from auditwidgets.core.messages import Option
 from auditwidgets.findings.columns import Roles
-from auditwidgets.findings.entries import RawFinding
+from auditwidgets.findings.rows import Row
 from auditwidgets.tables import NeedsChoice, Table, Upload, raw_text
 from auditwidgets.tables.choices import quoted
 from auditwidgets.tables.formats.frames import PARQUET
@@ -72,20 +73,23 @@ def layout_roles(table: Table, layout: str | None, notes: list[str]) -> Roles:
     fitting = [name for name, roles in LAYOUTS.items() if len(roles) in values]
     if not fitting:
         raise AuditError(
-            f"layout={layout!r} needs one or two values in each row, after any line number, and "
-            f"this table has {width} columns. Name the columns instead."
+            Option("layout", layout),
+            " needs one or two values in each row, after any line number, and "
+            f"this table has {width} columns. Name the columns instead.",
         )
     if layout is None and len(fitting) > 1:
-        raise NeedsChoice(
-            f"Each row has {'a line number and ' * (width == 3)}two values, as RAT-STATS takes "
-            "them. Which are they? Examined is the amount paid, and the difference is the "
-            f"overpayment.{' Alone, it follows a line number.' * ('difference' in fitting)}",
-            "layout",
-            fitting,
+        values_are = "a line number and two values" if width == 3 else "two values"
+        question = (
+            f"Each row has {values_are}, as RAT-STATS takes them. Which are they? Examined is the "
+            "amount paid, and the difference is the overpayment."
         )
+        if "difference" in fitting:
+            question += " Alone, it follows a line number."
+        raise NeedsChoice(question, "layout", fitting)
     chosen = check_choice("layout", layout or fitting[0], fitting)
     names = ["counter"] * (width - len(LAYOUTS[chosen])) + list(LAYOUTS[chosen])
-    notes.append(f"Read in RAT-STATS's layout: {'line number, ' * ('counter' in names)}{chosen}.")
+    described = f"line number, {chosen}" if "counter" in names else chosen
+    notes.append(f"Read in RAT-STATS's layout: {described}.")
     return Roles(**dict(zip(names, table.columns, strict=True)))
 
 
@@ -117,17 +121,14 @@ def read_sizes(table: Table) -> Sizes:
     return sizes
 
 
-def stacked(entries: list[RawFinding], sizes: Sizes) -> list[RawFinding]:
+def stacked(rows: list[Row], sizes: Sizes) -> list[Row]:
     """The rows in their strata, which follow one another unless a column names them."""
-    labels = [name for name, (_, size) in sizes.items() for _ in range(min(size, len(entries) + 1))]
-    named = [entry.stratum for entry in entries if entry.stratum]
-    if len(labels) != len(entries) or (named and sorted(named) != sorted(labels)):
+    labels = [name for name, (_, size) in sizes.items() for _ in range(min(size, len(rows) + 1))]
+    named = [row.stratum for row in rows if row.stratum]
+    if len(labels) != len(rows) or (named and sorted(named) != sorted(labels)):
+        found = f"{len(rows):,}, in other strata" if named else f"{len(rows):,}"
         raise AuditError(
             f"The sizes call for {' + '.join(f'{size:,}' for _, size in sizes.values())} rows of "
-            f"findings, and there are {len(entries):,}{', in other strata' * bool(named)}. "
-            "Correct the sizes, or add the rows that are lacking."
+            f"findings, and there are {found}. Correct the sizes, or add the rows that are lacking."
         )
-    return [
-        replace(entry, stratum=entry.stratum or label)
-        for entry, label in zip(entries, labels, strict=True)
-    ]
+    return [replace(r, stratum=r.stratum or name) for r, name in zip(rows, labels, strict=True)]

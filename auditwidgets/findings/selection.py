@@ -1,4 +1,4 @@
-"""How a sample with no recorded draw was selected. It is never assumed against the evidence."""
+"""Which rows were sampled, and how, where no draw is on record. Evidence outranks assumption."""
 
 import re
 from collections import Counter
@@ -10,11 +10,14 @@ import numpy as np
 
 from auditwidgets.core.checks import AuditError, check_choice
 from auditwidgets.core.summary import money
-from auditwidgets.findings.columns import NO, Roles, says_yes
-from auditwidgets.findings.entries import RawFinding, refuse
+from auditwidgets.findings.columns import NOT_SAMPLED_IF, SAMPLED_IF, Roles
+from auditwidgets.findings.faults import Log
 from auditwidgets.findings.findings import Findings
+from auditwidgets.findings.rows import Row, texts, whole
+from auditwidgets.findings.units import BLANK_ROWS, NOT_SAMPLED
 from auditwidgets.tables import NeedsChoice, Table, normalise
-from auditwidgets.tables.choices import listed, quoted
+from auditwidgets.tables.cells import NO, YES
+from auditwidgets.tables.choices import listed, quoted, rows_named
 
 SIMPLE, STRATIFIED, BY_DOLLARS = DRAWN_AS = ("simple random", "in strata", "by dollars")
 _DOLLAR_UNIT_NAMES = re.compile(
@@ -28,18 +31,98 @@ _UNLIKELY_STANDARD_ERRORS = 4
 _STRONG_EVIDENCE = 100
 
 
-def with_hits(entries: list[RawFinding], table: Table, roles: Roles) -> list[RawFinding]:
+def with_hits(rows: list[Row], table: Table, roles: Roles) -> list[Row]:
     """Read the column that says whether, or how often, each row was drawn."""
-    cells = table.text(roles.hits) if roles.hits else []
+    cells = texts(table, roles.hits)
     counts = [
-        1 if says_yes(cell) else 0 if cell.casefold() in NO else _number(cell) for cell in cells
+        1 if YES.fits(cell) else 0 if NO.fits(cell) else number(cell or "0") for cell in cells
     ]
-    if not cells or not all(0 <= counts[e.at] <= 10_000 and counts[e.at] % 1 == 0 for e in entries):
-        return entries
-    return [replace(entry, hits=int(counts[entry.at])) for entry in entries]
+    if not roles.hits or not all(
+        0 <= counts[r.at] <= 10_000 and counts[r.at] % 1 == 0 for r in rows
+    ):
+        return rows
+    return [replace(row, hits=int(counts[row.at])) for row in rows]
 
 
-def _number(cell: str) -> float:
+def follows_payments(rows: list[Row], cells: list[str], *, power: int = 1) -> bool:
+    """Whether a column is in proportion to the payments, or with a power of -1 to their inverse.
+
+    A chance or weight of 1 is that of a take-all claim, and is passed over.
+    """
+    pairs = [(number(cells[row.at]), row.paid or 0) for row in rows]
+    values, paid = np.array([pair for pair in pairs if pair[0] != 1]).reshape(-1, 2).T
+    if len(paid) < 3 or not ((values > 0) & (paid > 0)).all() or paid.max() < 1.5 * paid.min():
+        return False
+    ratios = values / paid**power
+    return bool(np.mean(np.abs(ratios / np.median(ratios) - 1) < 0.1) >= 0.9)
+
+
+def with_take_all(rows: list[Row], table: Table, roles: Roles) -> list[Row]:
+    """In a sample drawn by dollars, a claim that was certain to be chosen has no hits."""
+    cells = texts(table, roles.chance or roles.weight)
+    is_certain = [number(cells[row.at]) == 1 for row in rows]
+    if roles.hits or all(is_certain) or not any(is_certain):
+        return rows
+    return [replace(r, hits=0 if c else r.hits or 1) for r, c in zip(rows, is_certain, strict=True)]
+
+
+def marked_rows(rows: list[Row], table: Table, roles: Roles, log: Log) -> list[Row]:
+    """The rows that are in the random sample, by the columns that were said to mark it."""
+    for column, role in roles.marks:
+        cells, keeps = table.text(column), role.startswith(SAMPLED_IF)
+        mark = role.removeprefix(SAMPLED_IF if keeps else NOT_SAMPLED_IF).casefold()
+        is_kept = [(whole(cells[row.at]).casefold() == mark) == keeps for row in rows]
+        if all(is_kept) or not any(is_kept):
+            raise AuditError(f"In the column {quoted(column)}, {quoted(role)} parts no rows.")
+        others = [row for row, kept in zip(rows, is_kept, strict=True) if not kept]
+        rows = [row for row, kept in zip(rows, is_kept, strict=True) if kept]
+        said = (
+            f"By {quoted(column)}, not in the random sample: {rows_named([r.row for r in others])}."
+        )
+        if found := sum(row.overpaid or 0 for row in others):
+            amount = money(found / 100, cents=True)
+            log.cautions.append(f"{said} The {amount} found there is in none of these figures.")
+        else:
+            log.notes.append(said)
+    return rows
+
+
+def sampled_rows(
+    rows: list[Row], frame_size: int | None, log: Log, *, by_dollars: bool
+) -> list[Row]:
+    """The rows that were sampled, where a table lists the whole frame."""
+    answer, drawn = log.options.get("blank_rows"), [row.paid or 0 for row in rows if row.hits]
+    # By dollars, claims with no hits are take-all if they are large, or else were not drawn.
+    if by_dollars and drawn and answer != NOT_SAMPLED:
+        usual = np.median(drawn)
+        if all((row.paid or 0) >= usual for row in rows if not row.hits):
+            return rows
+
+    def seems_unsampled(row: Row) -> bool:
+        untouched = not row.error and row.audited in (None, row.paid) and not row.missing
+        if drawn:
+            return not row.hits and (untouched or row.dashed)
+        return row.is_blank or (row.dashed and len(rows) == frame_size)
+
+    others = [row.row for row in rows if seems_unsampled(row)]
+    if not 0 < len(others) < len(rows):
+        return rows
+    lists_frame = len(rows) == frame_size or len(others) > len(rows) / 2
+    if answer is None and (drawn or lists_frame):
+        raise NeedsChoice(
+            f"There is no finding in {rows_named(others)}. The table may list the whole frame, "
+            f"with findings on only the {len(rows) - len(others):,} that were sampled. "
+            "Were those other rows in the sample?",
+            "blank_rows",
+            BLANK_ROWS,
+        )
+    if answer != NOT_SAMPLED:
+        return rows
+    log.notes.append(f"Left out as not sampled, as was answered: {rows_named(others)}.")
+    return [row for row in rows if not seems_unsampled(row)]
+
+
+def number(cell: str) -> float:
     """A count, weight or probability, or NaN."""
     text = cell.replace(",", "") if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", cell) else cell
     try:
@@ -49,14 +132,14 @@ def _number(cell: str) -> float:
 
 
 def with_weights_found(
-    entries: list[RawFinding], table: Table, roles: Roles, frame_size: int | None
+    rows: list[Row], table: Table, roles: Roles, free: list[str], frame_size: int | None
 ) -> Roles:
     """Whatever its name, a column that adds up to the frame's size is the sampling weights."""
     if not frame_size or roles.weight or roles.chance or roles.stratum_size:
         return roles
-    for column in (name for name in table.columns if name not in vars(roles).values()):
+    for column in free:
         cells = table.text(column)
-        values = np.array([_number(cells[entry.at]) for entry in entries])
+        values = np.array([number(cells[row.at]) for row in rows])
         # Each weight of a stratified sample is shared by the claims of a stratum.
         is_shared = 1 < len(set(values)) <= len(values) / 2
         if is_shared and (values >= 1).all() and abs(values.sum() - frame_size) < 0.5:
@@ -65,17 +148,17 @@ def with_weights_found(
 
 
 def weighted_strata(
-    entries: list[RawFinding], table: Table, roles: Roles, frame_size: int | None
-) -> tuple[list[RawFinding], dict[str, int]]:
+    rows: list[Row], table: Table, roles: Roles, frame_size: int | None
+) -> tuple[list[Row], dict[str, int]]:
     """The strata and their sizes, where a column gives them. The sizes are empty if none does."""
     column = roles.stratum_size or roles.weight or roles.chance
     cells = table.text(column) if column else []
-    values = [_number(cells[entry.at]) for entry in entries] if column else [np.nan]
+    values = [number(cells[row.at]) for row in rows] if column else [np.nan]
     # Without a stratum column, only the frame's size can confirm what such a column means.
     if not all(0 < value < np.inf for value in values) or not (roles.stratum or frame_size):
-        return entries, {}
-    numbers = {value: str(number) for number, value in enumerate(dict.fromkeys(values), 1)}
-    labels = [entry.stratum or numbers[value] for entry, value in zip(entries, values, strict=True)]
+        return rows, {}
+    numbers = {value: str(place) for place, value in enumerate(dict.fromkeys(values), 1)}
+    labels = [row.stratum or numbers[value] for row, value in zip(rows, values, strict=True)]
     counts, value_of = Counter(labels), dict(zip(labels, values, strict=True))
     exact = {
         label: value if roles.stratum_size else counts[label] * value ** (1 if roles.weight else -1)
@@ -88,34 +171,33 @@ def weighted_strata(
         and all(min(size, 2) <= counts[label] <= size for label, size in sizes.items())
     )
     if not fits:
-        return entries, {}
-    return [replace(e, stratum=label) for e, label in zip(entries, labels, strict=True)], sizes
+        return rows, {}
+    return [replace(e, stratum=label) for e, label in zip(rows, labels, strict=True)], sizes
 
 
-def signs_in_table(entries: list[RawFinding], table: Table, roles: Roles) -> Iterator[str]:
+def signs_in_table(rows: list[Row], table: Table, roles: Roles, free: list[str]) -> Iterator[str]:
     """What in a table with no usable strata shows that the chances were not equal."""
 
     def cells(column: str) -> list[str]:
         text = table.text(column)
-        return [text[entry.at] for entry in entries]
+        return [text[row.at] for row in rows]
 
     for column in filter(None, (roles.weight, roles.chance, roles.stratum_size)):
         if len(set(cells(column))) > 1:
             yield f"The column {quoted(column)} differs between rows, as sampling weights do."
-    if any(entry.hits > 1 for entry in entries):
+    if any(row.hits > 1 for row in rows):
         yield f"The column {quoted(roles.hits)} shows claims that were drawn more than once."
-    others = [name for name in table.columns if name not in vars(roles).values()]
-    for column in others:
+    for column in free:
         if _DOLLAR_UNIT_NAMES.fullmatch(normalise(column)):
             yield f"The column {quoted(column)} belongs to a sample drawn by dollars."
-        if _BAND_NAMES.fullmatch(normalise(column)) and _splits_by_amount(entries, cells(column)):
+        if _BAND_NAMES.fullmatch(normalise(column)) and splits_by_amount(rows, cells(column)):
             yield f"The column {quoted(column)} splits the claims by amount, as strata do."
 
 
-def _splits_by_amount(entries: list[RawFinding], labels: list[str]) -> bool:
-    in_order = [labels[at] for at in np.argsort([entry.paid or 0 for entry in entries])]
+def splits_by_amount(rows: list[Row], labels: list[str]) -> bool:
+    in_order = [labels[at] for at in np.argsort([row.paid or 0 for row in rows])]
     runs = 1 + sum(a != b for a, b in pairwise(in_order))
-    distinct_amounts = len({entry.paid for entry in entries})
+    distinct_amounts = len({row.paid for row in rows})
     return 1 < runs == len(set(labels)) <= distinct_amounts / 3
 
 
@@ -181,11 +263,8 @@ def as_drawn(findings: Findings, answer: str | None, signs: tuple[str, ...] = ()
 
 
 def _by_dollars(findings: Findings) -> Findings:
-    refuse(
-        (row for row in findings.rows if not row.paid),
-        "There is no amount paid",
-        "A sample drawn by dollars needs one above zero for every claim.",
-    )
+    log = Log(faults=list(findings.faults))
+    log.fault("no_dollars", (row for row in findings.rows if not row.paid))
     # Where hits are counted, a claim with none is a take-all claim.
     is_counted = any(row.hits for row in findings.rows)
     rows = (replace(row, stratum="1", hits=row.hits if is_counted else 1) for row in findings.rows)
@@ -198,6 +277,7 @@ def _by_dollars(findings: Findings) -> Findings:
     return replace(
         findings,
         rows=tuple(rows),
+        faults=tuple(log.faults),
         design="dollar_unit",
         frame_sizes={"1": size} if size else {},
         frame_totals={"1": total} if total else {},

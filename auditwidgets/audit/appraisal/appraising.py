@@ -181,6 +181,7 @@ def _prepared(
         findings = with_claims(findings, claims)
     recorded = findings.record.rule if findings.record else None
     findings = as_drawn(findings, drawn_as or findings.options.get("drawn_as"))
+    findings.refuse_faults()
     return findings, check_rule(rule) or recorded
 
 

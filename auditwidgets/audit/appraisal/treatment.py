@@ -15,7 +15,7 @@ from auditwidgets.core.rules import (
     Underpayments,
 )
 from auditwidgets.core.summary import counted
-from auditwidgets.findings.entries import refuse
+from auditwidgets.findings.faults import refuse
 from auditwidgets.findings.findings import Finding, Findings
 from auditwidgets.tables import NeedsChoice
 from auditwidgets.tables.choices import listed, quoted

@@ -1,6 +1,5 @@
 """The points that compare the served files with each other: frame, sample, amounts and strata."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,6 +13,10 @@ from auditwidgets.tables.choices import listed
 
 MOST_LISTED = 25
 _HALF_A_CENT = 0.0051
+_POINT_OF = {
+    **dict.fromkeys(("blank_id", "unknown_id", "repeated_id", "absent"), "membership"),
+    **dict.fromkeys(("repeated_number", "blank_stratum", "split_strata"), "strata"),
+}
 
 
 def _judged(
@@ -25,6 +28,13 @@ def _judged(
 ) -> Point:
     status = DIFFERS if faults else AGREES
     return Point(key, status, " ".join(faults) or otherwise, tuple(details), exhibit)
+
+
+def _reported(layout: Layout, key: str) -> list[str]:
+    """The faults that the reader found, of the kinds that belong to one point."""
+    return [
+        fault.fact for fault in layout.sample.faults if _POINT_OF.get(fault.kind, "amounts") == key
+    ]
 
 
 def _claims(marked: Bools) -> str:
@@ -85,12 +95,7 @@ def check_frame(layout: Layout) -> Point:
 
 def check_membership(layout: Layout) -> Point:
     """Whether each sampled claim is in the frame, and was sampled once."""
-    sample, faults = layout.sample, []
-    times = Counter(sample.ids)
-    if twice := [name for name, count in times.items() if name and count > 1]:
-        faults.append(
-            f"The sample lists {counted(len(twice), 'claim')} more than once: {listed(twice)}."
-        )
+    sample, faults = layout.sample, _reported(layout, "membership")
     if layout.frame and sample.ids and (absent := layout.places < 0).any():
         faults.append(f"The frame lacks {_claims(absent)} of the sample: {sample.named(absent)}.")
     if not faults and not (layout.frame and sample.ids):
@@ -104,7 +109,7 @@ def check_membership(layout: Layout) -> Point:
 
 def check_amounts(layout: Layout) -> Point:
     """Whether the payments are the frame's, and each finding follows from its payment."""
-    sample, paid, faults, details = layout.sample, layout.paid, [], []
+    sample, paid, faults, details = layout.sample, layout.paid, _reported(layout, "amounts"), []
     altered = np.abs(paid - layout.frame_paid) > _HALF_A_CENT
     exhibit = None
     if altered.any():
@@ -116,12 +121,9 @@ def check_amounts(layout: Layout) -> Point:
         shown = f" (the first {MOST_LISTED})" if altered.sum() > MOST_LISTED else ""
         caption = f"Payments that differ{shown}"
         exhibit = Exhibit(caption, ["Claim", "In the sample", "In the frame"], rows)
-    if (excess := layout.errors > paid + _HALF_A_CENT).any():
+    excess = (layout.errors > paid + _HALF_A_CENT) & np.isnan(sample.paid)
+    if excess.any():
         faults.append(f"The overpayment is more than was paid for {sample.named(excess)}.")
-    if (wrong := np.abs(paid - sample.audited - sample.errors) > 0.01 + _HALF_A_CENT).any():
-        faults.append(
-            f"The overpayment is not the payment less the audited amount for {sample.named(wrong)}."
-        )
     if sample.missing.any():
         details.append(
             f"The record is missing for {_claims(sample.missing)}. Where no finding is given, "
@@ -139,7 +141,12 @@ def check_amounts(layout: Layout) -> Point:
 
 def check_strata(layout: Layout) -> Point:
     """Whether each claim is in the right stratum, and each stratum has the size stated."""
-    sample, names, sizes, faults = layout.sample, layout.names, layout.sizes, []
+    sample, names, sizes, faults = (
+        layout.sample,
+        layout.names,
+        layout.sizes,
+        _reported(layout, "strata"),
+    )
     if not sample.design.equal_chances:
         hits = sample.hits
         whole = counted(int((hits == 0).sum()), "take-all claim")

@@ -12,8 +12,8 @@ from auditwidgets.claims.reader import read_quietly
 from auditwidgets.core.arrays import Bools, Floats, Ints, Texts, sum_money
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.population import Population
-from auditwidgets.findings.matching import loosely
 from auditwidgets.tables import Source, Table, open_table
+from auditwidgets.tables.cells import unpadded_id
 from auditwidgets.tables.choices import listed, rows_named
 
 STRATUM_COLUMNS = ("stratum", "strata", "stratum no", "stratum number", "stratum id")
@@ -63,12 +63,8 @@ class ServedFrame:
         loose: dict[str, int] = {}
         if not all(name in self.places for name in ids):
             for name, place in self.places.items():
-                loose[_bare(name)] = -1 if _bare(name) in loose else place
-        return np.array([self.places.get(x, loose.get(_bare(x), -1)) for x in ids], np.int64)
-
-
-def _bare(name: str) -> str:
-    return loosely(name.removesuffix(".0").removesuffix(".00"))
+                loose[unpadded_id(name)] = -1 if unpadded_id(name) in loose else place
+        return np.array([self.places.get(x, loose.get(unpadded_id(x), -1)) for x in ids], np.int64)
 
 
 def read_served(source: Any, options: dict[str, Any]) -> Claims:

@@ -8,7 +8,8 @@ from contextlib import contextmanager
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.ratstats import Stage
 from auditwidgets.findings.columns import find_roles, has_findings
-from auditwidgets.findings.entries import read_entries
+from auditwidgets.findings.faults import Log, refuse_any
+from auditwidgets.findings.rows import read_rows
 from auditwidgets.tables import Source, Table, open_table
 from auditwidgets.tables.choices import listed, quoted, rows_named
 from auditwidgets.tables.headings import words
@@ -107,8 +108,9 @@ def read_stages(
     place = {int(row): at for at, row in enumerate(table.row_numbers)}
     values: dict[int, float] = {}
     with noting(notes) as said:
-        entries = read_entries(table, roles, decimal, said)
-        said += table.notes
+        log = Log({"decimal": decimal}, notes=said)
+        entries = read_rows(table, roles, log)
+    refuse_any(log.faults)
     for entry in entries:
         cents = entry.error
         if cents is None and entry.paid is not None and entry.audited is not None:
@@ -116,8 +118,6 @@ def read_stages(
         if cents is None:
             raise AuditError(f"Row {entry.row} has no finding. A blank is not zero, so fill it in.")
         values[place[entry.row]] = cents / 100
-    if not values:
-        raise AuditError("The table has only totals. Give a row for each item examined.")
     cells = {
         name: [" ".join(cell.split()) for cell in table.text(name)]
         for name in filter(None, (*counters, *units, roles.stratum))
