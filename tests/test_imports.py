@@ -18,7 +18,10 @@ LAYERS = "core tables claims record findings audit checking files state teaching
 ROOMS = {
     "core": """arrays summary messages checks progress frame models rules requests strata bounds
         designs guarantee plans drawing appraisal ratstats simulation planning advice""",
-    "findings": """columns faults findings rows ratstats sheets matching units selection recorded
+    "tables": "texts grid choices limits headings cells dates money sources saving formats reading",
+    "claims": """vocabulary groups ledger asking columns remittances loading settling framing doubts
+        results building tying reader examples""",
+    "findings": """faults findings columns rows matching ratstats units selection sheets recorded
         unrecorded doubts reading""",
     "panels": """parts scenario controls answer panel tabs planning claims drawing findings
         checking lessons workbench""",

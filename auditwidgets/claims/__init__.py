@@ -1,7 +1,7 @@
 """Claims files, read into a frame with every row accounted for."""
 
 from auditwidgets.claims.asking.downgrades import read_downgrades
-from auditwidgets.claims.asking.options import FILE_SPECIFIC, changed_options
+from auditwidgets.claims.asking.options import FILE_SPECIFIC, changed_options, with_role
 from auditwidgets.claims.asking.questions import Answer, DoubtfulReading, Question
 from auditwidgets.claims.columns.families import column_choices
 from auditwidgets.claims.loading.files import Sources
@@ -28,4 +28,5 @@ __all__ = [
     "read_downgrades",
     "read_quietly",
     "try_answers",
+    "with_role",
 ]

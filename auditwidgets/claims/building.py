@@ -1,29 +1,38 @@
 """The steps from an opened table to a frame."""
 
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from auditwidgets.claims.asking.options import CHOICES, Options
-from auditwidgets.claims.asking.questions import Question, label
-from auditwidgets.claims.framing import doubts
-from auditwidgets.claims.framing.filtering import apply_filters
-from auditwidgets.claims.framing.grouping import Grouping, group_rows, lines_add_up, settle_repeats
+from auditwidgets.claims.asking.questions import Log, Question, label
+from auditwidgets.claims.columns.layout import Layout, lay_out
+from auditwidgets.claims.doubts import adjustments, columns
+from auditwidgets.claims.doubts.unexplained import question_unexplained
+from auditwidgets.claims.framing import probable
+from auditwidgets.claims.framing.filtering import filtered
+from auditwidgets.claims.framing.grouping import Grouping, group_rows, without_repeats
 from auditwidgets.claims.framing.lines import LineOrder
 from auditwidgets.claims.framing.netting import net_claims
+from auditwidgets.claims.loading import amounts
 from auditwidgets.claims.loading.files import Opened
-from auditwidgets.claims.loading.rows import Rows
+from auditwidgets.claims.loading.payers import with_takebacks
+from auditwidgets.claims.loading.rows import Rows, load_rows
 from auditwidgets.claims.loading.units import unit_names
 from auditwidgets.claims.results.claims import Claims, Reading
 from auditwidgets.claims.results.contents import Contents
+from auditwidgets.claims.settling.identities import identify
 from auditwidgets.claims.settling.settler import Settlement, settle
 from auditwidgets.claims.vocabulary import names as vocabulary
+from auditwidgets.claims.vocabulary.roles import role_label
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.progress import Progress, stage
 from auditwidgets.core.summary import counted, money
-from auditwidgets.tables import NeedsChoice
-from auditwidgets.tables.choices import listed
+from auditwidgets.tables import NeedsChoice, Table
+from auditwidgets.tables.choices import listed, quoted
+from auditwidgets.tables.texts import Cells, end_to_end
 
 _ASK = "Should each claim be settled to what was finally paid?"
 # The options that every reading states. The others are stated only if they were given.
@@ -33,172 +42,184 @@ _ALWAYS_STATED = [each.name for each in fields(Options)][:11]
 def build_frame(opened: Opened, options: Options, progress: Progress) -> Claims:
     if opened.is_remittance and options.adjustments is None:
         options = replace(options, adjustments="apply")
-    rows = Rows(opened, options, stage(progress, 0, 0.4))
-    rows.refuse_bad_amounts()
+    log = Log(options)
+    opened = with_takebacks(opened, log)
+    layout = lay_out(opened.table, options)
+    rows = load_rows(opened, layout, log, stage(progress, 0, 0.4))
+    rows = identify(rows, log)
+    question_unexplained(rows, log)
     progress(0.5)
     try:
         if options.adjustments is None:
-            return _as_it_stands(rows, stage(progress, 0.5, 1))
+            return _as_it_stands(rows, log, stage(progress, 0.5, 1))
         if options.adjustments == "apply":
-            _apply(rows, settle(rows))
+            rows = _settled(rows, settle(rows, log), log)
         else:
-            _ignore(rows)
-        return _gather(rows, stage(progress, 0.6, 1))
+            _note_ignored(rows, log)
+        return _gathered(rows, log, stage(progress, 0.6, 1))
     except NeedsChoice as error:
-        # Amounts that seem to repeat may be reversals, so an unknown code is asked about first.
-        for question in rows.inquiry.questions:
-            if error.option == "amount_is" and question.option == "codes":
-                raise NeedsChoice(question.text, "codes", question.choices) from None
+        # Amounts that seem to repeat may be reversals, so what a column means is asked first.
+        for question in log.questions:
+            if error.option == "amount_is" and question.option in ("codes", "roles", "answers"):
+                raise question.refusal() from None
         raise
 
 
-def _ignore(rows: Rows) -> None:
-    """Leave the rows as they are, and record what that passes over."""
+def _note_ignored(rows: Rows, log: Log) -> None:
+    """Record what leaving the rows as they are passes over."""
     try:
-        settlement = settle(rows)
+        settlement = settle(rows, Log(log.options))
     except AuditError:
         finding = "The file has adjustments."
     else:
         if not (settlement.moved.any() or settlement.unknown):
             return
         finding = (
-            doubts.describe_adjustments(rows, settlement)
+            adjustments.describe_adjustments(rows, settlement)
             if settlement.moved.any()
             else "The file has unknown codes."
         )
-    rows.inquiry.ask(finding, _ASK, "adjustments", "ignore")
+    log.ask(finding, _ASK, "adjustments", "ignore")
 
 
-def _as_it_stands(rows: Rows, progress: Progress) -> Claims:
+def _as_it_stands(rows: Rows, log: Log, progress: Progress) -> Claims:
     """The frame of the rows as they are, with a question if settling them would give another."""
+    trial = Log(replace(log.options, adjustments="apply"))
     try:
-        settlement = settle(rows)
+        settlement = settle(rows, trial)
     except AuditError as error:
         why = error.question if isinstance(error, NeedsChoice) else str(error)
         finding = f"The file has adjustments, which cannot yet be settled. {why}"
-        rows.inquiry.ask(finding, _ASK, "adjustments", None)
-        return _gather(rows, progress)
-    codes = list(doubts.code_questions(rows, settlement))
+        log.ask(finding, _ASK, "adjustments", None)
+        return _gathered(rows, log, progress)
+    codes = list(adjustments.code_questions(rows, settlement, log.options.codes or {}))
     if not settlement.moved.any():
-        rows.inquiry.questions += codes
-        rows.ledger.notes += settlement.notes
-        return _gather(rows, progress)
-    finding = doubts.describe_adjustments(rows, settlement)
-    other = rows.fork(replace(rows.options, adjustments="apply"))
+        log.questions += [*trial.questions, *codes]
+        log.answers += trial.answers
+        log.notes += settlement.notes
+        return _gathered(rows, log, progress)
+
+    finding = adjustments.describe_adjustments(rows, settlement)
     try:
-        claims = _gather(rows, stage(progress, 0, 0.5))
+        claims = _gathered(rows, log, stage(progress, 0, 0.5))
     except NeedsChoice as error:
         if error.option != "amount_is":
             raise
         # Amounts that seem to repeat may only be the adjustments, so those are asked about first.
-        raise NeedsChoice(
-            f"{finding} {_ASK}", "adjustments", list(CHOICES["adjustments"])
-        ) from None
+        choices = list(CHOICES["adjustments"])
+        raise NeedsChoice(f"{finding} {_ASK}", "adjustments", choices) from None
     try:
-        _apply(other, settlement)
-        settled = _gather(other, stage(progress, 0.5, 1))
+        # Probable errors do not change what is in the frame.
+        plain = replace(rows, amounts=replace(rows.amounts, errors={}))
+        settled = _gathered(_settled(plain, settlement, trial), trial, stage(progress, 0.5, 1))
     except AuditError:
         effect = ""
     else:
         if np.array_equal(np.sort(settled.amounts), np.sort(claims.amounts)):
-            return _with_questions(claims, codes)
+            return with_reading(claims, questions=codes)
         change = money(abs(settled.total - claims.total), cents=True)
         effect = (
-            f" Taken as they are, the frame is {_size(claims)}. Settled, it is {_size(settled)}, "
-            f"a difference of {change}."
+            f" Taken as they are, the frame is {size_of(claims)}. Settled, it is "
+            f"{size_of(settled)}, a difference of {change}."
         )
-    return _with_questions(claims, [Question.of(f"{finding}{effect} {_ASK}", "adjustments")])
+    return with_reading(claims, questions=[Question.of(f"{finding}{effect} {_ASK}", "adjustments")])
 
 
-def _size(claims: Claims) -> str:
+def size_of(claims: Claims) -> str:
     return f"{counted(claims.size, *claims.unit)} and {money(claims.total, cents=True)}"
 
 
-def _with_questions(claims: Claims, questions: list[Question]) -> Claims:
-    claims.reading = replace(claims.reading, questions=(*claims.reading.questions, *questions))
+def with_reading(claims: Claims, **more: list[Any]) -> Claims:
+    """The frame, with more questions, answers or notes in its reading."""
+    now = {name: getattr(claims.reading, name) for name in more}
+    longer = {name: type(own)([*own, *more[name]]) for name, own in now.items()}
+    claims.reading = replace(claims.reading, **longer)
     return claims
 
 
-def _apply(rows: Rows, settlement: Settlement) -> None:
-    ledger, moved = rows.ledger, settlement.moved
-    rows.inquiry.questions += doubts.code_questions(rows, settlement)
+def _settled(rows: Rows, settlement: Settlement, log: Log) -> Rows:
+    moved, told = settlement.moved, log.options.codes or {}
+    log.questions += adjustments.code_questions(rows, settlement, told)
     if moved.any():
-        finding = doubts.describe_adjustments(rows, settlement)
+        finding = adjustments.describe_adjustments(rows, settlement)
         if rows.opened.is_remittance:
-            ledger.notes.append(f"{finding} Each claim was settled to what was finally paid.")
+            log.notes.append(f"{finding} Each claim was settled to what was finally paid.")
         else:
-            rows.inquiry.ask(finding, _ASK, "adjustments", "apply")
-    rows.inquiry.answers += doubts.code_answers(rows)
-    ledger.notes += settlement.notes
-    ledger.dispositions[moved] = settlement.dispositions[moved]
-    ledger.flip(settlement.flipped)
+            log.ask(finding, _ASK, "adjustments", "apply")
+    log.answers += adjustments.code_answers(told)
+    log.notes += settlement.notes
+    ledger = rows.ledger.marking(moved, settlement.dispositions[moved]).flipping(settlement.flipped)
     if moved.any() and not ledger.kept.any():
         raise AuditError("Every payment was denied, reversed or replaced, so no claim is left.")
-    rows.ids = {
-        name: ids.following(settlement.followers, settlement.leaders)
-        for name, ids in rows.ids.items()
-    }
+    links = settlement.followers, settlement.leaders
+    ids = {name: each.following(*links) for name, each in rows.ids.items()}
+    return replace(rows, ledger=ledger, ids=ids)
 
 
-def _gather(rows: Rows, progress: Progress) -> Claims:
-    ledger, roles, options = rows.ledger, rows.roles, rows.options
-    rows.check()
-    doubts.question_the_amount(rows)
-    doubts.question_a_full_sheet(rows)
-    grouping = group_rows(ledger, roles, rows.ids, options.amount_is)
-    rows.ids.clear()  # on a large file, the later steps need the room
-    doubts.question_the_id(rows, grouping)
-    _note_claims_in_several_files(rows, grouping)
+def _gathered(rows: Rows, log: Log, progress: Progress) -> Claims:
+    layout, read = rows.layout, rows.amounts
+    amounts.check_cells(rows.ledger, read, log)
+    rows = replace(rows, ledger=amounts.without_blanks(rows.ledger, read, log))
+    grouping = group_rows(rows.ledger, layout, rows.ids, log)
+    columns.question_the_amount(rows, log)
+    columns.question_a_full_sheet(rows, log)
+    columns.question_the_id(rows, grouping, log)
+    _note_claims_in_several_files(rows, grouping, log)
     progress(0.3)
-    are_lines = len(ledger.lines) > 1
-    if rows.claim_totals:
-        are_lines |= lines_add_up(ledger, roles, grouping, rows.claim_totals[0])
-    amount_is = settle_repeats(
-        ledger, roles, grouping, options.amount_is, are_lines, rows.fields.claim_type, rows.inquiry
-    )
+
+    ledger, amount_is = without_repeats(rows.ledger, layout, grouping, read.claim_total, log)
     progress(0.6)
-    if rows.filters:
-        apply_filters(rows, grouping)
-    rows.columns.forget()
-    errors = rows.probable_errors(grouping)
-    net_claims(ledger, grouping, options.keep_zero)
+    ledger = filtered(replace(rows, ledger=ledger), grouping, log)
+    layout.columns.forget()
+    names = layout.columns.members(layout.roles.procedure_code)
+    codes = partial(_read_codes, rows.table, names) if names else None
+    errors = None
+    if log.options.downgrades and codes:
+        errors = probable.from_downgrades(ledger, codes(), log.options.downgrades, log)
+    elif read.errors:
+        errors = probable.probable_errors(ledger, read.errors, grouping.rows, grouping.claims, log)
+    ledger = net_claims(ledger, grouping, log)
     progress(0.8)
-    order = LineOrder(ledger, grouping)
-    contents = Contents(ledger, rows.columns, order.units_of_rows(grouping))
-    del grouping
-    probable = None if errors is None else order.probable_dollars(errors)
-    del errors
-    unit = unit_names(rows.columns, roles)
-    reading = _reading(rows, amount_is, unit)
-    lines = order.lines(probable, rows.codes)
-    return Claims.of(lines, order.ids, reading, contents, unit, _record_columns(rows))
+
+    order = LineOrder(ledger, grouping, log)
+    contents = Contents(ledger, layout.columns, order.units_of_rows(grouping))
+    lines = order.lines(None if errors is None else order.probable_dollars(errors), codes)
+    unit = unit_names(layout.columns, layout.roles)
+    reading = _reading(rows, log, amount_is, unit)
+    return Claims.of(lines, order.ids, reading, contents, unit, _record_columns(layout))
 
 
-def _note_claims_in_several_files(rows: Rows, grouping: Grouping) -> None:
-    if rows.files is None or not rows.has_claim_numbers:
+def _read_codes(table: Table, names: list[str]) -> Cells:
+    """Planning seldom needs the procedure codes, so they are read on demand."""
+    table.load(names)
+    return end_to_end([table.cells(name) for name in names])
+
+
+def _note_claims_in_several_files(rows: Rows, grouping: Grouping, log: Log) -> None:
+    if rows.opened.files is None or not rows.layout.has_claim_numbers:
         return
-    claims, files = grouping.claims, grouping.rows.pick(rows.files).astype(np.int64)
+    claims, files = grouping.claims, grouping.rows.pick(rows.opened.files).astype(np.int64)
     paid = grouping.rows.pick(rows.ledger.cents) > 0
     if (spread := claims.any(paid & (files < claims.spread_max(files * paid)))).any():
-        rows.ledger.notes.append(
+        log.notes.append(
             f"{counted(int(spread.sum()), 'claim')} had payments in more than one file, which were "
             f"added up: {rows.ledger.describe(grouping.rows[spread[claims.of]])}. Check that the "
             "files do not overlap."
         )
 
 
-def _reading(rows: Rows, amount_is: str, unit: tuple[str, str]) -> Reading:
-    table, roles = rows.table, rows.roles
-    stated: dict[str, Any] = vars(rows.options) | {
+def _reading(rows: Rows, log: Log, amount_is: str, unit: tuple[str, str]) -> Reading:
+    table, layout, roles = rows.table, rows.layout, rows.layout.roles
+    stated: dict[str, Any] = vars(log.options) | {
         "amount": roles.amount,
         "claim_id": list(roles.units) if len(roles.units) > 1 else roles.unit,
         "probable_error": roles.probable_error,
         "amount_is": amount_is,
         "sheet": rows.opened.sheet,
         "procedure_code": roles.procedure_code,
-        "decimal": rows.decimal or None,
-        "encoding": table.encoding or rows.options.encoding,
-        "where": {each.column: each.option for each in rows.filters} or None,
+        "decimal": rows.amounts.decimal or None,
+        "encoding": table.encoding or log.options.encoding,
+        "where": {each.column: each.option for each in layout.filters} or None,
     }
     asked = {
         "date_order": "Which comes first in a date?",
@@ -207,6 +228,11 @@ def _reading(rows: Rows, amount_is: str, unit: tuple[str, str]) -> Reading:
     answers = [
         f"{ask} Answer: {label(name, stated[name])}." for name, ask in asked.items() if stated[name]
     ]
+    answers += [
+        f"What does {quoted(name)} hold? Answer: {role_label(role)}."
+        for name, role in layout.stated.items()
+    ]
+    families = layout.columns.families
     return Reading(
         table.name,
         {
@@ -214,22 +240,27 @@ def _reading(rows: Rows, amount_is: str, unit: tuple[str, str]) -> Reading:
             for name, value in stated.items()
             if value is not None or name in _ALWAYS_STATED
         },
-        rows.ledger.notes,
+        list(log.notes),
         table.columns,
-        list(rows.columns.families.members),
+        list(families.members),
         table.sheets,
         table.preview(),
         rows.opened.names,
-        tuple(rows.inquiry.questions),
-        (*rows.inquiry.answers, *answers),
-        _universe(rows, unit),
+        tuple(log.questions),
+        (*log.answers, *answers),
+        _universe(rows, log.options, unit),
+        roles={
+            c: role for name, role in layout.column_roles.items() for c in families.columns(name)
+        },
+        samples={name: list(dict.fromkeys(cells))[:3] for name, cells in layout.sample.items()},
+        given={name: value for name, value in vars(log.options).items() if value is not None},
     )
 
 
-def _universe(rows: Rows, unit: tuple[str, str]) -> str:
-    options, units = rows.options, rows.roles.units
+def _universe(rows: Rows, options: Options, unit: tuple[str, str]) -> str:
+    units = rows.layout.roles.units
     paid = "zero or more" if options.keep_zero else "more than zero"
-    kept = "; and ".join(each.words() for each in rows.filters)
+    kept = "; and ".join(each.words() for each in rows.layout.filters)
     settled = options.adjustments == "apply"
     by = f"identified by {listed(units)}" if units else "one for each row"
     return (
@@ -240,9 +271,9 @@ def _universe(rows: Rows, unit: tuple[str, str]) -> str:
     )
 
 
-def _record_columns(rows: Rows) -> tuple[str, ...]:
-    roles, found = rows.roles, rows.fields
-    stems = {name: rows.columns.families.stem(name) for name in rows.columns.families.members}
+def _record_columns(layout: Layout) -> tuple[str, ...]:
+    roles, found = layout.roles, layout.fields
+    stems = {name: layout.columns.families.stem(name) for name in layout.columns.families.members}
     names = [
         *([roles.claim] if roles.claim in stems else []),
         found.line, found.patient, found.patient_name, found.account,

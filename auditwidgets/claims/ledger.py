@@ -1,7 +1,9 @@
 """Whether each row is in the frame or set aside, while a file is being read."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from enum import IntEnum, auto
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +29,7 @@ class Disposition(IntEnum):
     REVERSED = auto()
     REPLACED = auto()
     UNMATCHED = auto()
+    NO_CLAIM = auto()
 
 
 LABELS: dict[int, str] = {
@@ -45,10 +48,11 @@ LABELS: dict[int, str] = {
     Disposition.REVERSED: "Reversed payments and their reversals",
     Disposition.REPLACED: "Rows that a later version replaced",
     Disposition.UNMATCHED: "Voids and reversals with no payment to undo",
+    Disposition.NO_CLAIM: "Rows that are no claim's payment, such as charges or gross adjustments",
 }
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Ledger:
     """`lines` has a row of cents for each column of amounts; `cents` is their sum, row by row.
 
@@ -58,14 +62,16 @@ class Ledger:
 
     table: Table
     lines: Ints
-    notes: list[str]
-    claims: dict[int, int] = field(default_factory=dict)
-    labels: dict[int, str] = field(default_factory=LABELS.copy)
+    cents: Ints
+    dispositions: NDArray[np.int8]
+    claims: Mapping[int, int] = field(default_factory=dict)
+    labels: Mapping[int, str] = field(default_factory=LABELS.copy)
     flipped: int = 0
 
-    def __post_init__(self) -> None:
-        self.cents: Ints = self.lines[0] if len(self.lines) == 1 else self.lines.sum(axis=0)
-        self.dispositions: NDArray[np.int8] = np.zeros(len(self.cents), np.int8)
+    @classmethod
+    def of(cls, table: Table, lines: Ints) -> Self:
+        cents = lines[0] if len(lines) == 1 else lines.sum(axis=0)
+        return cls(table, lines, cents, np.zeros(len(cents), np.int8))
 
     @property
     def kept(self) -> Bools:
@@ -74,15 +80,27 @@ class Ledger:
     def marked(self, disposition: int) -> Bools:
         return np.equal(self.dispositions, int(disposition))
 
-    def set_aside(self, rows: Bools, label: str, claims: int) -> None:
-        """Set rows aside for a new reason, which is listed even if there are none."""
-        number = len(self.labels)
-        self.dispositions[rows], self.labels[number], self.claims[number] = number, label, claims
+    def marking(self, rows: Indices | Bools, why: int | Indices) -> Self:
+        dispositions = self.dispositions.copy()
+        dispositions[rows] = why
+        return replace(self, dispositions=dispositions)
 
-    def flip(self, rows: Indices) -> None:
-        self.flipped += int(self.cents[rows].sum())
-        self.lines[:, rows] *= -1
-        self.cents[rows] = self.lines[:, rows].sum(axis=0)
+    def setting_aside(self, rows: Indices | Bools, label: str, claims: int = 0) -> Self:
+        """With rows set aside for a new reason, which is listed even if there are none."""
+        number = len(self.labels)
+        return replace(
+            self.marking(rows, number),
+            labels={**self.labels, number: label},
+            claims={**self.claims, number: claims},
+        )
+
+    def flipping(self, rows: Indices) -> Self:
+        if not len(rows):
+            return self
+        lines = self.lines.copy()
+        lines[:, rows] *= -1
+        flipped = self.flipped + int(self.cents[rows].sum())
+        return replace(self, lines=lines, cents=lines.sum(axis=0), flipped=flipped)
 
     def name_rows(self, rows: Indices | Bools) -> str:
         return self.table.name_rows(rows)

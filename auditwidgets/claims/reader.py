@@ -5,13 +5,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from auditwidgets.claims.asking.options import changed_options, check_options
-from auditwidgets.claims.asking.questions import Answer, DoubtfulReading
-from auditwidgets.claims.building import build_frame
+from auditwidgets.claims.asking.questions import Answer, DoubtfulReading, Log
+from auditwidgets.claims.building import build_frame, with_reading
 from auditwidgets.claims.loading.files import Opened, Sources, open_claims
 from auditwidgets.claims.results.claims import Claims
+from auditwidgets.claims.results.profiles import Profile
+from auditwidgets.claims.tying import tied_out
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.progress import Progress, stage
 from auditwidgets.tables import Source, csv_bytes, limits
+from auditwidgets.tables.sources import File, load
 
 
 def read_claims(
@@ -37,6 +40,11 @@ def read_claims(
     fillers: str | None = None,
     hidden_rows: str | None = None,
     mixed_categories: str | None = None,
+    roles: Mapping[str, str] | None = None,
+    answers: Mapping[str, str] | None = None,
+    control_total: float | None = None,
+    control_count: int | None = None,
+    profile: File | None = None,
     progress: Progress | None = None,
 ) -> Claims:
     """Read a claims file into a frame, and account for every row.
@@ -79,8 +87,8 @@ def read_claims(
         settling would change the frame. A remittance is settled unless "ignore" is given.
     codes : mapping, optional
         What a column's codes mean, as in ``{"Status": {"X": "void"}}``. The meanings are "paid",
-        "denied", "reversal", "void", "replacement", "supplement", "superseded" and "total".
-        Giving codes implies ``adjustments="apply"``.
+        "denied", "reversal", "void", "replacement", "supplement", "superseded", "total" and
+        "other". Giving codes implies ``adjustments="apply"``.
     where : mapping, optional
         For each column, a list of the values to keep, or a tuple of the first and last date or
         number. Both ends are included, and None leaves one open.
@@ -97,6 +105,15 @@ def read_claims(
     mixed_categories : {"largest", "combined"}, optional
         For strata by category: a unit with rows in two categories goes to the one with most of
         its dollars, or to a category for that combination.
+    roles : mapping, optional
+        The role of any column, as in ``{"XRef": "original_claim"}``. `reading.roles` shows each
+        column's. A status can be given with one code, as in "reversal if X" or "payment if PMT".
+    answers : mapping, optional
+        The answer to any other question, by its topic, as in ``{"struck_rows": "skip"}``.
+    control_total, control_count : number, optional
+        The payer's dollars and number of claims. A frame that does not tie raises a question.
+    profile : path or binary file, optional
+        The roles and answers that `reading.write_profile` saved. Other keywords outrank it.
     progress : callable, optional
         Called with the share done, from 0 to 1. Raise an exception from it to cancel.
 
@@ -138,12 +155,38 @@ def read_claims(
 @limits.within_memory()
 def read_quietly(source: Sources, *, progress: Progress | None = None, **given: Any) -> Claims:
     """As `read_claims`, for a caller that shows `reading.questions` itself in place of warnings."""
-    report, options = stage(progress, 0, 1), check_options(given)
+    report, profile = stage(progress, 0, 1), given.pop("profile", None)
+    given = vars(check_options(given)) | {
+        "profile": profile and load(profile),
+        "adjustments": given.get("adjustments"),
+    }
     report(0.0)
-    opened = open_claims(source, options.sheet, options.encoding, stage(report, 0, 0.3))
-    claims = build_frame(opened, options, stage(report, 0.3, 1))
+    claims = _read(_open(source, given, stage(report, 0, 0.3)), given, stage(report, 0.3, 1))
     report(1.0)
     return claims
+
+
+def _open(source: Sources, given: Mapping[str, Any], progress: Progress) -> Opened:
+    options = check_options({name: value for name, value in given.items() if name != "profile"})
+    return open_claims(source, options.sheet, options.encoding, progress)
+
+
+def _read(opened: Opened, given: Mapping[str, Any], progress: Progress) -> Claims:
+    given, columns, change = dict(given), opened.table.columns, None
+    if (saved := given.pop("profile", None)) is not None:
+        profile = Profile.read(saved)
+        given, change = profile.options_for(columns, given), profile.change_in(columns)
+    options = check_options(given)
+    claims = build_frame(opened, options, progress)
+    if change:
+        (log := Log(options)).doubt(change)
+        claims = with_reading(claims, questions=log.questions, answers=log.answers)
+
+    def reread(answer: Answer) -> Claims:
+        other = check_options(changed_options(vars(options), answer.options))
+        return build_frame(opened, other, lambda _: progress(1))
+
+    return tied_out(claims, options, reread)
 
 
 def try_answers(
@@ -158,10 +201,10 @@ def try_answers(
         share = stage(progress, done / len(answers), (done + 1) / len(answers))
         try:
             with limits.within_memory():
-                given = check_options(changed_options(options, answer.options))
+                given = changed_options(options, answer.options)
                 if opened is None or answer.options.keys() & {"sheet", "encoding"}:
-                    opened = open_claims(source, given.sheet, given.encoding, stage(share, 0, 0.3))
-                claims = build_frame(opened, given, stage(share, 0.3, 1))
+                    opened = _open(source, given, stage(share, 0, 0.3))
+                claims = _read(opened, given, stage(share, 0.3, 1))
             yield claims
         except AuditError as error:
             yield error

@@ -118,7 +118,3 @@ def with_frame(findings: Findings, claims: Population) -> Findings:
     return replace(
         findings, frame_sizes=sizes, frame_totals=totals, total_paid=claims.total, claims=claims
     )
-
-
-def _frame(size: int, total: float) -> str:
-    return f"{counted(size, 'claim')} paid {money(total, cents=True)}"

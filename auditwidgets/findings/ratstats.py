@@ -1,5 +1,6 @@
 """RAT-STATS's input layouts: rows of `[line] value [value]`, and sizes as `[counter] N n`."""
 
+from typing import Any
 import re
 from dataclasses import replace
 from itertools import pairwise
@@ -90,7 +91,8 @@ def layout_roles(table: Table, layout: str | None, notes: list[str]) -> Roles:
     names = ["counter"] * (width - len(LAYOUTS[chosen])) + list(LAYOUTS[chosen])
     described = f"line number, {chosen}" if "counter" in names else chosen
     notes.append(f"Read in RAT-STATS's layout: {described}.")
-    return Roles(**dict(zip(names, table.columns, strict=True)))
+    columns: dict[str, Any] = dict(zip(names, table.columns, strict=True))
+    return Roles(**columns)
 
 
 def read_sizes(table: Table) -> Sizes:

@@ -11,6 +11,7 @@ from auditwidgets.core.drawing import Sample
 from auditwidgets.core.frame.population import Population, check_population
 from auditwidgets.core.messages import CLAIMS, Option, Unit
 from auditwidgets.findings import matching, selection, units
+from auditwidgets.findings.doubts import questions_on
 from auditwidgets.findings.faults import Log
 from auditwidgets.findings.findings import Findings
 from auditwidgets.findings.recorded import read_recorded
@@ -170,7 +171,9 @@ def read_with_faults(
             faults=tuple(log.faults),
         ), typed
 
-    findings, _ = read(options)
+    findings, typed = read(options)
+    questions = questions_on(findings, typed, options, lambda other: read(other)[0])
+    findings = replace(findings, questions=tuple(questions))
     return matching.with_claims(findings, claims) if record and claims else findings
 
 

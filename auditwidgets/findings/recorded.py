@@ -79,7 +79,7 @@ def _spare_rows(
 ) -> list[Row]:
     """The answers about columns were given for the Sample sheet, so they are not applied here."""
     table.label = stored.SPARES
-    kept = {name: log.options[name] for name in ("decimal", "blank_rows") if name in log.options}
+    kept = {name: value for name, value in log.options.items() if name in ("decimal", "blank_rows")}
     try:
         rows, _ = _drawn_rows(table, known, lines, replace(log, options=kept))
     except NeedsChoice as need:

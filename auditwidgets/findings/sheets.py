@@ -19,13 +19,16 @@ from auditwidgets.tables.sources import File, load
 class Sheets:
     """A source's tables. Each is opened once, however many readings of it are tried."""
 
-    def __init__(self, source: Source, encoding: str | None, sizes: Any = None) -> None:
+    def __init__(
+        self, source: Source, encoding: str | None, sizes: Any = None, *, of_sizes: bool = False
+    ) -> None:
         self.source: Source = source if is_frame(source) else load(cast(File, source))
         self.names = sheet_names(self.source) if isinstance(self.source, Upload) else []
         self._encoding, self._opened = encoding, dict[str | int | None, Table]()
+        self._of_sizes = of_sizes
         self._sizes_sheet = sizes if isinstance(sizes, str) and sizes in self.names else None
         is_apart = sizes is not None and self._sizes_sheet is None
-        self.sizes_file = Sheets(sizes, encoding).open(None) if is_apart else None
+        self.sizes_file = Sheets(sizes, encoding, of_sizes=True).open(None) if is_apart else None
 
     def open(self, sheet: str | int | None) -> Table:
         if sheet not in self._opened:
@@ -33,13 +36,17 @@ class Sheets:
             if isinstance(file, Upload) and (spaced := ratstats.with_tabs(file, encoding)):
                 file, encoding = spaced, None
             self._opened[sheet] = open_table(
-                file, sheet=sheet, encoding=encoding, prefer=columns.has_findings
+                file,
+                sheet=sheet,
+                encoding=encoding,
+                prefer=columns.has_findings,
+                several_columns=self._of_sizes,
             )
         return self._opened[sheet]
 
     def tables(self, *, but: tuple[str | None, ...] = ()) -> dict[str, Table]:
         """Each sheet that holds a table."""
-        found = {}
+        found: dict[str, Table] = {}
         for name in self.names:
             with suppress(AuditError):
                 found |= {} if name in but else {name: self.open(name)}

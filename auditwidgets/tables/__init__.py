@@ -1,6 +1,6 @@
 """Reading a table from any usual format. Nothing here knows what its columns mean."""
 
-from auditwidgets.tables.choices import NeedsChoice
+from auditwidgets.tables.choices import Doubt, NeedsChoice
 from auditwidgets.tables.headings import normalise
 from auditwidgets.tables.limits import MAX_BYTES
 from auditwidgets.tables.money import Money, parse_money
@@ -11,6 +11,7 @@ from auditwidgets.tables.sources import Upload
 
 __all__ = [
     "MAX_BYTES",
+    "Doubt",
     "Money",
     "NeedsChoice",
     "Source",

@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from auditwidgets.core.arrays import Bools, Ints
+from auditwidgets.tables.choices import Doubt, quoted
 from auditwidgets.tables.texts import Cells, encode, flags, holds_only, is_empty, matches
 
 
@@ -42,8 +43,10 @@ def _bracketed(words: str) -> str:
     return rf"[(<\[]?(?:{words})[)>\]]?"
 
 
-# A blank, or what a database, a spreadsheet or a statistics program writes for one.
-MISSING = Spellings("|" + _bracketed(r"null|\\N|#?n[/.]?a\.?|na[nt]|none|blank|empty|[.?]"))
+# What only a program writes for a blank. No heading is spelled so.
+NULL = Spellings(_bracketed(r"null|\\N|#?n/a|nan"))
+# A blank, or what a database, a spreadsheet, a statistics program or a person writes for one.
+MISSING = NULL.also("|" + _bracketed(r"#?n[/.]?a\.?|nat|none|blank|empty|[.?]"))
 # As a status, each word below says something, and so must not pass for a blank.
 NO_AMOUNT = MISSING.also(_bracketed("nil|missing|unknown"))
 NO_ID = NO_AMOUNT.also(r"(?:0+|9{6,}|8{6,})(?:\.0+)?|-+")
@@ -73,6 +76,11 @@ POSSIBLE_TOTAL = Spellings(f"(?:{_TEXT} )?(?:{TOTAL.pattern}|{_TOTAL}[ :]{_TEXT}
 _WRAPPING = "[\\x00-\\x20\u00a0'\"=]|_x00[01][0-9A-F]_"
 _PLAIN_ID = f"{string.ascii_letters}{string.digits}-".encode()
 _WHOLE_NUMBER = r"^([0-9]+)\.0+$"
+
+
+def mentions_total(text: str) -> bool:
+    """The loosest test, for a line that is only to be left for a closer look."""
+    return re.search(_TOTAL, text, re.IGNORECASE) is not None
 
 
 def id_key(cell: str) -> str:
@@ -106,6 +114,31 @@ def unpadded_ids(cells: Cells) -> Cells:
     return pc.ascii_ltrim(id_keys(cells), "0")
 
 
+def long_id_doubt(column: str, ids: Cells) -> Doubt | None:
+    """A spreadsheet turns a number's digits after the 15th to zeros, but real ids can end so too.
+
+    `ids` are distinct. A zero or two may be chance, and one other digit shows that none was lost.
+    """
+    long = ids.filter(pc.greater(pc.binary_length(ids), 15))
+    long = long.filter(matches(long, r"^[1-9]\d+$"))
+    zeros = (pc.binary_length(long).to_numpy() - 15).sum()
+    if zeros < 4 or not matches(long, r"^\d{15}0+$").all():
+        return None
+    return Doubt(
+        "long_ids",
+        f"Every long number in {quoted(column)} has only zeros after its 15th digit, as in "
+        f"{quoted(long[0].as_py())}. A spreadsheet cuts numbers to 15 digits in this way, and "
+        "different ids may then have become one.",
+        "Are these ids whole? If so, keep them. If not, export the file again with this column as "
+        "text, and do not save it from a spreadsheet.",
+        {"keep": "The ids are whole: keep them as they are"},
+    )
+
+
+def _as_written(cells: Cells) -> Cells:
+    return cells
+
+
 def find_ids(named: Cells, known: Cells) -> Ints:
     """Each named id's place among the `known` ids, which are distinct, or -1.
 
@@ -118,7 +151,7 @@ def find_ids(named: Cells, known: Cells) -> Ints:
     """
     places = np.full(len(named), -1)
     sought = np.flatnonzero(~is_empty(named))
-    for spelled in (lambda cells: cells, id_keys, unpadded_ids):
+    for spelled in (_as_written, id_keys, unpadded_ids):
         if not len(sought):
             break
         which, wanted = encode(spelled(named.take(sought)))

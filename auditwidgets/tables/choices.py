@@ -1,10 +1,13 @@
-"""The error raised when a file has more than one reading, and the wording that messages share."""
+"""What is asked when a file has more than one reading, and the wording that messages share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from auditwidgets.core.arrays import Ints
-from auditwidgets.core.checks import AuditError
+from auditwidgets.core.checks import AuditError, check_choice
 
 
 class NeedsChoice(AuditError):
@@ -43,9 +46,35 @@ class NeedsChoice(AuditError):
         return f"{self.question} Give {self.option}={listed(self.choices, 'or', most=20)}."
 
 
-def quoted(text: str) -> str:
+@dataclass(frozen=True, eq=False)
+class Doubt:
+    """A question about a file that can be read meanwhile, as if it had the first answer.
+
+    `answers` says what each answer does, in plain words. `skips` has the rows of data that an
+    answer sets aside, counted from 0, and `reason` is what the reconciliation calls them. A joint
+    doubt speaks of all the files that are read together.
+    """
+
+    topic: str
+    finding: str
+    ask: str
+    answers: Mapping[str, str]
+    skips: Mapping[str, Ints] = field(default_factory=dict)
+    reason: str = ""
+    is_joint: bool = False
+
+    def chosen(self, given: Mapping[str, str] | None) -> str | None:
+        """The user's answer, if there is one among those given for every topic."""
+        value = (given or {}).get(self.topic)
+        return value if value is None else check_choice(self.topic, value, list(self.answers))
+
+    def skipped(self, answer: str | None) -> Ints:
+        return self.skips.get(answer or next(iter(self.answers)), np.empty(0, np.int64))
+
+
+def quoted(text: str, most: int = 60) -> str:
     """A cell or name, cut to a length that fits in a message."""
-    return repr(text if len(text) <= 60 else text[:57] + "...")
+    return repr(text if len(text) <= most else text[: most - 3] + "...")
 
 
 def listed(items: Sequence[object] | Ints, joiner: str = "and", *, most: int = 5) -> str:

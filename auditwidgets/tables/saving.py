@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import IO
 
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.messages import Option
 
 Destination = str | os.PathLike[str] | IO[bytes]
 
@@ -21,14 +22,15 @@ def check_destination(path: object) -> None:
     is_binary = hasattr(path, "write") and not isinstance(path, io.TextIOBase)
     if not (is_binary or isinstance(path, str | os.PathLike)):
         raise AuditError(
-            f"path is a {type(path).__name__}. Give a file's name, or a file that is open for "
-            "writing bytes."
+            Option("path"),
+            f" is a {type(path).__name__}. Give a file's name, or a file that is open for "
+            "writing bytes.",
         )
 
 
 def save(path: Destination, data: bytes, *, overwrite: bool) -> None:
     is_named = isinstance(path, str | os.PathLike)
-    name = f"path={os.fspath(path)!r}" if isinstance(path, str | os.PathLike) else "The file"
+    name = Option("path", os.fspath(path)) if isinstance(path, str | os.PathLike) else "The file"
     try:
         if isinstance(path, str | os.PathLike):
             with open(os.path.expanduser(path), "wb" if overwrite else "xb") as file:
@@ -37,7 +39,10 @@ def save(path: Destination, data: bytes, *, overwrite: bool) -> None:
             path.write(data)
     except FileExistsError as error:
         raise AuditError(
-            f"{name} exists, and may hold findings. Choose another name, or give overwrite=True."
+            name,
+            " exists, and may hold findings. Choose another name, or give ",
+            Option("overwrite", True),
+            ".",
         ) from error
     except (OSError, ValueError, TypeError) as error:
         cure = (
@@ -46,7 +51,7 @@ def save(path: Destination, data: bytes, *, overwrite: bool) -> None:
             else "Open it for writing bytes."
         )
         cause = getattr(error, "strerror", None) or error
-        raise AuditError(f"{name} cannot be written: {cause}. {cure}") from error
+        raise AuditError(name, f" cannot be written: {cause}. {cure}") from error
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:

@@ -15,6 +15,7 @@ from typing import IO
 import numpy as np
 
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.messages import Option
 from auditwidgets.tables import limits
 from auditwidgets.tables.choices import listed, quoted
 
@@ -109,8 +110,9 @@ def _read(source: File) -> Upload:
         return _read_path(Path(os.path.expanduser(os.fsdecode(source))))
     if not hasattr(source, "read"):
         raise AuditError(
-            f"source is of type {type(source).__name__}. Give a file's path, an open file or a "
-            "DataFrame."
+            Option("source"),
+            f" is of type {type(source).__name__}. Give a file's path, an open file or a "
+            "DataFrame.",
         )
     data = bytearray()
     try:

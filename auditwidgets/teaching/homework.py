@@ -25,7 +25,7 @@ _TRUTH = (
 
 
 def write_homework(
-    folder: str | os.PathLike[str], *, students: int, seed: float | str, progress: Progress = None
+    folder: str | os.PathLike[str], *, students: int, seed: float | str, progress: Progress | None = None
 ) -> None:
     """Write a practice audit for each student, with a key and a worked solution for the teacher.
 

@@ -12,6 +12,7 @@ from auditwidgets.tables.texts import as_cells
 SPELLINGS = {name: each for name, each in vars(cells).items() if isinstance(each, Spellings)}
 BLANKS = ["", "\\N", "\\n", "Null", "NULL", "n/a", "#N/A", "NA", "<NA>", "NaT", "(blank)", "."]
 EXAMPLES = {
+    "NULL": (["NULL", "\\N", "(null)", "NaN", "#N/A"], ["", "NA", "None", "Nat", "0"]),
     "MISSING": (BLANKS, ["0", "unknown", "-", "N", "missing", "Nullo", "A100"]),
     "NO_AMOUNT": ([*BLANKS, "unknown", "nil"], ["0", "-", "12.50"]),
     "NO_ID": ([*BLANKS, "UNKNOWN", "0", "000", "0.0", "--", "9999999"], ["100", "99", "N1"]),

@@ -9,7 +9,9 @@ import numpy as np
 
 from auditwidgets.claims.asking.downgrades import check_downgrades, read_downgrades
 from auditwidgets.claims.vocabulary.conventions import MEANINGS
-from auditwidgets.core.checks import AuditError, check_choice
+from auditwidgets.claims.vocabulary.roles import ROLES, SHARED, coded
+from auditwidgets.core.checks import AuditError, check_choice, check_count, check_positive
+from auditwidgets.core.messages import Option
 from auditwidgets.tables.formats.frames import is_series
 
 ALL_SHEETS = "*"
@@ -36,10 +38,19 @@ CHOICES: dict[str, dict[str, str]] = {
     "unreadable": {"skip": "Set those rows aside", "keep": "Keep those rows"},
 }
 BY_COLUMN = "by "
+# To give a column one of these roles is to ask that it be acted on.
+_SETTLING = ("original_claim", "status", "version", "repeat")
+# The roles that also have a keyword of their own.
+ROLE_KEYWORDS = {
+    "paid": "amount",
+    "claim": "claim_id",
+    "probable_error": "probable_error",
+    "procedure_code": "procedure_code",
+}
 # These describe one file, so they are worked out again for another.
 FILE_SPECIFIC = (
     "amount_is", "decimal", "blank_amounts", "adjustments", "amount_unit", "fillers",
-    "hidden_rows", "date_order", "unreadable",
+    "hidden_rows", "date_order", "unreadable", "answers", "control_total", "control_count",
 )  # fmt: skip
 
 
@@ -67,6 +78,10 @@ class Options:
     fillers: str | None = None
     hidden_rows: str | None = None
     mixed_categories: str | None = None
+    roles: dict[str, str] | None = None
+    answers: dict[str, str] | None = None
+    control_total: float | None = None
+    control_count: int | None = None
 
 
 def check_options(given: dict[str, Any]) -> Options:
@@ -81,7 +96,9 @@ def check_options(given: dict[str, Any]) -> Options:
         raise AuditError(
             "where is not a table of columns. Give one such as {'code': ['99213', '99214']}."
         )
-    codes = _check_codes(options.codes)
+    codes, roles = _check_codes(options.codes), _check_roles(options.roles)
+    settles = codes or any(r in _SETTLING or coded(r) for r in (roles or {}).values())
+    total, count = options.control_total, options.control_count
     return replace(
         options,
         claim_id=_one_or_several("claim_id", options.claim_id),
@@ -89,7 +106,11 @@ def check_options(given: dict[str, Any]) -> Options:
         keep_zero=bool(options.keep_zero),
         downgrades=_downgrade_table(given.get("downgrades"), options.probable_error),
         codes=codes,
-        adjustments=options.adjustments or ("apply" if codes else None),
+        adjustments=options.adjustments or ("apply" if settles else None),
+        roles=roles,
+        answers=_texts("answers", options.answers, "{'struck_rows': 'skip'}"),
+        control_total=None if total is None else check_positive("control_total", total),
+        control_count=None if count is None else check_count("control_count", count, 1),
     )
 
 
@@ -102,7 +123,7 @@ def changed_options(options: Mapping[str, Any], changes: Mapping[str, Any]) -> d
     outdated: list[str] = []
     if "sheet" in changes:
         outdated += set(options) - {"keep_zero"}
-    if changes.keys() & {"amount", "claim_id"}:
+    if changes.keys() & {"amount", "claim_id", "roles"}:
         outdated.append("amount_is")
     if "amount" in changes:
         outdated += ["decimal", "blank_amounts", "amount_unit", "fillers"]
@@ -120,6 +141,25 @@ def _one_or_several(name: str, value: Any) -> Any:
     if not values or not all(isinstance(each, str | Real) and each != "" for each in values):
         raise AuditError(f"{name}={values!r} is not a name or a list of names.")
     return values[0] if len(values) == 1 else values
+
+
+def _texts(name: str, given: object, example: str) -> dict[str, str] | None:
+    if not isinstance(given, Mapping | None):
+        raise AuditError(Option(name), f" must be a mapping, such as {example}.")
+    return {str(key): str(value) for key, value in (given or {}).items()} or None
+
+
+def _check_roles(given: object) -> dict[str, str] | None:
+    roles, holders = _texts("roles", given, "{'XRef': 'original_claim'}"), dict[str, str]()
+    for column, role in (roles or {}).items():
+        if coded(role) or check_choice(f"roles[{column!r}]", role, list(ROLES)) in SHARED:
+            continue
+        if holders.setdefault(role, column) != column:
+            raise AuditError(
+                f"Both {holders[role]!r} and {column!r} were given the role “{ROLES[role]}”. "
+                "Choose one."
+            )
+    return roles
 
 
 def _check_codes(codes: object) -> dict[str, dict[str, str]] | None:
@@ -152,3 +192,19 @@ def _downgrade_table(downgrades: Any, probable_error: str | None) -> dict[str, f
             "table, but not from both. Remove one."
         )
     return allowed or None
+
+
+def with_role(options: Mapping[str, Any], column: str, role: str) -> dict[str, Any]:
+    """The changes that give a column a role, and take it from the column that had it.
+
+    >>> with_role({"roles": {"MRN": "patient"}}, "Member", "patient")
+    {'roles': {'Member': 'patient'}}
+    """
+    earlier = options.get("roles") or {}
+    kept = {name: own for name, own in earlier.items() if own != role or role in SHARED}
+    outranked = {
+        option: None
+        for own, option in ROLE_KEYWORDS.items()
+        if options.get(option) is not None and (own == role or options[option] == column)
+    }
+    return {"roles": kept | {column: role}, **outranked}

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from auditwidgets.claims.asking.options import ALL_SHEETS, BY_COLUMN, CHOICES
-from auditwidgets.tables import NeedsChoice
+from auditwidgets.claims.asking.options import ALL_SHEETS, BY_COLUMN, CHOICES, Options, with_role
+from auditwidgets.claims.vocabulary.roles import role_label
+from auditwidgets.tables import Doubt, NeedsChoice
 
 CODE_MEANINGS = {
     "paid": "A payment like any other",
@@ -16,6 +17,7 @@ CODE_MEANINGS = {
     "supplement": "A supplement: it adds to the earlier payment",
     "superseded": "An old version, which a later row replaces",
     "total": "The total of the claim's other rows",
+    "other": "No claim's payment, such as a charge, a write-off or a gross adjustment",
 }
 _MARKS = {".": "A point, as in 1,234.50", ",": "A comma, as in 1.234,50"}
 
@@ -44,15 +46,27 @@ class Question:
 
     @classmethod
     def from_error(cls, error: NeedsChoice) -> Self:
+        if isinstance(error, _Unanswered):
+            return cls(error.question, error.option, error.answers)
         return cls.of(error.question, error.option, error.choices)
+
+    def refusal(self) -> NeedsChoice:
+        """The question as an error, for a file that cannot be read until it is answered."""
+        error = _Unanswered(self.text, self.option, self.choices)
+        error.answers = self.answers
+        return error
 
     @property
     def choices(self) -> list[Any]:
-        return [answer.options[self.option] for answer in self.answers]
+        return [each.options[self.option] for each in self.answers if self.option in each.options]
 
     def __str__(self) -> str:
         shown = [f"{self.option}={choice!r}" for choice in self.choices[:8]]
         return f"{self.text} Give {' or '.join(shown)}."
+
+
+class _Unanswered(NeedsChoice):
+    answers: tuple[Answer, ...] = ()
 
 
 def label(option: str, value: Any) -> str:
@@ -99,11 +113,34 @@ class DoubtfulReading(UserWarning):
 
 
 @dataclass
-class Inquiry:
-    """The questions that are still open, and a sentence for each one that was answered."""
+class Log:
+    """The options of one reading, and all that its steps have to say. Steps only add to it."""
 
+    options: Options
+    notes: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     answers: list[str] = field(default_factory=list)
+
+    def question(self, doubt: Doubt) -> Question:
+        given = self.options.answers or {}
+        answers = (
+            Answer(text, {"answers": given | {doubt.topic: value}})
+            for value, text in doubt.answers.items()
+        )
+        return Question(f"{doubt.finding} {doubt.ask}", "answers", tuple(answers))
+
+    def doubt(self, doubt: Doubt) -> str:
+        """The user's answer. Until there is one, the question stays open and the first stands."""
+        if (chosen := doubt.chosen(self.options.answers)) is None:
+            self.questions.append(self.question(doubt))
+            return next(iter(doubt.answers))
+        self.answers.append(f"{doubt.finding} {doubt.ask} Answer: {doubt.answers[chosen]}.")
+        return chosen
+
+    def ask_role(self, finding: str, column: str, roles: list[str]) -> None:
+        given = vars(self.options)
+        answers = tuple(Answer(role_label(role), with_role(given, column, role)) for role in roles)
+        self.questions.append(Question(f"{finding} What does {column!r} hold?", "roles", answers))
 
     def ask(
         self, finding: str, ask: str, option: str, given: Any, choices: list[Any] | None = None

@@ -1,16 +1,19 @@
 """Which column holds what."""
 
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
 
+from auditwidgets.claims.asking.options import ROLE_KEYWORDS
 from auditwidgets.claims.columns.families import Families
 from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.core.checks import AuditError
 from auditwidgets.tables import NeedsChoice, Table
+from auditwidgets.tables.cells import NO_AMOUNT, id_key
 from auditwidgets.tables.choices import listed, quoted
 from auditwidgets.tables.dates import is_date
 from auditwidgets.tables.formats.delimiters import FIXED_WIDTH
@@ -19,6 +22,7 @@ from auditwidgets.tables.texts import as_cells
 
 NO_COLUMN = ""
 _SAMPLE_ROWS = 30
+_CENTS = re.compile(r"[$€£]|[.,]\d\d?\)?-?$")
 _WHETHER_OR_WHEN = re.compile(r"(?i)y|n|yes|no|true|false|\d+[-/]\w+[-/]\d+.*")
 
 
@@ -43,10 +47,12 @@ class Roles:
 class ColumnFinder:
     """Uses the columns that the user named, and finds the rest by name or else by content."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, stated: Mapping[str, str] | None = None) -> None:
         self.table, self.families = table, Families(table.columns)
         self.notes: list[str] = []
-        self._stems = {name: self.families.stem(name) for name in self.families.members}
+        self._stated = stated or {}
+        free = (n for n in self.families.members if self._stated.get(n) in (None, *ROLE_KEYWORDS))
+        self._stems = {name: self.families.stem(name) for name in free}
         self._singles = {name: name for name in table.columns if name in self._stems}
         columns = zip(*table.preview(_SAMPLE_ROWS), strict=True)
         self._sample = dict(zip(table.columns, columns, strict=True))
@@ -61,6 +67,7 @@ class ColumnFinder:
         paid, total = self._given("amount", amount), NO_COLUMN
         if not paid:
             paid, total = self._find_amount()
+        total = self._in_role("claim_total") or total
         if isinstance(claim_id, list):
             units = tuple(claim_id)
         else:
@@ -78,7 +85,7 @@ class ColumnFinder:
             code = self._find_beside(paid, vocabulary.PROCEDURE_CODES)
         for option, name in (("probable_error", probable), ("procedure_code", code)):
             self._check_alike(option, name, paid)
-        claim = self._claim_within(unit)
+        claim = self._in_role("claim") or self._claim_within(unit)
         # With no claims to sum over, a claim's total cannot be checked.
         total = total if unit or not claim else NO_COLUMN
         return Roles(paid, unit, claim, probable, code, total, units)
@@ -92,6 +99,9 @@ class ColumnFinder:
             unit = self._find_id(paid)
         self.notes = notes
         return amount, unit
+
+    def _in_role(self, role: str) -> str:
+        return next((name for name, own in self._stated.items() if own == role), NO_COLUMN)
 
     def _given(self, option: str, name: str | None) -> str | None:
         if name is None or name == NO_COLUMN:
@@ -118,7 +128,7 @@ class ColumnFinder:
 
     def _holds_dates(self, name: str) -> bool:
         """Dates such as 20310105 look like money, and blanks among them are often zeros."""
-        cells = [cell.removesuffix(".0") for cell in self._filled(name) if cell.strip("0.")]
+        cells = [id_key(cell) for cell in self._filled(name) if cell.strip("0.")]
         return bool(cells) and all(re.fullmatch(r"\d{8}", cell) and is_date(cell) for cell in cells)
 
     def other_amounts(self, amount: str) -> list[str]:
@@ -131,6 +141,19 @@ class ColumnFinder:
             and self._holds_money(name)
             and not self._holds_answers(name)
         ]
+
+    def has_cents(self, name: str) -> bool:
+        cells = self._filled(name)
+        is_money = all(looks_like_money(cell) or NO_AMOUNT.fits(cell) for cell in cells)
+        return is_money and any(map(_CENTS.search, cells)) and not self._holds_dates(name)
+
+    def money_columns(self) -> list[str]:
+        """Every column that is named as money or written as money."""
+        named = self.other_amounts(NO_COLUMN)
+        return [name for name in self._stems if name in named or self.has_cents(name)]
+
+    def numeric_columns(self) -> list[str]:
+        return [n for n in self._stems if self._holds_money(n) and not self._holds_answers(n)]
 
     def other_payments(self, amount: str) -> list[str]:
         """Those of `other_amounts` that could be the main payment."""
@@ -189,8 +212,7 @@ class ColumnFinder:
                 f"No column holds amounts of money. The columns are {listed(list(self._stems))}. "
                 "Check that this is the claims file."
             )
-        has_cents = any(re.search(r"[$€£]|[.,]\d\d?$", cell) for cell in self._filled(numeric[0]))
-        if len(numeric) > 1 or not has_cents:
+        if len(numeric) > 1 or not any(map(_CENTS.search, self._filled(numeric[0]))):
             raise self._ask_amount("No column is named as the amount paid.", numeric)
         self.notes.append(f"{quoted(numeric[0])}, the one column of money, was taken as paid.")
         return numeric[0]

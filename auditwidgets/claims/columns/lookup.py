@@ -1,6 +1,7 @@
 """A table's columns by the names that users give them, and the usual fields of a claim."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -103,14 +104,17 @@ class Fields:
     load: str
     line: str
     version: str
-    original: str
+    original_claim: str
+    modifier: str
     revenue: str
     claim_type: str
 
     @classmethod
-    def find(cls, sample: dict[str, list[str]], taken: list[str]) -> Self:
+    def find(
+        cls, sample: dict[str, list[str]], taken: list[str], stated: Mapping[str, str]
+    ) -> Self:
         """`sample` has some cells of each column, and `taken` names those that are in use."""
-        names = {name: name for name in sample if name not in taken}
+        names = {name: name for name in sample if name not in (*taken, *stated)}
         found = {
             field: next(iter(vocabulary.best(names, ranks)), "")
             for field, ranks in vocabulary.FIELDS.items()
@@ -122,5 +126,10 @@ class Fields:
         if not found["claim_type"]:
             typed = (name for name in names if vocabulary.holds_claim_types(sample[name]))
             found["claim_type"] = next(typed, "")
+        for field in ("service_date", "end_date", "paid_date"):
+            cells = sample.get(found[field])
+            if cells and not any(character.isdigit() for cell in cells for character in cell):
+                found[field] = ""
+        found |= {role: name for name, role in stated.items() if role in found}
         found["patient"] = found["patient"] or found["patient_name"]
         return cls(**found)

@@ -11,6 +11,7 @@ from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.claims.vocabulary.conventions import MEANINGS, Convention, Meaning
 from auditwidgets.core.arrays import Bools, Indices
 from auditwidgets.tables import Table, normalise
+from auditwidgets.tables.cells import id_key
 from auditwidgets.tables.headings import words
 from auditwidgets.tables.money import looks_like_money
 from auditwidgets.tables.texts import encode
@@ -20,6 +21,7 @@ Codes = Mapping[str, Mapping[str, str]]
 # A column with more values than this is not a short list of statuses.
 _MOST_CODES = 12
 _MOST_VALUES = 2_000
+_FAR_YEAR = re.compile(r"^(?!19[5-9]|20)\d{4}-|/(?!19[5-9]|20)\d{4}\b")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +48,7 @@ def has(meanings: Indices, meaning: Meaning) -> Bools:
 
 
 def find_markers(
-    sample: dict[str, list[str]], taken: Iterable[str], codes: Codes
+    sample: dict[str, list[str]], taken: Iterable[str], codes: Codes, statuses: Iterable[str]
 ) -> dict[str, Convention]:
     """The columns that are known by their name, by their words, or from the user."""
     found, others = {}, set(taken)
@@ -56,6 +58,8 @@ def find_markers(
             convention = None
         elif convention is None and _holds_status_words(column, set(cells)):
             convention = conventions.BY_WORDS
+        if column in statuses and convention in (None, conventions.BY_WORDS):
+            convention = conventions.STATED
         if convention or column in codes:
             found[column] = convention or conventions.BY_WORDS
     return found
@@ -86,7 +90,11 @@ def read_marks(table: Table, markers: dict[str, Convention], codes: Codes) -> Ma
             continue
         told = {_key(code): MEANINGS[name] for code, name in codes.get(column, {}).items()}
         values = distinct.to_pylist()
-        meanings = [told.get(_key(value)) or convention.meaning(value) for value in values]
+        shares = np.bincount(places) / len(places)
+        meanings = [
+            told.get(_key(value)) or _borne_out(convention, value, share)
+            for value, share in zip(values, shares, strict=True)
+        ]
         # One value on every row tells no row from another.
         asks = len(values) > 1 and meanings.count(None) <= _MOST_CODES
         for at, meaning in enumerate(meanings):
@@ -98,6 +106,17 @@ def read_marks(table: Table, markers: dict[str, Convention], codes: Codes) -> Ma
             np.bitwise_or(marks.meanings, bits[places], out=marks.meanings)
             marks.columns.append(column)
     return marks
+
+
+def _borne_out(convention: Convention, value: str, share: float) -> Meaning | None:
+    """A digit or a date that would strike out most of a file more likely means the opposite."""
+    meaning = convention.meaning(value)
+    strikes_out = meaning and meaning & (Meaning.DENIED | Meaning.VOID | Meaning.SUPERSEDED)
+    is_pointer = convention.otherwise not in (None, Meaning.PAID)
+    if not strikes_out or conventions.meaning_of_word(value):
+        return meaning
+    is_doubtful = share > 0.5 and (is_pointer or id_key(value) in ("0", "1"))
+    return None if is_doubtful or (is_pointer and _FAR_YEAR.search(value)) else meaning
 
 
 def _key(code: str) -> str:

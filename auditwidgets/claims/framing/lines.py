@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from auditwidgets.claims.asking.questions import Log
 from auditwidgets.claims.framing.grouping import Grouping
 from auditwidgets.claims.groups import Groups
 from auditwidgets.claims.ledger import Disposition, Ledger
+from auditwidgets.claims.remittances import Remittance
 from auditwidgets.core.arrays import Floats, Indices, Ints, positions_of, run_starts
 from auditwidgets.core.frame.population import Lines
 from auditwidgets.core.summary import counted
@@ -29,9 +31,9 @@ class _Reversed:
 class LineOrder:
     """Which cells of the ledger are the frame's lines, and in what order. `ids` names the units."""
 
-    def __init__(self, ledger: Ledger, grouping: Grouping) -> None:
+    def __init__(self, ledger: Ledger, grouping: Grouping, log: Log) -> None:
         self._ledger, self._paid = ledger, ledger.lines.T.ravel()
-        self._cells, self._reversed = _merge_reversed(ledger, grouping, self._paid)
+        self._cells, self._reversed = _merge_reversed(ledger, grouping, self._paid, log)
         units = _owners(ledger, grouping.rows, grouping.units, self._cells)
         if (units[1:] < units[:-1]).any():
             order = np.argsort(units, kind="stable")
@@ -71,7 +73,9 @@ class LineOrder:
         return cents[self._cells] / 100
 
 
-def _merge_reversed(ledger: Ledger, grouping: Grouping, paid: Ints) -> tuple[Indices, _Reversed]:
+def _merge_reversed(
+    ledger: Ledger, grouping: Grouping, paid: Ints, log: Log
+) -> tuple[Indices, _Reversed]:
     """Make one line of each claim with a reversal, since nothing says which line it undoes."""
     cells = _line_cells(ledger)
     is_reversal = (paid < 0)[cells]
@@ -81,9 +85,10 @@ def _merge_reversed(ledger: Ledger, grouping: Grouping, paid: Ints) -> tuple[Ind
     claims = Groups(_owners(ledger, grouping.rows, grouping.claims, cells), grouping.claims.count)
     merged = np.flatnonzero(claims.any(is_reversal)[claims.of])
     whose, first, owners = np.unique(claims.of[merged], return_index=True, return_inverse=True)
-    ledger.notes.append(
-        f"Reversals were netted within {counted(len(whose), 'claim')} in the frame. "
-        "Such a claim counts as one line."
+    is_remittance = all(isinstance(part, Remittance) for part, _ in ledger.table.parts)
+    log.notes.append(
+        f"{'Negative lines' if is_remittance else 'Reversals'} were netted within "
+        f"{counted(len(whose), 'claim')} in the frame. Such a claim counts as one line."
     )
     found = _Reversed(cells[merged], Groups(owners, len(whose)), cells[merged[first]])
     return np.delete(cells, np.delete(merged, first)), found

@@ -3,21 +3,34 @@
 import numpy as np
 
 from auditwidgets.claims.asking.downgrades import allowed_cents
+from auditwidgets.claims.asking.questions import Log
 from auditwidgets.claims.groups import Groups
 from auditwidgets.claims.ledger import Disposition, Ledger
 from auditwidgets.core.arrays import Bools, Ints, slices
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
+from auditwidgets.tables import Money
 from auditwidgets.tables.texts import Cells, Subset
 
 
-def settle_columns(ledger: Ledger, names: list[str], errors: Ints, blank: Bools) -> None:
+def probable_errors(
+    ledger: Ledger, columns: dict[str, Money], rows: Subset, claims: Groups, log: Log
+) -> Ints:
+    """In cents, shaped like the ledger's lines."""
+    errors = np.array([column.cents for column in columns.values()])
+    blank = np.array([column.blank for column in columns.values()])
+    _settle_columns(ledger, list(columns), errors, blank, log)
+    _gather_repeats(ledger, errors, rows, claims)
+    return errors
+
+
+def _settle_columns(ledger: Ledger, names: list[str], errors: Ints, blank: Bools, log: Log) -> None:
     """Check the errors as they were read, then give each its line's sign and fill in the blanks."""
     used = ledger.kept | ledger.marked(Disposition.REPEAT)
     for name, given, paid in zip(names, errors, ledger.lines, strict=True):
         _refuse_out_of_range(ledger, name, given, paid, used)
     if (assumed := blank & (ledger.lines != 0) & used).any():
-        ledger.notes.append(
+        log.notes.append(
             "A blank probable error was taken to be the whole line, in "
             f"{ledger.name_rows(assumed.any(axis=0))}."
         )
@@ -39,7 +52,7 @@ def _refuse_out_of_range(ledger: Ledger, name: str, errors: Ints, lines: Ints, u
             )
 
 
-def from_downgrades(ledger: Ledger, codes: Cells, downgrades: dict[str, float]) -> Ints:
+def from_downgrades(ledger: Ledger, codes: Cells, downgrades: dict[str, float], log: Log) -> Ints:
     if ledger.marked(Disposition.REPEAT).any():
         raise AuditError(
             "A downgrade table needs each line's own amount, but this column repeats the claim's. "
@@ -49,12 +62,12 @@ def from_downgrades(ledger: Ledger, codes: Cells, downgrades: dict[str, float]) 
     size = np.abs(ledger.lines)
     paid = (ledger.lines > 0) & ledger.kept
     covered = paid & (allowed >= 0)
-    ledger.notes.append(
+    log.notes.append(
         f"The downgrade table covers {covered.sum():,} of {counted(int(paid.sum()), 'paid line')}. "
         "For any other, the probable error is the whole line."
     )
     if (cheap := covered & (allowed > size)).any():
-        ledger.notes.append(
+        log.notes.append(
             "Less was paid than is allowed one level down, so the probable error is zero, in "
             f"{ledger.name_rows(np.any(cheap, axis=0))}."
         )
@@ -62,7 +75,7 @@ def from_downgrades(ledger: Ledger, codes: Cells, downgrades: dict[str, float]) 
     return errors
 
 
-def gather_repeats(ledger: Ledger, errors: Ints, rows: Subset, claims: Groups) -> None:
+def _gather_repeats(ledger: Ledger, errors: Ints, rows: Subset, claims: Groups) -> None:
     """Where a claim's amount repeats, its probable error either repeats too or is split by line."""
     repeated = rows.pick(ledger.marked(Disposition.REPEAT))
     if not repeated.any():

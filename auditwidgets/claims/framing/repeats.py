@@ -2,19 +2,20 @@
 
 import numpy as np
 
-from auditwidgets.claims.asking.options import BY_COLUMN
-from auditwidgets.claims.asking.questions import Inquiry
+from auditwidgets.claims.asking.options import BY_COLUMN, Options
+from auditwidgets.claims.asking.questions import Log
+from auditwidgets.claims.columns.layout import Layout
 from auditwidgets.claims.groups import Groups, group, group_by
 from auditwidgets.claims.ledger import Ledger
 from auditwidgets.claims.vocabulary import names as vocabulary
-from auditwidgets.core.arrays import Bools, positions_of
+from auditwidgets.core.arrays import Bools, Indices, positions_of
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
 from auditwidgets.tables import NeedsChoice
 from auditwidgets.tables.choices import listed, quoted
 from auditwidgets.tables.texts import Subset
 
-# This many claims with one amount on all of their rows are unlikely to be chance.
+# With this many varied amounts that repeat, a script gets a result and a warning, not a refusal.
 _CONVINCING_CLAIMS = 10
 _MOST_TYPES = 12
 
@@ -22,8 +23,9 @@ _MOST_TYPES = 12
 class Repeats:
     """Sorts the claims that have several rows into `equal` and `unequal`."""
 
-    def __init__(self, ledger: Ledger, rows: Subset, claims: Groups, column: str) -> None:
-        self._ledger, self._rows, self._claims, self._column = ledger, rows, claims, column
+    def __init__(self, ledger: Ledger, rows: Subset, claims: Groups, layout: Layout) -> None:
+        self._ledger, self._rows, self._claims = ledger, rows, claims
+        self._layout, self._column = layout, layout.roles.amount
         self._cents = cents = rows.pick(ledger.cents)
         self._first = cents[claims.first_rows()]
         self._sizes = claims.sizes()
@@ -37,10 +39,11 @@ class Repeats:
         self.equal[claims.of[self._reversed]] = True
         self.equal[claims.of[once]] = False
 
-    def infer_by_type(self, copies: Bools, claim_type: str, inquiry: Inquiry) -> str:
+    def infer_by_type(self, copies: Bools, log: Log) -> str:
         """As `infer_meaning`, but allowing that amounts repeat on some types of claim only."""
+        claim_type = self._layout.fields.claim_type
         try:
-            meaning = self.infer_meaning(copies)
+            meaning = self.infer_meaning(copies, log)
         except NeedsChoice as error:
             sample = self._ledger.table.sample(200) if self.unequal.any() else {}
             most = min(_MOST_TYPES, self._claims.count - 1)
@@ -56,7 +59,7 @@ class Repeats:
             is_varied = len(np.unique(self._first[once])) > 2
             if is_varied or any(map(vocabulary.is_institutional, types)):
                 rows = self._rows[once[self._claims.of]]
-                inquiry.ask(
+                log.ask(
                     f"Where {quoted(claim_type)} is {listed(types, 'or')}, {quoted(self._column)} "
                     f"is always the same on all of a claim's rows: {self._ledger.describe(rows)}.",
                     "Are those lines to be added up, or the claim's amount repeated?",
@@ -66,14 +69,14 @@ class Repeats:
                 )
         return meaning
 
-    def plain_meaning(self, copies: Bools, claim_type: str) -> str | None:
+    def plain_meaning(self, copies: Bools) -> str | None:
         """What the file shows with no question asked, if anything."""
-        inquiry = Inquiry()
+        log = Log(Options())
         try:
-            meaning = self.infer_by_type(copies, claim_type, inquiry)
+            meaning = self.infer_by_type(copies, log)
         except NeedsChoice:
             return None
-        return None if inquiry.questions else meaning
+        return None if log.questions else meaning
 
     def _by_type(self, column: str) -> tuple[Bools, list[str]]:
         """The `equal` claims of the types that have no `unequal` ones, and those types."""
@@ -82,7 +85,7 @@ class Repeats:
         repeating = types.any(self.equal) & ~types.any(self.unequal)
         return repeating[types.of] & self.equal, names.filter(repeating).to_pylist()
 
-    def infer_meaning(self, copies: Bools) -> str:
+    def infer_meaning(self, copies: Bools, log: Log) -> str:
         """The value of `amount_is` that the file shows. If it shows none, the user is asked."""
         equal, unequal = int(self.equal.sum()), int(self.unequal.sum())
         if not equal or vocabulary.says_line(self._column):
@@ -93,21 +96,49 @@ class Repeats:
             raise self._ask_mixed()
         if self._are_stray_copies(copies):
             return "line"
-        if self.is_plainly_repeated():
+        visits = self._column_of_visits()
+        if vocabulary.is_sourced_claim_amount(self._column) or (
+            vocabulary.names_the_claim(self._column) and not visits
+        ):
             return "claim"
-        raise NeedsChoice(
-            f"Wherever a claim has several rows, they have the same amount, {self._example()}. "
-            "Is that each line's own amount, to be added up, or the claim's amount, repeated?",
-            "amount_is",
-            ["line", "claim"],
+        apart = f" The rows differ in {quoted(visits)}, as separate visits would." if visits else ""
+        finding = (
+            f"Wherever a claim has several rows, they have the same amount, {self._example()}."
+            + apart
         )
+        ask = "Is that each line's own amount, to be added up, or the claim's amount, repeated?"
+        if not self._is_habitual():
+            raise NeedsChoice(f"{finding} {ask}", "amount_is", ["line", "claim"])
+        extra = money(int(((self._sizes - 1) * self._first)[self.equal].sum()) / 100, cents=True)
+        finding += f" The two readings differ by {extra}."
+        log.ask(finding, ask, "amount_is", None, ["line", "claim"])
+        return "line" if visits else "claim"
 
-    def is_plainly_repeated(self) -> bool:
-        if self.unequal.any() or not self.equal.any() or vocabulary.says_line(self._column):
-            return False
+    def _column_of_visits(self) -> str:
+        """A column of dates that parts a claim's rows for one code, as home care's visits are."""
+        layout, table = self._layout, self._ledger.table
+        among = positions_of(self.equal[self._claims.of])[:100_000]
+
+        def numbered(name: str) -> Indices:
+            return group(table.cells(name).take(self._rows[among]))[0].of
+
+        codes = [numbered(layout.code_column)] if layout.code_column else []
+        services = group_by(self._claims.of[among], *codes)
+        for name in layout.in_role("service_date", "end_date", "date"):
+            if group_by(services.of, numbered(name)).count > services.count:
+                return name
+        return ""
+
+    def _is_habitual(self) -> bool:
         distinct = len(np.unique(self._first[self.equal][:200]))
         varied = distinct >= max(_CONVINCING_CLAIMS, min(self.equal.sum(), 200) / 4)
         return bool(varied or vocabulary.says_claim(self._column))
+
+    def seems_repeated(self) -> bool:
+        if self.unequal.any() or not self.equal.any() or vocabulary.says_line(self._column):
+            return False
+        is_sourced = vocabulary.is_sourced_claim_amount(self._column)
+        return self._is_habitual() and (is_sourced or not self._column_of_visits())
 
     def _are_stray_copies(self, copies: Bools) -> bool:
         """Whether a file of one row for each claim merely has a few rows entered twice."""
@@ -155,7 +186,7 @@ class Repeats:
             ["line", "mixed"],
         )
 
-    def repeated_rows(self, amount_is: str) -> Bools:
+    def repeated_rows(self, amount_is: str, log: Log) -> Bools:
         """The rows that repeat their claim's amount."""
         if amount_is == "line":
             return np.zeros(len(self._rows), bool)
@@ -168,7 +199,7 @@ class Repeats:
             if column is None:
                 raise AuditError(f"amount_is={amount_is!r} names no column of the file.")
             counts_once, types = self._by_type(column)
-            self._ledger.notes.append(
+            log.notes.append(
                 f"Amounts repeat where {quoted(column)} is {listed(types, 'or') or 'nothing'}."
             )
         repeated: Bools = counts_once[claims.of]
@@ -191,14 +222,14 @@ class Repeats:
                 "in the end is unclear. Use a column of line amounts, or export final claims only."
             )
 
-    def note(self, amount_is: str, repeated: Bools) -> None:
+    def note(self, amount_is: str, repeated: Bools, log: Log) -> None:
         if repeated.any():
-            self._ledger.notes.append(
+            log.notes.append(
                 f"{quoted(self._column)} repeats a claim's amount on each of its rows. It was "
                 f"counted once, which sets aside {counted(int(repeated.sum()), 'row')}."
             )
         elif amount_is == "line" and self.equal.any():
-            self._ledger.notes.append(
+            log.notes.append(
                 f"Equal amounts were added up as separate lines in "
                 f"{counted(int(self.equal.sum()), 'claim')}, {self._example()}."
             )

@@ -32,7 +32,7 @@ _MATCHED = {
     "procedure code": vocabulary.PROCEDURE_CODES,
     **{
         field: vocabulary.FIELDS[field]
-        for field in ("patient", "provider", "service_date", "paid_date", "original", "line")
+        for field in ("patient", "provider", "service_date", "paid_date", "original_claim", "line")
     },
 }
 

@@ -5,18 +5,26 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow.compute as pc
 
+from auditwidgets.claims.asking.questions import Log
 from auditwidgets.claims.groups import Groups
 from auditwidgets.claims.ledger import Ledger
 from auditwidgets.core.arrays import Bools, Indices, Ints
 from auditwidgets.core.checks import AuditError
+from auditwidgets.tables.cells import long_id_doubt
 from auditwidgets.tables.choices import quoted
-from auditwidgets.tables.texts import Cells, Subset, as_cells, flags, is_empty, matches
+from auditwidgets.tables.texts import (
+    Cells,
+    Subset,
+    encode,
+    end_to_end,
+    is_empty,
+    matches,
+)
 
 _SCIENTIFIC = r"\d(?:[.,]\d+)?[Ee]\+\d+|\d[.,]\d+[Ee]\d+"
 _ERROR = r"#{3,}|#(?:N/A|(?:REF|VALUE|NUM|NULL|DIV/0)!|NAME\?)"
 _MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
 _DATE = rf"\d\d?-{_MONTH}|{_MONTH}-\d\d|\d{{4}}-[01]\d-[0-3]\d|\d\d?/\d\d?/\d{{4}}"
-_PLACEHOLDERS = ["NULL", "null", "NA", "N/A", "n/a", "nan", "NaN", "None", "UNKNOWN", "0", "-"]
 _CURE = "Export the file again with this column as text, and do not save it from a spreadsheet."
 
 
@@ -35,6 +43,16 @@ class Ids:
         numbers[followers] = numbers[leaders]
         return Ids(*self._renumbered(numbers))
 
+    def parted(self, rows: Ints, labels: Cells) -> "Ids":
+        """The same, but with a label in brackets after the id of each of these rows."""
+        names = pc.binary_join_element_wise(
+            self.texts.take(self.groups.of[rows]), " (", labels, ")", ""
+        )
+        merged, texts = encode(end_to_end([self.texts, names]))
+        numbers = self.groups.of.copy()
+        numbers[rows] = merged[len(self.texts) :]
+        return Ids(*Ids(Groups(numbers, len(texts)), texts)._renumbered(numbers))
+
     def among(self, rows: Subset) -> tuple[Groups, Cells]:
         if len(rows) == len(self.groups.of):
             return self.groups, self.texts
@@ -51,10 +69,12 @@ class Ids:
 
 
 def damaged_ids(ids: Cells) -> Bools:
-    return matches(ids, f"^(?:{_SCIENTIFIC}|{_ERROR})$", "+.,#") | _cut_short(ids)
+    return matches(ids, f"^(?:{_SCIENTIFIC}|{_ERROR})$", "+.,#")
 
 
-def group_ids(ledger: Ledger, column: str, ids: Ids, rows: Subset) -> tuple[Groups, Cells]:
+def group_ids(
+    ledger: Ledger, column: str, ids: Ids, rows: Subset, log: Log
+) -> tuple[Groups, Cells]:
     """Group these rows by a column of ids, and refuse any id that is blank or damaged."""
     groups, distinct = ids.among(rows)
 
@@ -79,23 +99,8 @@ def group_ids(ledger: Ledger, column: str, ids: Ids, rows: Subset) -> tuple[Grou
     refuse(matches(distinct, f"^(?:{_ERROR})$", "#"), f"{lost} destroyed. {_CURE}")
     dates = matches(distinct, f"^(?:{_DATE})$", "-/")
     refuse(dates & (dates.mean() < 0.5), f"{lost} turned into a date. {_CURE}")
-    refuse(_cut_short(distinct), f"{lost} cut to 15 digits, like every long id here. {_CURE}")
-    merged = flags(pc.is_in(distinct, as_cells(_PLACEHOLDERS)))
-    if merged.any() and (merged := merged & (groups.sizes() > 1)).any():
-        sharing = rows[groups.of == merged.argmax()]
-        ledger.notes.append(
-            f"{describe(int(sharing[0]))}, which may stand for a missing id. "
-            f"The {len(sharing):,} rows that have it were read as having one id."
-        )
+    if doubt := long_id_doubt(column, distinct):
+        if doubt.chosen(log.options.answers) is None:
+            raise log.question(doubt).refusal()
+        log.doubt(doubt)
     return groups, distinct
-
-
-def _cut_short(ids: Cells) -> Bools:
-    """A spreadsheet keeps 15 digits and turns the rest to zeros. A zero or two may be chance."""
-    long = pc.binary_length(ids).to_numpy() > 15
-    long[long] = matches(ids.filter(long), r"^[1-9]\d+$")
-    numbers = ids.filter(long)
-    extra_digits = (pc.binary_length(numbers).to_numpy() - 15).sum()
-    zeroed = extra_digits >= 4 and matches(numbers, r"^\d{15}0+$").all()
-    cut: Bools = long & zeroed
-    return cut

@@ -4,34 +4,29 @@ import re
 
 import numpy as np
 
+from auditwidgets.claims.asking.questions import Log
 from auditwidgets.claims.ledger import Disposition, Ledger
 from auditwidgets.core.arrays import Bools, Ints
 from auditwidgets.core.summary import money
-from auditwidgets.tables.texts import Cells, is_empty, matches
+from auditwidgets.tables.cells import GROUP_TOTAL, POSSIBLE_TOTAL, TOTAL
+from auditwidgets.tables.texts import Cells, is_empty
 
-_WORD = "(?:(?:grand|sub|page|report|claim|provider|running|overall)[ -]?)?(?:totals?|sum)"
-_SURE_LABEL = (
-    rf"[*= -]*{_WORD}(?: (?:paid|amounts?|payments?|due|for|of|all|claims)\b[^,;|\t]*| ?\(.*\))?"
-    "[*=: -]*"
-)
-# Words that a name can hold too, as in "Total Care Inc".
-_LIKELY_LABEL = rf"(?:[^,;|\t]* )?(?:{_SURE_LABEL}|{_WORD}[ :][^,;|\t]*)"
-_HINTS = ("otal", "OTAL", "um", "UM")
 # A last amount that equals the sum of fewer rows than this may well be chance.
 _CONVINCING_ROWS = 10
 
 
-def set_totals_aside(ledger: Ledger, ids: Cells | None) -> None:
+def without_totals(ledger: Ledger, ids: Cells | None, log: Log) -> Ledger:
     """Each file or sheet has its own totals."""
-    for part, rows in ledger.table.parts:
-        own = Ledger(part, ledger.lines[:, rows], ledger.notes)
-        _set_aside_in_part(own, None if ids is None else ids[rows])
-        ledger.dispositions[rows] = own.dispositions
+    totals = [
+        _totals_in(Ledger.of(part, ledger.lines[:, rows]), None if ids is None else ids[rows], log)
+        for part, rows in ledger.table.parts
+    ]
+    return ledger.marking(np.concatenate(totals), Disposition.TOTAL)
 
 
-def _set_aside_in_part(ledger: Ledger, ids: Cells | None) -> None:
+def _totals_in(ledger: Ledger, ids: Cells | None, log: Log) -> Bools:
     table = ledger.table
-    labelled = table.positions.pick(table.grid.has_cell(_LIKELY_LABEL, _HINTS))
+    labelled = table.positions.pick(table.grid.has_cell(POSSIBLE_TOTAL.pattern, TOTAL.hints))
     no_id = np.zeros(len(table), bool) if ids is None else is_empty(ids)
     sure = _surely_labelled(ledger, ids, labelled, no_id)
     suspects = labelled | no_id
@@ -39,8 +34,8 @@ def _set_aside_in_part(ledger: Ledger, ids: Cells | None) -> None:
     adding_up = _adding_up(ledger.cents, sure, suspects)
     totals = sure.copy()
     totals[adding_up] |= _are_totals(ledger, adding_up, ids, labelled, no_id)
-    ledger.dispositions[totals] = Disposition.TOTAL
-    _note(ledger, totals, adding_up)
+    _note(ledger, totals, adding_up, log)
+    return totals
 
 
 def _surely_labelled(ledger: Ledger, ids: Cells | None, labelled: Bools, no_id: Bools) -> Bools:
@@ -50,11 +45,12 @@ def _surely_labelled(ledger: Ledger, ids: Cells | None, labelled: Bools, no_id: 
     if not len(rows):
         return sure
     table = ledger.table
-    beside = table.grid.has_cell(_SURE_LABEL, _HINTS, first=ids is None)[table.positions[rows]]
+    beside = table.grid.has_cell(TOTAL.pattern, TOTAL.hints, first=ids is None)
+    beside = beside[table.positions[rows]]
     if ids is None:
         sure[rows] = beside
     else:
-        sure[rows] = matches(ids.take(rows), f"(?i)^{_SURE_LABEL}$") | (no_id[rows] & beside)
+        sure[rows] = TOTAL.marks(ids.take(rows)) | (no_id[rows] & beside)
     return sure
 
 
@@ -89,7 +85,7 @@ def _are_totals(
     hits = labelled[rows].sum()
     if hits > np.count_nonzero(ledger.cents[labelled]) / 2:
         table = ledger.table
-        plain = table.grid.has_cell(f"{_SURE_LABEL}|.* totals?:?", _HINTS)[table.positions[rows]]
+        plain = table.grid.has_cell(GROUP_TOTAL.pattern, TOTAL.hints)[table.positions[rows]]
         found |= labelled[rows] & (plain | (hits > 1) | (rows >= _CONVINCING_ROWS))
     if ids is None and last.any() and not found[-1]:
         found[-1] = _stands_apart(ledger)
@@ -106,21 +102,21 @@ def _stands_apart(ledger: Ledger) -> bool:
     return bool(after_gap or np.count_nonzero(ledger.cents) > _CONVINCING_ROWS)
 
 
-def _note(ledger: Ledger, totals: Bools, adding_up: Ints) -> None:
+def _note(ledger: Ledger, totals: Bools, adding_up: Ints, log: Log) -> None:
     if totals.any():
-        ledger.notes.append(f"Set aside as totals: {ledger.name_rows(totals)}.")
+        log.notes.append(f"Set aside as totals: {ledger.name_rows(totals)}.")
     wrong = np.setdiff1d(np.flatnonzero(totals & (ledger.cents != 0)), adding_up)
     if len(wrong):
         row = wrong[-1:]
         summed = ledger.cents[: row[0]][~totals[: row[0]]].sum()
-        ledger.notes.append(
+        log.notes.append(
             f"The total in {ledger.name_rows(row)} is "
             f"{money(ledger.cents[row[0]] / 100, cents=True)}, but the rows above it add up to "
             f"{money(summed / 100, cents=True)}. Check that no rows are missing."
         )
     kept = adding_up[~totals[adding_up] & (adding_up > 1)]
     if len(kept):
-        ledger.notes.append(
+        log.notes.append(
             f"The amount in {ledger.name_rows(kept)} equals the sum of those above it, but was "
             "kept as a claim's. If it is a total, remove it or label it Total."
         )

@@ -1,14 +1,18 @@
 """The frame that was read from a file, with the record of how it was read."""
 
+import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from auditwidgets.claims.asking.options import ALL_SHEETS
 from auditwidgets.claims.asking.questions import Question, label
 from auditwidgets.claims.results.contents import Contents, UnitRows
+from auditwidgets.claims.results.profiles import Profile, is_profile
 from auditwidgets.claims.results.reconciliation import Reconciliation, reconcile, set_aside_csv
 from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.core.arrays import Ints
@@ -19,6 +23,9 @@ from auditwidgets.core.messages import Unit
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.summary import Summary
 from auditwidgets.tables import csv_bytes
+from auditwidgets.tables.saving import save
+
+NOT_TIED_OUT = "The frame was not tied out to a control total."
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,6 +52,12 @@ class Reading(Summary):
         The columns, with each numbered family as one name.
     sheets : list of str
         The sheets of a workbook.
+    roles, samples : dict
+        Every column's role, and a few of its values.
+    given : dict
+        The keywords that were given, and not worked out.
+    tie_out, is_tied_out : str, bool
+        How the frame compares with the payer's control figures, and whether it ties.
     """
 
     name: str
@@ -58,6 +71,24 @@ class Reading(Summary):
     questions: tuple[Question, ...] = ()
     answers: tuple[str, ...] = ()
     universe: str = ""
+    roles: dict[str, str] = field(default_factory=dict)
+    samples: dict[str, list[str]] = field(default_factory=dict)
+    given: dict[str, Any] = field(default_factory=dict)
+    tie_out: str = NOT_TIED_OUT
+    is_tied_out: bool = False
+
+    def profile_bytes(self) -> bytes:
+        """What `write_profile` writes."""
+        return Profile.of(self.columns, self.given).to_bytes()
+
+    def write_profile(self, path: str | os.PathLike[str]) -> None:
+        """Save the roles and answers, for `read_claims(other_file, profile=path)`.
+
+        The file names columns and codes. It holds no claim, filter or control total.
+        """
+        if Path(path).is_file() and not is_profile(Path(path).read_bytes()):
+            raise AuditError(f"{os.fspath(path)!r} exists, and is no profile. Choose another name.")
+        save(path, self.profile_bytes(), overwrite=True)
 
     @property
     def filtered(self) -> tuple[str, ...]:
@@ -72,10 +103,16 @@ class Reading(Summary):
     @property
     def link_options(self) -> dict[str, Any]:
         """The options that may leave memory: no filters, and no guess that is still in question."""
-        doubted = {question.option for question in self.questions} - {"codes"}
-        if doubted & {"amount", "claim_id", "adjustments"}:
+        doubted = {question.option for question in self.questions}
+        if doubted & {"amount", "claim_id", "adjustments", "roles", "answers"}:
             doubted.add("amount_is")
+        doubted -= {"codes", "roles", "answers"}
         kept = {name: None if name in doubted else value for name, value in self.options.items()}
+        # A sheet's name can be a doctor's, so it goes by its place.
+        if isinstance(sheet := kept.get("sheet"), list):
+            kept["sheet"] = [self.sheets.index(n) if n in self.sheets else n for n in sheet]
+        elif isinstance(sheet, str) and sheet != ALL_SHEETS:
+            kept["sheet"] = self.sheets.index(sheet) if sheet in self.sheets else None
         return {name: value for name, value in kept.items() if name != "where"}
 
     @property
@@ -94,6 +131,7 @@ class Reading(Summary):
         return [
             ("Amount", self.options["amount"]),
             ("Id", label("claim_id", unit) if unit else "none: each row is a claim"),
+            *([("Tie-out", self.tie_out)] if self.is_tied_out else []),
             *(("Note", note) for note in self.notes),
             *(("Answered", answer) for answer in self.answers),
             *(("In doubt", question.text) for question in self.questions),

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from auditwidgets.claims.ledger import Disposition, Ledger
+from auditwidgets.core.messages import CLAIMS
 from auditwidgets.core.summary import Summary, counted, money
 from auditwidgets.tables import csv_bytes
 
-CLAIMS = ("claim", "claims")
 _FLIPPED = "Reversals written as positive amounts, now subtracted"
 
 
@@ -71,7 +71,7 @@ class Reconciliation(Summary):
 
 
 def reconcile(ledger: Ledger, size: int, unit: tuple[str, str]) -> Reconciliation:
-    entries, claims = [], ledger.claims | {Disposition.FRAME: size}
+    entries, claims = [], {**ledger.claims, Disposition.FRAME: size}
     for number, label in ledger.labels.items():
         # A filter has its line even if it set nothing aside.
         if (rows := ledger.marked(number)).any() or number >= len(Disposition):

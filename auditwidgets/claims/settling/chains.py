@@ -23,6 +23,7 @@ class Events:
     the first one. `round` tells apart replacements that nothing else does. `inferred` marks chains
     that were linked by patient and date, which may hold several claims. `negative` marks rows that
     take money back: in a remittance, all the rows of a negative claim and no others.
+    `services` has the keys by which a reversal finds its own line, the closest first.
     """
 
     chain: Indices
@@ -35,6 +36,7 @@ class Events:
     round: Indices
     inferred: Bools
     negative: Bools
+    services: list[Indices]
 
 
 class Chains:
@@ -95,13 +97,21 @@ class Chains:
         heads = submissions.first_rows()
         heads = heads[usable[heads]]
         whole = np.zeros(submissions.count, bool)
-        whole[submissions.of[heads]] = self._pair(heads, np.abs(self._totals))
+        for service in [*e.services, e.chain]:
+            heads = heads[~whole[submissions.of[heads]]]
+            services = submissions.spread_max(service)
+            whole[submissions.of[heads]] = self._pair(heads, np.abs(self._totals), services)
+            heads = heads[~(undoes & self._has_payment(service))[heads]]
         self.cancelled |= whole[submissions.of]
         taken = np.where(self._totals < 0, -e.cents, e.cents)
         # A reversal may have a line number of its own, but a void is of the line that it names.
-        for lines, among in ((e.line, usable), (e.chain, usable & ~self._voids)):
-            rows = np.flatnonzero(among & ~self.cancelled & (e.cents != 0))
-            self.cancelled[rows] = self._pair(rows, taken, lines)
+        seeking = usable & (e.cents != 0)
+        for service in [*e.services, e.chain]:
+            for lines, among in ((e.line, seeking), (e.chain, seeking & ~self._voids)):
+                rows = np.flatnonzero(among & ~self.cancelled)
+                self.cancelled[rows] = self._pair(rows, taken, lines, service)
+            # A reversal whose own line was paid another amount must not take some other line.
+            seeking &= ~(undoes & self._has_payment(service))
         # Some systems mark the payment itself as reversed, beside the row that reverses it.
         rows = np.flatnonzero(undoes & ~self.cancelled & (e.cents != 0))
         self.cancelled[rows] = self._pair(rows, np.abs(e.cents), undoes=e.cents < 0)
@@ -110,6 +120,11 @@ class Chains:
             last_undoing = self._chains.spread_max(position * (self.cancelled & undoes))
             repeats = group_by(submissions.of, e.cents)
             self.cancelled |= repeats.any(self.cancelled)[repeats.of] & (position < last_undoing)
+
+    def _has_payment(self, service: Indices) -> Bools:
+        """Whether each row's chain has a payment for the same service."""
+        same = group_by(self._events.chain, service)
+        return same.any(~self._undoes)[same.of]
 
     def _earliest(self, scopes: Groups, marked: Bools) -> Ints:
         never = len(marked) + 1

@@ -5,9 +5,10 @@ import pyarrow.compute as pc
 
 from auditwidgets.claims.groups import Groups
 from auditwidgets.core.arrays import Bools, Ints
-from auditwidgets.tables.texts import Cells, as_cells, flags
+from auditwidgets.tables.cells import NO_ID, TOTAL
+from auditwidgets.tables.texts import Cells, encode, flags
 
-_NO_LINE = ["", "0", "00", "000", "0000", "0.0", "Total", "TOTAL", "total"]
+_NO_LINE = NO_ID.also(TOTAL.pattern)
 
 
 def by_their_ids(ids: Cells) -> Bools:
@@ -21,7 +22,8 @@ def by_their_ids(ids: Cells) -> Bools:
 
 def on_line_zero(line_numbers: Cells, claims: Groups, cents: Ints, live: Bools) -> Bools:
     """Rows with no line number, or line 0, if each one is the sum of its claim's lines."""
-    heads = flags(pc.is_in(line_numbers, as_cells(_NO_LINE))) & live
+    places, numbers = encode(line_numbers)
+    heads = _NO_LINE.marks(numbers)[places] & live
     if not heads.any():
         return heads
     lines = live & ~heads

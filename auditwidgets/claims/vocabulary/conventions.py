@@ -8,6 +8,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from enum import IntFlag, auto
 
+from auditwidgets.tables.cells import MISSING, NO, NO_ID, YES, id_key
 from auditwidgets.tables.headings import normalise, words
 
 
@@ -22,6 +23,7 @@ class Meaning(IntFlag):
     DENIED = auto()
     SUPERSEDED = auto()  # is not the claim's final action
     TOTAL = auto()  # sums the claim's other rows
+    NO_CLAIM = auto()  # is money of another kind, such as a charge
     # These three qualify the others.
     OF_CLAIM = auto()
     OF_LINE = auto()
@@ -39,6 +41,7 @@ MEANINGS = {
     "supplement": M.SUPPLEMENT,
     "superseded": M.SUPERSEDED,
     "total": M.TOTAL,
+    "other": M.NO_CLAIM,
 }
 
 
@@ -60,25 +63,26 @@ class Convention:
     def meaning(self, cell: str) -> Meaning | None:
         if cell in ("+", "-"):  # a sign has no letter or digit to compare
             return self.codes.get(cell, M.PAID)
+        if MISSING.fits(cell):
+            return M.PAID
         # The whole cell, and then the code at the start of "22 - Reversal".
         for code in map(_bare, (cell, *words(cell)[:1])):
             for pattern, meaning in self.codes.items():
                 if code and re.fullmatch(pattern, code):
                     return meaning
-        is_blank = normalise(cell) in ("", "null", "na", "nan", "none")
-        return M.PAID if is_blank else meaning_of_word(cell) or self.otherwise
+        return (meaning_of_word(cell) or self.otherwise) if normalise(cell) else M.PAID
 
 
 def _bare(cell: str) -> str:
     """A code without the padding or the ".0" that an export adds."""
-    return re.sub("^0+(?=.)", "", normalise(re.sub(r"\.0+$", "", cell)))
+    return re.sub("^0+(?=.)", "", normalise(id_key(cell)))
 
 
 _OF = "(?:claim|clm|line|ln|header|hdr|detail|dtl|service|svc|sv|carr|nch|medicaid|mmis|is)*"
 _CODE = "(?:code|cd|ind|indicator|flag|flg|sw|yn|desc|description|name|orig)*"
 _ADJUSTMENT = "(?:adjustment|adjust|adjsmt|adjstmt|adjmt|adj)"
 _TRANSACTION = "(?:transaction|trans|txn|trx|tran|entry|submission)"
-_YES, _NO = "y|yes|1|t|true|x", "n|no|0|f|false"
+_YES, _NO = YES.pattern, NO.pattern
 _LETTERS = {
     "p|pd|o|orig": M.PAID,
     "d|dn|den": M.DENIED,
@@ -86,8 +90,9 @@ _LETTERS = {
     "rev|rv|rvs|rvsl": M.REVERSAL,
     "r|x": None,  # reversed, replaced or rejected
 }
-NO_VALUE = r"0*|-+|\.|null|n/?a|nan|nat|none|unknown|\\N|9{6,}|8{6,}"
-_NO_DATE = f"{NO_VALUE}|1?0?101(?:0001|1900)?0*|190001010*|999912310*|123199990*"
+_NO_DATE = f"{NO_ID.pattern}|1?0?101(?:0001|1900)?0*|190001010*|999912310*|123199990*"
+# The NUBC frequency codes of an adjustment: 7 is the provider's, and the letters are the payer's.
+_ADJUSTING = "[67f-kmp]"
 _NOT_THE_CLAIMS = (
     "pat|ptnt|disch|dschrg|marital|elig|enrol|member|bene|prov|network|auth|appeal|review|audit"
     "|employ|student|dual|mdcr|medicare|other|prior|prev"
@@ -112,13 +117,17 @@ _HEADERS_AND_DETAILS = [{"hdr", "dtl"}, {"header", "detail"}, {"header", "line"}
 CONVENTIONS = [
     Convention(
         f"{_OF}(?:bill|billing)?(?:frequency|freq|resubmission)(?:type)?{_CODE}|clm053|clp09",
-        {"7": M.REPLACEMENT, "8": M.VOID | M.OF_CLAIM, "5": M.SUPPLEMENT},
+        {_ADJUSTING: M.REPLACEMENT, "8": M.VOID | M.OF_CLAIM, "5": M.SUPPLEMENT},
         M.PAID,
-        "NUBC claim frequency codes, as in X12 837 CLM05-3 and 835 CLP09",
+        "NUBC claim frequency codes, as in X12 837 CLM05-3 and 835 CLP09, from ResDAC's table",
     ),
     Convention(
         f"{_OF}(?:typeofbill|billtype|billtyp|tob){_CODE}",
-        {r"\d\d7": M.REPLACEMENT, r"\d\d8": M.VOID | M.OF_CLAIM},
+        {
+            rf"\d\d{_ADJUSTING}": M.REPLACEMENT,
+            r"\d\d8": M.VOID | M.OF_CLAIM,
+            r"\d\d5": M.SUPPLEMENT,
+        },
         M.PAID,
         "NUBC type of bill, whose last digit is the frequency code",
     ),
@@ -134,8 +143,8 @@ CONVENTIONS = [
             "0|n": M.PAID,
             "1": M.VOID | M.OF_CLAIM,
             "2|4": M.REPLACEMENT,
-            "3|5": M.REVERSAL,
-            "6": M.SUPPLEMENT,
+            "3": M.REVERSAL,
+            "5|6": M.NO_CLAIM,  # gross adjustments, which belong to no claim
             "y|a": _UNSURE,
             **_LETTERS,
         },
@@ -192,9 +201,14 @@ CONVENTIONS = [
     ),
     Convention(
         f"{_OF}(?:replaced|superseded|adjusted)by(?:claim|clm|icn|tcn|id|no|num|number)*",
-        {NO_VALUE: M.PAID},
+        {NO_ID.pattern: M.PAID},
         M.SUPERSEDED,
         unless=r"\D+",  # the name of a clerk
+    ),
+    Convention(
+        "claimdeniedindicator|clmdndind",
+        {"0|y|yes|t|true": M.DENIED, "1|n|no|f|false": M.PAID},
+        source="T-MSIS CLAIM-DENIED-INDICATOR, in which 0 is denied, as CMS's TAF build reads it",
     ),
     *(
         Convention(f"{_OF}(?:{name}){_CODE}", {f"{_YES}|{letter}": meaning, _NO: M.PAID}, M.PAID)
@@ -231,12 +245,16 @@ NOT_ABOUT_PAYMENT = re.compile(
 )
 
 
+# A column that the user called a status: any code that is not a plain word is asked about.
+STATED = Convention("")
+
+
 def convention_for(column: str, values: Collection[str]) -> Convention | None:
     """The convention of a column with this name, and with these among its values."""
     name = normalise(column)
     found = next((each for each in CONVENTIONS if re.fullmatch(each.names, name)), None)
     if found:
-        others = (_bare(value) for value in values if not re.fullmatch(f"(?i){NO_VALUE}", value))
+        others = (_bare(value) for value in values if not NO_ID.fits(value))
         return None if any(re.fullmatch(found.unless, value) for value in others) else found
     if {normalise(value) for value in values} in _HEADERS_AND_DETAILS:
         return RECORD_TYPE

@@ -14,6 +14,8 @@ _BILLED = "(?:billed|bill|submitted|sbmtd|charges?|charged|chrg|chg)+"
 
 # Best first. Within a rank, nothing says which is meant.
 PAID = [f"{_FILLER}(?:{_PAID}){_FILLER}"]
+# What the audit standards and RAT-STATS call the amount that is audited.
+BOOK_VALUES = ["bookvalue|examined(?:value|amount)?"]
 PLAIN_AMOUNTS = [
     f"{_FILLER}(?:amounts?|amt|bookvalue|examined|examinedvalue){_FILLER}",
     f"{_FILLER}(?:total|value|dollars){_FILLER}",
@@ -97,11 +99,12 @@ FIELDS = {
         f"(?:{_CLAIM}|{_LINE}|record)*(?:version|vrsn|ver|revision|iteration"
         f"|(?:adjustment|adj|submission)(?:seq|sequence)){_NUMBER}*"
     ],
-    "original": [
+    "original_claim": [
         f"(?:{_CLAIM})?{_EARLIER}(?:{_ANY_CLAIM}{_NUMBER}*|{_NUMBER}+)"
         f"|{_ANY_CLAIM}{_NUMBER}*(?:original|orig|orgnl){_NUMBER}*"
         f"|replaces|adjusts|reverses|corrects|(?:replacement|adjustment|void|reversal)(?:of|for)(?:{_ANY_CLAIM})?{_NUMBER}*"
     ],
+    "modifier": [f"(?:{_LINE}|proc|procedure|hcpcs|cpt)*(?:modifiers?|mod|mdfr)(?:code|cd)?\\d?"],
     "revenue": [
         f"(?:{_CLAIM}|{_LINE}|prod)*(?:revenue|rev)(?:center|cntr|ctr)?(?:code|cd)|revcntr"
     ],
@@ -165,6 +168,10 @@ def mentions_payment(name: str) -> bool:
 
 def is_any_payment(name: str) -> bool:
     return any(re.fullmatch(f"{_PAID}|copay|copayment", word) for word in words(name))
+
+
+def is_charge_or_write_off(kind: str) -> bool:
+    return bool(re.fullmatch(f"{_BILLED}|wo|writeoffs?|contractual[a-z]*|invoice", normalise(kind)))
 
 
 def is_minor_payment(name: str) -> bool:
@@ -255,6 +262,16 @@ def mentions_claim_number(name: str) -> bool:
 
 def says_line(name: str) -> bool:
     return re.search(f"^(?:{_LINE})|line|detail|dtl", normalise(name)) is not None
+
+
+def is_sourced_claim_amount(name: str) -> bool:
+    """The claim's payment in CMS's RIF, CCLF and DE-SynPUF files, and in T-MSIS and TAF."""
+    return normalise(name) in ("clmpmtamt", "totmedicaidpaidamt", "totmdcdpdamt", "clp04")
+
+
+def names_the_claim(name: str) -> bool:
+    """Stricter than `says_claim`, since "Total paid" may be the total of one visit."""
+    return not says_line(name) and re.search(_CLAIM, normalise(name)) is not None
 
 
 def says_claim(name: str) -> bool:

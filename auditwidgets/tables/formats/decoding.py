@@ -6,6 +6,7 @@ import re
 import pyarrow as pa
 
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.messages import Option
 from auditwidgets.tables import limits
 
 WINDOWS = "cp1252"
@@ -29,7 +30,7 @@ _TEXT_KINDS = {
     rb'\[\s*[\[{]|\{\s*"|\[[-\d\s.,]*\]\s*$': "JSON",
     rb"ISA\*\d\d\*": "an X12 transaction",
 }
-_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_CONTROL = re.compile(rb"[\x00\x02-\x08\x0e-\x19]")  # Hive parts its cells with \x01
 
 
 def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, str]:
@@ -88,7 +89,7 @@ def _transcode(data: bytes, encoding: str) -> bytes:
         return data.decode(codec, "backslashreplace" if codec == WINDOWS else "strict").encode()
     except (LookupError, TypeError) as error:
         raise AuditError(
-            f"encoding={encoding!r} is unknown. Give one such as 'utf-8' or 'cp1252'."
+            Option("encoding", encoding), " is unknown. Give one such as 'utf-8' or 'cp1252'."
         ) from error
     except UnicodeError as error:
         row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1

@@ -32,32 +32,36 @@ from auditwidgets.tables.sources import CHUNK
 from auditwidgets.tables.texts import Cells, Joiner, as_cells, blocks, matches
 
 _SAMPLE_LINES = 60
+_STAND_IN = "\x01"
 _IS_ALNUM = np.array([bytes([code]).isalnum() for code in range(256)])
 
 
 class DelimitedGrid:
     """Takes UTF-8 in which every line ends with a line feed."""
 
-    def __init__(self, text: bytes) -> None:
+    def __init__(self, text: bytes, *, several_columns: bool = False) -> None:
         self._index(text)
         filled = np.flatnonzero(np.diff(self._starts[:5000]) > 2)[:_SAMPLE_LINES]
         sample = self._lines.take(np.union1d(np.arange(min(self.height, 10)), filled)).to_pylist()
         limits.check_shape(columns=max(line.count(mark) for line in sample for mark in ",;|\t"))
         try:
-            self._learn(sample)
+            self._learn(sample, several_columns)
         except csv.Error as error:
             raise AuditError(
                 f"The file cannot be split into cells ({error}). Save it again as CSV."
             ) from error
 
-    def _learn(self, sample: list[str]) -> None:
+    def _learn(self, sample: list[str], several_columns: bool) -> None:
         gaps = aligned_gaps(sample)
         if not gaps and is_fixed_width(sample):
             gaps = blank_gaps(self._text.decode())
         if gaps:
             self._index(to_tabs(self._text, gaps))
             sample = ["sep=\t", *self._lines[: len(sample)].to_pylist()]
-        self.delimiter = find_delimiter(sample)
+        self.delimiter = found = find_delimiter(sample, several_columns=several_columns)
+        if len(found.encode()) > 1:  # Arrow splits on one byte
+            self._index(self._text.replace(found.encode(), _STAND_IN.encode()))
+            self.delimiter, sample = _STAND_IN, [line.replace(found, _STAND_IN) for line in sample]
         self._mark = rf"\x{ord(self.delimiter):02x}"
         self._pad = r" \r\n" if self.delimiter == "\t" else r" \t\r\n"
         if any(f'{self.delimiter} "' in line for line in sample):

@@ -11,22 +11,47 @@ from auditwidgets.tables.money import looks_like_money
 DELIMITERS = "\t|;,"
 # For a file of one column: a separator that text never holds.
 NONE = "\x1f"
+# A run of marks that no name, date or amount is written with.
+_RARE = re.compile(r"""(?:[^\w\s.,;"'’$€£¥()<>%/+\-–−]|[\x1c-\x1fþ]){1,3}""")
 FIXED_WIDTH = (
     "The file seems to be fixed-width text, with no gaps that show where its columns begin. "
     "Import it into a spreadsheet with its record layout, and save it as CSV."
 )
 
 
-def find_delimiter(lines: list[str]) -> str:
-    """Judge from a file's first lines, trusting the `sep=;` hint that Excel reads."""
+def find_delimiter(lines: list[str], *, several_columns: bool = False) -> str:
+    """Judge from a file's first lines, trusting the `sep=;` hint that Excel reads.
+
+    A rare separator may be several characters long.
+    """
     if hint := re.match(r'"?sep=([ -~\t])', lines[0], re.I):
         return hint[1]
     lines = [line for line in lines if line.strip()]
-    scores = {delimiter: _score(lines, delimiter) for delimiter in DELIMITERS}
+    marks = [*DELIMITERS, *_rare_delimiters(lines)]
+    scores = {mark: _score(lines, mark, set("".join(marks)) - set(mark)) for mark in marks}
     best = max(scores, key=lambda delimiter: scores[delimiter])
     if not scores[best]:
         return NONE
-    return NONE if _is_list_of_amounts(lines, best) else best
+    return best if several_columns or not _is_list_of_amounts(lines, best) else NONE
+
+
+def _rare_delimiters(lines: list[str]) -> list[str]:
+    """The other marks that split most lines into equally many cells, the longest mark first.
+
+    A mark inside a value, as in 10:30, does so too. So it must also split a header, unless the
+    file has no usual separator at all.
+    """
+    runs = Counter(run for line in lines for run in sorted(set(_RARE.findall(line))))
+    has_usual = any(mark in line for line in lines for mark in DELIMITERS)
+    found = []
+    for mark in (run for run, _ in runs.most_common(10) if run not in DELIMITERS):
+        rows = [split(line, mark) for line in lines]
+        width = usual_width(rows)
+        even = [row for row in rows if len(row) == width and sum(map(bool, row)) > 1]
+        figures = [any(map(looks_like_money, row)) for row in even]
+        if len(even) > len(rows) / 2 and any(figures) and not (has_usual and figures[0]):
+            found.append(mark)
+    return sorted(found, key=len, reverse=True)
 
 
 def aligned_gaps(lines: list[str]) -> list[int]:
@@ -84,7 +109,7 @@ def to_tabs(text: bytes, gaps: list[int]) -> bytes:
 
 def split(line: str, delimiter: str) -> list[str]:
     line = line.rstrip("\r\n")
-    if '"' not in line:
+    if '"' not in line or len(delimiter) > 1:
         return line.split(delimiter)
     return next(csv.reader([line], delimiter=delimiter))
 
@@ -98,13 +123,12 @@ def usual_width(rows: list[list[str]]) -> int:
     return max(cells, key=lambda width: cells[width], default=1)
 
 
-def _score(lines: list[str], delimiter: str) -> float:
+def _score(lines: list[str], delimiter: str, others: set[str]) -> float:
     """The lines that it splits, each counted less if that leaves other separators in its cells."""
     score = 0.0
-    others = re.compile(f"[{DELIMITERS.replace(delimiter, '')}]")
     for line in lines:
         if delimiter in line and len(cells := split(line, delimiter)) > 1:
-            mixed = [cell for cell in cells if others.search(cell) and not looks_like_money(cell)]
+            mixed = [cell for cell in cells if others & set(cell) and not looks_like_money(cell)]
             score += 1 - 0.9 * len(mixed) / len(cells)
     return score
 

@@ -10,7 +10,8 @@ import pyarrow.compute as pc
 
 from auditwidgets.core.checks import AuditError
 from auditwidgets.tables import limits
-from auditwidgets.tables.formats.typed import TypedGrid, column_of
+from auditwidgets.tables.cells import id_keys
+from auditwidgets.tables.formats.typed import EXACT_BELOW, TypedGrid, column_of
 from auditwidgets.tables.grid import Column
 
 if TYPE_CHECKING:
@@ -86,6 +87,11 @@ def _from_arrow(values: Any) -> Column:
         # By way of text, so that a single-precision 19.99 does not become 19.9899997.
         exact = values if kind == pa.float64() else values.cast(pa.string()).cast(pa.float64())
         numbers = exact.to_numpy()
+        if pa.types.is_decimal(kind):
+            # A decimal keeps every digit of a long id, which a float would round.
+            long = np.abs(numbers) >= EXACT_BELOW
+            digits = pc.if_else(long, values.cast(pa.string()).combine_chunks(), "")
+            return Column(id_keys(digits), np.where(long, np.nan, numbers))
         if kind != pa.float32():
             return Column(pa.repeat("", len(values)), numbers)
         # Past 2**24, single precision has lost digits. As 2.031001E+08, such an id is refused.

@@ -17,7 +17,7 @@ from auditwidgets.tables.texts import Cells, as_cells, is_empty, matches
 # Labels such as "Total" stand at the left, so a wide table need not be loaded to find them.
 _LABEL_COLUMNS = 12
 # A spreadsheet keeps 15 digits. Longer numbers are shown as it shows them, and so look damaged.
-_EXACT_BELOW = 1e15
+EXACT_BELOW = 1e15
 
 
 class TypedGrid:
@@ -71,7 +71,7 @@ def as_text(column: Column) -> Cells:
     if column.numbers is None:
         return column.cells
     numbers = column.numbers
-    whole = (np.abs(numbers) < _EXACT_BELOW) & (numbers == np.trunc(numbers))
+    whole = (np.abs(numbers) < EXACT_BELOW) & (numbers == np.trunc(numbers))
     other = ~whole & ~np.isnan(numbers)
     integers = pa.array(numbers[whole].astype(np.int64)).cast(pa.string())
     fractions = as_cells([f"{number:.15G}" for number in numbers[other].tolist()])

@@ -10,7 +10,7 @@ from auditwidgets.core.progress import Progress, stage
 from auditwidgets.tables import limits
 from auditwidgets.tables.choices import NeedsChoice, quoted
 from auditwidgets.tables.formats import ods, xlsx
-from auditwidgets.tables.formats.hidden import hidden_rows
+from auditwidgets.tables.formats.marks import Marks, sheet_marks
 from auditwidgets.tables.formats.typed import TypedGrid, column_of
 from auditwidgets.tables.grid import Column
 from auditwidgets.tables.sources import ZIP, unpacking
@@ -46,12 +46,12 @@ class Workbook:
             self.sheets,
         )
 
-    def hidden_rows(self, name: str, height: int) -> list[int]:
-        """Positions from 0. Those of an .xls file cannot be seen."""
+    def marks(self, name: str, height: int) -> Marks:
+        """Those of an .xls file cannot be seen."""
         if self._zipped is None:
-            return []
+            return Marks()
         with unpacking():
-            return hidden_rows(zipfile.ZipFile(io.BytesIO(self._zipped)), name, height)
+            return sheet_marks(zipfile.ZipFile(io.BytesIO(self._zipped)), name, height)
 
     def grid(self, name: str, progress: Progress | None = None) -> TypedGrid:
         """The sheet from cell A1, so that positions are the rows that the user sees."""

@@ -60,7 +60,7 @@ class _Extent:
         if found:
             letters, numbers = zip(*found, strict=True)
             self.rows = max(self.rows, *map(int, set(numbers)))
-            self.columns = max(self.columns, *map(_column_number, set(letters)))
+            self.columns = max(self.columns, *map(column_number, set(letters)))
         self.cells += closed
         limits.check_sheet(self.rows, self.columns)
 
@@ -71,7 +71,7 @@ class _Extent:
         self.columns = max(self.columns, *(len(_CELL.findall(row)) for row in text.split(b"row>")))
 
 
-def _column_number(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
     number = 0
     for letter in letters.upper():
         number = 26 * number + letter - ord("A") + 1

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from auditwidgets.core.arrays import Bools, Ints
 from auditwidgets.core.checks import AuditError
+from auditwidgets.tables.cells import NULL, mentions_total
 from auditwidgets.tables.choices import rows_named
 from auditwidgets.tables.grid import Grid
 from auditwidgets.tables.headings import normalise
@@ -36,7 +37,7 @@ _HEADING = re.compile(
     r"id$|^id|no$|num|key|code|cd$|date|dt$|name|amount|amt|paid|pay|pmt|value|line|claim|clm"
     r"|^.cn$|type|error|allow|bill|charge|stratum"
 )
-_LOST_NUMBER = re.compile(r"(?i)^(?:n/a|nan|null|-?inf(?:inity)?|#[a-z/0]+[!?]|#n/a)$|\d\.\d\d$")
+_LOST_NUMBER = re.compile(r"(?i)^(?:-?inf(?:inity)?|#[a-z/0]+[!?])$|\d\.\d\d$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +104,7 @@ def _refuse_data_above(titles: list[list[str]], header: list[str], top: Ints) ->
         for at, row in enumerate(titles)
         if sum(map(bool, row)) == sum(map(bool, header)) > 1
         and any(re.search(r"\d[.,]\d\d$", cell) for cell in row)
-        and not re.search("(?i)total|:$", row[0])
+        and not (mentions_total(row[0]) or row[0].endswith(":"))
     ]
     if len(like_data) > 2:
         raise AuditError(
@@ -181,7 +182,7 @@ def _foot(grid: Grid, tail: Ints, blank: Bools, known: Bools, width: int) -> Boo
         is_remark = is_label or is_stock or (is_prose and not has_figure)
         if is_remark:
             notes.append(position)
-        elif not known[position] and not re.search("(?i)total|sum", text):
+        elif not known[position] and not mentions_total(text):
             notes.clear()
     return _marking(grid, notes)
 
@@ -224,7 +225,7 @@ def _is_data(cells: list[str]) -> bool:
 
 def is_figure(cell: str) -> bool:
     """Money, or a broken amount that must be reported rather than taken for a name."""
-    if _LOST_NUMBER.search(cell):
+    if _LOST_NUMBER.search(cell) or (cell and NULL.fits(cell)):
         return True
     digits, letters = sum(map(str.isdigit, cell)), sum(map(str.isalpha, cell))
     return digits > 0 and (digits > 2 * letters or looks_like_money(cell))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, TypeAlias, cast
 import numpy as np
 
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.messages import Option
 from auditwidgets.core.progress import Progress, stage
 from auditwidgets.tables import limits
 from auditwidgets.tables.choices import NeedsChoice, listed, quoted
@@ -15,6 +16,7 @@ from auditwidgets.tables.formats.delimited import DelimitedGrid
 from auditwidgets.tables.formats.frames import PARQUET, frame_grid, parquet_grid
 from auditwidgets.tables.formats.workbooks import SIGNATURES, Workbook
 from auditwidgets.tables.grid import Grid
+from auditwidgets.tables.reading.marked import take_marks
 from auditwidgets.tables.reading.table import Table
 from auditwidgets.tables.sources import File, Upload, load
 
@@ -30,12 +32,13 @@ def open_table(
     sheet: str | int | None = None,
     encoding: str | None = None,
     prefer: Callable[[Table], bool] | None = None,
+    several_columns: bool = False,
     progress: Progress | None = None,
 ) -> Table:
     """Open a file by its content, whatever its name ends with.
 
     Of several sheets with data, the one that passes `prefer` is read; failing that, the user is
-    asked.
+    asked. With `several_columns`, lines such as 200,3 are two cells, and never one amount.
 
     >>> table = open_table(Upload("fees.txt", b"Fees for 2024\\n\\nCode;Fee\\n007;1.250,50\\n"))
     >>> table.columns, table.text("code"), table.money("fee").cents.tolist(), table.row_numbers
@@ -51,8 +54,10 @@ def open_table(
             open_sheets(file, None if sheet is None else [sheet], progress), prefer
         )
     if sheet is not None:
-        raise AuditError(f"sheet={sheet!r} was given, but the file has no sheets. Leave it out.")
-    return checked(open_text(file, encoding, progress))
+        raise AuditError(
+            Option("sheet", sheet), " was given, but the file has no sheets. Leave it out."
+        )
+    return checked(open_text(file, encoding, progress, several_columns=several_columns))
 
 
 def is_frame(source: object) -> bool:
@@ -60,14 +65,16 @@ def is_frame(source: object) -> bool:
     return pandas is not None and isinstance(source, pandas.DataFrame | pandas.Series)
 
 
-def open_text(file: Upload, encoding: str | None, progress: Progress | None) -> Table:
+def open_text(
+    file: Upload, encoding: str | None, progress: Progress | None, *, several_columns: bool = False
+) -> Table:
     """Delimited text or Parquet. The table may have no rows."""
     if file.data.startswith(PARQUET):
         names, grid = parquet_grid(file.data)
         return Table(file.name, _filled(grid, "The file"), names=names)
     text, used = to_utf8(file.data, encoding)
     stage(progress, 0, 1)(0.3)
-    table = Table(file.name, DelimitedGrid(text), encoding=used)
+    table = Table(file.name, DelimitedGrid(text, several_columns=several_columns), encoding=used)
     if encoding is None and used == WINDOWS:
         table.notes.append(
             "The file is not UTF-8, so it was read as Western European Windows text (cp1252). "
@@ -113,7 +120,7 @@ def open_sheets(
         share = stage(stage(progress, 0.3, 1), done / len(wanted), (done + 1) / len(wanted))
         if (grid := book.grid(name, share)).height:
             tables.append(table := Table(file.name, grid, sheets=book.sheets, sheet=name))
-            table.hidden = np.array(book.hidden_rows(name, grid.height), np.int64) + 1
+            take_marks(table, book.marks(name, grid.height))
             # A cell takes at least eight bytes to hold.
             cells += grid.height * len(table.columns)
             limits.check_bytes(8 * cells, unpacked=True)

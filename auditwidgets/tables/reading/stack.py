@@ -1,16 +1,19 @@
 """Several tables, one under another, read as one."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 
 from auditwidgets.core.arrays import Bools, Indices, Ints
 from auditwidgets.core.progress import Progress, stage
-from auditwidgets.tables.choices import quoted
+from auditwidgets.tables.choices import Doubt, quoted
 from auditwidgets.tables.money import Money
 from auditwidgets.tables.reading.table import Table, naming_errors
 from auditwidgets.tables.texts import Cells, as_cells, end_to_end
+
+_LONGEST_FINDING = 1_000
 
 
 class Stack(Table):
@@ -78,7 +81,25 @@ class Stack(Table):
 
     def all_notes(self) -> list[str]:
         own = [f"{part.label}: {note}" for part in self._parts for note in part.notes]
-        return [*self.notes, *own]
+        return [*self.notes, *own, *(note for part in self._parts for note in part.joint_notes)]
+
+    def all_doubts(self) -> list[Doubt]:
+        merged: dict[str, Doubt] = {}
+        for part, rows in self.parts:
+            for doubt in part.doubts:
+                finding = doubt.finding if doubt.is_joint else f"{part.label}: {doubt.finding}"
+                known = merged.get(doubt.topic) or replace(doubt, finding=finding, skips={})
+                if finding not in known.finding and len(known.finding) < _LONGEST_FINDING:
+                    known = replace(known, finding=f"{known.finding} {finding}")
+                skips = {
+                    answer: np.append(known.skips.get(answer, own[:0]), own + rows.start)
+                    for answer, own in doubt.skips.items()
+                }
+                answers = {**known.answers, **doubt.answers}
+                merged[doubt.topic] = replace(
+                    known, answers=answers, skips={**known.skips, **skips}
+                )
+        return list(merged.values())
 
     def cells(self, column: str) -> Cells:
         name = self.column(column)

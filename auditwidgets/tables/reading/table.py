@@ -1,6 +1,6 @@
 """A table with its header found and its titles, notes and blank rows set apart."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 
@@ -10,12 +10,13 @@ from auditwidgets.core.arrays import Bools, Indices, Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.progress import Progress, stage
 from auditwidgets.core.summary import counted
-from auditwidgets.tables.choices import NeedsChoice, listed, quoted, rows_named
+from auditwidgets.tables.choices import Doubt, NeedsChoice, listed, quoted, rows_named
 from auditwidgets.tables.formats.typed import as_text, take
 from auditwidgets.tables.grid import Column, Grid
 from auditwidgets.tables.headings import normalise
 from auditwidgets.tables.money import Money, read_money
-from auditwidgets.tables.reading.layout import BLANK, column_names, lay_out
+from auditwidgets.tables.reading.layout import HEADERS, NOTES, column_names, lay_out
+from auditwidgets.tables.reading.remarks import Remarks
 from auditwidgets.tables.texts import Cells, tidy
 
 
@@ -25,9 +26,12 @@ class Table:
     `row_numbers` holds each data row's number as a spreadsheet shows it, and `skipped` the numbers
     of the other rows below the header, by reason. `notes` says what was skipped or assumed.
     `label` names a table that is one of several, and `hidden` holds the numbers of hidden rows.
+    `doubts` are the questions that the file's form raises, and `unsaved` has the rows of data, by
+    the column's place, whose formulas have no saved value.
     """
 
     label = ""
+    joint_notes: Sequence[str] = ()  # of all the files that were read together with this one
     hidden: Ints = np.empty(0, np.int64)
 
     def __init__(
@@ -50,9 +54,14 @@ class Table:
         self.notes: list[str] = []
         if len(layout.titles):
             self.notes.append(f"Skipped above the table: {rows_named(layout.titles + 1)}.")
-        for why, rows in self.skipped.items():
-            if why != BLANK:
-                self.notes.append(f"Skipped as {why.lower()}: {rows_named(rows)}.")
+        if HEADERS in self.skipped:
+            self.notes.append(f"Skipped as repeated headers: {rows_named(self.skipped[HEADERS])}.")
+        remarks = Remarks(grid, layout)
+        if NOTES in self.skipped:
+            rows = rows_named(self.skipped[NOTES])
+            self.notes.append(f"Skipped as titles and notes: {rows}. {remarks.quotation()}")
+        self.doubts: list[Doubt] = list(remarks.doubts())
+        self.unsaved: dict[int, Ints] = {}
         self._cells_in_row = layout.cells_in_row
         self._loaded: dict[str, Column] = {}
         self._is_checked = False
@@ -74,7 +83,11 @@ class Table:
         return [(self, slice(0, len(self)))]
 
     def all_notes(self) -> list[str]:
-        return self.notes
+        return [*self.notes, *self.joint_notes]
+
+    def all_doubts(self) -> list[Doubt]:
+        """One for each topic."""
+        return self.doubts
 
     def places(self, indices: Indices) -> list[str]:
         """Where each row is, such as "row 7 of 'feb.csv'"."""
@@ -180,6 +193,8 @@ class Table:
         """The start of a message about one cell: "Row 7, column 'Paid' holds 'n/a'"."""
         cell = tidy(as_text(take(self._get(column), np.array([index]))))[0].as_py()
         content = f"holds {quoted(cell)}" if cell else "is blank"
+        if index in self.unsaved.get(self.columns.index(self.column(column)), ()):
+            content = "holds a formula with no saved value (open the workbook and save it again)"
         (place,) = self.places(np.array([index]))
         return f"R{place[1:]}, column {quoted(column)} {content}"
 
@@ -211,8 +226,8 @@ def naming_errors(label: str) -> Iterator[None]:
         if not label:
             raise
         if isinstance(error, NeedsChoice):
-            raise NeedsChoice(f"{label}: {error.question}", error.option, error.choices) from error
-        raise AuditError(f"{label}: {error}") from error
+            raise NeedsChoice(f"{label}: " + error.question, error.option, error.choices) from error
+        raise AuditError(f"{label}: ", error.message) from error
 
 
 def _too_many_cells(number: int, row: list[str], width: int) -> AuditError:

@@ -1,0 +1,1 @@
+"""Signs that a file which can be read may not mean what it seems to."""
