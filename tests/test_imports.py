@@ -23,6 +23,8 @@ ROOMS = {
         results building tying reader examples""",
     "findings": """faults findings columns rows matching ratstats units selection sheets recorded
         unrecorded doubts reading""",
+    "record": "case wording simulated records stored verifying",
+    "audit": "appraisal workbook reopening script workpaper",
     "panels": """parts scenario controls answer panel tabs planning claims drawing findings
         checking lessons workbench""",
     "teaching": "dice trades providers records key notebooks homework",

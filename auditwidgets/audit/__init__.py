@@ -1,8 +1,8 @@
 """The sample goes out as a workbook, and comes back as findings to be appraised."""
 
-from auditwidgets.audit.appraisal.appeal import revise
-from auditwidgets.audit.appraisal.appraising import appraise_findings, size_from_probe
+from auditwidgets.audit.appraisal.appraising import appraise_findings, revise, size_from_probe
 from auditwidgets.audit.appraisal.results import Audit, Change, Method, Reliability
+from auditwidgets.audit.appraisal.under_way import ReviewUnfinished
 from auditwidgets.audit.reopening import Reopened, full_sample, recorded_origin, reopen
 from auditwidgets.audit.workbook.writing import (
     fill_workbook,
@@ -25,6 +25,7 @@ __all__ = [
     "Method",
     "Reliability",
     "Reopened",
+    "ReviewUnfinished",
     "appraise_findings",
     "fill_workbook",
     "full_sample",

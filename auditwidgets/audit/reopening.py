@@ -1,7 +1,6 @@
 """From a workbook back to its plan and sample, and from a discovery sample on to the full one."""
 
 from dataclasses import dataclass, fields, replace
-from typing import Any
 
 from auditwidgets.audit.appraisal.results import Audit
 from auditwidgets.claims.examples import example
@@ -200,17 +199,9 @@ def full_sample(audit: Audit) -> Sample:
             ".",
         )
     if claims is None:
-        raise AuditError(
-            "The full sample is drawn from the claims. Appraise with ", Option("claims"), " first."
-        )
+        raise AuditError("The full sample is drawn from the claims. Appraise with claims= first.")
     strata = record.plan.on(claims, models.AllOrNothing()).strata
     sizes = [max(size, stratum.size) for size, stratum in zip(needed.sizes, strata, strict=True)]
-    options: dict[str, Any] = {"size": sizes[0]}
-    if len(strata) > 1:
-        options = {"allocation": sizes, "by": record.plan.by}
-        options["strata"] = record.plan.options.get("strata")
-        if not record.plan.by:
-            options["strata"] = [stratum.lower for stratum in strata[1:]]
     # Whole errors at the share that was found stand in for the findings in the plan's forecast.
     share = min(max(audit.net_error_rate or 0.0, 0.01), 1.0)
     plan = make_plan(
@@ -219,7 +210,7 @@ def full_sample(audit: Audit) -> Sample:
         estimator=rule.estimator or "expansion",
         confidence=needed.confidence,
         rule=_full_rule(rule),
-        **options,
+        **record.plan.sized(sizes),
     )
     reason = (
         f"The discovery sample of {counted(audit.findings.size, *audit.unit)} set this size, for a "

@@ -11,7 +11,7 @@ from auditwidgets.core.drawing import Sample
 from auditwidgets.core.drawing.seeds import check_seed
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.rules import RULES, Rule
-from auditwidgets.record.records import MODELS, DrawRecord, Origin, Recipe
+from auditwidgets.record.records import MODELS, DrawRecord, Origin, PlanRecord, Recipe
 from auditwidgets.record.simulated import CheckRecord
 
 IMPORT = "import auditwidgets as aw\n\n"
@@ -42,7 +42,9 @@ def plan_code(plan: Plan) -> str:
     plan = aw.plan(claims, model, size=50, confidence=0.9, estimator='ratio')
     <BLANKLINE>
     """
-    return IMPORT + claims_code(Origin.of(plan.claims)) + recipe_code(Recipe.of(plan))
+    return (
+        IMPORT + claims_code(Origin.of(plan.claims)) + recipe_code(PlanRecord.of(plan).exact_recipe)
+    )
 
 
 def claims_code(origin: Origin) -> str:
@@ -130,7 +132,8 @@ def appraisal_code(audit: Audit) -> str:
         "audit", "aw.appraise_findings", "findings", *rule, **_treatment(first), **first.options
     )
     later = {name: way for name, way in _treatment(audit).items() if way != getattr(first, name)}
-    for revised in audit.revisions:
+    # The workbook's own appeal is applied as it is appraised.
+    for revised in audit.revisions[bool(first.findings.appeal) :]:
         if isinstance(revised, Findings):
             code += _findings_code("revised", revised)
         else:

@@ -1,24 +1,23 @@
 """`check_audit`: read what was served, find the reading that fits, and go through the points."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from auditwidgets.audit import read_findings
 from auditwidgets.checking.points import arithmetic, records, reliability
+from auditwidgets.checking.points.draw import check_draw
 from auditwidgets.checking.points.randomness import check_randomness
 from auditwidgets.checking.points.staged import check_staged
-from auditwidgets.checking.recreating.conventions import matching, usual
-from auditwidgets.checking.recreating.figures import Figure, work_out
-from auditwidgets.checking.recreating.layouts import Layout, layouts
-from auditwidgets.checking.recreating.replay import Replay, check_seeds, is_close, replay
-from auditwidgets.checking.results import AGREES, AuditCheck, Overturned, Point
+from auditwidgets.checking.recreating.conventions import convention_of, usual
+from auditwidgets.checking.recreating.figures import work_out
+from auditwidgets.checking.recreating.fitting import Fit, best_fit
+from auditwidgets.checking.recreating.layouts import layouts
+from auditwidgets.checking.results import DIFFERS, AuditCheck, Overturned, Point
 from auditwidgets.checking.served import sources as served
-from auditwidgets.checking.served.frame import ServedFrame, read_frame
+from auditwidgets.checking.served.frame import read_frames
 from auditwidgets.checking.served.recorded import recorded_frame, with_record
-from auditwidgets.checking.served.sample import ServedSample, read_sample, record_in
+from auditwidgets.checking.served.sample import read_sample, record_in
 from auditwidgets.checking.served.stated import (
     DEMAND_KINDS,
     GENERATOR_WORDS,
@@ -29,17 +28,20 @@ from auditwidgets.checking.served.stated import (
 )
 from auditwidgets.checking.stages.modules import MODULES
 from auditwidgets.checking.stages.table import read_stages
-from auditwidgets.claims import read_claims
+from auditwidgets.claims import Claims, read_claims
 from auditwidgets.core.checks import (
     AuditError,
     check_choice,
     check_confidence,
     check_number,
+    check_positive,
 )
 from auditwidgets.core.drawing.seeds import check_seed
+from auditwidgets.core.frame import ESTIMATORS
 from auditwidgets.core.progress import Progress, stage
 from auditwidgets.findings.selection import BY_DOLLARS
 from auditwidgets.tables import Source
+from auditwidgets.tables.choices import listed
 
 
 def check_audit(
@@ -61,6 +63,9 @@ def check_audit(
     items: int | None = None,
     frame_options: Mapping[str, Any] | None = None,
     findings_options: Mapping[str, Any] | None = None,
+    estimator: str | None = None,
+    start: float | None = None,
+    interval: float | None = None,
     simulate: bool = True,
     progress: Callable[[float], None] | None = None,
 ) -> AuditCheck:
@@ -80,8 +85,8 @@ def check_audit(
     demand_is : {"lower_bound", "estimate"}, optional
         What the audit calls that figure.
     confidence : float, optional
-        The confidence that the audit states, whether one-sided or two-sided. The default is the
-        workbook's, or else 0.90.
+        The confidence that the audit states, whether one-sided or two-sided. A workbook states
+        its own. With none, only a lower bound at 90% or more can be called sound.
     strata : list of float, optional
         The breakpoints between strata of amount. A claim equal to one is tried on both sides.
     by : str, optional
@@ -108,6 +113,11 @@ def check_audit(
         With `module`, the number of items in the frame.
     frame_options, findings_options : mapping, optional
         Keywords for `read_claims` and `read_findings`, where a file needs them.
+    estimator : {"expansion", "ratio"}, optional
+        The estimator that the audit says it used.
+    start, interval : float, optional
+        For selection at a fixed interval: the first dollar drawn, and the interval in dollars. The
+        default interval is the dollars outside the take-all claims, over the number of hits.
     simulate : bool, default True
         False leaves out the two points that take seconds.
     progress : callable, optional
@@ -148,10 +158,16 @@ def check_audit(
         generator=generator and check_choice("generator", generator, list(GENERATOR_WORDS)),
         demand=None if demand is None else check_number("demand", demand),
         demand_is=demand_is and check_choice("demand_is", demand_is, list(DEMAND_KINDS)),
-        confidence=check_confidence(0.9 if confidence is None else confidence),
+        confidence=None if confidence is None else check_confidence(confidence),
+        estimator=estimator and check_choice("estimator", estimator, ESTIMATORS),
+        start=None if start is None else check_positive("start", start),
+        interval=None if interval is None else check_positive("interval", interval),
         breakpoints=checked_breakpoints(strata),
         counts=checked_sizes(frame_size),
     )
+    if interval is not None and start is None:
+        raise AuditError("An interval needs its start. Give the first dollar that was drawn.")
+    by_dollars = by_dollars or start is not None
     if module is not None:
         check_choice("module", module, list(MODULES))
         if not isinstance(stated.counts, int | None):
@@ -169,93 +185,98 @@ def check_audit(
     if items is not None:
         raise AuditError("The number of items is for an error rate in stages. Leave it out.")
     if record:
-        stated = with_record(stated, record, has_confidence=confidence is not None)
-    report, claims = stage(progress, 0, 1), None
+        stated = with_record(stated, record)
+
+    report, frames = stage(progress, 0, 1), []
     with served.about("frame"):
         options = served.checked_options(frame_options, read_claims, "by")
         by, frame = options.pop("by", by), served.in_memory(frame)
         if frame is not None and record:
-            claims = recorded_frame(frame, record, options)
+            frames = list(filter(None, [recorded_frame(frame, record, options)]))
         elif frame is not None:
             guess_by = not (by or stated.breakpoints or by_dollars)
-            claims = read_frame(frame, by, options, guess_by=guess_by)
+            frames = read_frames(frame, by, options, guess_by=guess_by)
     with served.about("findings"):
         options = served.checked_options(findings_options, read_findings)
         options |= {"drawn_as": BY_DOLLARS} if by_dollars and not record else {}
-        sample = read_sample(findings, sizes, options, claims)
-    if not sample.design.equal_chances and (stated.breakpoints or (claims and claims.by)):
+        sample = read_sample(findings, sizes, options, frames[0] if frames else None)
+    if not sample.design.equal_chances and (stated.breakpoints or (frames and frames[0].by)):
         raise AuditError("A sample drawn by the dollar is checked without strata. Leave them out.")
     report(0.1)
-    inputs = served.identity("Frame", frame, claims.name) if claims else []
-    inputs += [*served.identity("Findings", findings, sample.name), *stated.facts()]
-    inputs += [("Strata by", claims.by)] if claims and claims.by else []
-    notes = [f"Findings: {note}" for note in sample.notes]
-    notes += [f"Frame: {note}" for note in (claims.notes if claims else ())]
-    points, appeal = _points(sample, claims, stated, overturned, stage(report, 0.1, 1), simulate)
+
+    fit = best_fit(layouts(sample, frames, stated.breakpoints, stated.counts), stated)
+    withheld = record.frame.origin.withheld if record and frame is not None and not frames else []
+    wanted = f"the values that the frame was filtered by, in {listed(withheld)}"
+    first = records.check_frame(fit.layout, wanted if withheld else "the frame")
+    simulating = stage(report, 0.1, 1) if simulate else None
+    points, appeal = _points(fit, first, stated, overturned, simulating)
     report(1.0)
-    return AuditCheck(points=tuple(points), inputs=tuple(inputs), notes=tuple(notes), appeal=appeal)
+
+    used = fit.layout.frame
+    reading = used.claims.reading if used and isinstance(used.claims, Claims) else None
+    inputs = (
+        served.identity("Frame", frame, reading.name if reading else "claims in memory")
+        if used
+        else []
+    )
+    inputs += [*served.identity("Findings", findings, sample.name), *stated.facts()]
+    inputs += [("Strata by", used.by)] if used and used.by else []
+    notes = [f"Findings: {note}" for note in sample.notes]
+    questions = [("findings", question) for question in sample.findings.questions]
+    if reading:
+        ids = reading.options["claim_id"]
+        how = f"ids from {ids!r}" if ids else "numbered the rows as ids"
+        own = (f"Read amounts from {reading.options['amount']!r}, and {how}.", *reading.notes)
+        notes += [f"Frame: {note}" for note in own]
+        # Whether the audit settled its adjustments is for the check to find, and not to ask.
+        asked = () if record else reading.questions
+        questions += [("frame", each) for each in asked if each.option != "adjustments"]
+    return AuditCheck(
+        points=tuple(points),
+        inputs=tuple(inputs),
+        notes=tuple(notes),
+        questions=tuple(questions),
+        filters_wanted=tuple(withheld),
+        appeal=appeal,
+    )
 
 
 def _points(
-    sample: ServedSample,
-    claims: ServedFrame | None,
-    stated: Stated,
-    overturned: Overturned,
-    progress: Progress,
-    simulate: bool,
+    fit: Fit, first: Point, stated: Stated, overturned: Overturned, progress: Progress | None
 ) -> tuple[list[Point], Callable[[Overturned], Point] | None]:
     """Every point in order, and the function that gives the last one again."""
-    readings = layouts(sample, claims, stated.breakpoints, stated.counts)
-    layout, drawn, figure = _best_reading(readings, stated)
-    points = [
-        records.check_frame(layout),
-        records.check_membership(layout),
-        records.check_amounts(layout),
-        records.check_strata(layout),
-        seeds := check_seeds(layout, drawn, stated.seeds, stated.generator),
-    ]
-    randomness = check_randomness(layout, redrawn=seeds.status == AGREES)
+    layout = fit.layout
+    points = [first, records.check_membership(layout), records.check_amounts(layout)]
+    points.append(records.check_strata(layout, first))
+    faults = [point for point in points if point.status == DIFFERS]
+    points.append(check_draw(layout, fit.drawn, stated, faults))
+    randomness = check_randomness(layout, redrawn=bool(fit.drawn and fit.drawn.is_close))
+    if randomness.status == DIFFERS and (causes := [p for p in faults if p.key == "strata"]):
+        randomness = Point.following("randomness", causes)
+
     later = ("precision", "coverage", "stress", "guarantee", "appeal")
-    matched, level = figure is not None, stated.confidence
-    wanted = layout.lacking_for_arithmetic
+    figure, wanted = fit.figure, layout.lacking_for_arithmetic
+    if layout.is_guessed and figure is None:
+        wanted = "each stratum's size by its name, since the sizes can be paired in several ways"
+    how = convention_of(fit.audits[0], layout) if fit.audits else usual(layout, stated.level)
     try:
-        figure = figure or (None if wanted else work_out(layout, usual(layout, level)))
+        figure = figure or (None if wanted else work_out(layout, how))
     except AuditError as refusal:
         wanted = f"findings that can be projected: {str(refusal).rstrip('.')}"
     if figure is None:
         points += [Point.lacking("arithmetic", wanted), randomness]
         return points + [Point.lacking(key, wanted) for key in later], None
+
     appeal = partial(arithmetic.check_appeal, layout, figure)
     last = appeal(overturned)  # before the simulations, so that a mistyped id is refused at once
-    margin = figure.critical((1 + level) / 2) * figure.standard_error
+    margin = figure.critical((1 + stated.level) / 2) * figure.standard_error
+    evidence = reliability.evidence_of(fit, figure, stated)
     return [
         *points,
-        arithmetic.check_arithmetic(layout, figure, stated, matched=matched),
+        arithmetic.check_arithmetic(layout, fit, figure, stated, faults),
         randomness,
-        arithmetic.check_precision(figure.estimate, margin, level),
-        *reliability.simulated(layout, figure, level, progress if simulate else None),
-        reliability.check_guarantee(layout, figure, stated),
+        arithmetic.check_precision(figure.estimate, margin, stated.level),
+        *reliability.simulated(layout, figure, evidence, progress),
+        reliability.check_guarantee(layout, figure, stated, evidence),
         last,
     ], appeal
-
-
-def _best_reading(
-    readings: Iterator[Layout], stated: Stated
-) -> tuple[Layout, Replay | None, Figure | None]:
-    """The reading under which most of the audit can be re-created, as is fair to its author."""
-    tried = []
-    for layout in readings:
-        drawn, figure = replay(layout, stated.seeds, stated.generator), None
-        if stated.demand is not None and not layout.lacking_for_arithmetic:
-            figure = matching(layout, stated.demand, stated.confidence)
-        is_drawn = drawn is not None and (not drawn.misses or is_close(layout, drawn))
-        score = (
-            -drawn.misses if drawn and is_drawn else -layout.sample.size,
-            np.array_equal(layout.stated_counts, layout.frame_counts)  # type: ignore[arg-type]
-            or bool(layout.frame and layout.stated == layout.frame.size),
-            figure is not None and not figure.is_rare,
-            figure is not None,
-            -int((layout.belongs != layout.strata).sum()),
-        )
-        tried.append((score, (layout, drawn, figure)))
-    return max(tried, key=lambda each: each[0])[1]

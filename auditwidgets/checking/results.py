@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
 from auditwidgets.checking import report
+from auditwidgets.claims import Question
 from auditwidgets.core.checks import AuditError, check_choice
 from auditwidgets.core.summary import Summary, counted
 from auditwidgets.tables.saving import Destination
@@ -70,7 +71,8 @@ class Point:
     exhibit : Exhibit or None
     figures : dict
         The numbers in the sentence, by name.
-
+    ids : tuple of str
+        Every claim that the point names. Its sentence gives only the first few.
     Examples
     --------
     >>> Point.lacking("seeds", "the seeds").sentence
@@ -83,11 +85,21 @@ class Point:
     details: tuple[str, ...] = ()
     exhibit: Exhibit | None = None
     figures: dict[str, Any] = field(default_factory=dict)
+    ids: tuple[str, ...] = ()
 
     @classmethod
     def lacking(cls, key: str, wanted: str) -> Self:
         """A point that cannot be checked for want of an input."""
         return cls(key, UNCHECKED, f"This needs {wanted}.")
+
+    @classmethod
+    def following(cls, key: str, causes: "Sequence[Point]", *details: str) -> Self:
+        """A point that fails only because others did, and so blames nobody."""
+        which = " and ".join(f"“{point.title}”" for point in causes)
+        sentence = (
+            f"This cannot be settled until the fault under {which} is. It is no further fault."
+        )
+        return cls(key, UNCHECKED, sentence, details)
 
     @property
     def title(self) -> str:
@@ -109,7 +121,11 @@ class AuditCheck(Summary):
         What was given, as the report lists it.
     notes : tuple of str
         How the files were read.
-
+    questions : tuple of (str, Question)
+        Each doubt about the "frame" or the "findings". The word is "incomplete" until they are
+        answered, in `frame_options` or `findings_options`.
+    filters_wanted : tuple of str
+        The columns on which a workbook's frame was filtered, by values that it does not keep.
     Examples
     --------
     >>> from auditwidgets.checking import check_audit, example_audit
@@ -120,6 +136,8 @@ class AuditCheck(Summary):
     points: tuple[Point, ...]
     inputs: tuple[tuple[str, str], ...]
     notes: tuple[str, ...] = ()
+    questions: tuple[tuple[str, Question], ...] = ()
+    filters_wanted: tuple[str, ...] = ()
     appeal: Callable[[Overturned], Point] | None = field(default=None, compare=False)
 
     def __getitem__(self, key: str) -> Point:
@@ -131,12 +149,18 @@ class AuditCheck(Summary):
 
     @property
     def word(self) -> str:
+        if self.questions:
+            return "incomplete"
         if self._with_status(DIFFERS):
             return "differs"
         return "incomplete" if self._with_status(UNCHECKED) else "sound"
 
     @property
     def sentence(self) -> str:
+        for file, question in self.questions:
+            return (
+                f"There is no verdict until a question on the {file} is answered. {question.text}"
+            )
         if differing := self._with_status(DIFFERS):
             if [point.key for point in differing] == ["coverage"]:
                 return (
@@ -195,7 +219,7 @@ class AuditCheck(Summary):
             for words in (point.sentence, *point.details):
                 lines += textwrap.wrap(words, 100, initial_indent="   ", subsequent_indent="   ")
             lines += [f"     {line}" for line in (point.exhibit.lines() if point.exhibit else ())]
-        return "\n".join([*lines, *[""] * bool(self.notes), *(f"Note: {x}" for x in self.notes)])
+        return "\n".join([*lines, *(f"\nNote: {note}" for note in self.notes)])
 
 
 def _named(points: Sequence[Point]) -> str:

@@ -4,7 +4,8 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from auditwidgets.claims import Claims, read_claims
+from auditwidgets.claims.reader import read_claims
+from auditwidgets.claims.results.claims import Claims
 from auditwidgets.core.checks import check_choice
 
 EXAMPLES = {

@@ -98,6 +98,10 @@ class Caution(Message):
         return caution
 
 
+class BelowFound(Caution):
+    """That a bound is less than what the review itself found."""
+
+
 def fact_of(text: str) -> str:
     """A caution without its advice. Plain text, such as a stored caution, is all fact."""
     return text.fact if isinstance(text, Caution) else text
@@ -143,6 +147,8 @@ class Unit(NamedTuple):
         >>> Unit("patient", "patients").largest(6)
         'the 6 patients with the largest payments'
         """
+        if self == CLAIMS:
+            return f"the {number:,} largest claims" if number > 1 else "the largest claim"
         if number == 1:
             return f"the {self.singular} with the largest payment"
         return f"the {self.counted(number)} with the largest payments"

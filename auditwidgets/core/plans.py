@@ -6,6 +6,7 @@ from typing import Self
 
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.designs import DESIGNS, Design
+from auditwidgets.core.guarantee import Evidence
 from auditwidgets.core.messages import Margin, Message
 from auditwidgets.core.requests import Request, Sizing
 from auditwidgets.core.strata.partition import Partition
@@ -35,6 +36,8 @@ class Plan(Summary, Sizing, Request):
         True if no other breakpoints and allocation can do better.
     is_guaranteed : bool
         True if the lower bound is proved to hold whatever the errors are.
+    is_worthwhile : bool
+        False if it was sized by cost, and no sample is expected to pay for itself.
     sentence, assumptions, cautions, reason
         The plan in words. Only `recommend` gives a `reason`.
 
@@ -47,6 +50,7 @@ class Plan(Summary, Sizing, Request):
     """
 
     reason: str = field(default="", compare=False)
+    is_worthwhile: bool = field(default=True, compare=False)
 
     @classmethod
     def of(cls, request: Request, sizing: Sizing) -> Self:
@@ -76,10 +80,21 @@ class Plan(Summary, Sizing, Request):
 
     @property
     def is_guaranteed(self) -> bool:
-        """Whether the bound is proved to hold on every pattern of errors that the rule counts."""
-        if self.rule and self.rule.nets_underpayments and not self.covers_underpayments:
-            return False
-        return self.is_census or BOUNDS[self.bound].guarantee is not None
+        """Whether the plan meets every condition that can be judged before the draw."""
+        return self.evidence.is_guaranteed
+
+    @property
+    def evidence(self) -> Evidence:
+        return Evidence(
+            stage="plan",
+            unit=self.claims.unit,
+            is_census=self.is_census,
+            estimator=self.estimator if self.sampling.equal_chances else None,
+            bound=self.bound,
+            confidence=self.confidence,
+            underpayment_cap=self.underpayment_cap,
+            rule=self.rule,
+        )
 
     @property
     def breakpoints(self) -> tuple[float, ...]:
@@ -88,6 +103,11 @@ class Plan(Summary, Sizing, Request):
 
     @property
     def sentence(self) -> str:
+        if not self.is_worthwhile:
+            return (
+                f"At {money(self.target.value)} a review, these {self.claims.unit.plural} are not "
+                "worth auditing: no sample is expected to recover what it costs."
+            )
         work = self.sampling.task(self, self.claims.unit.counted(self.claims.size))
         if len(self.strata) > 1:
             work += f", in {len(self.strata)} strata,"
@@ -118,7 +138,7 @@ class Plan(Summary, Sizing, Request):
             text += f"; sized to recover most, net of {money(self.target.value)} a review"
         if self.assurance is not None:
             text += f"; sized to meet the margin in {percent(self.assurance)} of audits"
-        if cap := self.underpayment_cap:
+        if (cap := self.underpayment_cap) and self.evidence.meets("allowance"):
             text += f". It allows for underpayments of up to {percent(cap)} of the payment"
         return f"{text}."
 

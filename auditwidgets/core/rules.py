@@ -48,6 +48,8 @@ class Rule(Summary):
         The source asks for textbook methods, so no demand may be above the classical limit.
     simple_random : bool
         The source prescribes a simple random sample of claims.
+    stratified : bool
+        The source's own audits use strata, so `recommend` does too.
     requires : tuple of str
         The details of the case that the report must give.
 
@@ -74,6 +76,7 @@ class Rule(Summary):
     threshold: float | None = None
     textbook: bool = False
     simple_random: bool = False
+    stratified: bool = False
     requires: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
@@ -129,7 +132,9 @@ class Rule(Summary):
         rows = {
             "Source": f"{self.source} ({self.date})",
             "It asks": self.asks,
-            "Design": self.simple_random and "a simple random sample",
+            "Design": "a stratified sample"
+            if self.stratified
+            else self.simple_random and "a simple random sample",
             "Estimator": self.estimator,
             "Minimum size": self.min_size,
             "Underpayments": self.underpayments and UNDERPAYMENT_NAMES[self.underpayments],
@@ -148,9 +153,11 @@ _AGREEMENTS = (
     "software's choice, since RAT-STATS has them."
 )
 _OUR_DEMAND = "Demanding the lower bound is the software's choice."
+_ONE_SOURCE = "It is known second-hand, from one source."
 _CAVEATS = {
     "cms": "It rests on descriptions of the manual, not on the manual itself.",
     "oig_self_disclosure": "The protocol was revised in 2021, and reportedly again in 2026.",
+    **dict.fromkeys(("oig_audit", "cia_quarterly"), _ONE_SOURCE),
     **dict.fromkeys(("cia", "cia_full"), _AGREEMENTS),
     **dict.fromkeys(("medi_cal", "washington", "wyoming"), _OUR_DEMAND),
 }
@@ -227,6 +234,38 @@ RULES: dict[str, Rule] = {
             report="two_sided_lower",
             underpayments="net",
             threshold=None,
+        ),
+        Rule(
+            key="cia_quarterly",
+            name="Corporate integrity agreement, quarterly sample",
+            source="An HHS-OIG integrity agreement of 2025",
+            date="as described second-hand, by one source",
+            asks="Review 30 paid claims each quarter, with no threshold. Repay the lower limit of "
+            "the two-sided 90% interval.",
+            note=f"{_CHECK}, and against your own agreement: it is second-hand, from one source. "
+            "The simple random sample and the expansion estimator are this preset's choice.",
+            report="two_sided_lower",
+            underpayments=None,
+            estimator="expansion",
+            min_size=30,
+            confidence=0.90,
+            simple_random=True,
+        ),
+        Rule(
+            key="oig_audit",
+            name="OIG audit",
+            source="HHS-OIG's own audits, such as A-07-20-01198",
+            date="2024, as described second-hand, by one source",
+            asks="Review a stratified sample, and recover the lower limit of the two-sided 90% "
+            "interval.",
+            note=f"{_CHECK}: it is second-hand, from one source. The expansion estimator is this "
+            "preset's choice, since RAT-STATS has it.",
+            report="two_sided_lower",
+            underpayments=None,
+            estimator="expansion",
+            confidence=0.90,
+            textbook=True,
+            stratified=True,
         ),
         Rule(
             key="medi_cal",

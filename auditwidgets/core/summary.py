@@ -1,5 +1,6 @@
 """How numbers and results read: in a sentence, at a prompt and in a notebook."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from html import escape
@@ -10,6 +11,8 @@ def money(dollars: float, *, cents: bool = False) -> str:
     >>> money(52098.104), money(-12.5, cents=True)
     ('$52,098', '-$12.50')
     """
+    if math.isnan(dollars):
+        return "not given"
     text = f"{abs(dollars):,.{2 if cents else 0}f}"
     return f"-${text}" if dollars < 0 and text.strip("0.") else f"${text}"
 

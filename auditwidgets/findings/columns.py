@@ -22,6 +22,9 @@ MISSING = "Record missing"
 NOTES = "Notes"
 PENNIES = "Pennies drawn"
 LINE, ORDER, POSITION, DRAWN_AS = "Line", "Order of selection", "Frame position", "Drawn as"
+# What follows the name of a claims file's column that would clash with one of ours.
+CARRIED = " (claims file)"
+REVISED = "Overpayment as revised"
 HEADINGS = (
     *(STRATUM, PAID, LINE_PAID, AUDITED, ERROR, MISSING, NOTES, PENNIES),
     *(LINE, ORDER, POSITION, DRAWN_AS),

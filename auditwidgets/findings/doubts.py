@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from itertools import groupby
 from typing import Any
 
-from auditwidgets.claims import Answer, Question
+from auditwidgets.claims import Answer, Claims, Question
 from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, to_the_cent
@@ -55,11 +55,11 @@ def _unexplained(findings: Findings, typed: Typed, options: Options) -> list[str
     if not table.has_header:
         return []
     free = columns.free_columns(table, roles, options)
-    if findings.is_workbook:  # what we carried from the claims stands before the findings
-        start = table.columns.index(roles.audited or roles.error)
-        return [
-            name for name in free if name in table.columns[start:] and name not in columns.HEADINGS
-        ]
+    if findings.record:  # what was carried from the claims file is no finding
+        claims = findings.sample.plan.claims if findings.sample else None
+        carried = claims.columns if isinstance(claims, Claims) else findings.record.columns or ()
+        ours = (*columns.HEADINGS, *carried)
+        return [name for name in free if name.removesuffix(columns.CARRIED) not in ours]
     hinted = [name for name in (roles.counter, roles.hits) if name and roles.claim_id]
     return free + [name for name in hinted if name not in columns.stated_roles(table, options)]
 

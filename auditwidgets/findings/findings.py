@@ -42,6 +42,8 @@ class Finding:
         In a sample drawn by dollars, how many draws fell in it. A take-all claim has none.
     note : str
         What the reviewer wrote under Notes.
+    by_line : tuple
+        Each line's overpayment, if a workbook gave them.
     pennies : tuple of int
         Which of its pennies those draws were, if the draw is on record.
 
@@ -64,6 +66,7 @@ class Finding:
     wrong_lines: int | None = None
     sheet: str = ""
     note: str = ""
+    by_line: tuple[float | None, ...] = ()
 
     @property
     def is_reviewed(self) -> bool:
@@ -96,6 +99,8 @@ class Findings(Summary):
         Every column's name, and its role.
     questions : tuple of Question
         What the table leaves in doubt. Each was warned of as a `DoubtfulReading`.
+    appeal : dict
+        The overpayments that the workbook's Appeal sheet revises, by id.
     faults : tuple of Fault
         What is wrong with the rows. `read_findings` and the appraisal refuse these.
 
@@ -125,6 +130,7 @@ class Findings(Summary):
     roles: dict[str, str] = field(default_factory=dict)
     questions: tuple[Question, ...] = ()
     faults: tuple[Fault, ...] = ()
+    appeal: dict[str, float] = field(default_factory=dict)
 
     def refuse_faults(self) -> None:
         """Raise the first fault, if there is one."""
@@ -137,6 +143,12 @@ class Findings(Summary):
     def unreviewed(self) -> tuple[Finding, ...]:
         """The sampled claims that have no finding yet."""
         return tuple(row for row in self.rows if not row.is_reviewed)
+
+    @property
+    def progress(self) -> str:
+        done = self.size - len(self.unreviewed)
+        sampled, verb = counted(self.size, *self.unit), "has" if done == 1 else "have"
+        return f"{done:,} of the {sampled} in the sample {verb} been reviewed."
 
     @property
     def size(self) -> int:

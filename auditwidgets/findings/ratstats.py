@@ -1,9 +1,9 @@
 """RAT-STATS's input layouts: rows of `[line] value [value]`, and sizes as `[counter] N n`."""
 
-from typing import Any
 import re
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 from auditwidgets.core.checks import AuditError, check_choice
 from auditwidgets.core.messages import Option

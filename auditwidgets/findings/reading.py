@@ -152,6 +152,8 @@ def read_with_faults(
         options["sizes"] = sheets.sizes_file.name
     saved = stored.read_record(sheets.source) if isinstance(sheets.source, Upload) else None
     record = _record(saved, sample, options)
+    if record and "blank_rows" in record.treatment:
+        options.setdefault("blank_rows", units.NOT_REVIEWED)
     if claims is not None or sample is not None:
         claims = check_sample(sample).plan.claims if claims is None else check_population(claims)
     unit = Unit(*(record.frame.unit if record else claims.unit if claims else CLAIMS))

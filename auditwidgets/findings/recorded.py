@@ -18,7 +18,14 @@ from auditwidgets.tables import NeedsChoice, Table
 from auditwidgets.tables.cells import unpadded_id
 from auditwidgets.tables.choices import listed, quoted
 
-_OTHER_SHEETS = (stored.INSTRUCTIONS, stored.CASE, stored.SPARES, stored.PLAN, stored.RECORD)
+_OTHER_SHEETS = (
+    stored.INSTRUCTIONS,
+    stored.CASE,
+    stored.SPARES,
+    stored.PLAN,
+    stored.RECORD,
+    stored.APPEAL,
+)
 _DRAWN = "the claims drawn"
 
 
@@ -47,8 +54,22 @@ def read_recorded(
         is_workbook=is_workbook,
         design=record.plan.design,
         record=record,
+        appeal=_appeal(sheets, known, log) if is_workbook and stored.APPEAL in sheets.names else {},
     )
     return findings, typed
+
+
+def _appeal(sheets: Sheets, known: Payments, log: Log) -> dict[str, float]:
+    """A sheet of that name that is the reviewers' own is left alone."""
+    table = sheets.tables().get(stored.APPEAL)
+    if table is None or not (revised := table.find(columns.REVISED)):
+        return {}
+    table.label = stored.APPEAL
+    roles = Roles(claim_id=table.columns[0], error=revised)
+    rows = matching.respelled(read_rows(table, roles, log, known), known)
+    matching.check_ids(rows, known, _DRAWN, log)
+    units.check_repeats(rows, log)
+    return {row.claim_id: row.error / 100 for row in rows if row.error is not None}
 
 
 def _drawn_rows(
@@ -168,6 +189,7 @@ def _lines(copies: dict[str, Table], known: Payments, log: Log) -> dict[str, lis
         paid=table.find(columns.LINE_PAID) or "",
         audited=table.find(columns.AUDITED) or "",
         error=table.find(columns.ERROR) or "",
+        line=table.find(columns.LINE) or "",
     )
     rows = matching.respelled(read_rows(table, roles, log, known), known)
     matching.check_ids(rows, known, _DRAWN, log)
@@ -202,4 +224,7 @@ def _with_lines(claim: Row, lines: list[Row], log: Log) -> Row:
     elif not above and (error or 0) > (claim.paid or 0):
         log.fault("above_payment", lines)
     error = error if claim.error is None else claim.error
-    return replace(claim, error=error, lines=total.lines, wrong_lines=total.wrong_lines)
+    by_line = tuple(line.overpaid for line in sorted(lines, key=lambda line: line.line.zfill(9)))
+    return replace(
+        claim, error=error, lines=total.lines, wrong_lines=total.wrong_lines, by_line=by_line
+    )

@@ -73,6 +73,7 @@ class Row:
     lines: int | None = None
     wrong_lines: int | None = None
     note: str = ""
+    by_line: tuple[int | None, ...] = ()
 
     @property
     def key(self) -> tuple[str, str]:
@@ -114,6 +115,7 @@ class Row:
             lines=self.lines,
             wrong_lines=self.wrong_lines,
             note=self.note,
+            by_line=tuple(None if cents is None else cents / 100 for cents in self.by_line),
         )
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from auditwidgets.claims import Claims, Subtotal
 from auditwidgets.claims.examples import Example
+from auditwidgets.claims.results.claims import NOT_TIED_OUT
 from auditwidgets.claims.vocabulary.names import is_personal
 from auditwidgets.core.advice.plan import plan as make_plan
 from auditwidgets.core.checks import AuditError, check_type
@@ -22,10 +23,11 @@ from auditwidgets.core.drawing import Generator, Sample, Seed, Selection, seed_t
 from auditwidgets.core.drawing.seeds import check_seed
 from auditwidgets.core.frame.ordering import Order
 from auditwidgets.core.frame.population import Population
+from auditwidgets.core.guarantee import Evidence
 from auditwidgets.core.messages import CLAIMS, Option, Unit
 from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.plans import Plan
-from auditwidgets.core.requests import Layout, Stratum, Target
+from auditwidgets.core.requests import TARGET_KINDS, Layout, Stratum, Target
 from auditwidgets.core.rules import RULES, Rule, check_rule
 from auditwidgets.record.case import Case
 from auditwidgets.record.simulated import CheckRecord, StressRecord
@@ -112,6 +114,7 @@ class FrameRecord:
     universe: str = ""
     answers: list[str] = field(default_factory=list)
     questions: list[str] = field(default_factory=list)
+    tie_out: str = NOT_TIED_OUT
 
     @classmethod
     def of(cls, claims: Population) -> Self:
@@ -134,6 +137,7 @@ class FrameRecord:
             universe=read.reading.universe if read else "",
             answers=list(read.reading.answers) if read else [],
             questions=[question.text for question in read.reading.questions] if read else [],
+            tie_out=read.reading.tie_out if read else NOT_TIED_OUT,
         )
 
 
@@ -163,6 +167,22 @@ class PlanRecord(PlanFigures):
     @property
     def by(self) -> str | None:
         return self.options.get("by")
+
+    @property
+    def exact_recipe(self) -> Recipe:
+        """An assurance is found by simulation, which a new numpy may change, so sizes stand in."""
+        if "assurance" not in self.options:
+            return self.recipe
+        asked = ("assurance", *TARGET_KINDS)
+        options = {name: value for name, value in self.options.items() if name not in asked}
+        return replace(self.recipe, options=options | self.sized([s.size for s in self.strata]))
+
+    def sized(self, sizes: list[int]) -> dict[str, Any]:
+        """The keywords of `plan` for these strata, with these sizes."""
+        if len(self.strata) == 1:
+            return {"size": sizes[0] if self.sampling.equal_chances else self.size}
+        cuts = self.options.get("strata") if self.by else [each.lower for each in self.strata[1:]]
+        return {"allocation": sizes, "strata": cuts} | ({"by": self.by} if self.by else {})
 
     def on(self, claims: Population, model: ErrorModel) -> Plan:
         """The design as it was drawn, on its claims, with no search or sizing done again."""
@@ -225,7 +245,11 @@ class PlanRecord(PlanFigures):
 
 @dataclass(frozen=True, kw_only=True)
 class DrawRecord:
-    """Seeds are text, so that no digit is lost. `history` has the frame's other draws' seeds."""
+    """Seeds are text, so that no digit is lost.
+
+    `history` has the seeds of the frame's earlier draws, `later` those of its later ones, and
+    `other_frames` those of draws from the same file under another filter.
+    """
 
     seed: str
     seeds: list[str]
@@ -237,6 +261,8 @@ class DrawRecord:
     spare_rows: list[Selection]
     notes: list[str]
     history: list[str]
+    later: list[str] = field(default_factory=list)
+    other_frames: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, sample: Sample, history: History = ()) -> Self:
@@ -270,6 +296,10 @@ class Record:
     software: str
     date: str
     columns: list[str] | None = None
+    # How many findings were known when the plan was made. Formats 1 and 2 do not say.
+    known_findings: int | None = None
+    # How missing records, underpayments and blank rows were to count, where the auditor has said.
+    treatment: dict[str, Any] = field(default_factory=dict)
     case: Case = field(default_factory=Case)
     # Why the claims that were given could not confirm the draw. It is not stored either.
     unverifiable: str = ""
@@ -282,6 +312,48 @@ class Record:
         confidence = (rule and rule.confidence) or plan.confidence
         return estimator if plan.sampling.equal_chances else "expansion", plan.bound, confidence
 
+    @property
+    def evidence(self) -> Evidence:
+        """What the record shows, once the sample is drawn."""
+        plan, draw, (estimator, bound, confidence) = self.plan, self.draw, self.method
+        by_claim = plan.sampling.equal_chances
+        planned = estimator if by_claim else None, bound, confidence
+        return Evidence(
+            stage="draw",
+            unit=self.frame.unit,
+            is_census=len(draw.rows) == self.frame.size if by_claim else not plan.draws,
+            estimator=planned[0],
+            bound=bound,
+            confidence=confidence,
+            underpayment_cap=plan.underpayment_cap,
+            rule=self.rule,
+            unverifiable=self.unverifiable,
+            generator=draw.generator,
+            earlier_draws=len(draw.history),
+            later_draws=len(draw.later),
+            draws_under_other_filters=len(draw.other_frames),
+            known_findings=self.known_findings,
+            planned=planned,
+            planned_rule=self.rule,
+        )
+
+    def with_draws(
+        self, earlier: History = (), later: History = (), other_frames: History = ()
+    ) -> Self:
+        """With these seeds on record too. None is ever taken off."""
+        draw, known = self.draw, {self.draw.seed, *self.draw.history, *self.draw.later}
+
+        def added(own: list[str], more: History, but: set[str]) -> list[str]:
+            return own + [s for s in dict.fromkeys(history_texts(more)) if s not in {*own, *but}]
+
+        draw = replace(
+            draw,
+            history=added(draw.history, earlier, {*draw.later}),
+            later=added(draw.later, later, known),
+            other_frames=added(draw.other_frames, other_frames, set()),
+        )
+        return replace(self, draw=draw)
+
     @classmethod
     def of(cls, sample: Sample, rule: Rule | str | None = None, history: History = ()) -> Self:
         """Without the simulation, which is slow and not always wanted."""
@@ -292,12 +364,13 @@ class Record:
             check=None,
             rule=check_rule(rule) or sample.plan.rule,
             software=__version__,
+            known_findings=0,
             date=datetime.date.today().isoformat(),
         )
 
     def to_data(self) -> dict[str, Any]:
         data = asdict(self)
-        del data["case"], data["plan"]["unit"]  # the frame has the unit, data["unverifiable"]
+        del data["case"], data["unverifiable"], data["plan"]["unit"]  # the frame has the unit
         for name in ("rows", "spare_rows"):  # thousands of rows need not repeat their field names
             data["draw"][name] = [astuple(row) for row in getattr(self.draw, name)]
         return data

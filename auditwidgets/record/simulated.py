@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal, Self
 
+from auditwidgets.core.advice.coverage import runs_for
 from auditwidgets.core.advice.judging import describe, judge, kind_of
 from auditwidgets.core.advice.stress import stress_test
 from auditwidgets.core.bounds import BOUNDS
@@ -15,14 +16,6 @@ from auditwidgets.core.simulation.results import LABELS
 from auditwidgets.record.wording import without_categories
 
 _RATES = (0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98)
-_FEWEST_RUNS, _MOST_RUNS = 200, 4_000
-# Simulated reviews that a download may wait for.
-_REVIEWS = 20_000_000
-
-
-def runs_for(size: int, rates: int = 1) -> int:
-    """How many audits to simulate at each rate, so that a large sample is not kept waiting."""
-    return min(max(_REVIEWS // (size * rates) // 100 * 100, _FEWEST_RUNS), _MOST_RUNS)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,9 +16,9 @@ from auditwidgets.record.records import Record
 from auditwidgets.tables import Upload, raw_cells, sheet_names
 from auditwidgets.tables.choices import quoted
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 SAMPLE, LINES, SPARES, PLAN, RECORD = "Sample", "Lines", "Spares", "Plan", "Record"
-INSTRUCTIONS, CASE = "Instructions", "Case"
+INSTRUCTIONS, CASE, APPEAL = "Instructions", "Case", "Appeal"
 FORMAT_LABEL = "Format version"
 
 _MARK = "auditwidgets record"
@@ -41,6 +41,12 @@ def plan_rows(record: Record) -> list[Row]:
         ("Frame order", ORDER_NAMES[draw.order]),
         ("Generator", f"{draw.generator}: {GENERATOR_NAMES[draw.generator]}"),
         ("Earlier draws", " | ".join(draw.history) or "none recorded"),
+        *([("Later draws", " | ".join(draw.later))] if draw.later else []),
+        *(
+            [("Draws under other filters", " | ".join(draw.other_frames))]
+            if draw.other_frames
+            else []
+        ),
         *([("Estimator", plan.estimator)] if plan.sampling.equal_chances else []),
         ("Lower bound", BOUNDS[plan.bound].name),
         ("Confidence", percent(plan.confidence)),
@@ -113,6 +119,7 @@ def read_record(file: Upload) -> Record | None:
         raise damaged
     try:
         record = Record.from_data(json.loads(text), versions[-1])
+        _check_agreement(record)
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
         raise damaged from error
     # Earlier workbooks said "Claims in the frame", whatever the unit was.
@@ -126,6 +133,20 @@ def read_record(file: Upload) -> Record | None:
     return replace(
         record, case=Case(**{n: typed.get(label, "") for n, label in CASE_LABELS.items()})
     )
+
+
+def _check_agreement(record: Record) -> None:
+    """Without the claims, a record can be held only against itself."""
+    frame, strata, rows = record.frame, record.plan.strata, record.draw.rows
+    totals = [sum(each.total for each in strata), *(e.dollars for e in frame.reconciliation[:1])]
+    agrees = (
+        all(abs(total - frame.total) <= 0.005 * len(strata) + 1e-9 * total for total in totals)
+        and sum(each.claims for each in strata) == frame.size
+        and all(row.paid <= frame.largest + 0.005 for row in rows)
+        and set(record.treatment) <= {"missing", "underpayments", "blank_rows"}
+    )
+    if not agrees:
+        raise ValueError("The record's figures disagree.")
 
 
 def _labelled(file: Upload, sheet: str) -> dict[str, Any]:

@@ -25,7 +25,11 @@ _TRUTH = (
 
 
 def write_homework(
-    folder: str | os.PathLike[str], *, students: int, seed: float | str, progress: Progress | None = None
+    folder: str | os.PathLike[str],
+    *,
+    students: int,
+    seed: float | str,
+    progress: Progress | None = None,
 ) -> None:
     """Write a practice audit for each student, with a key and a worked solution for the teacher.
 
@@ -77,7 +81,7 @@ def _refuse_existing(target: Path) -> None:
         )
 
 
-def _files(students: int, seed: Number, progress: Progress) -> Iterator[tuple[str, bytes]]:
+def _files(students: int, seed: Number, progress: Progress | None) -> Iterator[tuple[str, bytes]]:
     key: list[tuple[object, ...]] = []
     truth = []
     for student in [*range(1, students + 1), 0]:

@@ -108,7 +108,7 @@ def test_findings_may_be_given_by_line():
     [
         ((3, "Overpayment", None, "Lines"), "Lines sheet: A line has no finding in row 3"),
         ((2, "Overpayment", 3), r"is \$3.00 as a whole"),
-        ((2, "Record missing", "Yes"), "marked as missing has findings"),
+        ((2, "Record missing", "Yes"), "marked as missing but has a finding"),
         ((3, "Line amount", 2, "Lines"), "do not add up to its payment"),
         ((3, "Overpayment", 170, "Lines"), "more than the line was paid in row 3"),
     ],

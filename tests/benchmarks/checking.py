@@ -12,7 +12,7 @@ from unittest.mock import patch
 import auditwidgets as aw
 from auditwidgets.checking import Point
 from auditwidgets.checking.points import reliability
-from tests.checking.audits import FAULTS, PLANS, AgencyAudit, faulty, our_audit
+from tests.checking.audits import FAULTS, PLANS, AgencyAudit, blamed, faulty, our_audit
 
 
 # The stress test decides nothing, and would take most of the time.
@@ -33,13 +33,14 @@ def main():
     flags, kinds = parser.parse_args(), list(PLANS)
     seeds = range(flags.audits)
     if flags.part == "agency":
-        print(verdicts(AgencyAudit(seed).served() for seed in seeds))
+        print(verdicts(AgencyAudit(seed).untidy() for seed in seeds))
     if flags.part == "ours":
         print(verdicts(our_audit(kinds[seed % len(kinds)], seed) for seed in seeds))
     for fault, key in FAULTS.items() if flags.part == "faults" else ():
-        checks = (aw.check_audit(**faulty(fault, seed), simulate=False) for seed in seeds)
-        found = sum(check[key].status == "differs" for check in checks)
-        print(f"{fault}: found in {found} of {len(seeds)}")
+        points = [blamed(faulty(fault, seed, untidy=True)) for seed in seeds]
+        found, innocent = sum(key in each for each in points), Counter()
+        innocent.update(other for each in points for other in each if other != key)
+        print(f"{fault}: named in {found} of {len(seeds)}; innocent points: {dict(innocent)}")
 
 
 if __name__ == "__main__":

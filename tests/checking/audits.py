@@ -63,6 +63,43 @@ class AgencyAudit:
             "demand_is": "lower_bound",
         } | self.stated
 
+    def untidy(self):
+        """The same audit with a frame of lines, other headings and labels, and a round demand."""
+        served, rng, count = self.served(), self.rng, len(self.breaks) + 1
+        frame, sample = served["frame"], served["findings"]
+        if rng.random() < 0.5 and frame["Claim ID"].is_unique:
+            first = (frame.Paid * rng.uniform(0.2, 0.45, len(frame))).round(2)
+            lines = [frame.assign(Paid=first), frame.assign(Paid=(frame.Paid - first).round(2))]
+            frame = pd.concat(lines).sort_index(kind="stable")
+        labels = pick(rng, [range(1, 5), range(count, 0, -1), ["Low", "Medium", "High", "Top"]])
+        sample = sample.assign(Stratum=sample.Stratum.map(dict(enumerate(labels, 1))))
+        headings = {
+            "Claim ID": pick(rng, ["ICN", "Claim Number", "Claim ID"]),
+            "Stratum": pick(rng, ["Stratum Code", "STRAT", "Stratum"]),
+            "Paid": pick(rng, ["Amount Paid", "PAID_AMT", "Paid"]),
+        }
+        step = pick(rng, [1, 10, 100, 1000])
+        return served | {
+            "frame": frame.rename(columns=headings),
+            "findings": sample.sample(frac=1, random_state=1).rename(columns=headings),
+            "demand": served["demand"] // step * step,
+            "confidence": 0.9,
+            "estimator": "ratio" if self.how["ratio"] else "expansion",
+        }
+
+    def reversals_not_netted(self):
+        undone = self.frame.sample(10, random_state=1).assign(Paid=lambda rows: -rows.Paid)
+        self.stated = {"frame": pd.concat([self.frame, undone]).drop(columns="Stratum")}
+
+    def wrong_stratum(self):
+        if not self.breaks:
+            self.__init__(int(self.rng.integers(10**6)))
+            return self.wrong_stratum()
+        self.sample.loc[0, "Stratum"] = 2
+
+    def mistyped_seed(self):
+        self.stated = {"seed": [self.seeds[0] + 10, *self.seeds[1:]]}
+
     def unsampled(self):
         others = self.frame[~self.frame["Claim ID"].isin(self.sample["Claim ID"])]
         return others[others.Stratum == 1]
@@ -122,6 +159,9 @@ FAULTS = {
     "repeated_claims": "frame",
     "negative_claims": "frame",
     "overstated_frame": "frame",
+    "reversals_not_netted": "frame",
+    "wrong_stratum": "strata",
+    "mistyped_seed": "seeds",
     "claim_outside_the_frame": "membership",
     "claim_listed_twice": "membership",
     "altered_payment": "amounts",
@@ -133,10 +173,15 @@ FAULTS = {
 }
 
 
-def faulty(fault, seed):
+def faulty(fault, seed, *, untidy=False):
     audit = AgencyAudit(seed)
     getattr(audit, fault)()
-    return audit.served()
+    return audit.untidy() if untidy else audit.served()
+
+
+def blamed(served):
+    check = aw.check_audit(**served, simulate=False)
+    return [point.key for point in check.points if point.status == "differs"]
 
 
 PLANS = {

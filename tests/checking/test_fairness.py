@@ -8,7 +8,7 @@ from auditwidgets.audit import revise
 from auditwidgets.tables import Upload
 from tests.audit import reviewing
 from tests.checking import agency
-from tests.checking.audits import FAULTS, PLANS, AgencyAudit, faulty, our_audit
+from tests.checking.audits import FAULTS, PLANS, AgencyAudit, blamed, faulty, our_audit
 
 DECIDING = ("frame", "membership", "amounts", "strata", "seeds", "arithmetic", "randomness")
 
@@ -21,6 +21,7 @@ def not_agreeing(served, **changes):
 @pytest.mark.parametrize("seed", range(8))
 def test_an_agencys_sound_audit_agrees(seed):
     assert not_agreeing(AgencyAudit(seed).served()) == {}
+    assert not_agreeing(AgencyAudit(seed).untidy()) == {}
 
 
 @pytest.mark.parametrize("kind", PLANS)
@@ -32,8 +33,8 @@ def test_our_own_workbook_needs_only_its_frame_and_demand(kind):
 
 @pytest.mark.parametrize("fault", FAULTS)
 @pytest.mark.parametrize("seed", [1, 2])
-def test_a_planted_fault_is_found(fault, seed):
-    assert aw.check_audit(**faulty(fault, seed), simulate=False)[FAULTS[fault]].status == "differs"
+def test_a_planted_fault_is_found_and_nothing_else_is_blamed(fault, seed):
+    assert blamed(faulty(fault, seed, untidy=seed == 2)) == [FAULTS[fault]]
 
 
 def test_the_recommended_audit_is_sound_and_its_bound_is_the_guaranteed_one():

@@ -108,7 +108,6 @@ def test_a_later_version_of_the_same_lines(column, old, new):
         ("Code", "0001", "0450", "0300"),
         ("Record Type", "H", "D", "D"),
         ("Line", "0", "1", "2"),
-        ("Anything", "x", "y", "z"),
     ],
 )
 def test_a_claims_total_among_its_lines(column, total, first, second):
@@ -117,6 +116,13 @@ def test_a_claims_total_among_its_lines(column, total, first, second):
         f"B,{first},80 / B,{second},12.5 / C,{total},9 / C,{first},9"
     )
     assert settled(text) == {"A": 345, "B": 92.5, "C": 9}
+
+
+def test_an_unknown_column_beside_sums_may_mark_totals_or_charges():
+    text = "ICN,Anything,Paid / A,x,345 / A,y,300 / A,z,45 / B,x,92.5 / B,y,80 / B,z,12.5"
+    assert "roles" in doubts(text, adjustments="apply")
+    assert read(text, roles={"Anything": "total if x"}).total == 437.5
+    assert read(text, roles={"Anything": "payment if y"}).total == 380
 
 
 def test_lines_that_add_up_by_chance_are_no_totals():

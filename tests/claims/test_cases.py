@@ -189,7 +189,7 @@ def test_a_word_for_nothing_is_a_blank(null):
 
 
 def test_a_sheet_that_ends_at_the_last_row_of_a_spreadsheet(monkeypatch):
-    monkeypatch.setattr("auditwidgets.claims.framing.doubts.SHEET_ROWS", (4,))
+    monkeypatch.setattr("auditwidgets.claims.doubts.columns.SHEET_ROWS", (4,))
     book = saved(
         lambda to: pd.DataFrame({"ICN": list("ABC"), "Paid": [1.5, 2, 3]}).to_excel(to, index=False)
     )

@@ -4,6 +4,7 @@ import io
 import pandas as pd
 import pytest
 
+import auditwidgets as aw
 from auditwidgets.claims import read_claims
 from auditwidgets.core.checks import AuditError
 from tests.claims.reading import notes, paid, question, read
@@ -42,7 +43,9 @@ def test_a_blank_id_is_refused_unless_ids_are_not_used():
 
 
 def test_a_placeholder_id_on_several_rows_is_flagged():
-    assert "missing id" in notes(read("icn,paid / NULL,1 / NULL,2"))
+    with pytest.warns(aw.DoubtfulReading, match="missing id"):
+        assert paid(read("icn,paid / NULL,2 / NULL,1")) == {"NULL (2)": 2, "NULL (1)": 1}
+    assert read("icn,paid / NULL,1 / NULL,2", answers={"missing_ids": "together"}).size == 1
 
 
 def test_a_blank_amount_is_the_users_choice():

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from auditwidgets.audit.appraisal.results import Audit
 from auditwidgets.core.bounds import BOUNDS
-from auditwidgets.core.messages import Caution
-from auditwidgets.core.rules import MISSING_NAMES, UNDERPAYMENT_NAMES, Rule
-from auditwidgets.core.summary import counted, percent
+from auditwidgets.core.messages import BelowFound, Caution
+from auditwidgets.core.rules import Rule
+from auditwidgets.core.summary import percent, to_the_cent
 from auditwidgets.findings.selection import unlike_the_frame
 from auditwidgets.record.records import Record
 
@@ -15,6 +15,7 @@ def audit_cautions(audit: Audit) -> Iterator[str]:
     findings = audit.findings
     if audit.reliability.kind == "fails":
         yield Caution(audit.reliability.sentence)
+    yield from audit.evidence.cautions
     if findings.record:
         yield from _plan_departures(audit, findings.record)
     if audit.rule:
@@ -24,40 +25,31 @@ def audit_cautions(audit: Audit) -> Iterator[str]:
     if unlike := unlike_the_frame(findings):
         wrong = "If it was drawn in strata or by dollars, these figures are wrong."
         yield Caution(f"{unlike[0]} {wrong}")
+    yield from (f"A doubt was left open. {question.text}" for question in findings.questions)
     yield from audit.appraisal.cautions
+    is_said = any(isinstance(each, BelowFound) for each in audit.appraisal.cautions)
+    if audit.demand < audit.found - 0.015 and not is_said:
+        yield BelowFound(
+            f"The figure is less than the {to_the_cent(audit.found)} found in the sample. What was "
+            f"found stands on those {audit.unit.plural} alone, with no extrapolation."
+        )
 
 
 def _plan_departures(audit: Audit, record: Record) -> Iterator[Caution]:
     plan, result = record.plan, audit.appraisal
-    named = f"the {BOUNDS[plan.bound].name} bound"
-    if plan.sampling.equal_chances:
-        named += f" and the {plan.estimator} estimator"
-    departs = f"This departs from the plan, which had {named} at {percent(plan.confidence)}."
-    by_rule = record.method[2] != plan.confidence or (
-        plan.sampling.equal_chances and record.method[0] != plan.estimator
-    )
     if audit.displaced:
         yield Caution(
-            f"{departs} That bound cannot net the underpayments that were found, so the "
-            f"{BOUNDS[result.bound].name} bound nets them. The demand is held below what the "
+            f"The {BOUNDS[plan.bound].name} bound cannot net the underpayments that were found, so "
+            f"the {BOUNDS[result.bound].name} bound nets them. The demand is held below what the "
             "planned bound gives on the overpayments alone."
         )
-    elif not audit.as_planned:
+    elif audit.as_planned and (
+        record.method[2] != plan.confidence
+        or (plan.sampling.equal_chances and record.method[0] != plan.estimator)
+    ):
         yield Caution(
-            f"{departs} A method chosen after the findings were seen is open to challenge.",
-            "Record why in the case details.",
-        )
-    elif by_rule:
-        yield Caution(f"{departs} The rule that was recorded with the draw sets the method.")
-    if record.rule and audit.rule != record.rule:
-        yield Caution(
-            f"The rule is not the one that was recorded with the draw ({record.rule.name})."
-        )
-    if record.draw.history:
-        yield Caution(
-            f"This frame had {counted(len(record.draw.history), 'earlier draw')}, with the "
-            "seeds on record.",
-            "Say why this sample is the one that was used.",
+            f"This departs from the plan, which had the {plan.estimator} estimator at "
+            f"{percent(plan.confidence)}. The rule that was recorded with the draw sets the method."
         )
 
 
@@ -67,15 +59,6 @@ def _rule_departures(audit: Audit, rule: Rule) -> Iterator[Caution]:
     frame_size = sum(findings.frame_sizes.values()) or result.frame_size
     simple = findings.is_simple_random or audit.is_census
     yield from rule.departures(findings.size, frame_size, used, result.confidence, simple)
-    asked = rule.underpayments
-    if findings.underpayment_count and asked and audit.underpayments != asked:
-        yield rule.asks_for(f"underpayments to be {UNDERPAYMENT_NAMES[asked]}")
-    if findings.missing_count and rule.missing and audit.missing and audit.missing != rule.missing:
-        yield Caution(
-            f"{rule.asks_for(f'missing records to be {MISSING_NAMES[rule.missing]}')} Here "
-            f"{findings.missing_count:,} {'is' if findings.missing_count == 1 else 'are'} "
-            f"{MISSING_NAMES[audit.missing]}."
-        )
     reached = result.relative_precision
     if rule.report == "two_sided_lower" and rule.precision and (reached or 0) > rule.precision:
         yield Caution(

@@ -1,12 +1,14 @@
 """A finished audit."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from auditwidgets.core.appraisal import Appraisal
 from auditwidgets.core.appraisal.error_rates import ErrorRate
 from auditwidgets.core.appraisal.probe import ProbeSize
 from auditwidgets.core.frame.groups import Estimator
+from auditwidgets.core.guarantee import Condition, Evidence
 from auditwidgets.core.messages import Unit
 from auditwidgets.core.rules import Missing, Report, Rule, Underpayments
 from auditwidgets.core.summary import Summary, counted, money, percent
@@ -59,6 +61,8 @@ class Reliability:
         The same in words, with the figures.
     holds : float or None
         How often it held in simulation at the error rate that was found.
+    conditions : tuple of Condition
+        All that a guarantee needs. Each has a `sentence`, and says whether it is `met`.
 
     Examples
     --------
@@ -69,6 +73,7 @@ class Reliability:
     kind: Literal["guaranteed", "conditional", "fails", "unchecked"]
     sentence: str
     holds: float | None = None
+    conditions: tuple[Condition, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -117,6 +122,9 @@ class Audit(Summary):
         The share of the frame in error, and the net overpayment as a share of the payments.
     full_sample : ProbeSize or None
         The size of the full sample, where a rule calls for one.
+    unreviewed : tuple of Finding
+        The claims still to review. While there are any, `demand` is the demand so far, and the
+        estimate is NaN.
     earlier, changes : Audit or None, tuple of Change
         After `revise`, the first audit and the findings that differ from it.
     cautions, remarks, notes : tuple of str
@@ -171,15 +179,50 @@ class Audit(Summary):
 
     @property
     def verified(self) -> bool:
-        """Whether the recorded seed was found to draw this sample from the claims."""
+        """Whether all that is taken from the record was worked out again from the claims."""
         return self.findings.record is not None and self.findings.claims is not None
 
     @property
     def as_planned(self) -> bool:
         """Whether the method is the one that was recorded before the findings were known."""
-        result = self.appraisal
-        used = (result.estimator, result.bound, result.confidence)
-        return self.findings.record is not None and used == self.findings.record.method
+        return self.findings.record is not None and all(
+            each.met
+            for each in replace(self.evidence, is_census=False).conditions
+            if each.key in ("method", "planned first")
+        )
+
+    @property
+    def evidence(self) -> Evidence:
+        findings, result = self.findings, self.appraisal
+        unrecorded = Evidence(
+            stage="draw", bound=result.bound, confidence=0, is_recorded=False, generator=None
+        )
+        return replace(
+            findings.record.evidence if findings.record else unrecorded,
+            stage="review",
+            unit=self.unit,
+            is_census=self.is_census and not self.unreviewed,
+            estimator=result.estimator if findings.sampling.equal_chances else None,
+            bound=result.bound,
+            confidence=result.confidence,
+            rule=self.rule,
+            report=self.report,
+            is_verified=self.verified,
+            missing=self.missing,
+            missing_count=findings.missing_count,
+            underpayments=self.underpayments,
+            underpaid_shares=tuple(
+                -row.error / row.paid if row.paid else math.inf
+                for row in findings.rows
+                if row.error and row.error < 0
+            ),
+            unreviewed=len(self.unreviewed),
+        )
+
+    @property
+    def unreviewed(self) -> tuple[Finding, ...]:
+        """The sampled claims that are still to be reviewed."""
+        return self.findings.unreviewed
 
     @property
     def options(self) -> dict[str, Any]:
@@ -223,7 +266,8 @@ class Audit(Summary):
     @property
     def found(self) -> float:
         """The overpayment in the reviewed claims themselves, as the findings were treated."""
-        return round(sum(row.error or 0.0 for row in self.rows), 2)
+        rows = zip(self.rows, self.findings.rows, strict=True)
+        return round(sum(row.error or 0.0 for row, found in rows if found.is_reviewed), 2)
 
     @property
     def demand(self) -> float:
@@ -233,13 +277,17 @@ class Audit(Summary):
             "estimate": self.estimate,
             "net_error_rate": self.found,
         }
-        return max(self.found if self.is_census else figures[self.report], 0.0)
+        is_exact = self.is_census and not self.unreviewed
+        return max(self.found if is_exact else figures[self.report], 0.0)
 
     @property
     def sentence(self) -> str:
         """The figure to report: the rule's, or else the lower bound."""
         result, level = self.appraisal, percent(self.appraisal.confidence)
         estimate = money(self.estimate)
+        if self.unreviewed:
+            so_far = f"The demand so far is {money(self.demand)}, at {level} confidence."
+            return f"{self.findings.progress} {so_far}"
         if self.rule and self.rule.threshold is not None and self.net_error_rate is not None:
             opening = f"The sample's net error rate is {percent(self.net_error_rate, 2)}, which is"
             limit = percent(self.rule.threshold)
@@ -287,12 +335,15 @@ class Audit(Summary):
 
     def _rows(self) -> list[tuple[str, str]]:
         rows = self.appraisal.facts
+        rate = [("Error rate", self.error_rate.sentence)]
+        if self.unreviewed:
+            rows, rate = [("Found so far", money(self.found, cents=True))], []
         if self.earlier:
             changed = counted(len(self.changes), "finding")
             rows.insert(0, ("Before revision", f"{money(self.earlier.demand)}; {changed} changed"))
         return [
             *(row for row in rows if row[0] != "Caution"),
-            ("Error rate", self.error_rate.sentence),
+            *rate,
             ("Reliability", self.reliability.sentence),
             *(("Caution", caution) for caution in self.cautions),
             *(("Note", remark) for remark in self.remarks),

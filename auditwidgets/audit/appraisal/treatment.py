@@ -38,12 +38,15 @@ def treat(
     underpayments: Underpayments | None,
     rule: Rule | None,
 ) -> Treated:
+    saved = findings.record.treatment if findings.record else {}
+    missing = missing or saved.get("missing") or (rule.missing if rule else None)
+    underpayments = underpayments or saved.get("underpayments")
+    underpayments = underpayments or (rule.underpayments if rule else None)
     if missing is not None:
         check_choice("missing", missing, MISSING)
     if underpayments is not None:
         check_choice("underpayments", underpayments, UNDERPAYMENTS)
-    missing = missing or (rule.missing if rule else None)
-    underpayments = underpayments or (rule.underpayments if rule else None)
+
     net_rows = rows = _without_missing(findings, missing, rule)
     notes = []
     if missing and findings.missing_count:
@@ -125,8 +128,8 @@ def _replaced(findings: Findings, rule: Rule | None) -> tuple[Finding, ...]:
             raise AuditError(f"No spare is left for the missing record in row {row.row}. {cure}")
         if spare.error is None:
             raise AuditError(
-                f"The next spare, {quoted(str(spare.claim_id))}, has no finding. Spares are "
-                "taken in order: review it, or mark its record as missing too."
+                f"The next spare, {findings.unit[0]} {quoted(str(spare.claim_id))}, has no "
+                "finding. Spares are taken in order: review it, or mark its record as missing too."
             )
         spares.remove(spare)
         return spare

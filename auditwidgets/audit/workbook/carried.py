@@ -12,7 +12,7 @@ from auditwidgets.core.arrays import Floats, Ints, spans
 from auditwidgets.core.checks import AuditError, is_list
 from auditwidgets.core.drawing import Sample, Selection
 from auditwidgets.core.messages import Option
-from auditwidgets.findings.columns import HEADINGS, could_be_a_finding, id_heading
+from auditwidgets.findings.columns import CARRIED, HEADINGS, could_be_a_finding, id_heading
 from auditwidgets.tables import normalise
 
 
@@ -48,7 +48,7 @@ class Carried:
                 clashes = normalise(name) in ours or could_be_a_finding(name)
                 # The workbook has the ids and its own line numbers already.
                 if (texts := [row[place] for row in found.cells]) not in (owners, numbers):
-                    shown[f"{name} (claims file)" if clashes else name] = texts
+                    shown[name + CARRIED if clashes else name] = texts
             return cls(ids, found.owners, found.paid, found.columns, shown)
         if _checked(columns):
             raise AuditError(

@@ -11,7 +11,7 @@ Cell = str | int | float | None
 
 MAX_ROWS = 1_048_575
 _MAX_TEXT = 32_767
-_WIDTHS, _WIDEST = {columns.NOTES: 36}, 40
+_WIDTHS, _WIDEST = {columns.NOTES: 24}, 28
 _LIST_WIDTH, _FORM_WIDTH, _TALLEST = 100, 70, 409
 _MONEY = "#,##0.00"
 _TO_FILL = {"bg_color": "#FFF8DC", "border": 1, "border_color": "#D9CFA3"}
@@ -26,7 +26,14 @@ class Sheets:
         self._book = xlsxwriter.Workbook(file, {"in_memory": True})
         style = self._book.add_format
         self._heading = style(
-            {"bold": True, "font_color": "white", "bg_color": "#14507A", "align": "center"}
+            {
+                "bold": True,
+                "font_color": "white",
+                "bg_color": "#14507A",
+                "align": "center",
+                "valign": "vcenter",
+                "text_wrap": True,
+            }
         )
         self._label = style({"bold": True, "valign": "top"})
         self._wrapped = style({"text_wrap": True, "valign": "top", "align": "left"})
@@ -57,7 +64,9 @@ class Sheets:
         """`to_fill` has the help for each column that the reviewer fills in."""
         sheet, last = self._add_sheet(name), 0
         styles = [self._fill_style(heading) if heading in to_fill else None for heading in header]
-        widths = [_WIDTHS.get(heading, len(heading) + 7) for heading in header]
+        widths = [
+            _WIDTHS.get(heading, max(map(len, heading.split() or [""])) + 5) for heading in header
+        ]
         for last, row in enumerate(rows, 1):
             for column, cell in enumerate(row):
                 widths[column] = max(widths[column], min(len(str(cell)) + 4, _WIDEST))
@@ -67,6 +76,10 @@ class Sheets:
             sheet.set_column(column, column, widths[column])
             if heading in to_fill and last:
                 sheet.data_validation(1, column, last, column, _prompt(heading, to_fill[heading]))
+        sheet.set_row(0, 32)
+        # The columns on how a claim was drawn are of no use to a reviewer on paper.
+        if columns.STRATUM in header:
+            sheet.print_area(0, 0, last, header.index(columns.STRATUM) - 1)
         sheet.freeze_panes(1, 1)
         sheet.autofilter(0, 0, last, len(header) - 1)
         sheet.repeat_rows(0)

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +27,7 @@ from auditwidgets.findings.columns import (
     PAID,
     PENNIES,
     POSITION,
+    REVISED,
     STRATUM,
     id_heading,
 )
@@ -39,7 +41,8 @@ from auditwidgets.tables.saving import Destination, check_destination, save
 
 Columns = Iterable[str] | None
 # For some claims, by id: the cells that are already filled in, by heading.
-Filled = Mapping[str, Mapping[str, Cell]]
+Filled = Mapping[str, Mapping[str, Any]]
+_LINE_ERRORS = "by line"
 
 _TO_FILL = {
     AUDITED: "What should have been paid: the amount paid if that is right, 0 if it "
@@ -117,7 +120,8 @@ def write_workbook(
         The claims file's columns to show. By default they are those that a reviewer needs to
         pull a record: the claim number, patient, dates, provider and code.
     findings : Findings, optional
-        Findings already made on some of these claims, such as those of a discovery sample.
+        Findings already made on some of these claims. They bring their notes, case and columns.
+        If they were made under another plan, the workbook records that, and no bound is guaranteed.
     overwrite : bool
         Whether to replace a file that exists. It may hold findings, so the default is not to.
 
@@ -179,8 +183,15 @@ def workbook_bytes(
     b'PK'
     """
     check_progress(progress)
-    filled = {} if findings is None else _found_before(check_sample(sample), findings)
-    return _write(sample, filled, rule, history, case, columns, progress)
+    record = _record_of(sample, rule, history, case)
+    if findings is not None:
+        check_type("findings", findings, Findings, "the result of read_findings(file)")
+        if before := findings.record:
+            columns = before.columns if columns is None else columns
+            # The rule that the findings were recorded under goes on, unless another is named.
+            record = replace(record, rule=record.rule or before.rule)
+        record = _continuing(record, findings)
+    return audit_workbook(sample, record, columns, findings, progress)
 
 
 def fill_workbook(
@@ -218,7 +229,7 @@ def fill_workbook(
     check_one_each("errors", len(found), check_sample(sample).size)
     audited = np.round(sample.amounts - found, 2).tolist()
     filled = {name: {AUDITED: amount} for name, amount in zip(sample.ids, audited, strict=True)}
-    return _write(sample, filled, rule, history, case, columns, None)
+    return _write(sample, _record_of(sample, rule, history, case), columns, filled, {}, None)
 
 
 def sample_csv(sample: Sample, *, spares: bool = False, columns: Columns = None) -> bytes:
@@ -248,43 +259,80 @@ def sample_csv(sample: Sample, *, spares: bool = False, columns: Columns = None)
 
 
 def _found_before(sample: Sample, findings: Findings) -> Filled:
-    check_type("findings", findings, Findings, "the result of read_findings(file)")
-    paid = {row.claim_id: row.paid for row in sample.rows}
-    if any(paid.get(str(row.claim_id), -1) != row.paid for row in findings.rows):
+    paid = {row.claim_id: row.paid for row in sample.rows + sample.spare_rows}
+    rows = [*findings.rows, *(spare for spare in findings.spares if spare.is_reviewed)]
+    if any(paid.get(str(row.claim_id), -1) != row.paid for row in rows):
         raise AuditError(
             Option("findings"),
             " has an id that this sample lacks, or that was paid another amount. "
             "Give findings on a part of this sample.",
         )
     return {
-        str(row.claim_id): {MISSING: "Yes"} if row.missing else {ERROR: row.error}
-        for row in findings.rows
+        str(row.claim_id): {NOTES: row.note or None, _LINE_ERRORS: row.by_line}
+        | ({MISSING: "Yes"} if row.missing else {ERROR: row.error})
+        for row in rows
     }
+
+
+def _continuing(record: Record, findings: Findings) -> Record:
+    """The record, with what these findings add to it: nothing may pass for unseen, or undrawn."""
+    before, known = findings.record, findings.size - len(findings.unreviewed)
+    if before is None:
+        return replace(record, known_findings=known)
+    draw = before.draw
+    old, new = (
+        (each.draw.rows, each.method, each.plan.underpayment_cap, each.rule)
+        for each in (before, record)
+    )
+    redrawn = [] if draw.seed == record.draw.seed else [draw.seed]
+    record = record.with_draws([*draw.history, *redrawn], draw.later, draw.other_frames)
+    if old == new:
+        record = replace(record, known_findings=before.known_findings, treatment=before.treatment)
+    else:
+        record = replace(record, known_findings=known)
+    return replace(record, case=before.case.updated(record.case))
+
+
+def _record_of(sample: Sample, rule: Rule | str | None, history: History, case: CaseLike) -> Record:
+    return replace(Record.of(check_sample(sample), rule, history), case=check_case(case))
+
+
+def audit_workbook(
+    sample: Sample,
+    record: Record,
+    columns: Columns = None,
+    findings: Findings | None = None,
+    progress: Progress | None = None,
+) -> bytes:
+    """The workbook of a record as it stands, with any findings and any appeal so far."""
+    filled = {} if findings is None else _found_before(sample, findings)
+    return _write(sample, record, columns, filled, findings.appeal if findings else {}, progress)
 
 
 def _write(
     sample: Sample,
-    filled: Filled,
-    rule: Rule | str | None,
-    history: History,
-    case: CaseLike,
+    record: Record,
     columns: Columns,
+    filled: Filled,
+    appeal: Mapping[str, float],
     progress: Progress | None,
 ) -> bytes:
-    carried = Carried.of(check_sample(sample), columns)
-    record = replace(Record.of(sample, rule, history), case=check_case(case), columns=carried.names)
-    record = replace(record, check=CheckRecord.of(replace(sample.plan, rule=record.rule), progress))
-
+    carried = Carried.of(sample, columns)
+    check = record.check or CheckRecord.of(replace(sample.plan, rule=record.rule), progress)
+    record = replace(record, columns=carried.names, check=check)
     file = io.BytesIO()
     with Sheets(file) as sheets:
         sheets.add_table(
             stored.SAMPLE, *_units_table(sample, sample.rows, carried, filled), _TO_FILL
         )
         sheets.add_list(stored.INSTRUCTIONS, _instructions(sample).items())
-        sheets.add_table(stored.LINES, *_lines_table(sample, carried), _BY_LINE)
+        sheets.add_table(stored.LINES, *_lines_table(sample, carried, filled), _BY_LINE)
         if sample.plan.sampling.draws_spares:
-            spares = _units_table(sample, sample.spare_rows, carried, {})
+            spares = _units_table(sample, sample.spare_rows, carried, filled)
             sheets.add_table(stored.SPARES, *spares, _TO_FILL)
+        if appeal:
+            revised = [(name, float(error)) for name, error in appeal.items()]
+            sheets.add_table(stored.APPEAL, [id_heading(record.frame.unit), REVISED], revised, {})
         sheets.add_form(stored.CASE, stored.case_rows(record))
         sheets.add_list(stored.PLAN, stored.plan_rows(record), locked=True)
         sheets.add_list(stored.RECORD, stored.record_rows(record), locked=True, wrap=False)
@@ -299,24 +347,31 @@ def _units_table(
         id_heading(plan.claims.unit): [row.claim_id for row in rows],
         PAID: [row.paid for row in rows],
         **{name: [filled.get(row.claim_id, {}).get(name) for row in rows] for name in _TO_FILL},
+        **carried.by_unit(rows),
         STRATUM: [row.stratum for row in rows],
         ORDER: [row.order for row in rows],
         POSITION: [row.position for row in rows],
     }
     if not plan.sampling.equal_chances:
         cells[PENNIES] = [" ".join(map(str, row.pennies)) or "take-all" for row in rows]
-    cells |= carried.by_unit(rows)
     return list(cells), [list(row) for row in zip(*cells.values(), strict=True)]
 
 
-def _lines_table(sample: Sample, carried: Carried) -> tuple[list[str], Iterable[Sequence[Cell]]]:
+def _lines_table(
+    sample: Sample, carried: Carried, filled: Filled
+) -> tuple[list[str], Iterable[Sequence[Cell]]]:
     rows, owners = sample.rows + sample.spare_rows, carried.owners
+    errors: list[Cell] = []
+    for row, count in zip(rows, np.bincount(owners, minlength=len(rows)).tolist(), strict=True):
+        found = filled.get(row.claim_id, {}).get(_LINE_ERRORS, ())
+        errors += found if len(found) == count else [None] * count
     cells: dict[str, Sequence[Cell]] = {
         id_heading(sample.plan.claims.unit): [rows[owner].claim_id for owner in owners],
         LINE: line_numbers(owners),
         **carried.cells,
         LINE_PAID: carried.paid.tolist(),
-        **{name: [None] * len(owners) for name in _BY_LINE},
+        AUDITED: [None] * len(owners),
+        ERROR: errors,
         DRAWN_AS: ["sample" if owner < sample.size else "spare" for owner in owners],
     }
     return list(cells), zip(*cells.values(), strict=True)

@@ -9,6 +9,7 @@ from functools import cache, partial
 from typing import TYPE_CHECKING, Self
 
 from auditwidgets.audit import Audit, script
+from auditwidgets.audit.appraisal.appraising import with_history
 from auditwidgets.audit.workpaper import charts, formulas, summary
 from auditwidgets.core.advice.cautions import rule_cautions
 from auditwidgets.core.bounds import BOUNDS
@@ -16,6 +17,7 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Sample
 from auditwidgets.core.drawing.generators import GENERATOR_NAMES
 from auditwidgets.core.frame.ordering import ORDER_NAMES
+from auditwidgets.core.guarantee import Evidence
 from auditwidgets.core.messages import CLAIMS, Option, Unit
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress, check_progress
@@ -28,6 +30,7 @@ from auditwidgets.record.records import (
     FrameRecord,
     History,
     PlanRecord,
+    Record,
     history_texts,
 )
 from auditwidgets.record.simulated import CheckRecord
@@ -167,6 +170,7 @@ class _Contents:
     check: CheckRecord | None = None
     draw: DrawRecord | None = None
     audit: Audit | None = None
+    evidence: Evidence | None = None
 
     @classmethod
     def of(
@@ -177,10 +181,12 @@ class _Contents:
             ruled = replace(subject, rule=rule or subject.rule)
             departures = map(on_record, rule_cautions(ruled, ruled.rule))
             plan = replace(plan, cautions=[*departures, *plan.cautions])
-            return cls(ruled.rule, history, frame, plan, CheckRecord.of(ruled, progress))
+            simulated = CheckRecord.of(ruled, progress)
+            return cls(ruled.rule, history, frame, plan, simulated, evidence=ruled.evidence)
         if isinstance(subject, Sample):
             planned = cls.of(subject.plan, rule, history, progress)
-            return replace(planned, draw=DrawRecord.of(subject))
+            drawn = Record.of(subject, rule, history)
+            return replace(planned, draw=drawn.draw, evidence=drawn.evidence)
         if not isinstance(subject, Audit):
             raise AuditError(
                 Option("subject"),
@@ -197,15 +203,16 @@ class _Contents:
                 " is not the rule that these findings were appraised under. "
                 "Give it to appraise_findings instead.",
             )
+        subject = with_history(subject, history)
         findings, record = subject.findings, subject.findings.record
         if record is None:
             known = FrameRecord.of(findings.claims) if findings.claims else None
-            return cls(subject.rule, history, known, audit=subject)
+            return cls(subject.rule, history, known, audit=subject, evidence=subject.evidence)
         check = record.check
         if check is None and findings.sample:
             check = CheckRecord.of(findings.sample.plan, progress)
-        seeds = list(dict.fromkeys(record.draw.history + history))
-        return cls(subject.rule, seeds, record.frame, record.plan, check, record.draw, subject)
+        parts = record.frame, record.plan, check, record.draw
+        return cls(subject.rule, record.draw.history, *parts, subject, subject.evidence)
 
     @property
     def unit(self) -> Unit:
@@ -215,6 +222,7 @@ class _Contents:
         """Those for page one. A bound's reliability has a place of its own there."""
         audit, plan = self.audit, self.plan
         own = audit.cautions if audit else plan.cautions if plan else ()
+        own = (*(self.evidence.cautions if self.evidence else ()), *own)
         doubts = [
             f"A doubt about the claims file was left open. {text}"
             for text in (self.frame.questions if self.frame else ())
@@ -225,7 +233,7 @@ class _Contents:
     def code(self) -> list[tuple[str, str]]:
         """Scripts that each run alone, with a line on what each needs."""
         planning = script.claims_code(self.frame.origin) if self.frame else ""
-        planning += script.recipe_code(self.plan.recipe) if self.plan else ""
+        planning += script.recipe_code(self.plan.exact_recipe) if self.plan else ""
         planning += script.check_code(self.check) if self.check else ""
         planning += script.draw_code(self.draw) if self.draw else ""
         planning += "print(plan)\n" if self.plan else ""

@@ -8,6 +8,8 @@ from auditwidgets.core.summary import counted, money, percent, to_the_cent
 
 
 def figure_name(audit: Audit) -> str:
+    if audit.unreviewed:
+        return "Demand so far"
     if audit.is_census:
         return "Overpayment"
     return {
@@ -30,7 +32,7 @@ def account(audit: Audit) -> Iterator[tuple[str, str]]:
     """A heading and a short paragraph for each stage."""
     yield "What was sampled", _sampled(audit)
     yield "What was found", _found(audit)
-    if not audit.is_census:
+    if not (audit.is_census or audit.unreviewed):
         yield "How the figure follows", _extrapolated(audit)
 
 
@@ -42,7 +44,9 @@ def method_basis(audit: Audit) -> str:
         return "The method is the one that was set when the sample was drawn."
     if audit.displaced:
         return "The method was changed after the review, in order to net underpayments."
-    return "The method was chosen after the findings were known."
+    if audit.evidence.known_findings and audit.evidence.meets("method"):
+        return "The plan was made after some of the findings were known."
+    return "The method or the rule was chosen after the findings were known."
 
 
 def _sampled(audit: Audit) -> str:
@@ -51,7 +55,7 @@ def _sampled(audit: Audit) -> str:
     frame = f"The audit covers {counted(size, one, several) if size else several}"
     frame += f", on which {to_the_cent(total)} was paid." if total else "."
     reviewed = counted(findings.size, one, several)
-    if audit.is_census:
+    if audit.is_census and not audit.unreviewed:
         every = "all" if size == findings.size else "all that were paid"
         return f"{frame} Nothing is extrapolated, as {every} were reviewed."
     if not findings.sampling.equal_chances:
@@ -87,17 +91,21 @@ def _found(audit: Audit) -> str:
         findings.underpayment_count,
         findings.missing_count,
     )
-    parts = [f"{over:,} overpaid", f"{findings.size - over - under - missing:,} paid correctly"]
+    right = findings.size - over - under - missing - len(audit.unreviewed)
+    parts = [f"{over:,} overpaid", f"{right:,} paid correctly"]
     if under:
         parts.append(f"{under:,} underpaid")
     if missing:
         parts.append(f"{missing:,} with no record")
     sentences = [f"The review found {', '.join(parts[:-1])} and {parts[-1]}."]
+    if audit.unreviewed:
+        sentences.insert(0, findings.progress)
     if missing and audit.missing:
         sentences.append(f"Missing records were {MISSING_NAMES[audit.missing]}.")
     if under and audit.underpayments:
         sentences.append(f"Underpayments were {UNDERPAYMENT_NAMES[audit.underpayments]}.")
-    paid = [row.paid for row in audit.rows if row.paid is not None]
+    rows = zip(audit.rows, findings.rows, strict=True)
+    paid = [row.paid for row, found in rows if row.paid is not None and found.is_reviewed]
     among = f", of the {to_the_cent(sum(paid))} that was paid for them" if paid else ""
     sentences.append(
         f"The overpayment on the reviewed {audit.unit.plural} is {to_the_cent(audit.found)}{among}."

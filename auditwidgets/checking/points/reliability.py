@@ -6,38 +6,66 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, stdtr
 
-from auditwidgets.audit.appraisal.reliability import LikeTheFindings, fails
 from auditwidgets.checking.recreating.figures import (
+    FOUND,
     POINT_ESTIMATE,
     Convention,
     Figure,
     treated,
     work_out,
 )
+from auditwidgets.checking.recreating.fitting import Fit
 from auditwidgets.checking.recreating.layouts import Layout
 from auditwidgets.checking.results import AGREES, DIFFERS, NOTED, UNCHECKED, Point
 from auditwidgets.checking.served.stated import Stated
+from auditwidgets.core.advice.coverage import coverage_at_rate_found
 from auditwidgets.core.advice.plan import plan
 from auditwidgets.core.advice.stress import stress_test
 from auditwidgets.core.arrays import Ints
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame import Estimator, Population
+from auditwidgets.core.guarantee import Evidence
 from auditwidgets.core.models import AllOrNothing
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress, stage
 from auditwidgets.core.requests import MAX_STRATA
-from auditwidgets.core.simulation import simulate
 from auditwidgets.core.strata.categories import MAX_CATEGORIES
 from auditwidgets.core.summary import money, percent
-from auditwidgets.record.simulated import runs_for
+
+_NOTHING_EXTRAPOLATED = "Nothing is extrapolated, so there is no bound to test."
+
+
+def evidence_of(fit: Fit, figure: Figure, stated: Stated) -> Evidence:
+    """What the served files show, for the one list of conditions."""
+    if fit.audit:
+        return replace(fit.audit.evidence, is_verified=fit.layout.frame is not None)
+    how, record = figure.convention, fit.layout.sample.record
+    unrecorded = Evidence(
+        stage="draw",
+        bound="classical",
+        confidence=stated.level,
+        is_recorded=False,
+        generator=stated.generator,
+        at_fixed_interval=stated.start is not None,
+    )
+    return replace(
+        record.evidence if record else unrecorded,
+        stage="review",
+        bound=how.bound or "classical",
+        confidence=stated.level,
+        report="lower_bound" if how.level > POINT_ESTIMATE else "estimate",
+        unverifiable="The demand is not the one that the record gives." if record else "",
+    )
 
 
 def simulated(
-    layout: Layout, figure: Figure, confidence: float, progress: Progress | None
+    layout: Layout, figure: Figure, evidence: Evidence, progress: Progress | None
 ) -> list[Point]:
     """The two points that take seconds. Without `progress`, they are left out."""
-    keys = ("coverage", "stress")
+    keys, confidence = ("coverage", "stress"), evidence.confidence
+    if figure.convention.estimator == FOUND:
+        return [Point(key, AGREES, _NOTHING_EXTRAPOLATED) for key in keys]
     lacking = lacking_for_simulation(layout)
     if not lacking and len(layout.names) > MAX_CATEGORIES:
         lacking = f"a design of at most {MAX_CATEGORIES} strata"
@@ -47,7 +75,7 @@ def simulated(
     try:
         design = same_design(layout, figure, confidence)
         return [
-            check_coverage(layout, design, figure, confidence, stage(progress, 0, 0.2)),
+            check_coverage(layout, design, figure, evidence, stage(progress, 0, 0.2)),
             check_stress(design, stage(progress, 0.2, 1)),
         ]
     except AuditError as refusal:
@@ -139,31 +167,31 @@ def lacking_for_simulation(layout: Layout) -> str:
 
 
 def check_coverage(
-    layout: Layout, design: Plan, figure: Figure, confidence: float, progress: Progress
+    layout: Layout, design: Plan, figure: Figure, evidence: Evidence, progress: Progress
 ) -> Point:
     """How often the bound holds if the whole frame errs as the sample did."""
     how, (payments, errors) = figure.convention, treated(layout, figure.convention)
-    paid = payments > 0
+    confidence = evidence.confidence
     # A bound that nets nothing, or nets up to a cap, makes no claim beyond that.
     least = -np.inf if how.is_classical else -how.cap
-    shares = (errors[paid] / payments[paid]).clip(least, 1)
-    weights = layout.weights[paid]
-    truth, runs = LikeTheFindings(shares, weights / weights.sum()), runs_for(design.size)
-    holds = simulate(design, truth=truth, runs=runs, progress=progress).lower_bound_holds
-    rate = float(truth.chances @ (shares != 0))
+    found = coverage_at_rate_found(
+        design, payments, errors, layout.weights, progress, least_taint=least
+    )
+    holds, runs, rate = found.holds, found.runs, found.rate
     details = [
         "Each simulated claim loses the same share of its payment as a sampled claim picked at "
         "random, whatever its amount. The result is good to about "
         f"±{percent(2 * (holds * (1 - holds) / runs) ** 0.5)}."
     ]
-    is_short = not design.is_guaranteed and fails(holds, runs, confidence)
+    is_short = not design.is_guaranteed and found.fails(confidence)
+    what = "claims" if layout.sample.design.equal_chances else "dollars"
     sentence = (
-        f"With {percent(rate, 0)} of claims in error, this design's lower bound is at or below the "
+        f"With {percent(rate, 0)} of {what} in error, this design's lower bound is at or below the "
         f"true overpayment in {percent(holds)} of {runs:,} simulated audits"
     )
     if is_short:
         sentence += f", well short of the {percent(confidence)} stated"
-    elif design.is_guaranteed:
+    elif evidence.is_guaranteed:
         sentence += ". The bound is guaranteed, whatever the errors are"
     elif holds < confidence:
         sentence += f", a little short of the {percent(confidence)} stated"
@@ -194,8 +222,10 @@ def check_stress(design: Plan, progress: Progress) -> Point:
     return Point("stress", NOTED, sentence, (caveat,), figures={"holds": worst.holds})
 
 
-def check_guarantee(layout: Layout, figure: Figure, stated: Stated) -> Point:
+def check_guarantee(layout: Layout, figure: Figure, stated: Stated, evidence: Evidence) -> Point:
     """The design's first bound that holds on every pattern of errors."""
+    if figure.convention.estimator == FOUND:
+        return Point("guarantee", AGREES, _NOTHING_EXTRAPOLATED)
     if wanted := lacking_for_simulation(layout):
         return Point.lacking("guarantee", wanted)
     sample, used = layout.sample, figure.convention
@@ -208,7 +238,7 @@ def check_guarantee(layout: Layout, figure: Figure, stated: Stated) -> Point:
     frame = layout.frame and replace(layout.frame, amounts=layout.frame.amounts.clip(0))
     truth = replace(sample, paid=paid, errors=errors, counts={})
     how = Convention(
-        level=stated.confidence, bound=bound.key, cap=used.cap, nets=bound.nets_underpayments
+        level=stated.level, bound=bound.key, cap=used.cap, nets=bound.nets_underpayments
     )
     try:
         found = work_out(replace(layout, sample=truth, frame=frame, stated=None), how)
@@ -222,9 +252,13 @@ def check_guarantee(layout: Layout, figure: Figure, stated: Stated) -> Point:
         )
     elif not sample.record:
         details.append("It assumes independent draws, and not selection at a fixed interval.")
-    sentence = f"At {percent(stated.confidence)} confidence, {found.method} is {money(found.value)}"
+    sentence = f"At {percent(stated.level)} confidence, {found.method} is {money(found.value)}"
     if demand := stated.demand:
         sentence += f", which is {percent(found.value / demand, 0)} of the demand"
-    status = AGREES if demand is not None and found.value > demand - 1 else NOTED
+    unmet = [each.sentence for each in evidence.unmet if each.key != "proof"]
+    if evidence.meets("proof") and unmet:
+        details.append(" ".join(["This audit does not earn the guarantee.", *unmet]))
+    is_covered = demand is not None and found.value > demand - 1
+    status = AGREES if is_covered and not (sample.record and unmet) else NOTED
     figures = {"bound": found.value}
     return Point("guarantee", status, f"{sentence}.", tuple(details), figures=figures)

@@ -35,20 +35,18 @@ def check_staged(module: str, source: Any, stated: Stated, options: dict[str, An
     notes: list[str] = []
     count = cast(int | None, stated.counts)
     result = appraise_module(
-        module, source, count=count, confidence=stated.confidence, notes=notes, **options
+        module, source, count=count, confidence=stated.level, notes=notes, **options
     )
     inputs = (
         ("Design", MODULES[module].name),
         *identity("Findings", source, getattr(source, "name", "a table in memory")),
         *stated.facts(in_dollars=isinstance(result, Projection)),
     )
-    points = _points(result, stated.demand, stated.demand_is)
+    points = _points(result, stated)
     return AuditCheck(points=tuple(points), inputs=inputs, notes=tuple(notes))
 
 
-def _points(
-    result: Projection | RateProjection, demand: float | None, demand_is: str | None
-) -> list[Point]:
+def _points(result: Projection | RateProjection, stated: Stated) -> list[Point]:
     scales: dict[str, tuple[Projection, Callable[[float], str], float]]
     if isinstance(result, RateProjection):
         in_percent = replace(
@@ -67,7 +65,7 @@ def _points(
     else:
         scales = {"Overpayment": (result, money, 1)}
         precision = arithmetic.check_precision(result.estimate, result.precision, result.confidence)
-    points = [Point("seeds", UNCHECKED, _DRAW), _arithmetic(scales, demand, demand_is), precision]
+    points = [Point("seeds", UNCHECKED, _DRAW), _arithmetic(scales, stated), precision]
     if result.cautions:
         points.append(Point("cautions", NOTED, " ".join(result.cautions)))
     return points
@@ -75,11 +73,10 @@ def _points(
 
 def _arithmetic(
     scales: dict[str, tuple[Projection, Callable[[float], str], float]],
-    demand: float | None,
-    demand_is: str | None,
+    stated: Stated,
 ) -> Point:
     first, written, _ = next(iter(scales.values()))
-    confidence = first.confidence
+    confidence, demand = first.confidence, stated.demand
 
     def at(level: float, result: Projection, degrees: int | None = None) -> float:
         return result.estimate - critical_value(level, degrees) * result.standard_error
@@ -97,12 +94,15 @@ def _arithmetic(
     for level, degrees in product(levels(confidence), (None, first.degrees_of_freedom)):
         for result, write, tolerance in scales.values():
             if demand is not None and abs(at(level, result, degrees) - demand) < tolerance:
-                faults = list(arithmetic.level_faults(level, confidence, demand_is))
+                faults = list(arithmetic.level_faults(level, stated))
                 how = f"with t on {counted(degrees, 'degree')} of freedom" if degrees else "with z"
-                how = f", {how}" * (level != POINT_ESTIMATE)
+                how = "" if level == POINT_ESTIMATE else f", {how}"
                 said = f"The figure of {write(demand)} is {limit_words(level)}{how}."
                 status, remarks = DIFFERS if faults else AGREES, arithmetic.estimate_remark(level)
-                remarks *= write is money
+                if write is not money:
+                    remarks = []
+                elif not faults and arithmetic.is_unsupported(level, stated):
+                    status = UNCHECKED
                 sentence = " ".join([said, *faults])
                 return Point("arithmetic", status, sentence, tuple(remarks), exhibit, figures)
     sentence = arithmetic.unmatched(demand, first.lower_bound, limit_words(confidence), written)

@@ -6,8 +6,16 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 
-from auditwidgets.checking.recreating.figures import POINT_ESTIMATE, Convention, Figure, work_out
+from auditwidgets.audit import Audit
+from auditwidgets.checking.recreating.figures import (
+    FOUND,
+    POINT_ESTIMATE,
+    Convention,
+    Figure,
+    work_out,
+)
 from auditwidgets.checking.recreating.layouts import Layout
+from auditwidgets.checking.served.stated import Stated
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame import ESTIMATORS
@@ -41,6 +49,10 @@ def usual(layout: Layout, confidence: float) -> Convention:
     return _ratstats(layout, confidence)
 
 
+def estimators_for(layout: Layout) -> list[str]:
+    return ["expansion", "ratio"] if layout.has_payments else ["expansion"]
+
+
 def _ratstats(layout: Layout, level: float) -> Convention:
     return Convention(level=level, degrees=None if len(layout.names) > 1 else "strata")
 
@@ -49,19 +61,23 @@ def _treated(layout: Layout, how: Convention) -> list[Convention]:
     """A convention, under each treatment of the underpayments and missing records that it has."""
     sample = layout.sample
     netting = [how.nets, not how.nets] if (layout.errors < 0).any() else [how.nets]
-    missing = ["error", *["correct"] * bool(sample.missing.any())]
-    missing += ["spare"] * (sample.spared is not None)
+    missing = ["error", "correct"] if sample.missing.any() else ["error"]
+    if sample.spared is not None:
+        missing.append("spare")
     return [replace(how, nets=nets, missing=each) for each, nets in product(missing, netting)]
 
 
 def common(layout: Layout, confidence: float) -> Iterator[Convention]:
     """What RAT-STATS, the textbooks and this program give."""
     design, first, fitting = layout.sample.design, usual(layout, confidence), levels(confidence)[:3]
+    if (layout.weights == 1).all():
+        yield from _treated(layout, Convention(FOUND, POINT_ESTIMATE))
     for level in fitting if first.bound else ():
         yield from _treated(layout, replace(first, level=level))
     if design.equal_chances:
-        yield from _classical(layout, confidence, ["expansion", *["ratio"] * layout.has_payments])
-    for key, level in product(design.bounds, fitting[:2]):
+        yield from _classical(layout, confidence, estimators_for(layout))
+    bounds = dict.fromkeys([*design.bounds, *(["stringer"] if design.takes_cap else [])])
+    for key, level in product(bounds, levels(confidence) if layout.sample.record else fitting[:2]):
         bound = Convention(level=level, bound=key)
         if design.equal_chances:
             estimators = ESTIMATORS if BOUNDS[key].uses_standard_error else ["expansion"]
@@ -69,8 +85,9 @@ def common(layout: Layout, confidence: float) -> Iterator[Convention]:
         else:
             caps = [first.cap] if layout.sample.record else [0.0, _USUAL_CAP]
             kinds = [replace(bound, cap=c, textbook=t) for c, t in product(caps, (False, True))]
-        for kind in kinds:
+        for kind in kinds if level > POINT_ESTIMATE else ():
             yield from _treated(layout, kind)
+    yield from _treated(layout, Convention(FOUND, POINT_ESTIMATE))
 
 
 def _classical(layout: Layout, confidence: float, estimators: list[str]) -> list[Convention]:
@@ -94,7 +111,7 @@ def rare(layout: Layout, confidence: float) -> Iterator[Convention]:
         found = _classical(layout, confidence, list(estimators))
         return [each for each in found if each.level in fitting]
 
-    plain = classical("expansion", *["ratio"] * layout.has_payments)
+    plain = classical(*estimators_for(layout))
     others = ["scaled_ratio", "audited", *["combined_ratio"] * stratified] * layout.has_payments
     yield from classical(*others, *["pooled"] * stratified)
     yield from (replace(each, corrects=False) for each in plain)
@@ -106,25 +123,58 @@ def rare(layout: Layout, confidence: float) -> Iterator[Convention]:
             yield from (replace(x, decimals=decimals, rounds_means=rounds_means) for x in rounded)
 
 
-def matching(layout: Layout, demand: float, confidence: float) -> Figure | None:
+def is_rounded_from(value: float, demand: float, strata: int = 1) -> bool:
+    """A letter may round each stratum to the dollar, or the total down, but never up."""
+    if demand != round(demand):
+        return abs(value - demand) < 0.011
+    slack = max(1, strata / 2)
+    return (
+        -slack < (max(value, 0) if demand == 0 else value) - demand < max(roundness(demand), slack)
+    )
+
+
+def roundness(demand: float) -> int:
+    return max(x for x in (1, 10, 100, 1000) if x == 1 or (demand % x == 0 and 10 * x <= demand))
+
+
+def matching(layout: Layout, demand: float, stated: Stated) -> Figure | None:
     """The first convention that gives the demand, as closely as the demand is written."""
     # A whole number of dollars says nothing of the cents.
     tolerance, figures = 1 if demand == round(demand) else 0.011, []
     for kind in (common, rare):
-        for how in dict.fromkeys(kind(layout, confidence)):
+        for how in dict.fromkeys(kind(layout, stated.level)):
             with suppress(AuditError):  # a bound may refuse these findings
-                figure = replace(work_out(layout, how), is_rare=kind is rare)
-                if abs(max(figure.value, 0 if demand == 0 else -math.inf) - demand) < tolerance:
+                figures.append(figure := replace(work_out(layout, how), is_rare=kind is rare))
+                value = max(figure.value, 0 if demand == 0 else -math.inf)
+                if abs(value - demand) < tolerance and (roundness(demand) == 1 or kind is common):
                     return figure
-                figures.append(figure)
-    # A letter may round each stratum to the dollar, or the total down to tens or hundreds.
-    step = max(x for x in (1, 10, 100, 1000) if x == 1 or (demand % x == 0 and 100 * x <= demand))
-    slack = max(1, len(layout.names) / 2)
+    # A round figure is near many by chance, so only those that fit what was stated are tried.
+    fitting = [POINT_ESTIMATE] if stated.demand_is == "estimate" else levels(stated.level)[:3]
     near = (
         figure
         for figure in figures
         if not figure.is_rare
-        and figure.convention.level in levels(confidence)[:3]
-        and -max(step / 2, slack) < figure.value - demand < max(step, slack)
+        and figure.convention.level in fitting
+        and is_rounded_from(figure.value, demand, len(layout.names))
     )
-    return next(near, None)
+    return min(
+        near,
+        key=lambda f: f.convention.estimator != (stated.estimator or "expansion"),
+        default=None,
+    )
+
+
+def convention_of(audit: Audit, layout: Layout) -> Convention:
+    """The convention by which one of our own audits reached its demand."""
+    result = audit.appraisal
+    how = replace(
+        usual(layout, result.confidence),
+        bound=result.bound,
+        missing=audit.missing or "error",
+        nets=audit.underpayments != "zero" and BOUNDS[result.bound].nets_underpayments,
+    )
+    if audit.is_census or audit.report == "net_error_rate":
+        return replace(how, estimator=FOUND, level=POINT_ESTIMATE)
+    return replace(
+        how, level=POINT_ESTIMATE if audit.report == "estimate" else audit.evidence.level
+    )

@@ -28,6 +28,8 @@ ESTIMATOR_WORDS = {
     "pooled": "the expansion estimator with the strata ignored",
 }
 POINT_ESTIMATE = 0.5
+# In place of an estimator: the sample's own overpayment is demanded.
+FOUND = "found"
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,8 @@ class Figure:
     @property
     def words(self) -> str:
         how, degrees, parts = self.convention, self.degrees_of_freedom, []
+        if how.estimator == FOUND:
+            return self.method
         if how.degrees == "each":
             parts += ["each stratum's own limit added up"] * (how.level != POINT_ESTIMATE)
         elif how.level != POINT_ESTIMATE and how.is_classical:
@@ -132,7 +136,14 @@ def treated(layout: Layout, how: Convention, errors: Floats | None = None) -> tu
 
 def work_out(layout: Layout, how: Convention, errors: Floats | None = None) -> Figure:
     """Apply a convention to the findings, or to other `errors` on the same claims."""
-    return (_by_the_core if how.bound else _by_formula)(layout, how, *treated(layout, how, errors))
+    paid, found = treated(layout, how, errors)
+    if how.estimator == FOUND:
+        total = round(float(found.sum()), 2)
+        words = "the overpayment found in the sample, with nothing extrapolated"
+        if (layout.weights == 1).all():
+            words = "the total found, as every claim was reviewed"
+        return Figure(how, words, total, total, 0.0, None)
+    return (_by_the_core if how.bound else _by_formula)(layout, how, paid, found)
 
 
 def _by_the_core(layout: Layout, how: Convention, paid: Floats, errors: Floats) -> Figure:

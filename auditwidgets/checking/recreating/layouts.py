@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Literal
@@ -13,7 +13,7 @@ import numpy as np
 from auditwidgets.checking.served.frame import ServedFrame
 from auditwidgets.checking.served.sample import ServedSample
 from auditwidgets.checking.served.stated import StatedSize
-from auditwidgets.core.arrays import Floats, Ints, sum_money
+from auditwidgets.core.arrays import Bools, Floats, Ints, sum_money
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
 
@@ -32,7 +32,7 @@ class Layout:
     """One reading of the frame and its strata, with the sample placed in it.
 
     A claim equal to a breakpoint goes in the stratum above if `ties` is "right", and below if it
-    is "left". `left_out` counts the served claims that this reading does not sample from.
+    is "left". `is_guessed` says that the stated sizes could be paired with strata in other ways.
     """
 
     sample: ServedSample
@@ -40,7 +40,7 @@ class Layout:
     breakpoints: tuple[float, ...]
     stated: StatedSize
     ties: Literal["left", "right"] = "right"
-    left_out: int = 0
+    is_guessed: bool = False
 
     @cached_property
     def labels(self) -> list[str]:
@@ -155,6 +155,17 @@ class Layout:
             return self.belongs
         return np.array([self.label_numbers[label] for label in self.sample.labels])
 
+    @property
+    def misplaced(self) -> Bools:
+        found: Bools = (self.belongs >= 0) & (self.belongs != self.strata)
+        return found
+
+    @property
+    def altered(self) -> Bools:
+        """The sampled claims whose payment is not the frame's."""
+        found: Bools = np.abs(self.paid - self.frame_paid) > 0.0051
+        return found
+
     @cached_property
     def sizes(self) -> Ints:
         return np.bincount(self.strata[self.strata >= 0], minlength=len(self.names))
@@ -228,7 +239,8 @@ class Layout:
             )
         if (unplaced := self.strata < 0).any():
             return f"the stratum of {self.sample.named(unplaced)}"
-        if not self.sample.design.equal_chances and not (self.has_payments and self.paid.min() > 0):
+        drawn = self.paid[self.sample.hits > 0] if self.sample.pennies else self.paid[:0]
+        if self.sample.pennies and not (self.has_payments and (drawn > 0).all()):
             return "the frame, and a payment above zero for every sampled claim"
         if self.counts is None:
             return f"{self.lacking}, or else the number of claims in each stratum"
@@ -237,23 +249,32 @@ class Layout:
 
 def layouts(
     sample: ServedSample,
-    frame: ServedFrame | None,
+    frames: list[ServedFrame],
     breakpoints: tuple[float, ...],
     stated: StatedSize,
 ) -> Iterator[Layout]:
     """Each reading that could be the audit's, with the plainest first."""
-    yield (plain := Layout(sample, frame, breakpoints, stated))
-    if frame is None or sample.record:
-        return
-    frames = {frame.size: frame}
-    paid, unsigned, first = frame.amounts > 0, frame.amounts >= 0, ~frame.is_repeat
-    sampled = plain.places[plain.places >= 0]
-    for kept in (paid, unsigned, paid & first, unsigned & first):
-        if kept.any() and kept[sampled].all():
-            frames.setdefault(int(kept.sum()), frame.only(kept))
-    for each in frames.values():
-        left_out = frame.size - each.size
-        if left_out:
-            yield Layout(sample, each, breakpoints, stated, "right", left_out)
-        if np.isin(each.amounts, breakpoints).any():
-            yield Layout(sample, each, breakpoints, stated, "left", left_out)
+    for frame in frames or [None]:  # type: ignore[list-item]
+        plain = Layout(sample, frame, breakpoints, stated)
+        has_ties = frame and not sample.record and np.isin(frame.amounts, breakpoints).any()
+        for layout in [plain, replace(plain, ties="left")] if has_ties else [plain]:
+            yield from _pairings(layout)
+
+
+def _pairings(layout: Layout) -> list[Layout]:
+    """A list of sizes may go by the frame's counts, or by the strata's names, rows or amounts."""
+    sizes, labels, sample = layout.stated, layout.labels, layout.sample
+    if not isinstance(sizes, list) or len(sizes) != len(labels) or not layout.label_numbers:
+        return [layout]
+    by_place = sorted(labels, key=layout.label_numbers.__getitem__)
+    if layout.frame_counts is not None and len(labels) == len(layout.names):
+        # Even sizes that are wrong are nearest to their own strata.
+        by_count = np.array(by_place)[np.argsort(layout.frame_counts, kind="stable")].tolist()
+        return [replace(layout, stated=dict(zip(by_count, sorted(sizes), strict=True)))]
+    paid = np.nan_to_num(layout.paid)
+    by_amount = sorted(labels, key=lambda label: paid[np.array(sample.labels) == label].mean())
+    are_numbered = all(re.search(r"\d|\b[A-Za-z]\b", label) for label in labels)
+    orders = [labels] if are_numbered else []
+    orders += [list(dict.fromkeys(sample.labels)), *([by_amount] if paid.any() else [])]
+    pairings = dict.fromkeys(tuple(sorted(zip(order, sizes, strict=True))) for order in orders)
+    return [replace(layout, stated=dict(each), is_guessed=len(pairings) > 1) for each in pairings]

@@ -1,5 +1,6 @@
-"""The frame as it was served, with the repeats and negative claims that `read_claims` settles."""
+"""The frame as it was served: its rows before any tidying, and each frame that they could make."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,33 +8,46 @@ from typing import Any, Self
 
 import numpy as np
 
-from auditwidgets.claims import Claims, Subtotal
-from auditwidgets.claims.reader import read_quietly
+from auditwidgets.claims import Claims, read_quietly
+from auditwidgets.claims.groups import Groups, group
+from auditwidgets.claims.ledger import Disposition
+from auditwidgets.claims.settling.duplicates import find_copies
 from auditwidgets.core.arrays import Bools, Floats, Ints, Texts, sum_money
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.population import Population
-from auditwidgets.tables import Source, Table, open_table
-from auditwidgets.tables.cells import unpadded_id
-from auditwidgets.tables.choices import listed, rows_named
+from auditwidgets.core.summary import counted, to_the_cent
+from auditwidgets.tables.cells import find_ids
+from auditwidgets.tables.choices import listed
+from auditwidgets.tables.headings import stratum_column
+from auditwidgets.tables.texts import Subset, as_cells
 
-STRATUM_COLUMNS = ("stratum", "strata", "stratum no", "stratum number", "stratum id")
-# Where more of the claims than this repeat their amount, the rows are taken for their lines.
-_STRAY_REPEATS = 0.25
+# The rows that an auditor who tidied nothing would have had.
+_SERVED = (Disposition.FRAME, Disposition.ZERO, Disposition.NEGATIVE, Disposition.REPEAT)
+
+
+@dataclass(frozen=True)
+class Flaw:
+    """Something wrong with a frame, and every claim that it concerns."""
+
+    sentence: str
+    ids: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class ServedFrame:
-    """The sampling units in the file's order. `claims` is what `read_claims` made of them."""
+    """The sampling units in the file's order. `claims` is what `read_claims` made of the file.
 
-    name: str
+    `flaws` are those that the units themselves no longer show, and `tidying` says what was done to
+    the file's rows.
+    """
+
     ids: Texts
     amounts: Floats
     categories: Texts | None
     by: str | None
     claims: Population
-    notes: tuple[str, ...] = ()
-    # Rows of the file that are in none of the units, by reason.
-    set_aside: tuple[Subtotal, ...] = ()
+    flaws: tuple[Flaw, ...] = ()
+    tidying: tuple[str, ...] = ()
 
     @property
     def size(self) -> int:
@@ -44,112 +58,163 @@ class ServedFrame:
         return sum_money(self.amounts)
 
     @cached_property
-    def places(self) -> dict[str, int]:
-        """Where each id first stands."""
-        return dict(zip(self.ids[::-1].tolist(), range(self.size - 1, -1, -1), strict=True))
+    def _firsts(self) -> Ints:
+        return group(as_cells(self.ids.tolist()))[0].first_rows().astype(np.int64)
 
-    @cached_property
-    def is_repeat(self) -> Bools:
-        repeat = np.ones(self.size, bool)
-        repeat[list(self.places.values())] = False
-        return repeat
-
-    def only(self, kept: Bools) -> Self:
-        categories = None if self.categories is None else self.categories[kept]
-        return replace(self, ids=self.ids[kept], amounts=self.amounts[kept], categories=categories)
+    @property
+    def all_flaws(self) -> Iterator[Flaw]:
+        repeats = np.ones(self.size, bool)
+        repeats[self._firsts] = False
+        if repeats.any():
+            yield _repeats(self.ids[repeats], self.amounts[repeats])
+        if len(ids := self.ids[self.amounts < 0].tolist()):
+            found = f"The frame has {counted(len(ids), 'claim')} with a negative payment"
+            yield Flaw(f"{found}, which may reverse another claim: {listed(ids)}.", tuple(ids))
+        yield from self.flaws
 
     def find(self, ids: list[str]) -> Ints:
-        """Each id's place, or −1. Zeros dropped or added by a spreadsheet are forgiven."""
-        loose: dict[str, int] = {}
-        if not all(name in self.places for name in ids):
-            for name, place in self.places.items():
-                loose[unpadded_id(name)] = -1 if unpadded_id(name) in loose else place
-        return np.array([self.places.get(x, loose.get(unpadded_id(x), -1)) for x in ids], np.int64)
+        """Each id's first place, or −1."""
+        places = find_ids(as_cells(ids), as_cells(self.ids[self._firsts].tolist()))
+        return np.where(places < 0, -1, self._firsts[places])
+
+    def without(self, left_out: Bools, what: str) -> Self:
+        kept, count = ~left_out, counted(int(left_out.sum()), "more claim")
+        said = (
+            f"The file has {count}, {what}. The audit fits the frame without them, so they are "
+            "left out here. An underpayment among them could not have been found."
+        )
+        categories = None if self.categories is None else self.categories[kept]
+        return replace(
+            self,
+            ids=self.ids[kept],
+            amounts=self.amounts[kept],
+            categories=categories,
+            tidying=(*self.tidying, said),
+        )
 
 
-def read_served(source: Any, options: dict[str, Any]) -> Claims:
-    """`read_claims`, with its doubts left in the reading."""
-    return read_quietly(source, **options)
+def _repeats(ids: Texts, amounts: Floats) -> Flaw:
+    names = tuple(dict.fromkeys(ids.tolist()))
+    return Flaw(
+        f"The frame has {counted(len(ids), 'repeated row')}, paid "
+        f"{to_the_cent(sum_money(amounts))}, which a projection counts again: {listed(names)}.",
+        names,
+    )
 
 
-def read_frame(
-    source: Any, by: str | None, options: dict[str, Any], *, guess_by: bool
-) -> ServedFrame:
-    """Read a frame. With `guess_by`, a column that is named as the stratum is taken for it."""
-    if isinstance(source, Population):
-        return frame_of_claims(source, by, guess_by=guess_by)
-    claims = read_served(source, options | {"keep_zero": True})
-    table = _table_of_rows(source, claims)
-    if table and by is None and guess_by:
-        by = table.find(*STRATUM_COLUMNS)
-    if table is None or (by and not table.find(by) and " of " in by):
-        return frame_of_claims(claims, by, guess_by=guess_by)
-    return _of_rows(table, claims, by and table.column(by, "by"))
-
-
-def _reading_notes(claims: Claims) -> tuple[str, ...]:
-    used = claims.reading.options
-    ids = f"ids from {used['claim_id']!r}" if used["claim_id"] else "numbered the rows as ids"
-    doubts = (f"Taken as it stands: {question.text}" for question in claims.reading.questions)
-    return (f"Read amounts from {used['amount']!r}, and {ids}.", *doubts)
-
-
-def frame_of_claims(claims: Population, by: str | None, *, guess_by: bool) -> ServedFrame:
+def frame_of_claims(claims: Population, by: str | None) -> ServedFrame:
     """A frame whose claims are already settled."""
-    if guess_by:
-        by = next((name for name in claims.columns if name.casefold() in STRATUM_COLUMNS), None)
-    categories, notes = None, tuple[str, ...]()
+    categories = None
     if by:
         numbers, labels = claims.categories(by)
         categories = np.array(labels, object)[numbers]
-    if isinstance(claims, Claims):
-        notes = (*_reading_notes(claims), *claims.reading.notes)
-    name = claims.reading.name if isinstance(claims, Claims) else "claims in memory"
-    aside = claims.reconciliation.set_aside if isinstance(claims, Claims) else ()
-    return ServedFrame(name, claims.ids, claims.amounts, categories, by, claims, notes, aside)
-
-
-def _table_of_rows(source: Source, claims: Claims) -> Table | None:
-    """The file's own rows, if each of them is a payment that counts as it stands."""
-    used = claims.reading.options
-    settled = ("where", "fillers", "hidden_rows", "amount_unit")
-    changed = any(map(used.get, settled)) or used.get("adjustments") == "apply"
-    if used["amount_is"] in ("line", "claim") and not changed and not isinstance(source, list):
-        with suppress(AuditError):
-            table = open_table(source, sheet=used["sheet"], encoding=used["encoding"])
-            if used["amount"] in table.columns and used["claim_id"] in table.columns:
-                return table
-    return None
-
-
-def _of_rows(table: Table, claims: Claims, by: str | None) -> ServedFrame:
-    import pandas as pd
-
-    used, notes = claims.reading.options, (*_reading_notes(claims), *table.notes)
-    (money,) = table.unchecked_money([used["amount"]], decimal=used["decimal"])
-    rows = pd.DataFrame({"id": table.text(used["claim_id"]), "cents": money.cents})
-    rows["category"] = table.text(by) if by else ""
-    rows = rows[~money.bad & (~money.blank | (used["blank_amounts"] == "zero"))]
-    # What `read_claims` set aside is either a total row or a claim that nets below zero.
-    negative = (rows.groupby("id")["cents"].transform("sum") < 0) & (rows["id"] != "")
-    rows = rows[rows["id"].isin(claims.ids) | negative]
-    if left_out := table.row_numbers[np.setdiff1d(np.arange(len(table)), rows.index)].tolist():
-        notes += (f"Set aside as totals, or as having no id or amount: {rows_named(left_out)}.",)
-    groups = rows.groupby("id", sort=False)
-    several = groups["cents"].size() > 1
-    if used["amount_is"] == "claim" and several.mean() > _STRAY_REPEATS:
-        return frame_of_claims(claims, by, guess_by=False)
-    # Rows of one id are lines if they mostly differ in amount, and repeats if they mostly agree.
-    if 2 * (groups["cents"].nunique()[several] > 1).sum() > several.sum():
-        if (split := groups["category"].nunique() > 1).any():
-            raise AuditError(
-                f"The rows of {listed(split.index[split].tolist())} are in more than one category "
-                f"of {by!r}. Choose a column that has one value for each claim."
-            )
-        notes += (f"Rows that share an id were added up as lines: {len(rows):,} rows in all.",)
-        rows = groups.agg({"cents": "sum", "category": "first"}).reset_index()
-    categories = rows["category"].to_numpy(object) if by else None
-    amounts = rows["cents"].to_numpy(np.float64) / 100
-    return ServedFrame(
-        table.name, rows["id"].to_numpy(object), amounts, categories, by, claims, notes
+    entries = claims.reconciliation.set_aside if isinstance(claims, Claims) else ()
+    tidying = tuple(
+        f"Set aside from the file, as {each.reason}: {counted(each.rows, 'row')}, paid "
+        f"{to_the_cent(each.dollars)}."
+        for each in entries
     )
+    return ServedFrame(claims.ids, claims.amounts, categories, by, claims, (), tidying)
+
+
+def read_frames(
+    source: Any, by: str | None, options: dict[str, Any], *, guess_by: bool
+) -> list[ServedFrame]:
+    """Each frame that an auditor could have made of the file, with the plainest first."""
+    options = options | {"keep_zero": True}
+    claims = source if isinstance(source, Population) else read_quietly(source, **options)
+    by = stratum_column(claims.columns) if guess_by else by
+    if claims is source or not isinstance(claims, Claims) or not _has_plain_rows(claims, by):
+        frames = [frame_of_claims(claims, by)]
+    else:
+        frames = list(_from_rows(claims, by))
+    questions = (
+        claims.reading.questions if isinstance(claims, Claims) and claims is not source else ()
+    )
+    settling: dict[str, Any] = options | {"adjustments": "apply"}
+    for question in (each for each in questions if each.option == "adjustments"):
+        with suppress(AuditError):
+            settled = frame_of_claims(read_quietly(source, **settling), by)
+            unsettled = Flaw(question.text.rpartition(" Should")[0])
+            frames = [*(_flawed(each, settled, unsettled) for each in frames), settled]
+    paid_only = (
+        each.without(each.amounts <= 0, "paid nothing or less")
+        for each in frames
+        if (each.amounts <= 0).any()
+    )
+    return [*frames, *paid_only]
+
+
+def _flawed(frame: ServedFrame, settled: ServedFrame, flaw: Flaw) -> ServedFrame:
+    """A frame that counts rows which settling removes, where no other flaw says so already."""
+    if any(frame.all_flaws) or abs(frame.total - settled.total) < 0.005:
+        return frame
+    return replace(frame, flaws=(flaw,))
+
+
+def _has_plain_rows(claims: Claims, by: str | None) -> bool:
+    used, columns = claims.reading.options, claims.columns
+    is_plain = used["claim_id"] in columns and claims.unit[0] == "claim"
+    return is_plain and used.get("adjustments") != "apply" and (not by or " of " not in by)
+
+
+def _from_rows(claims: Claims, by: str | None) -> Iterator[ServedFrame]:
+    ledger, table, used = claims.contents.ledger, claims.contents.table, claims.reading.options
+    rows = Subset(np.isin(ledger.dispositions, _SERVED))
+    by = by and table.column(by, "by")
+    owners, names = group(rows.pick_cells(table.cells(used["claim_id"])))
+    ids, cents = np.array(names.to_pylist(), object), rows.pick(ledger.cents)
+    labels = np.array(rows.pick_cells(table.cells(by)).to_pylist(), object) if by else None
+    stated = rows.pick(ledger.marked(Disposition.REPEAT))
+    copies = _loaded_twice(
+        owners, find_copies(ledger, rows, owners), "line" in claims.reading.roles.values()
+    )
+    # A negative row of a claim that was also paid is a reversal.
+    reverses = (cents < 0) & owners.any(cents > 0)[owners.of]
+
+    def made(counted_rows: Bools, *, as_lines: bool) -> ServedFrame:
+        at = owners.first_rows() if as_lines else np.flatnonzero(counted_rows)
+        amounts = (owners.sum(cents * counted_rows) if as_lines else cents[at]) / 100
+        flaws, tidying = [], list(frame_of_claims(claims, None).tidying)
+        tidying = [said for said in tidying if "below zero" not in said]
+        if (twice := copies & counted_rows).any() and as_lines:
+            flaws.append(_repeats(ids[owners.of[twice]], cents[twice] / 100))
+        elif (copies & ~counted_rows & ~stated).any():
+            tidying.append("The file has repeated rows, and the audit fits the frame without them.")
+        if reverses.any():
+            whose = tuple(dict.fromkeys(ids[owners.of[reverses]].tolist()))
+            dollars = to_the_cent(-cents[reverses].sum() / 100)
+            found = f"{counted(int(reverses.sum()), 'reversal')} of {dollars}"
+            if not counted_rows[reverses].any():
+                said = f"The file has {found}, which the audit's frame does not net: "
+                said += f"{listed(whose)}."
+                flaws.append(Flaw(said, whose))
+            elif as_lines:
+                tidying.append(f"The file has {found}, netted within their claims.")
+        categories = None if labels is None else labels[at]
+        return ServedFrame(
+            ids[owners.of[at]], amounts, categories, by, claims, tuple(flaws), tuple(tidying)
+        )
+
+    later = np.ones(len(cents), bool)
+    later[owners.first_rows()] = False
+    # Where the only further rows are copies and reversals, each row may have been a unit.
+    may_be_units = later.any() and (copies | reverses)[later].all()
+    if by and labels is not None and not may_be_units:
+        claims.categories(by)  # a claim whose lines are in two categories is asked about
+    every = np.ones(len(cents), bool) if may_be_units else ~stated
+    choices = [every, *(every & ~each for each in (reverses, copies) if (every & each).any())]
+    for counted_rows in choices:
+        if may_be_units:
+            yield made(counted_rows, as_lines=False)
+        yield made(counted_rows & ~stated, as_lines=True)
+
+
+def _loaded_twice(owners: Groups, copies: Bools, has_line_numbers: bool) -> Bools:
+    """Equal visits with no date are copies too. So a whole claim must repeat, and few may."""
+    if has_line_numbers:
+        return copies
+    sizes = owners.sizes()
+    whole = 2 * owners.sum(copies) >= sizes
+    found: Bools = copies & whole[owners.of] & (2 * whole.sum() < owners.count)
+    return found

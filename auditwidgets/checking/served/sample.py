@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from auditwidgets.core.designs import DESIGNS, Design
 from auditwidgets.findings.faults import Fault
 from auditwidgets.findings.findings import Findings
 from auditwidgets.findings.reading import read_with_faults
+from auditwidgets.findings.units import IN_SAMPLE
 from auditwidgets.record.records import Record
 from auditwidgets.record.stored import read_record
 from auditwidgets.tables import NeedsChoice, Source, Upload
@@ -30,7 +32,6 @@ class ServedSample:
     `labels` are the strata as the file names them, and `counts` their sizes if it gives those.
     In a sample drawn by the dollar, `pennies` has an entry for each hit: the cent's place, or 0 if
     that is not known. `spared` has the payments and errors with spares for the missing records.
-    `record` is the plan and the draw, in a workbook of our own.
     """
 
     name: str
@@ -46,8 +47,23 @@ class ServedSample:
     spared: Floats | None = None
     counts: dict[str, int] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    record: Record | None = None
-    faults: tuple[Fault, ...] = ()
+    findings: Findings
+
+    @property
+    def record(self) -> Record | None:
+        return self.findings.record
+
+    @property
+    def faults(self) -> list[Fault]:
+        return [fault for fault in self.findings.faults if fault.kind not in _MADE_GOOD]
+
+    @property
+    def names(self) -> list[str]:
+        """What each claim is called: its id, or else its row."""
+        return self.ids or [f"Row {row}" for row in self.rows]
+
+    def all_named(self, marked: Bools) -> tuple[str, ...]:
+        return tuple(self.names[at] for at in np.flatnonzero(marked))
 
     @property
     def size(self) -> int:
@@ -78,9 +94,15 @@ def read_sample(
         places = zip(ids, frame.find(ids), strict=True) if frame else ()
         return {name: float(frame.amounts[at]) for name, at in places if frame and at >= 0}
 
-    findings = read_with_faults(source, sizes=sizes, payments_of=payments_of, **options)
-    for question in findings.questions:
-        raise NeedsChoice(question.text, question.option, question.choices)
+    read = partial(read_with_faults, source, sizes=sizes, payments_of=payments_of)
+    try:
+        findings = read(**options)
+    except NeedsChoice as need:
+        if need.option != "blank_rows" or frame is None:
+            raise
+        # A table that is shorter than the frame does not list it, so its rows are the sample.
+        if (findings := read(**options, blank_rows=IN_SAMPLE)).size >= frame.size:
+            raise
     sample = _of_findings(findings)
     if frame is None or frame.claims.has_ids or not sample.ids or np.isnan(sample.paid).any():
         return sample
@@ -113,6 +135,5 @@ def _of_findings(findings: Findings) -> ServedSample:
         spared=spared,
         counts=dict(findings.frame_sizes),
         notes=findings.notes,
-        record=findings.record,
-        faults=tuple(fault for fault in findings.faults if fault.kind not in _MADE_GOOD),
+        findings=findings,
     )

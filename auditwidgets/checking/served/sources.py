@@ -27,7 +27,7 @@ class FileQuestion(NeedsChoice):
     In the frame: Which column? Give frame_options={'amount': ...} with 'A' or 'B'.
     """
 
-    def __init__(self, question: str, option: str, choices: list[str], file: str) -> None:
+    def __init__(self, question: str, option: str, choices: list[Any], file: str) -> None:
         super().__init__(f"In the {file}: {question}", option, choices)
         self.file = file
 
@@ -45,7 +45,7 @@ def about(file: str) -> Iterator[None]:
     except NeedsChoice as need:
         raise FileQuestion(need.question, need.option, need.choices, file) from need
     except AuditError as error:
-        raise AuditError(f"In the {file}: {error}") from error
+        raise AuditError(f"In the {file}: ", error.message) from error
 
 
 def in_memory(source: Any) -> Any:

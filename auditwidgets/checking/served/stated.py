@@ -12,6 +12,7 @@ from auditwidgets.core.drawing.seeds import Number, seed_text
 from auditwidgets.core.summary import money, percent
 from auditwidgets.tables.formats.frames import is_series
 
+USUAL_CONFIDENCE = 0.9
 DEMAND_KINDS = {"lower_bound": "a lower bound", "estimate": "the point estimate"}
 GENERATOR_WORDS = {
     "ratstats": "RAT-STATS's generator",
@@ -29,9 +30,17 @@ class Stated:
     generator: str | None
     demand: float | None
     demand_is: str | None
-    confidence: float
+    confidence: float | None
     breakpoints: tuple[float, ...]
     counts: StatedSize
+    estimator: str | None = None
+    start: float | None = None
+    interval: float | None = None
+
+    @property
+    def level(self) -> float:
+        """The confidence to work at, which is the usual one if none was stated."""
+        return self.confidence or USUAL_CONFIDENCE
 
     def facts(self, *, in_dollars: bool = True) -> list[tuple[str, str]]:
         """A label and its text for each thing that was stated."""
@@ -42,7 +51,10 @@ class Stated:
         numbers = counts.values() if isinstance(counts, Mapping) else np.ravel(counts or [])
         rows = {
             "Figure demanded": demand,
-            "Confidence": percent(self.confidence),
+            "Confidence": percent(self.confidence) if self.confidence else "not stated",
+            "Estimator": self.estimator or "",
+            "Start": money(self.start, cents=True) if self.start else "",
+            "Interval": money(self.interval, cents=True) if self.interval else "",
             "Breakpoints": "; ".join(money(each, cents=True) for each in self.breakpoints),
             "Units stated": "; ".join(f"{each:,}" for each in numbers),
             "Seeds": seed_text(self.seeds),

@@ -13,15 +13,15 @@ from auditwidgets.claims.vocabulary.conventions import MEANINGS
 from auditwidgets.tables.choices import listed, quoted
 
 _ADJUSTED: dict[int, str] = {
-    Disposition.FRAME: "Partial reversals",
-    Disposition.OVERLAP: "Given twice",
-    Disposition.CLAIM_TOTAL: "Totals of a claim's lines",
-    Disposition.DETAIL: "Lines beside their claim's total",
-    Disposition.DENIED: "Denied",
-    Disposition.REVERSED: "Payments and their reversals",
-    Disposition.REPLACED: "Replaced by later rows",
-    Disposition.UNMATCHED: "Voided or reversed, with no payment to undo",
-    Disposition.NO_CLAIM: "No claim's payment, as a charge or a gross adjustment is not",
+    Disposition.FRAME: "Some are partial reversals",
+    Disposition.OVERLAP: "Some are given twice",
+    Disposition.CLAIM_TOTAL: "Some are totals of a claim's lines",
+    Disposition.DETAIL: "Some are lines beside their claim's total",
+    Disposition.DENIED: "Some are denied",
+    Disposition.REVERSED: "Some are payments and their reversals",
+    Disposition.REPLACED: "Some are replaced by later rows",
+    Disposition.UNMATCHED: "Some are voided or reversed, with no payment to undo",
+    Disposition.NO_CLAIM: "Some belong to no claim's payment, such as charges or gross adjustments",
 }
 
 

@@ -172,8 +172,8 @@ def question_a_full_sheet(rows: Rows, log: Log) -> None:
     if last.grid.height not in SHEET_ROWS:
         return
     finding = (
-        f"The rows of {quoted(rows.layout.roles.amount)} end at row {last.grid.height:,}, exactly where a "
-        f"spreadsheet runs out, so later rows may have been lost. There are "
+        f"The rows of {quoted(rows.layout.roles.amount)} end at row {last.grid.height:,}, exactly "
+        f"where a spreadsheet runs out, so later rows may have been lost. There are "
         f"{rows.ledger.describe(rows.ledger.kept)}."
     )
     if last.sheet is None or rows.opened.sheet is None:

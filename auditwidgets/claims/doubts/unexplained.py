@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from auditwidgets.claims.asking.questions import Log
 from auditwidgets.claims.groups import Groups, group_by
 from auditwidgets.claims.loading.rows import Rows
+from auditwidgets.claims.settling.originals import original_column
 from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.claims.vocabulary.roles import ONLY_PAYMENT
 from auditwidgets.core.arrays import Bools, Ints
@@ -38,7 +39,7 @@ def question_unexplained(rows: Rows, log: Log) -> None:
 def _originals(rows: Rows, log: Log) -> Found:
     """A column that holds other rows' claim numbers."""
     layout = rows.layout
-    if not layout.has_claim_numbers or layout.fields.original_claim:
+    if not layout.has_claim_numbers or original_column(rows):
         return
     claims, ids = rows.claim_numbers(), rows.claim_ids()
     lengths = {len(id_key(cell).lstrip("0")) for cell in layout.sample[layout.roles.claim]}
@@ -106,10 +107,15 @@ def _kinds(rows: Rows, log: Log) -> Found:
         # A charge is the sum of what was paid and what was written off.
         sums = [owners.sum(cents * (values == kind)) for kind in kinds]
         mixed = np.count_nonzero(sums, axis=0) > 1
-        balances = any(np.mean(mixed & (2 * own == sum(sums))) > 0.5 for own in sums)
+        balances = [
+            kind
+            for kind, own in zip(kinds, sums, strict=True)
+            if np.mean(mixed & (2 * own == sum(sums))) > 0.5
+        ]
         is_named = any(map(vocabulary.is_any_payment, kinds)) and any(
             map(vocabulary.is_charge_or_write_off, kinds)
         )
+        is_ledger: object
         if name in layout.markers:
             is_ledger = is_named
         elif _are_digits(as_cells(kinds)):
@@ -124,11 +130,9 @@ def _kinds(rows: Rows, log: Log) -> Found:
                 "ledger does with charges, payments and write-offs. Until that is explained, every "
                 "row counts as a payment."
             )
-            yield (
-                name,
-                finding,
-                [*(f"{ONLY_PAYMENT} if {kind}" for kind in kinds), "status", "detail"],
-            )
+            roles = [f"{ONLY_PAYMENT} if {kind}" for kind in kinds]
+            roles += [f"total if {kind}" for kind in balances]
+            yield name, finding, [*roles, "status", "detail"]
 
 
 def _counts(owners: Groups, cells: tuple[str, ...]) -> bool:

@@ -75,11 +75,12 @@ def without_repeats(
     repeats = Repeats(ledger, rows, grouping.claims, layout)
     if amount_is is None:
         amount_is = "line" if are_lines else repeats.infer_by_type(copies, log)
-    elif repeats.equal.any():
+    elif repeats.equal.any() and amount_is != (
+        "line" if are_lines else repeats.plain_meaning(copies)
+    ):
         # Reading a file again gives every option. One that the file itself shows is no answer.
-        if amount_is != ("line" if are_lines else repeats.plain_meaning(copies)):
-            answer = label("amount_is", amount_is)
-            log.answers.append(f"What are equal amounts on one claim? Answer: {answer}.")
+        answer = label("amount_is", amount_is)
+        log.answers.append(f"What are equal amounts on one claim? Answer: {answer}.")
     repeated = repeats.repeated_rows(amount_is, log)
     repeats.note(amount_is, repeated, log)
     if copies.any():

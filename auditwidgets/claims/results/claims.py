@@ -158,7 +158,7 @@ class Claims(Population):
     >>> from auditwidgets import read_claims
     >>> file = BytesIO(b"ICN,Patient,CPT,Paid\\nA,P1,99214,45\\nB,P1,81002,6\\nC,P2,99213,30\\n")
     >>> patients = read_claims(file, claim_id="Patient")
-    >>> patients.unit, patients.rows_of([0]).cells
+    >>> tuple(patients.unit), patients.rows_of([0]).cells
     (('patient', 'patients'), [['A', 'P1', '99214'], ['B', 'P1', '81002']])
     """
 

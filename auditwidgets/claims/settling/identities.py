@@ -10,12 +10,13 @@ from auditwidgets.claims.asking.questions import Log
 from auditwidgets.claims.groups import Groups, group, group_by
 from auditwidgets.claims.loading.ids import Ids
 from auditwidgets.claims.loading.rows import Rows
+from auditwidgets.claims.settling.originals import original_column
 from auditwidgets.core.arrays import Bools, Indices, Ints
 from auditwidgets.core.summary import counted
 from auditwidgets.tables import Doubt
 from auditwidgets.tables.cells import NO_ID, unpadded_ids
 from auditwidgets.tables.choices import listed, quoted
-from auditwidgets.tables.texts import Cells, as_cells, is_empty
+from auditwidgets.tables.texts import Cells, as_cells, flags, is_empty
 
 # A suffix or prefix that marks a reversal is short, as in A100R or A100-V1.
 _LONGEST_MARK = 4
@@ -38,6 +39,8 @@ def _placeholders(rows: Rows, column: str, log: Log) -> Ids:
     shared = ids.groups.sum(kept) > 1
     texts = ids.texts.filter(shared)
     shared[shared.copy()] = NO_ID.marks(texts) & ~is_empty(texts)
+    if shared.any() and pc.index(ids.texts, "1").as_py() >= 0:  # the ids count from 0
+        shared &= ~flags(pc.equal(ids.texts, "0"))
     if not len(which := np.flatnonzero(shared[ids.groups.of] & kept)):
         return ids
     doubt = Doubt(
@@ -136,7 +139,9 @@ def _clashes(rows: Rows, among: Ints) -> tuple[Ints, Groups]:
     suspects = lines.sizes() > 1 if layout.fields.line or files is None else varies(files[among])
     if suspects.any():
         names = list(filter(None, [layout.fields.service_date, layout.code_column]))
-        details = [rows.numbered(name, among) for name in names] or [rows.ledger.cents[among]]
+        details = [rows.numbered(name, among) for name in names]
+        if not (names or layout.fields.line):
+            details = [rows.ledger.cents[among]]
         # A claim that both files hold in full is an overlap, which is settled later.
         services = group_by(lines.of, *details)
         if files is not None and not layout.fields.line:
@@ -155,7 +160,7 @@ def _tells_apart(clashes: Groups, cells: Cells) -> bool:
 def _stray_reversals(rows: Rows, log: Log) -> Ids:
     """A claim that is only a negative amount may undo one with nearly the same number."""
     ids, ledger = rows.ids[rows.layout.roles.claim], rows.ledger
-    if ledger.cents.min() >= 0 or rows.layout.fields.original_claim:
+    if ledger.cents.min() >= 0 or original_column(rows):
         return ids
     claims, cents = ids.groups, ledger.cents * ledger.kept
     net = claims.sum(cents)
@@ -186,7 +191,7 @@ def _undone_by(rows: Rows, texts: Cells, strays: Ints, net: Ints) -> dict[int, i
         for name in names
     ]
     sought = as_cells([stem for own in stems for stem in own])
-    near = np.flatnonzero(pc.is_in(texts, sought).to_numpy(zero_copy_only=False) & (net > 0))
+    near = np.flatnonzero(flags(pc.is_in(texts, sought)) & (net > 0))
     places = dict(zip(texts.take(near).to_pylist(), near.tolist(), strict=True))
     # With patients in the file, the settling matches equal amounts itself.
     has_patients = rows.layout.fields.patient or rows.layout.fields.account

@@ -6,8 +6,10 @@ import numpy as np
 import pyarrow.compute as pc
 
 from auditwidgets.claims.asking.questions import Log
+from auditwidgets.claims.columns.markers import has
 from auditwidgets.claims.groups import Groups
 from auditwidgets.claims.loading.rows import Rows
+from auditwidgets.claims.vocabulary.conventions import Meaning
 from auditwidgets.claims.vocabulary.names import may_name_a_claim
 from auditwidgets.core.arrays import Bools, Indices, Ints
 from auditwidgets.core.checks import AuditError
@@ -17,7 +19,7 @@ from auditwidgets.tables.choices import listed, quoted
 from auditwidgets.tables.texts import Cells, as_cells, encode, flags, is_empty, matches
 
 
-def find_column(rows: Rows, adjusting: Bools) -> str:
+def original_column(rows: Rows) -> str:
     """The column of original claims, or a blank if there is none."""
     name = rows.layout.fields.original_claim
     # "Mother ID" and "Previous ID" may be a person's, so one of them must be a claim of the file.
@@ -25,14 +27,16 @@ def find_column(rows: Rows, adjusting: Bools) -> str:
     if name and not is_sure and rows.layout.has_claim_numbers:
         ids, named = rows.claim_ids(), encode(rows.table.cells(name))[1]
         name = name if (_claim_numbers(ids, named) < len(ids)).any() else ""
-    return name or _unnamed_column(rows, adjusting)
+    return name or _unnamed_column(rows)
 
 
-def _unnamed_column(rows: Rows, adjusting: Bools) -> str:
+def _unnamed_column(rows: Rows) -> str:
     """A column of any name in which most adjusting rows hold another claim's number.
 
     Such a link need not mean that one claim replaces another, so other rows are no evidence.
     """
+    marks = Meaning.VOID | Meaning.REVERSAL | Meaning.REPLACEMENT | Meaning.SUPPLEMENT
+    adjusting = (has(rows.marks.meanings, marks) | (rows.ledger.cents < 0)) & rows.ledger.kept
     if not rows.layout.has_claim_numbers or not adjusting.any():
         return ""
     table, ids = rows.table, rows.claim_ids()

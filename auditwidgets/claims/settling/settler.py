@@ -286,8 +286,7 @@ class _Settler:
 
     def _settle_chains(self) -> None:
         claims, cents = self._claims, self._cents
-        marked = self._has(_UNDOES | Meaning.REPLACEMENT | Meaning.SUPPLEMENT)
-        original = originals.find_column(self._rows, marked | ((cents < 0) & self._live))
+        original = originals.original_column(self._rows)
         if not (original or self._names.version or self._meanings.any()):
             return
         roots, depths = originals.follow_originals(self._rows, original, self._live, self._log)

@@ -87,7 +87,10 @@ def _no_error_found(plan: Plan) -> Caution | None:
 def _setting(known: ErrorModel) -> str:
     if any(known.rates[1:]):
         return f"error rates of {' and '.join(map(percent, known.rates))}"
-    return f"an error rate of {percent(known.rates[0])}"
+    rate = percent(known.rates[0])
+    return (
+        f"{'an' if rate.startswith(('8', '11%', '11.', '18%', '18.')) else 'a'} {rate} error rate"
+    )
 
 
 def _classical_bound_fails(plan: Plan) -> Caution | None:

@@ -3,7 +3,6 @@
 from typing import Literal, get_args
 
 from auditwidgets.core.advice.stress import StressTest
-from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.simulation.results import Simulation
 from auditwidgets.core.simulation.simulating import worst_for
 from auditwidgets.core.summary import money, percent
@@ -110,8 +109,8 @@ def detail(result: Simulation, stress: StressTest | None) -> str:
 
 
 def _why_unguaranteed(result: Simulation, stress: StressTest | None) -> str:
-    if BOUNDS[result.plan.bound].guarantee:
-        return "Its guarantee does not cover underpayments, which the rule nets."
+    if (evidence := result.plan.evidence).meets("proof"):
+        return evidence.sentence
     if stress:
         return f"None of {stress.patterns:,} fixed patterns broke it, but it is not guaranteed."
     return "It is not guaranteed."

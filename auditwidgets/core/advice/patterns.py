@@ -50,10 +50,10 @@ def _by_amount(claims: Population, breakpoints: tuple[float, ...]) -> Iterator[P
 
     for cut in sorted({*_cuts(claims, THRESHOLD_SHARES), *breakpoints}):
         amount = _dollars(cut)
-        yield Pattern(f"the {units} paid under {amount} are wrong", partial(band, 0, cut, True))
-        yield Pattern(f"the {units} paid {amount} or more are wrong", partial(band, 0, cut, False))
+        yield Pattern(f"the {units} under {amount} are wrong", partial(band, 0, cut, True))
+        yield Pattern(f"the {units} of {amount} or more are wrong", partial(band, 0, cut, False))
     for low, high in combinations(_cuts(claims, BAND_SHARES), 2):
-        span = f"{units} paid from {_dollars(low)} to under {_dollars(high)}"
+        span = f"{units} from {_dollars(low)} to under {_dollars(high)}"
         yield Pattern(f"only the {span} are wrong", partial(band, low, high, True))
         yield Pattern(f"only the {span} are right", partial(band, low, high, False))
 

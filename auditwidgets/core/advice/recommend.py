@@ -106,13 +106,15 @@ def recommended_options(
     rule, floor = check_rule(rule), {"min_size": NORMAL_SIZE}
     if rule is None:
         return DOLLAR_UNIT | floor
-    if not rule.simple_random:
+    if not (rule.simple_random or rule.stratified):
         cap = UNDERPAYMENT_CAP if rule.nets_underpayments else 0.0
         return DOLLAR_UNIT | floor | {"underpayment_cap": cap} | rule.plan_options
     # The ratio estimator's bound fails far more often than the expansion estimator's.
     options = SIMPLE_RANDOM | floor | {"estimator": "expansion"} | rule.plan_options
-    # A rule that reports no limit has no use for a margin, so its least size is enough.
-    if rule.min_size and rule.report in ("estimate", "net_error_rate"):
+    if rule.stratified and (claims is None or len(claims.frequencies[0]) >= NORMAL_SIZE):
+        options["strata"] = COMPARED_STRATA
+    # A rule that sets a size and no precision for a limit has no use for a margin.
+    if rule.min_size and (rule.report in ("estimate", "net_error_rate") or not rule.precision):
         options["size"] = min(rule.min_size, claims.size) if claims else rule.min_size
     return options
 
@@ -126,7 +128,8 @@ def reason_for(plan: Plan) -> str:
     """Why a plan with the recommended options was chosen, in a sentence."""
     if plan.is_census:
         return "No sample would meet this target, so all are reviewed and nothing is extrapolated."
-    if plan.rule and plan.rule.simple_random:
+    if plan.rule and (plan.rule.simple_random or plan.rule.stratified):
+        design = "a simple random sample" if plan.rule.simple_random else "a stratified sample"
         least = f" of at least {plan.rule.min_size}" if plan.rule.min_size else ""
         probe = ""
         if plan.rule.precision and not plan.rule.threshold:
@@ -135,7 +138,7 @@ def reason_for(plan: Plan) -> str:
                 "which the discovery sample's findings turn into a size."
             )
         return (
-            f"The rule ({plan.rule.name}) asks for a simple random sample{least}, and "
+            f"The rule ({plan.rule.name}) asks for {design}{least}, and "
             f"{plan.size:,} reviews give a margin of ±{percent(plan.margin / plan.claims.total)} "
             f"of the amount paid, with limits that are not guaranteed.{probe}"
         )

@@ -23,12 +23,14 @@ class ErrorRate(Summary):
     upper: float
     confidence: float
     method: str
+    of_dollars: bool = False
 
     @property
     def sentence(self) -> str:
+        share = ", as a share of dollars," if self.of_dollars else ""
         return (
             f"{self.errors:,} of the {self.size:,} sampled {self.units} were in error. The frame's "
-            f"error rate is estimated at {percent(self.rate)}, with two-sided "
+            f"error rate{share} is estimated at {percent(self.rate)}, with two-sided "
             f"{percent(self.confidence)} limits of {percent(self.lower)} and {percent(self.upper)}."
         )
 
@@ -107,6 +109,7 @@ def _share_of_dollars(appraisal: Appraisal, terms: DollarTerms) -> ErrorRate:
         lower=lower,
         upper=upper,
         confidence=appraisal.confidence,
+        of_dollars=True,
         method=f"The rate is the share of dollars that were paid on {units} with an error, not a "
         f"share of {units}. Its limits are exact binomial limits on the draws.",
     )

@@ -112,7 +112,7 @@ def _check_labels(name: str, values: Mapping[Hashable, Any], rows: Mapping[Hasha
         if label not in rows:
             raise AuditError(
                 Option(name),
-                f" has a stratum {label!r} in which nothing was reviewed, so its overpayment "
+                f" has a stratum {label!r} with no reviewed claims, so its overpayment "
                 "cannot be estimated. Review at least two there.",
             )
 
@@ -136,7 +136,7 @@ def _check_stratum(
     if len(paid) == 1 < claims:
         where = f"Stratum {key[1:-1]}" if key else "The sample"
         raise AuditError(
-            f"{where} has only one review out of {claims:,}, which gives no standard "
+            f"{where} has only one reviewed claim out of {claims:,}, which gives no standard "
             "error. Review at least two."
         )
     total = math.nan if frame_total is None else check_number(f"frame_total{key}", frame_total)
@@ -155,7 +155,7 @@ def _check_total(total: float, reviewed: float, is_census: bool, key: str) -> No
         raise AuditError(
             Option("frame_total"),
             f"{key} is {to_the_cent(total)}, but "
-            f"{'all its' if is_census else 'the reviewed'} payments add up to "
+            f"{'all its' if is_census else 'the reviewed'} claims were paid "
             f"{to_the_cent(reviewed)}. Give the total paid on all that the sample was drawn from.",
         )
 

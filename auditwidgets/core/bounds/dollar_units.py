@@ -204,7 +204,7 @@ def _as_pennies(sample: DollarUnits) -> Samples:
     if sample.positions is None:
         raise BoundRefused(
             Caution(
-                "The drawn-penny bound needs each drawn cent's place in its payment.",
+                "The drawn-penny bound needs each drawn cent's place in its claim.",
                 "Give a list of those places for each payment, in place of its count of hits.",
             )
         )

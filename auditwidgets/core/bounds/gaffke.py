@@ -19,7 +19,7 @@ from auditwidgets.core.bounds.dollar_units import (
 )
 from auditwidgets.core.bounds.simplex import approximate_quantiles, exact_quantile
 from auditwidgets.core.frame.groups import Estimator
-from auditwidgets.core.messages import Caution
+from auditwidgets.core.messages import BelowFound, Caution
 from auditwidgets.core.summary import Step, counted, digits, percent, to_the_cent
 
 TAINT_LIMIT = "Limit on the mean taint"
@@ -111,7 +111,7 @@ class Gaffke(DollarUnitBound):
         found = sample.take_all_errors[0] + reviewed[0].sum()
         if found > max(limits.lower_bound[0], 0) + 0.015:
             cause = "allows for underpayments elsewhere" if cap else "is the classical limit"
-            yield Caution(
+            yield BelowFound(
                 f"The lower bound is less than the {to_the_cent(found)} found in the sample, since "
                 f"it {cause}. What was found stands on those {units} alone, with no extrapolation."
             )

@@ -13,6 +13,7 @@ from auditwidgets.core.drawing import generators
 from auditwidgets.core.drawing.generators import Generator
 from auditwidgets.core.drawing.seeds import Number, Seed, check_seed, seed_text
 from auditwidgets.core.frame.ordering import ORDER_NAMES, Order, fingerprint, order_used
+from auditwidgets.core.guarantee import Evidence
 from auditwidgets.core.messages import Caution
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.requests import Layout
@@ -91,6 +92,10 @@ class Sample(Summary):
     @property
     def spare_ids(self) -> Texts:
         return np.array([row.claim_id for row in self.spare_rows], dtype=object)
+
+    @property
+    def evidence(self) -> Evidence:
+        return replace(self.plan.evidence, stage="draw", generator=self.generator)
 
     def index(self, rows: Sequence[Selection] | None = None) -> Ints:
         """Where the sampled claims, or other `rows`, are in `plan.claims`."""
@@ -208,6 +213,8 @@ def _notes(sample: Sample, *, seed_was_made: bool) -> Iterator[str]:
             "Sorted another way, the file gives another sample.",
             "Keep the file as it is.",
         )
+    if sample.plan.is_guaranteed and not sample.evidence.is_guaranteed:
+        yield Caution(sample.evidence.sentence)
     if sample.generator == "ratstats":
         yield from _ratstats_notes(sample)
     if sample.spares and not plan.sampling.draws_spares:

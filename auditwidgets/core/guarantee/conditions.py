@@ -131,7 +131,7 @@ def _draw(evidence: Evidence) -> _Found:
     chosen = (
         "The claims cannot show the choices that were made, so these are taken from the record: "
         "the design, the breakpoints and sizes, the seed, the method, the confidence level, the "
-        "cap on underpayments, the rule and the earlier draws."
+        "cap on underpayments, the rule, the treatment of findings and the other draws."
     )
     if evidence.is_verified:
         return _Found(
@@ -164,8 +164,8 @@ def _generator(evidence: Evidence) -> _Found:
 
 def _one_draw(evidence: Evidence) -> _Found:
     advice = "Say in the case details why this sample is the one that was used."
-    if evidence.earlier_draws:
-        draws = counted(evidence.earlier_draws, "other draw")
+    counts = {"earlier draw": evidence.earlier_draws, "later draw": evidence.later_draws}
+    if draws := " and ".join(counted(count, noun) for noun, count in counts.items() if count):
         return _Found("not met", f"This frame had {draws}, with the seeds on record.", "", advice)
     if evidence.draws_under_other_filters:
         draws = counted(evidence.draws_under_other_filters, "other draw")
@@ -221,7 +221,9 @@ def _method(evidence: Evidence) -> _Found:
 def _terms(rule: Rule | None) -> dict[str, Any] | None:
     """What a rule asks, apart from its wording, which a later release may improve."""
     wording = ("name", "source", "date", "asks", "note", "requires")
-    return rule and {name: term for name, term in vars(rule).items() if name not in wording}
+    return (
+        {name: term for name, term in vars(rule).items() if name not in wording} if rule else None
+    )
 
 
 def _as_drawn(evidence: Evidence) -> _Found:

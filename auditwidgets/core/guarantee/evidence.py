@@ -44,6 +44,7 @@ class Evidence:
     at_fixed_interval: bool = False
     generator: str | None = "sha256"
     earlier_draws: int = 0
+    later_draws: int = 0
     draws_under_other_filters: int = 0
     # The findings that were carried into the plan, or None if its record is too old to say.
     known_findings: int | None = 0

@@ -58,9 +58,9 @@ def most_profitable(request: Request, progress: Progress | None) -> Plan:
         return plan
     caution = Caution(
         f"At {money(cost)} a review, no sample is expected to recover what it costs. "
-        "This is the size that loses least."
+        f"A sample of {plan.size:,} loses least."
     )
-    return replace(plan, cautions=(caution, *plan.cautions))
+    return replace(plan, is_worthwhile=False, cautions=(caution, *plan.cautions))
 
 
 def _curve(request: Request, cost: float, sizes: Floats, progress: Progress | None) -> CostCurve:

@@ -13,7 +13,7 @@ from auditwidgets.core.summary import counted, to_the_cent
 
 
 def given_cuts(
-    table: FrequencyTable, breakpoints: tuple[float, ...]
+    table: FrequencyTable, breakpoints: tuple[float, ...], units: str
 ) -> tuple[Ints, tuple[Caution, ...]]:
     """The cuts that breakpoints make, and a caution for each liberty taken with them."""
     ordered = np.unique(breakpoints)
@@ -31,7 +31,7 @@ def given_cuts(
     cuts = table.cuts_at(ordered)
     if empty := _empty_ranges(table, ordered):
         cautions.append(
-            f"There are no payments {' or '.join(empty)}, so the plan has "
+            f"There are no {units} {' or '.join(empty)}, so the plan has "
             f"{counted(len(cuts) - 1, 'stratum', 'strata')} in place of {len(ordered) + 1}."
         )
     return cuts, tuple(map(Caution, cautions))

@@ -47,6 +47,7 @@ class Planner:
     def __init__(self, rates: RateCases, strata: int, given: Ints | None = None) -> None:
         self._rates, self._strata, self._given = rates, strata, given
         self._table, self._minimum = rates.table, rates.request.min_per_stratum
+        self._unit = rates.request.claims.unit
         self._floor = min(rates.request.min_size, rates.request.claims.size)
         self._searches: dict[int, MinimaxSearch] = {}
         if strata > self._table.classes:
@@ -109,7 +110,7 @@ class Planner:
                 Option("size", size),
                 f" is too small for {counted(self._strata, 'stratum', 'strata')} with ",
                 Option("min_per_stratum", self._minimum),
-                f", which need at least {least:,} reviews. "
+                f", which need at least {self._unit.counted(least)}. "
                 "Raise the size, lower the minimum, or use fewer strata.",
             )
         return self._search(size).solve()
@@ -177,7 +178,7 @@ def dominant_claim(request: Request, sizing: Sizing) -> Caution | None:
         if stratum.size < stratum.claims and stratum.upper > DOMINANT_SHARE * stratum.total:
             one = request.claims.unit.singular
             return Caution(
-                f"One {one}, paid {to_the_cent(stratum.upper)}, is "
+                f"One {one} of {to_the_cent(stratum.upper)} is "
                 f"{percent(stratum.upper / stratum.total, 0)} of the dollars in stratum {number}, "
                 "and may not be drawn. The ratio formula understates that risk, so the margin may "
                 "be far too narrow.",

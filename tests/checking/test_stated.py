@@ -1,0 +1,199 @@
+"""The check holds an audit to what it stated, looks before tidying, and accuses once."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import beta
+
+import auditwidgets as aw
+from auditwidgets.audit import fill_workbook
+from auditwidgets.checking import example_audit
+from auditwidgets.tables import Upload
+from tests.checking import agency
+from tests.checking.audits import AgencyAudit, blamed
+
+FRAME = agency.with_strata(agency.frame_of())
+SAMPLE = agency.drawn(FRAME)
+DEMAND = agency.demanded(FRAME, SAMPLE)
+COUNTS = FRAME.Stratum.value_counts().sort_index().tolist()
+
+
+def checked(**served):
+    return aw.check_audit(**served, simulate=False)
+
+
+@pytest.mark.parametrize("rounding", [0, -3])
+def test_no_demand_above_the_stated_bound_agrees(rounding):
+    served = example_audit() | {"confidence": 0.9}
+    for step in range(1, 30):
+        demand = round(served["demand"] + 500, rounding) + 1000 * step
+        assert checked(**served | {"demand": demand})["arithmetic"].status != "agrees", demand
+
+
+def test_another_level_is_a_difference_that_is_explained():
+    served = {"frame": FRAME, "findings": SAMPLE, "demand": agency.demanded(FRAME, SAMPLE, 0.8)}
+    point = checked(**served, confidence=0.9)["arithmetic"]
+    assert (point.status, "80%" in point.sentence, "90% confidence stated" in point.sentence) == (
+        "differs",
+        True,
+        True,
+    )
+    assert checked(**served)["arithmetic"].status == "not checkable"
+    assert checked(**served, confidence=0.8)["arithmetic"].status == "agrees"
+
+
+def ours(plan, errors_of, **options):
+    sample = aw.draw(plan, seed=3)
+    file = Upload("review.xlsx", fill_workbook(sample, errors_of(sample), **options))
+    return file, aw.appraise_findings(aw.read_findings(file, claims=plan.claims))
+
+
+def test_a_workbooks_record_is_a_statement():
+    claims = aw.example("edwards")
+    file, audit = ours(
+        aw.recommend(claims, rule="cms"),
+        lambda s: s.amounts * np.choose(s.index() % 4, [1, -0.2, 0, 0.5]),
+    )
+    others = [{"confidence": 0.6}, {"underpayments": "zero"}]
+    demands = [
+        audit.estimate,
+        *(aw.appraise_findings(audit.findings, **each).demand for each in others),
+    ]
+    assert aw.check_audit(claims, file, demand=audit.demand).word == "sound"
+    for demand, stated in zip(demands, [{}, {"confidence": 0.6}, {}], strict=True):
+        check = aw.check_audit(claims, file, demand=round(demand, 2), **stated)
+        assert check["arithmetic"].status == "differs"
+        assert "is guaranteed" not in repr(check)
+        assert f"${audit.demand:,.0f}" in check["arithmetic"].sentence
+
+
+@pytest.mark.parametrize(
+    ("options", "share"),
+    [
+        ({"size": 60}, 1),
+        ({"size": 60, "estimator": "expansion"}, 0),
+        ({"size": 50, "rule": "cia"}, 0.02),
+        ({"size": 80}, 0.3),
+        ({"size": 80, "design": "dollar_unit"}, 0.3),
+    ],
+)
+def test_our_own_odd_audits_are_sound(options, share):
+    table = agency.frame_of(80)
+    table.loc[0, "Paid"] = 0
+    claims = aw.read_claims(table, keep_zero=True)
+    file, audit = ours(
+        aw.plan(claims, aw.AllOrNothing(0.3), **options), lambda s: (s.amounts * share).round(2)
+    )
+    check = aw.check_audit(table, file, demand=round(audit.demand, 2))
+    assert check.word == "sound", check
+
+
+def test_a_frame_that_was_filtered_on_patients_asks_for_the_filter():
+    table = agency.frame_of(400).assign(Patient=lambda rows: [f"P{at % 4}" for at in rows.index])
+    where = {"Patient": ["P1", "P2"]}
+    file, audit = ours(
+        aw.recommend(aw.read_claims(table, where=where)), lambda s: s.amounts * (s.index() % 2)
+    )
+    served = {"frame": table, "findings": file, "demand": audit.demand}
+    check = aw.check_audit(**served)
+    assert (check.word, check.filters_wanted) == ("incomplete", ("Patient",))
+    assert aw.check_audit(**served, frame_options={"where": where}).word == "sound"
+
+
+@pytest.mark.parametrize("numbered", [True, False])
+def test_lines_that_were_loaded_twice_are_found_and_all_listed(numbered):
+    lines = pd.concat(
+        [FRAME.assign(Line=1, Paid=(FRAME.Paid - 1).round(2)), FRAME.assign(Line=2, Paid=1.0)]
+    ).sort_index(kind="stable")
+    twice = lines[~lines["Claim ID"].isin(SAMPLE["Claim ID"])][:60]
+    frame = pd.concat([lines, twice]).drop(columns=[] if numbered else "Line")
+    sample = agency.drawn(FRAME)
+    check = checked(frame=frame, findings=sample, demand=DEMAND)
+    assert (check.word, check["frame"].status, len(check["frame"].ids)) == (
+        "differs",
+        "differs",
+        30,
+    )
+    assert ", ".join(twice["Claim ID"].unique()) in check.report_html()
+
+
+def test_a_question_about_a_file_holds_the_verdict():
+    served = AgencyAudit(1).served()
+    served["frame"] = served["frame"].rename(columns={"Paid": "Billed"})
+    check = checked(**served)
+    ((file, question),) = check.questions
+    assert (check.word, file) == ("incomplete", "frame")
+    assert checked(**served, frame_options=question.answers[-1].options).questions == ()
+
+
+def test_a_mistyped_seed_names_no_claim_and_no_dependence():
+    point = checked(frame=FRAME, findings=SAMPLE, seed=[11, 2223.5, 33333], generator="ratstats")[
+        "seeds"
+    ]
+    assert (point.status, point.ids, point.details) == ("differs", (), ())
+    assert "2223.5" in point.sentence
+
+
+@pytest.mark.parametrize("labels", [["Low", "Medium", "High"], [3, 2, 1]])
+@pytest.mark.parametrize("frame", [None, FRAME.drop(columns="Stratum")], ids=["alone", "frame"])
+def test_sizes_go_with_their_own_strata(labels, frame):
+    sample = SAMPLE.assign(Stratum=SAMPLE.Stratum.map(dict(enumerate(labels, 1))))
+    strata = None if frame is None else agency.BREAKS
+    check = checked(frame=frame, findings=sample, frame_size=COUNTS, demand=DEMAND, strata=strata)
+    assert check["arithmetic"].status == "agrees"
+    pairing = {row[0].split(":")[0]: row[1] for row in check["strata"].exhibit.rows}
+    assert pairing == {
+        str(label): f"{count:,}" for label, count in zip(labels, COUNTS, strict=True)
+    }
+
+
+def test_a_pairing_that_is_a_guess_is_asked_for():
+    sample = SAMPLE.assign(Stratum=4 - SAMPLE.Stratum)
+    assert "by its name" in checked(findings=sample, frame_size=COUNTS)["arithmetic"].sentence
+
+
+def test_a_sheet_for_each_stratum(tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "findings.xlsx") as book:
+        for number, rows in SAMPLE.groupby("Stratum"):
+            rows.drop(columns="Stratum").to_excel(book, sheet_name=f"Stratum {number}", index=False)
+    served = {"frame": FRAME.drop(columns="Stratum"), "findings": path, "strata": agency.BREAKS}
+    assert blamed(served | {"seed": agency.SEEDS, "demand": DEMAND}) == []
+
+
+def conventional():
+    """A fixed interval and Stringer's bound, worked out here with no code of the package."""
+    frame, draws, start = agency.frame_of(), 80, 321.45
+    points = start + np.arange(draws) * frame.Paid.sum() / draws
+    hits = np.bincount(np.searchsorted(frame.Paid.cumsum(), points), minlength=len(frame))
+    sample = frame.assign(
+        Hits=hits, Overpayment=frame.Paid * np.choose(frame.index % 4, [1, 0, 0, 0.5])
+    )[hits > 0].round(2)
+    taints = np.sort((sample.Overpayment / sample.Paid).repeat(sample.Hits))[::-1]
+    ranks = np.arange(1, draws + 1)
+    bound = frame.Paid.sum() * np.diff(beta.ppf(0.1, ranks, draws - ranks + 1), prepend=0) @ taints
+    return {"frame": frame, "findings": sample, "start": start, "demand": round(bound, 2)}
+
+
+def test_a_conventional_dollar_unit_audit_is_re_created():
+    check = aw.check_audit(**conventional())
+    assert check.word == "sound"
+    assert "Stringer" in check["arithmetic"].sentence
+    assert "fixed interval" in check["seeds"].sentence
+    assert "is guaranteed" not in repr(check)
+
+
+def test_small_claims_marked_as_take_all_are_a_fault():
+    served = conventional()
+    sample = served["findings"].copy()
+    sample.loc[sample[sample.Overpayment == 0].nsmallest(20, "Paid").index, "Hits"] = 0
+    point = checked(frame=served["frame"], findings=sample, by_dollars=True)["strata"]
+    assert (point.status, len(point.ids)) == ("differs", 20)
+
+
+def test_a_reversal_lowers_a_demand_that_was_not_extrapolated_by_that_claim():
+    found, wrong = round(SAMPLE.Overpayment.sum(), 2), SAMPLE[SAMPLE.Overpayment > 0].iloc[0]
+    point = checked(frame=FRAME, findings=SAMPLE, demand=found, overturned=[wrong["Claim ID"]])[
+        "appeal"
+    ]
+    assert point.figures["figure"] == pytest.approx(found - wrong.Overpayment)
+    assert point.details == (f"{wrong['Claim ID']}: from ${wrong.Overpayment:,.2f} to $0.00.",)
