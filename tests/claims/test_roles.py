@@ -1,4 +1,4 @@
-"""Roles, control totals and profiles, and that no naming of a ledger gives a wrong total unasked."""
+"""Roles, control totals and profiles. No naming of a ledger gives a wrong total unasked."""
 
 import json
 

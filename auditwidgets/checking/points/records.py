@@ -144,8 +144,8 @@ def check_strata(layout: Layout, frame: Point) -> Point:
         said = f"The sample was drawn by the dollar, with {hits.sum():,} draws and {whole}."
         if (small := _wrongly_certain(layout)).any():
             faults.append(
-                f"Take-all claims must be the largest, and {int(small.sum()):,} of them are smaller "
-                f"than a claim that was left to chance: {sample.named(small)}."
+                f"Take-all claims must be the largest, and {int(small.sum()):,} of them are "
+                f"smaller than a claim that was left to chance: {sample.named(small)}."
             )
         return with_ids(layout, _judged("strata", faults, said), small)
     stated, found, counts = layout.stated_counts, layout.frame_counts, layout.counts
