@@ -39,6 +39,10 @@ from auditwidgets.core.ratstats import Stage, appraise_stages, attribute_size
 from auditwidgets.core.requests import Stratum
 from auditwidgets.core.rules import RULES
 from auditwidgets.core.simulation import Simulation, coverage_by_rate, simulate
+from auditwidgets.exploring.comparing import compare
+from auditwidgets.exploring.explorer import write_explorer
+from auditwidgets.exploring.rates import estimate_rates
+from auditwidgets.exploring.sweeping import sweep
 from auditwidgets.tables import NeedsChoice
 from auditwidgets.version import __version__
 
@@ -72,8 +76,10 @@ __all__ = [
     "attribute_size",
     "check_audit",
     "check_plan",
+    "compare",
     "coverage_by_rate",
     "draw",
+    "estimate_rates",
     "example",
     "expected_variance",
     "fingerprint",
@@ -90,7 +96,9 @@ __all__ = [
     "simulate",
     "size_from_probe",
     "stress_test",
+    "sweep",
     "worst_case",
+    "write_explorer",
     "write_workbook",
     "write_workpaper",
 ]

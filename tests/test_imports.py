@@ -14,10 +14,13 @@ from auditwidgets.core.designs import DESIGNS
 
 PACKAGE = Path(__file__).parents[1] / "auditwidgets"
 # Each package uses only those before it, and each of its rooms only the rooms before it.
-LAYERS = "core tables claims record findings audit checking files state teaching panels app".split()  # noqa: SIM905
+LAYERS = [
+    *("core", "tables", "claims", "record", "findings", "audit", "checking", "files"),
+    *("exploring", "state", "teaching", "panels", "app"),
+]
 ROOMS = {
     "core": """arrays summary messages checks progress frame models rules requests strata bounds
-        designs guarantee plans drawing appraisal ratstats simulation planning advice""",
+        designs guarantee plans drawing appraisal ratstats simulation planning advice exploring""",
     "tables": "texts grid choices limits headings cells dates money sources saving formats reading",
     "claims": """vocabulary groups ledger asking columns remittances loading settling framing doubts
         results building tying reader examples""",
@@ -28,6 +31,7 @@ ROOMS = {
     "panels": """parts scenario controls answer panel tabs planning claims drawing findings
         checking lessons workbench""",
     "teaching": "dice trades providers records key notebooks homework",
+    "exploring": "rates comparing sweeping explorer",
     "app": "server commands command",
 }
 NUMERICAL = {"numpy", "scipy"}

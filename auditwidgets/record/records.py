@@ -92,7 +92,7 @@ class Recipe:
             stated = name in ("confidence", "estimator") or asked.get(name) != parameter.default
             if parameter.kind is parameter.KEYWORD_ONLY and stated:
                 options[name] = asked[name]
-        return cls(type(plan.model).__name__, asdict(plan.model), options, plan.rule)
+        return cls(type(plan.model).__name__, plan.model.arguments, options, plan.rule)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,6 +5,7 @@ import io
 import os
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import IO
 
 from auditwidgets.core.checks import AuditError
@@ -13,6 +14,7 @@ from auditwidgets.core.messages import Option
 Destination = str | os.PathLike[str] | IO[bytes]
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
+_TITLE = re.compile(rb"\A\s*<!DOCTYPE html>.*?<title>(.*?)</title>", re.S)
 _NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
 # Where the list separator is a semicolon or tab, a spreadsheet starts a new cell after one.
 _INNER_FORMULA = re.compile(r'(?<=[;\t\r\n])(?=[ "]*[=+\-@])')
@@ -52,6 +54,22 @@ def save(path: Destination, data: bytes, *, overwrite: bool) -> None:
         )
         cause = getattr(error, "strerror", None) or error
         raise AuditError(name, f" cannot be written: {cause}. {cure}") from error
+
+
+def save_page(path: Destination, html: str, kind: str) -> None:
+    """Save one of our HTML pages. It replaces only a page with the same title."""
+    check_destination(path)
+    data = html.encode("utf-8", "replace")
+    if isinstance(path, str | os.PathLike) and os.path.isfile(name := os.path.expanduser(path)):
+        with suppress(OSError), open(name, "rb") as file:
+            start = file.read(1_000)
+            if not start or _TITLE.findall(start) == _TITLE.findall(data[:1_000]):
+                return save(path, data, overwrite=True)
+        raise AuditError(
+            Option("path", os.fspath(path)),
+            f" exists and is not {kind}, so it may hold claims or findings. Choose another name.",
+        )
+    return save(path, data, overwrite=True)
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:

@@ -176,7 +176,7 @@ def _fields(result: object, *names: str) -> dict[str, Any]:
 
 
 def _model_as_json(model: Any) -> dict[str, Any]:
-    return {"name": _model_name(model), **asdict(model)}
+    return {"name": _model_name(model), **model.arguments}
 
 
 def _model_name(model: ErrorModel) -> str:

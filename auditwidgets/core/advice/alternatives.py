@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from auditwidgets.core.advice.candidates import (
-    PENNIES,
     changes_to,
     fits_rule,
     replanned,
@@ -19,11 +18,7 @@ from auditwidgets.core.progress import Progress, report
 from auditwidgets.core.simulation.simulating import simulate
 
 RUNS = 1_000
-OTHERS: dict[str, dict[str, Any]] = {
-    "Simple random sample": SIMPLE_RANDOM,
-    f"Sample in {COMPARED_STRATA} strata": SIMPLE_RANDOM | {"strata": COMPARED_STRATA},
-    "Penny sample": PENNIES,
-}
+RIVALS = (SIMPLE_RANDOM, SIMPLE_RANDOM | {"strata": COMPARED_STRATA})
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,19 +40,31 @@ class Alternative:
 
 def alternatives(plan: Plan, progress: Progress | None = None) -> tuple[Alternative, ...]:
     """The recommended plan comes first. All are simulated at the rates that it was sized for."""
+    found, rows = other_designs(plan), list[Alternative]()
+    for done, (other, changes) in enumerate(found):
+        report(progress, 0.5 + 0.5 * done / len(found))
+        truth = found[0][0].worst
+        recovery = simulate(other, runs=RUNS, truth=truth).recovery
+        rows.append(Alternative(design_name(other), other, changes, recovery, truth))
+    return tuple(rows)
+
+
+def other_designs(plan: Plan) -> list[tuple[Plan, dict[str, Any]]]:
+    """The recommended plan and its rivals, each with the keywords of `plan` that lead to it."""
     changes = to_recommended(plan)
     best = replanned(plan, changes, None) if changes else plan
-    name = "Simple random sample" if best.sampling.equal_chances else best.sampling.name
-    found = {name: (replace(best, reason=reason_for(best)), changes)}
-    for name, options in OTHERS.items():
-        report(progress, 0.1 * len(found))
+    found = {design_name(best): (replace(best, reason=reason_for(best)), changes)}
+    for options in RIVALS:
         changes = changes_to(plan, options)
         with suppress(AuditError):  # such as a frame too small for strata
-            if name not in found and fits_rule(other := replanned(plan, changes, None), best):
-                found[name] = other, changes
-    rows = []
-    for done, (name, (other, changes)) in enumerate(found.items()):
-        report(progress, 0.5 + 0.5 * done / len(found))
-        recovery = simulate(other, runs=RUNS, truth=best.worst).recovery
-        rows.append(Alternative(name, other, changes, recovery, best.worst))
-    return tuple(rows)
+            if fits_rule(other := replanned(plan, changes, None), best):
+                found.setdefault(design_name(other), (other, changes))
+    return list(found.values())
+
+
+def design_name(plan: Plan) -> str:
+    if not plan.sampling.equal_chances:
+        return plan.sampling.name
+    if len(plan.strata) == 1:
+        return "Simple random sample"
+    return f"Sample in {len(plan.strata)} strata"

@@ -32,10 +32,10 @@ class Candidate:
 
 
 def replanned(plan: Plan, changes: dict[str, Any], progress: Progress | None) -> Plan:
-    return make_plan(**(_keywords(plan) | changes), progress=progress)
+    return make_plan(**(keywords_of(plan) | changes), progress=progress)
 
 
-def _keywords(plan: Plan) -> dict[str, Any]:
+def keywords_of(plan: Plan) -> dict[str, Any]:
     options = plan.inputs()
     target = options.pop("target")
     return options | {"strata": options.pop("stratify"), target.kind: target.value}
@@ -43,7 +43,7 @@ def _keywords(plan: Plan) -> dict[str, Any]:
 
 def changes_to(plan: Plan, method: dict[str, Any]) -> dict[str, Any]:
     """The keywords that give a plan another method at the same target, and no needless ones."""
-    present, wanted = _keywords(plan), {"by": None} | method
+    present, wanted = keywords_of(plan), {"by": None} | method
     if plan.target.kind == "allocation":  # sizes for strata that will be gone
         wanted |= {"allocation": None, "size": plan.size}
     return {name: value for name, value in wanted.items() if present.get(name) != value}

@@ -33,7 +33,7 @@ from auditwidgets.core.strata.partition import Partition
 from auditwidgets.core.summary import Step, counted, digits, to_the_cent
 
 # A size near the usual answer, from which the search for a margin starts.
-_FIRST_SIZE = 60
+FIRST_SIZE = 60
 
 
 class DollarUnitSampling(Design):
@@ -41,7 +41,7 @@ class DollarUnitSampling(Design):
     draws_spares, takes_cap = False, True
 
     def size(self, request: Request) -> Sizing:
-        paid_claims = _budgets(request.claims).paid_claims
+        paid_claims = budgets_of(request.claims).paid_claims
         if not paid_claims:
             raise AuditError(Option("design", self.key), " needs a payment of at least a cent.")
         if not request.target.is_margin:
@@ -50,7 +50,7 @@ class DollarUnitSampling(Design):
         # Past the paid claims, only a minimum size can call for more reviews.
         least = min(request.min_size, request.claims.size)
         most = max(paid_claims if paid_claims <= MAX_REVIEWS else MAX_REVIEWS, least)
-        too_few, enough, size = least - 1, most + 1, min(max(_FIRST_SIZE, least), most)
+        too_few, enough, size = least - 1, most + 1, min(max(FIRST_SIZE, least), most)
         for tries in itertools.count():
             sizing = at(size)
             too_few, enough = (too_few, size) if request.is_met(sizing) else (size, enough)
@@ -228,12 +228,12 @@ def _in_words(layout: Layout, unit: Unit) -> str:
     return f"{largest} {verb} reviewed, and {draws} paid on the rest."
 
 
-def _budgets(claims: Population) -> Budgets:
+def budgets_of(claims: Population) -> Budgets:
     return claims.memo.get("dollar-unit budgets", lambda: Budgets(claims))
 
 
 def _sizing(request: Request, reviews: int) -> Sizing:
-    claims, budgets = request.claims, _budgets(request.claims)
+    claims, budgets = request.claims, budgets_of(request.claims)
     if MAX_REVIEWS < reviews < budgets.paid_claims:
         raise AuditError(
             f"This needs more than {MAX_REVIEWS:,} reviews, the most that a dollar-unit sample "

@@ -1,8 +1,8 @@
 """Error models. Each gives a claim's mean and variance of error, and can draw errors."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
-from typing import ClassVar, Self, cast
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 from scipy.special import expit, logit
@@ -25,11 +25,13 @@ class ErrorModel(ABC):
     """How errors arise, independently between claims.
 
     A rate is a number, a (low, high) range, or None for anything from 0 to 1. `moments`, `draw`,
-    `expected_total` and `clean_chance` need one number for each rate: see `at`.
+    `expected_total` and `clean_chance` need one number for each rate: see `at`. The keyword
+    `source` is a sentence on where the rates came from, which the workpaper prints.
     """
 
     rate_names: ClassVar[tuple[str, ...]] = ("rate",)
     reads_lines: ClassVar[bool] = False
+    source: str = field(default="", kw_only=True, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         for name in self.rate_names:
@@ -53,8 +55,14 @@ class ErrorModel(ABC):
         return tuple(low for low, _ in self.ranges)
 
     def at(self, *rates: Rate) -> Self:
-        """The same model at other rates."""
-        return replace(self, **dict(zip(self.rate_names, rates, strict=True)))
+        """The same model at other rates, which no longer come from its source."""
+        changes: dict[str, Any] = dict(zip(self.rate_names, rates, strict=True))
+        return replace(self, source="", **changes)
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The keywords that make this model again."""
+        return {name: value for name, value in vars(self).items() if value != ""}
 
     def at_lowest(self) -> Self:
         return self.at(*(low for low, _ in self.ranges))

@@ -1,0 +1,1 @@
+"""Exploring and sharing plans: rates from past findings, sweeps, comparisons and the explorer."""
