@@ -28,6 +28,8 @@ ROOMS = {
         unrecorded doubts reading""",
     "record": "case wording simulated records stored verifying",
     "audit": "appraisal workbook reopening script workpaper",
+    "state": """settings companions files draws review state planning reviewing loading dropping
+        saving""",
     "panels": """parts scenario controls answer panel tabs planning claims drawing findings
         checking lessons workbench""",
     "teaching": "dice trades providers records key notebooks homework",

@@ -17,7 +17,7 @@ from auditwidgets.core.rules import RULES, Rule
 from auditwidgets.core.summary import Summary, counted, percent
 from auditwidgets.findings.faults import NothingFound
 from auditwidgets.findings.findings import Findings
-from auditwidgets.findings.reading import read_findings
+from auditwidgets.findings.reading import read_with_faults
 from auditwidgets.record.case import Case
 from auditwidgets.record.records import MODELS, Origin, Record
 from auditwidgets.record.stored import read_record
@@ -109,7 +109,9 @@ def reopen(workbook: File, claims: Population | None = None) -> Reopened:
     sample = replace(_drawn(record, _planned(record, claims)), notes=tuple(record.draw.notes))
     findings, problem = None, ""
     try:
-        findings = read_findings(file, claims=claims)
+        read = read_with_faults(file, claims=claims)
+        read.refuse_faults()
+        findings = read
     except NothingFound:
         pass
     except AuditError as fault:

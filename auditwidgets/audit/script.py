@@ -11,7 +11,7 @@ from auditwidgets.core.drawing import Sample
 from auditwidgets.core.drawing.seeds import check_seed
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.rules import RULES, Rule
-from auditwidgets.record.records import MODELS, DrawRecord, Origin, PlanRecord, Recipe
+from auditwidgets.record.records import MODELS, DrawRecord, Origin, PlanRecord, Recipe, Record
 from auditwidgets.record.simulated import CheckRecord
 
 IMPORT = "import auditwidgets as aw\n\n"
@@ -140,6 +140,12 @@ def appraisal_code(audit: Audit) -> str:
             code += f"revised = {_literal(revised)}\n"
         code += _call("audit", "aw.revise", "audit", "revised", **later)
     return code
+
+
+def record_code(record: Record) -> str:
+    """Python that makes a workbook's plan and draw again, from its claims."""
+    planning = claims_code(record.frame.origin) + recipe_code(record.plan.exact_recipe)
+    return IMPORT + planning + draw_code(record.draw)
 
 
 def _treatment(audit: Audit) -> dict[str, str]:

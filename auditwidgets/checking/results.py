@@ -9,7 +9,7 @@ from auditwidgets.checking import report
 from auditwidgets.claims import Question
 from auditwidgets.core.checks import AuditError, check_choice
 from auditwidgets.core.summary import Summary, counted
-from auditwidgets.tables.saving import Destination
+from auditwidgets.tables.saving import Destination, save_page
 
 Status = Literal["agrees", "differs", "not checkable", "noted"]
 AGREES: Status = "agrees"
@@ -204,7 +204,7 @@ class AuditCheck(Summary):
         ----------
         path : path or binary file
         """
-        report.write(path, self.report_html())
+        save_page(path, self.report_html(), "a report")
 
     def _title(self) -> str:
         return self.sentence

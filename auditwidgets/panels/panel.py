@@ -3,10 +3,12 @@
 import inspect
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
+from functools import partial
 from typing import Any, ClassVar, TypeVar
 
 import ipywidgets as ipw
 
+from auditwidgets.claims.loading.files import as_list
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress
@@ -17,9 +19,11 @@ from auditwidgets.panels.parts.job import Job
 from auditwidgets.panels.parts.notice import Notice
 from auditwidgets.panels.parts.progress import progress_bar
 from auditwidgets.panels.parts.widgets import box, button, make, set_class
-from auditwidgets.panels.scenario import Scenario, shared_scenario
+from auditwidgets.panels.scenario import Change, Scenario, Subject, shared_scenario
 from auditwidgets.state.companions import with_companions
+from auditwidgets.state.dropping import Zone, dropped
 from auditwidgets.state.state import State
+from auditwidgets.tables import Upload
 
 Result = TypeVar("Result")
 Part = TypeVar("Part", bound="Panel")
@@ -31,8 +35,9 @@ class Panel(ipw.Box):
 
     Parameters
     ----------
-    scenario : Scenario, optional
-        What to show. Panels that are made without one all share one.
+    scenario : Scenario, or anything that makes one, optional
+        What to show, such as a scenario, a plan, claims or a DataFrame. Panels that are made
+        without one all share one.
     controls : list of str, optional
         The controls to stand beside the panel, in place of its usual ones, such as
         ``["claim_rate", "target"]``.
@@ -70,16 +75,16 @@ class Panel(ipw.Box):
 
     def __init__(
         self,
-        scenario: Scenario | None = None,
+        scenario: "Scenario | Subject" = None,
         *,
         controls: Sequence[str] | None = None,
         answer: bool | None = None,
     ) -> None:
-        if not isinstance(scenario, Scenario | None):
-            raise AuditError(f"scenario is a {type(scenario).__name__}. Give Scenario(claims).")
+        if not isinstance(scenario, Scenario):
+            scenario = shared_scenario() if scenario is None else Scenario(scenario)
         support = page_support()  # first, so that the stylesheet is there when the rest is drawn
         super().__init__(_dom_classes=("aw-panel",), layout=support.layout)
-        self.scenario = scenario or shared_scenario()
+        self.scenario = scenario
         self.notice, self.job = Notice(), Job()
         self._shown, self._computed = True, False
         self._seen: State | None = None
@@ -172,17 +177,39 @@ class Panel(ipw.Box):
         self.notice.clear()
         job.start(work, finish, on_cancel=on_cancel)
 
-    def download(
-        self, label: str, name: str, content: Callable[[Progress], bytes], *, primary: bool = False
+    def perform(self, job: Job, change: Change) -> None:
+        """Ask the scenario for a change that may be slow, and say why not if it is refused."""
+        self.notice.clear()
+        self.scenario.perform(job, change, self.notice.report)
+
+    def take_files(self, job: Job, zone: Zone, files: Any) -> None:
+        """Take whatever was dropped, each file as what it is."""
+        with self.notice.catching():
+            given = as_list(files)
+            self.perform(job, lambda state, progress: dropped(state, given, zone, progress))
+
+    def download_of(
+        self, label: str, make_file: Callable[[State, Progress], Upload], *, primary: bool = False
     ) -> ipw.Widget:
-        """A button that makes a file when it is pressed, and hands it to the browser."""
+        """A button that makes a file of the state when it is pressed, and hands it to the browser."""
         job = Job()
 
         def prepare(widget: Download) -> None:
-            self.act(job, content, lambda made: widget.deliver(name, made))
+            state = self.scenario.state
+            self.act(
+                job, partial(make_file, state), lambda made: widget.deliver(made.name, made.data)
+            )
 
         widget = make(Download, label=label, primary=primary, on_click=prepare)
         return box("aw-download", widget, progress_bar(job, "Preparing"))
+
+    def download(
+        self, label: str, name: str, content: Callable[[Progress], bytes], *, primary: bool = False
+    ) -> ipw.Widget:
+        """As `download_of`, for a file whose name is fixed."""
+        return self.download_of(
+            label, lambda _, report: Upload(name, content(report)), primary=primary
+        )
 
     def set_shown(self, shown: bool) -> None:
         """A hidden panel does no work, and catches up when it is shown."""

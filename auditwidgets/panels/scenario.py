@@ -1,33 +1,40 @@
-"""The one state that every panel shows: the claims, the settings, the plan and the sample."""
+"""The facade over one audit's state, which every panel shows and asks to change."""
 
 import os
-from collections.abc import Callable, Sequence
+import time
+from collections.abc import Callable
 from concurrent.futures import Future
-from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import Any, TypeAlias
 from urllib.parse import parse_qs
-from weakref import WeakKeyDictionary
 
-from traitlets import HasTraits, Instance, validate
+from traitlets import HasTraits, Instance
 
 from auditwidgets.audit import Case
-from auditwidgets.audit.script import draw_code, plan_code
-from auditwidgets.claims import Sources
-from auditwidgets.claims.examples import Example, example
+from auditwidgets.claims import Sources, read_claims
+from auditwidgets.claims.examples import EXAMPLES, example
 from auditwidgets.core.checks import AuditError
-from auditwidgets.core.drawing import Sample, Seed, draw
+from auditwidgets.core.drawing import Sample, Seed
 from auditwidgets.core.drawing.seeds import check_seed
 from auditwidgets.core.frame.population import Population, check_population
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress
 from auditwidgets.panels.parts.job import Job
+from auditwidgets.record.case import CaseLike, check_case
+from auditwidgets.state import loading, planning, reviewing, saving
 from auditwidgets.state.companions import with_companions
-from auditwidgets.state.draws import DrawLog
-from auditwidgets.state.resuming import Saved, Workbook, filters_to_enter, read_first
+from auditwidgets.state.files import File, Saved
 from auditwidgets.state.settings import Settings
-from auditwidgets.state.state import File, State, fitting, naming, on_new_frame, planned
+from auditwidgets.state.state import State
+
+# What a scenario can be made from.
+Subject: TypeAlias = "Population | Plan | Sources | None"
+Change = Callable[[State, Progress | None], State]
+# Undo holds on to old frames, which can be large.
+_MOST_STEPS, _MOST_FRAMES = 100, 4
+# Moves of one slider that come this close together are one step.
+_DRAG_SECONDS = 1.0
 
 
 class Scenario(HasTraits):
@@ -35,11 +42,13 @@ class Scenario(HasTraits):
 
     Parameters
     ----------
-    claims : Population or str, optional
-        The frame, or an example's name. Without it, the scenario opens on the dashboard's
-        claims file and on the page's link, if there are any, and otherwise on an example.
+    claims : Population, Plan, DataFrame, path or str, optional
+        The frame, a plan with its settings, a table of claims, or an example's name. Without it,
+        the scenario opens on the dashboard's claims file and on the page's link, if there are any,
+        and otherwise on an example.
     **settings
-        The keywords of `plan`, and these: `model` ("line_item", "all_or_nothing",
+        The keywords of `plan`, and these: `model` (an error model, or "line_item",
+        "all_or_nothing",
         "uniform_partial" or "amount_dependent"), its `claim_rate`, `line_rate` and `odds_ratio`,
         and `true_odds_ratio`, which is simulated whatever was planned.
 
@@ -57,29 +66,19 @@ class Scenario(HasTraits):
     """
 
     state = Instance(State)
-    case = Instance(Case, args=())
 
-    def __init__(self, claims: Population | str | None = None, **settings: Any) -> None:
+    def __init__(self, claims: Subject = None, **settings: Any) -> None:
         super().__init__()
-        self.job, self.draws = Job(), DrawLog()
-        # Settings and a workbook that wait for their claims file.
-        self.saved: Saved | None = None
-        self.workbook: Workbook | None = None
-        # The dashboard's claims file, if it could not be read without the user's help.
-        self.unread: str | None = None
-        # The user's own claims, while an example is on show in their place.
-        self.set_aside: State | None = None
-        self._case_frame, self._case_source = "", ""
-        self._files: WeakKeyDictionary[Population, File] = WeakKeyDictionary()
-        chosen = Settings().changed(**settings)
-        if claims is None or isinstance(claims, str):
-            frame: Population = example(claims or chosen.example or "clinic")
-        else:
-            frame = check_population(claims)
-        self._good = self.state = planned(frame, naming(frame, chosen))
-        self.has_chosen_settings = bool(settings)
+        self.job, self.has_chosen_settings = Job(), bool(settings) or isinstance(claims, Plan)
+        self._jobs: set[Job] = set()
+        self._past: list[State] = []
+        self._dragged: tuple[object, float] = (None, 0.0)
+        self._has_opened_link = False
+        self._good = self.state = _first_state(claims, settings)
         if claims is None:
-            self._open_what_the_page_asks()
+            if path := os.environ.get("AUDITWIDGETS_CLAIMS"):
+                self.apply(lambda state, _: loading.tried(state, File(path)), undoable=False)
+            self.open_link()
 
     @property
     def claims(self) -> Population:
@@ -100,21 +99,46 @@ class Scenario(HasTraits):
     @property
     def file(self) -> File | None:
         """Where the claims came from, so that they can be read another way."""
-        return self._files.get(self.claims)
+        return self._good.file
 
     @property
     def sample(self) -> Sample | None:
         """The latest draw, so long as the plan is still the one that it was drawn from."""
-        sample, drawn = self.draws.sample(self.claims), self.draws.latest(self.claims)
-        current = drawn and drawn.settings and drawn.settings.plans_like(self.settings)
-        return sample if current and self.state.plan is not None else None
+        return self.state.sample
 
     @property
     def earlier_seeds(self) -> tuple[Seed, ...]:
         """The seeds of the other draws from these claims, so that no redraw is silent."""
-        in_use = self.draws.latest(self.claims) if self.sample else None
-        draws = self.draws.from_claims(self.claims)
-        return tuple(check_seed(each.seed) for each in draws if each is not in_use)
+        return tuple(check_seed(each.seed) for each in self.state.other_draws)
+
+    @property
+    def case(self) -> Case:
+        """The details of the findings' case, or else of the claims'."""
+        return reviewing.case_of(self._good, of_review=True)
+
+    @case.setter
+    def case(self, case: CaseLike) -> None:
+        self.apply(lambda state, _: reviewing.with_case(state, check_case(case), of_review=True))
+
+    @property
+    def can_undo(self) -> bool:
+        """Whether there is a change to take back."""
+        return bool(self._past)
+
+    def undo(self) -> None:
+        """Take back the last change, if there was one. A draw that is undone stays on record.
+
+        Examples
+        --------
+        >>> scenario = Scenario("clinic", size=30)
+        >>> scenario.update(size=80)
+        >>> scenario.undo()
+        >>> scenario.plan.size
+        30
+        """
+        if self._past:
+            earlier, self._dragged = self._past.pop(), (None, 0.0)
+            self.apply(lambda state, _: planning.undone(state, earlier), undoable=False)
 
     def update(self, **changes: Any) -> None:
         """Change settings, and plan again.
@@ -136,7 +160,8 @@ class Scenario(HasTraits):
         >>> scenario.plan.size
         80
         """
-        self._accept_changes(self._replanning(self.settings.changed(**changes))(None), changes)
+        self.has_chosen_settings = True
+        self.apply(lambda state, _: planning.replanned(state, changes))
 
     def recommend(self, **changes: Any) -> None:
         """Go to the recommended design and method for the rule. The rates and the target stay.
@@ -176,7 +201,7 @@ class Scenario(HasTraits):
         >>> scenario.claims.total
         155.0
         """
-        self.accept(self.read_file(File(source, options), None))
+        self.apply(lambda state, _: loading.loaded(state, File.of(source, options)))
 
     def use_claims(self, claims: Population) -> None:
         """Plan for other claims with the present settings.
@@ -194,7 +219,8 @@ class Scenario(HasTraits):
         >>> scenario.plan.claims.size
         500
         """
-        self.accept(self._state_for(check_population(claims), self.saved))
+        frame = check_population(claims)
+        self.apply(lambda state, _: loading.with_claims(state, frame, saved=state.saved))
 
     def restore(self, settings: Settings) -> None:
         """Go to saved settings. If they were made for a claims file, they wait for it.
@@ -211,7 +237,8 @@ class Scenario(HasTraits):
         >>> scenario.claims.size, scenario.plan.size
         (4033, 90)
         """
-        self.resume(Saved(settings))
+        self.has_chosen_settings = True
+        self.apply(lambda state, _: loading.restored(state, Saved(settings)))
 
     def draw(self, **options: Any) -> None:
         """Draw the plan's sample, which becomes `sample`. Any earlier draw stays on record.
@@ -229,7 +256,7 @@ class Scenario(HasTraits):
         >>> scenario.sample.seed, scenario.earlier_seeds
         (2, (1,))
         """
-        self.keep_sample(draw(self.plan, **options), self._good.settings)
+        self.apply(self.drawing(**options))
 
     def python(self) -> str:
         """Code that makes this plan again, checks it, and draws its sample if one is drawn.
@@ -244,15 +271,19 @@ class Scenario(HasTraits):
         >>> print(Scenario("neter").python().splitlines()[2])
         claims = aw.example('neter')
         """
-        truth = self.settings.truth
-        check = f"verdict = aw.check_plan(plan{f', truth=aw.{truth!r}' if truth else ''})\n"
-        return plan_code(self.plan) + check + (draw_code(self.sample) if self.sample else "")
+        return saving.planning_code(self._good)
 
-    # Panels call the rest. They work a state out in the background, and then `accept` it.
+    # Panels call the rest.
 
-    def propose(self, on_error: Callable[[Exception], None], **changes: Any) -> None:
-        """As `update`, but a slow plan is worked out in the background, and can be cancelled."""
-        settings = self.settings.changed(**changes)
+    def apply(self, change: Change, *, undoable: bool = True) -> None:
+        """Make a change at once. If it raises, nothing is changed."""
+        self._accept(reviewing.up_to_date(change(self._good, None)), undoable=undoable)
+
+    def perform(
+        self, job: Job, change: Change, on_error: Callable[[Exception], None], drag: object = None
+    ) -> None:
+        """As `apply`, but slow work goes on in the background, and can be cancelled."""
+        before = self._good
 
         def finish(outcome: "Future[State]") -> None:
             try:
@@ -261,176 +292,84 @@ class Scenario(HasTraits):
                 self._go_back()
                 on_error(error)
             else:
-                self._accept_changes(state, changes)
+                if self._good is before:
+                    self._accept(state, drag=drag)
+                else:  # something else changed meanwhile, and must not be lost
+                    self.perform(job, change, on_error)
 
-        self.job.start(self._replanning(settings), finish, on_cancel=self._go_back)
-        if self.job.progress is not None:
-            self.state = State(self.claims, settings)
+        def work(progress: Progress) -> State:
+            return reviewing.up_to_date(change(before, progress), progress)
 
-    def read_file(self, file: File, progress: Progress) -> State:
-        """The state for a claims file. If an audit of that file is waiting, it is picked up."""
-        saved, workbook = self._saved_for(file), self.workbook
-        ways = [file]
-        if not file.options:
-            ways[:0] = (
-                [workbook.reading(file)] if workbook else saved.readings(file) if saved else []
-            )
-        claims = self._read(ways, progress)
-        if workbook is None:
-            return self._state_for(claims, saved)
-        try:
-            return workbook.state_for(claims)
-        except AuditError as mismatch:
-            withheld = workbook.origin.withheld
-            note = filters_to_enter(withheld) if withheld else f"{workbook.file.name}: {mismatch}"
-            if self._files[claims] is not file and not withheld:
-                claims = self._read([file], progress)  # the workbook's options were for another
-            return replace(self._state_for(claims, None), note=note)
+        self._jobs.add(job)
+        job.start(work, finish, on_cancel=self._go_back)
 
-    def read_workbook(self, workbook: Workbook, progress: Progress) -> State | None:
-        """The state that a workbook records, or None if its claims are not at hand."""
-        if workbook.origin.kind == "example":
-            return workbook.state_for(None)
-        with suppress(AuditError):
-            return workbook.state_for(self.claims)
-        if (file := self.file) is not None:
-            with suppress(AuditError):
-                return workbook.state_for(self._read([workbook.reading(file)], progress))
-        return None
-
-    def accept(self, state: State) -> None:
-        """Make a state the present one."""
-        self.job.abandon()
-        if state.claims is not self.claims or state.reopened:
-            self.saved = None
-        if not isinstance(state.claims, Example):
-            self.set_aside = None
-        elif not isinstance(self.claims, Example):
-            self.set_aside = replace(self._good, note="")
-        self._good = replace(state, reopened=None)
-        if state.reopened:
-            self.workbook, (_, audit) = None, state.reopened
-            self.has_chosen_settings = True
-            self.draws.add(audit.sample, state.settings, self.checksum, audit.history)
-            self.take_case(audit.case, audit.sample.fingerprint)
-        self.state = state
-
-    def resume(self, saved: Saved) -> None:
-        """As `restore`, for settings that may know which file they were made for."""
-        settings, self.has_chosen_settings = saved.settings, True
-        if settings.example is not None:
-            self.saved = None
-            self.accept(planned(example(settings.example), settings))
-        elif isinstance(self.claims, Example):
-            self.saved = saved
-            note = "These settings were made for a claims file. Give it in place of this example."
-            self.accept(replace(fitting(self.claims, settings), note=note * (not saved.checksum)))
-        else:
-            self.saved = saved
-            self.accept(saved.state_for(self.claims))
-
-    def keep_sample(self, sample: Sample, settings: Settings) -> None:
-        """Put a draw on record. `settings` are those that it was planned with."""
-        file = self._files.get(sample.plan.claims)
-        self.draws.add(sample, settings, file.checksum if file else "")
-        self._case_frame = sample.fingerprint
-        self.announce("")
-
-    def take_case(self, carried: Case, frame: str) -> None:
-        """Use a workbook's case details. What was typed for the same frame is newer, and stays."""
-        typed = asdict(self.case) if self._case_frame in ("", frame) else {}
-        self._case_frame = frame
-        self.case = replace(carried, **{name: words for name, words in typed.items() if words})
-        drawn = self.draws.latest(self.claims)
-        self._case_source = self._source if drawn and drawn.fingerprint == frame else frame
-
-    @property
-    def has_case_of_other_claims(self) -> bool:
-        return bool(self.case) and self._case_source != self._source
-
-    def announce(self, note: str | None = None) -> None:
-        """Have the panels look again, after a change to something other than the state."""
-        self.state = replace(
-            self.state, reopened=None, note=self.state.note if note is None else note
+    def propose(self, on_error: Callable[[Exception], None], **changes: Any) -> None:
+        """As `update`, but a slow plan is worked out in the background, and can be cancelled."""
+        settings, self.has_chosen_settings = self.settings.changed(**changes), True
+        # Changes that are still being planned are kept.
+        changes = self._good.settings.changes_to(settings) if self.state.plan is None else changes
+        self.perform(
+            self.job,
+            lambda state, progress: planning.replanned(state, changes, progress),
+            on_error,
+            drag=set(changes),
         )
+        if self.job.progress is not None:
+            self.state = self._good.but(settings=settings, plan=None)
 
-    @property
-    def checksum(self) -> str:
-        """The checksum of the claims file, or "" if the claims came from none."""
-        return self.file.checksum if self.file else ""
+    def drawing(self, **options: Any) -> Change:
+        """The change that draws the sample. It is refused while a file is still being read."""
+        if any(job.progress is not None for job in self._jobs):
+            raise AuditError(
+                "A file is still being read, or a plan worked out. Draw when it is done."
+            )
+        return lambda state, _: planning.with_draw(state, **options)
 
-    @property
-    def _source(self) -> str:
-        return self.checksum or self._good.settings.example or ""
+    def open_link(self) -> None:
+        """Go to the settings in the page's address, once."""
+        links = parse_qs(os.environ.get("QUERY_STRING", "")).get("scenario", [])
+        if links and not self._has_opened_link:
+            self._has_opened_link = True
+            try:
+                self.restore(Settings.from_link(links[0]))
+            except AuditError as error:
+                self._accept(self._good.but(note=str(error)), undoable=False)
+            self._past.clear()
 
-    @validate("case")
-    def _take_note_of_case(self, proposal: dict[str, Any]) -> Case:
-        self._case_source = self._source
-        case: Case = proposal["value"]
-        return case
-
-    def _read(self, ways: Sequence[File], progress: Progress) -> Population:
-        way, claims = read_first(ways, progress)
-        self._files[claims] = way
-        return claims
-
-    def _replanning(self, settings: Settings) -> Callable[[Progress], State]:
-        before = self._good
-        if settings.example not in (None, before.settings.example):
-            return lambda progress: on_new_frame(example(str(settings.example)), settings, progress)
-        if (own := self.set_aside) and settings.example is None:
-            return lambda _: own
-        file, mixed = self.file, settings.reading.get("mixed_categories")
-        if file and mixed != before.settings.reading.get("mixed_categories"):
-            file = file.with_options(mixed_categories=mixed)
-            return lambda progress: planned(self._read([file], progress), settings, progress)
-        if settings.plans_like(before.settings):
-            return lambda _: State(before.claims, settings, before.plan)
-        return lambda progress: planned(before.claims, settings, progress)
-
-    def _accept_changes(self, state: State, changes: dict[str, Any]) -> None:
-        self.has_chosen_settings = True
-        if self.saved is not None:  # what the user changes while they wait applies to them too
-            kept = {name: value for name, value in changes.items() if name != "example"}
-            self.saved = replace(self.saved, settings=self.saved.settings.changed(**kept))
-        self.accept(state)
-
-    def _saved_for(self, file: File) -> Saved | None:
-        if self.saved is not None and self.saved.suits(file):
-            return self.saved
-        drawn = None if file.options else self.draws.latest_from_file(file.checksum)
-        if drawn and drawn.settings and self.draws.is_remembered(drawn):
-            return Saved(drawn.settings, drawn.file)
-        return None
-
-    def _state_for(self, claims: Population, saved: Saved | None) -> State:
-        sample, drawn = self.draws.sample(claims), self.draws.latest(claims)
-        earlier = drawn.settings if sample and drawn and self.draws.is_remembered(drawn) else None
-        if saved is not None:
-            state = saved.state_for(claims)
-        elif earlier is not None:
-            state = fitting(claims, earlier)
-        else:
-            state = on_new_frame(claims, self.settings, None)
-        if drawn and earlier and earlier.plans_like(state.settings):
-            return replace(state, note=f"Your sample is back, drawn with the seed {drawn.seed}.")
-        return state
+    def _accept(self, state: State, *, undoable: bool = True, drag: object = None) -> None:
+        now, (dragged, then) = time.monotonic(), self._dragged
+        if undoable and not (drag and drag == dragged and now - then < _DRAG_SECONDS):
+            self._past = _recent([*self._past, self._good])
+        self._dragged = drag, now
+        self.job.abandon()
+        self._good = self.state = state
 
     def _go_back(self) -> None:
-        self.state = replace(self._good, note="")
+        if self.state is not self._good and self.job.progress is None:
+            self.state = self._good
 
-    def _open_what_the_page_asks(self) -> None:
-        if path := os.environ.get("AUDITWIDGETS_CLAIMS"):
-            try:
-                self.load(path)
-            except AuditError as error:
-                self.unread = path
-                self.accept(replace(self._good, note=getattr(error, "question", str(error))))
-        try:
-            for link in parse_qs(os.environ.get("QUERY_STRING", "")).get("scenario", [])[:1]:
-                self.restore(Settings.from_link(link))
-        except AuditError as error:
-            self.accept(replace(self._good, note=str(error)))
+
+def _first_state(subject: Subject, changes: dict[str, Any]) -> State:
+    if isinstance(subject, Plan):
+        state = planning.starting(subject.claims, Settings.of(subject), subject)
+        return planning.replanned(state, changes)
+    settings = Settings().changed(**changes)
+    if isinstance(subject, Population):
+        return planning.starting(subject, settings)
+    name = settings.example or "clinic" if subject is None else subject
+    if isinstance(name, str) and (
+        name in EXAMPLES or not (os.path.exists(name) or os.path.splitext(name)[1])
+    ):
+        return planning.starting(example(name), settings)
+    file = File.of(name, {})
+    return replace(planning.starting(read_claims(file.source), settings), file=file)
+
+
+def _recent(states: list[State]) -> list[State]:
+    states = states[-_MOST_STEPS:]
+    while len({id(state.claims) for state in states}) > _MOST_FRAMES:
+        states = states[1:]
+    return states
 
 
 @cache

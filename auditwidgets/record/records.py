@@ -37,6 +37,7 @@ from auditwidgets.version import __version__
 History = Iterable[Seed | str]
 
 MODELS = ("AllOrNothing", "LineItem", "UniformPartial", "AmountDependent")
+APPRAISAL_CHOICES = ("rule", "missing", "underpayments", "estimator", "bound", "confidence")
 _BINS = 40
 # What a preset of format 1 set, apart from its wording and its treatment of missing records.
 _RULE_TERMS = (
@@ -155,6 +156,7 @@ class PlanRecord(PlanFigures):
     highest_share: float
     cautions: list[str]
     reason: str = ""
+    rates_source: str = ""
 
     @property
     def options(self) -> dict[str, Any]:
@@ -240,6 +242,7 @@ class PlanRecord(PlanFigures):
             cautions=[without_categories(on_record(each), plan) for each in plan.cautions],
             unit=plan.claims.unit,
             reason=plan.reason,
+            rates_source=plan.model.source,
         )
 
 
@@ -298,7 +301,7 @@ class Record:
     columns: list[str] | None = None
     # How many findings were known when the plan was made. Formats 1 and 2 do not say.
     known_findings: int | None = None
-    # How missing records, underpayments and blank rows were to count, where the auditor has said.
+    # The `APPRAISAL_CHOICES` that the auditor had made, and what blank rows are, when it was saved.
     treatment: dict[str, Any] = field(default_factory=dict)
     case: Case = field(default_factory=Case)
     # Why the claims that were given could not confirm the draw. It is not stored either.

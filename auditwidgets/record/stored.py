@@ -12,7 +12,7 @@ from auditwidgets.core.frame.ordering import ORDER_NAMES
 from auditwidgets.core.messages import CLAIMS, Unit
 from auditwidgets.core.summary import money, percent
 from auditwidgets.record.case import CASE_HELP, CASE_LABELS, Case
-from auditwidgets.record.records import Record
+from auditwidgets.record.records import APPRAISAL_CHOICES, Record
 from auditwidgets.tables import Upload, raw_cells, sheet_names
 from auditwidgets.tables.choices import quoted
 
@@ -143,7 +143,7 @@ def _check_agreement(record: Record) -> None:
         all(abs(total - frame.total) <= 0.005 * len(strata) + 1e-9 * total for total in totals)
         and sum(each.claims for each in strata) == frame.size
         and all(row.paid <= frame.largest + 0.005 for row in rows)
-        and set(record.treatment) <= {"missing", "underpayments", "blank_rows"}
+        and set(record.treatment) <= {*APPRAISAL_CHOICES, "blank_rows"}
     )
     if not agrees:
         raise ValueError("The record's figures disagree.")

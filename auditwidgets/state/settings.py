@@ -3,7 +3,7 @@
 import base64
 import json
 import zlib
-from dataclasses import asdict, astuple, dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from inspect import signature
 from typing import Any, Self
 
@@ -27,7 +27,7 @@ from auditwidgets.core.requests import TARGET_KINDS, Target, TargetKind
 from auditwidgets.core.rules import RULES, check_rule
 
 FORMAT = "auditwidgets scenario"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MAX_SCENARIO_BYTES = 1_000_000
 MODELS = {
     "all_or_nothing": "All or nothing",
@@ -55,11 +55,13 @@ _PLAN_KEYWORDS = (
     "by",
     "rule",
 )
-# Format 1 lacks these, and opens with their defaults.
-_SINCE_FORMAT_2 = {"underpayment_cap", "by", "filtered", "columns"}
+# The format that each setting came with. An earlier one opens with its default.
+_SINCE = dict.fromkeys(("underpayment_cap", "by", "filtered", "columns"), 2)
+_SINCE |= dict.fromkeys(("file_mark", "rates_source"), 3)
 # What makes a plan the recommended one. Its confidence, target and floor are the user's to move.
-_METHOD = ("design", "bound", "estimator", "strata", "by", "underpayment_cap")
-_READING_KEYWORDS = set(signature(read_claims).parameters) - {"source", "progress"}
+_METHOD = ("design", "bound", "estimator", "strata", "by", "underpayment_cap", "assurance")
+_READING_KEYWORDS = set(signature(read_claims).parameters) - {"source", "progress", "profile"}
+_RATES = {"model", "claim_rate", "line_rate"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,7 +84,10 @@ class Settings:
         What a simulation takes to be true, where that differs from the plan.
     columns : tuple of str or None
         The columns that the workbook carries. None gives those needed to pull a record.
-
+    file_mark : str
+        A short checksum of the claims file's rows and dollars, to tell when it is another file.
+    rates_source : str
+        Where the error rates came from, if they were estimated from findings.
     Examples
     --------
     >>> settings = Settings().changed(margin=5_000, claim_rate=None)
@@ -113,6 +118,8 @@ class Settings:
     by: str | None = None
     filtered: tuple[str, ...] = ()
     columns: tuple[str, ...] | None = None
+    file_mark: str = ""
+    rates_source: str = ""
 
     def __post_init__(self) -> None:
         # `plan` checks the rest.
@@ -132,6 +139,8 @@ class Settings:
             raise AuditError("reading's downgrades are not a table of codes and amounts.")
         if self.reading.get("where"):
             raise AuditError("reading has a filter's values, which a scenario must not hold.")
+        if not isinstance(self.file_mark, str) or not isinstance(self.rates_source, str):
+            raise AuditError("file_mark and rates_source must be text.")
         if not isinstance(self.by, str | None):
             raise AuditError(f"by={self.by!r} is not the name of a column.")
         object.__setattr__(self, "filtered", _names("filtered", self.filtered))
@@ -148,6 +157,11 @@ class Settings:
 
     def changed(self, **changes: Any) -> Self:
         """These settings with some replaced. A target goes by its keyword: `margin=5_000`."""
+        if isinstance(changes.get("model"), ErrorModel):
+            model = _model_settings(changes.pop("model"))
+            changes = model | changes | ({"rates_source": ""} if _RATES & set(changes) else {})
+        elif any(changes.get(name, getattr(self, name)) != getattr(self, name) for name in _RATES):
+            changes.setdefault("rates_source", "")
         targets = [kind for kind in TARGET_KINDS if changes.get(kind) is not None]
         if len(targets) > 1:
             raise AuditError(f"Give one target, not {' and '.join(targets)}.")
@@ -170,7 +184,9 @@ class Settings:
         options = recommended_options(self.rule, claims)
         if self.target == "allocation" and "size" not in options:
             options["relative_margin"] = Settings.target_value
-        best = self.changed(**{"by": None, "estimator": Settings.estimator} | options)
+        best = self.changed(
+            **{"by": None, "estimator": Settings.estimator, "assurance": None} | options
+        )
         own_floor = self.min_size if self.min_size != options["min_size"] else 0
         return best.changed(min_size=max(best.recommended_floor, own_floor))
 
@@ -194,24 +210,22 @@ class Settings:
 
     def plans_like(self, other: "Settings") -> bool:
         """Whether both settings ask for the same plan."""
-        return (self.error_model, self.plan_options) == (other.error_model, other.plan_options)
+        return (self._bare_model, self.plan_options) == (other._bare_model, other.plan_options)
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
         """The settings that make this plan. They do not say where its claims came from."""
-        model = next((key for key, kind in _MODEL_KINDS.items() if type(plan.model) is kind), None)
-        if model is None:
-            raise AuditError("This plan has an error model of its own, which panels cannot show.")
         options = {name: getattr(plan, name) for name in _PLAN_KEYWORDS}
         options |= {"strata": plan.stratify, "rule": plan.rule and plan.rule.key}
-        rates = dict(zip(("claim_rate", "line_rate"), astuple(plan.model), strict=False))
-        if isinstance(plan.model, AmountDependent):
-            rates = {"claim_rate": rates["claim_rate"], "odds_ratio": plan.model.odds_ratio}
         target = {plan.target.kind: plan.target.value}
-        return cls(model=model, line_rate=None).changed(**options, **rates, **target)
+        return cls(line_rate=None).changed(model=plan.model, **options, **target)
 
     @property
     def error_model(self) -> ErrorModel:
+        return replace(self._bare_model, source=self.rates_source)
+
+    @property
+    def _bare_model(self) -> ErrorModel:
         match self.model:
             case "line_item":
                 return LineItem(self.claim_rate, self.line_rate)
@@ -260,11 +274,9 @@ class Settings:
                 f"This scenario is in format {version}, from a newer auditwidgets; this one reads "
                 f"up to format {FORMAT_VERSION}. Upgrade auditwidgets to open it."
             )
-        if version not in (1, FORMAT_VERSION) or not isinstance(settings, dict):
+        if not (isinstance(version, int) and version > 0 and isinstance(settings, dict)):
             raise _damaged("its version or its settings are missing")
-        expected = {each.name for each in fields(cls)} - (
-            _SINCE_FORMAT_2 if version == 1 else set()
-        )
+        expected = {each.name for each in fields(cls) if _SINCE.get(each.name, 1) <= version}
         if odd := set(settings) ^ expected:
             raise _damaged(f"these settings are missing or unknown: {', '.join(sorted(odd))}")
         try:
@@ -287,6 +299,15 @@ class Settings:
         if not unpacker.eof:
             raise _damaged("the link was cut short")
         return cls.from_json(text)
+
+
+def _model_settings(model: ErrorModel) -> dict[str, Any]:
+    key = next((key for key, kind in _MODEL_KINDS.items() if type(model) is kind), None)
+    if key is None:
+        raise AuditError("This plan has an error model of its own, which panels cannot show.")
+    names = ("claim_rate", "odds_ratio" if isinstance(model, AmountDependent) else "line_rate")
+    values = dict(zip(names, model.arguments.values(), strict=False))
+    return {"model": key, "rates_source": model.source, **values}
 
 
 def _names(setting: str, names: Any) -> tuple[str, ...]:

@@ -92,6 +92,9 @@ def appraise_findings(
     """
     check_progress(progress)
     findings, rule = _prepared(findings, claims, rule, drawn_as)
+    saved = findings.record.treatment if findings.record else {}
+    estimator, bound = estimator or saved.get("estimator"), bound or saved.get("bound")
+    confidence = saved.get("confidence") if confidence is None else confidence
     was_given = bound is not None
     estimator, bound, confidence = _method(findings, rule, estimator, bound, confidence)
     refuse_unfinished(findings, bound, rule)
@@ -278,7 +281,8 @@ def _prepared(
     check_type("findings", findings, Findings, "the result of read_findings(file)")
     if claims is not None:
         findings = with_claims(findings, claims)
-    recorded = findings.record.rule if findings.record else None
+    record = findings.record
+    recorded = (check_rule(record.treatment.get("rule")) or record.rule) if record else None
     findings = as_drawn(findings, drawn_as or findings.options.get("drawn_as"))
     findings.refuse_faults()
     return findings, check_rule(rule) or recorded

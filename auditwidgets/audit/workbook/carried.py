@@ -1,6 +1,7 @@
 """The drawn claims' lines, with the columns that a reviewer needs to pull each record."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -12,8 +13,20 @@ from auditwidgets.core.arrays import Floats, Ints, spans
 from auditwidgets.core.checks import AuditError, is_list
 from auditwidgets.core.drawing import Sample, Selection
 from auditwidgets.core.messages import Option
-from auditwidgets.findings.columns import CARRIED, HEADINGS, could_be_a_finding, id_heading
-from auditwidgets.tables import normalise
+from auditwidgets.findings.columns import (
+    CARRIED,
+    HEADINGS,
+    LINE,
+    LINE_PAID,
+    could_be_a_finding,
+    id_heading,
+)
+from auditwidgets.record import stored
+from auditwidgets.record.records import Record
+from auditwidgets.tables import Upload, normalise, open_table
+from auditwidgets.tables.cells import find_ids
+from auditwidgets.tables.money import read_numbers
+from auditwidgets.tables.texts import as_cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +73,22 @@ class Carried:
         codes: Any = lines.codes  # an array, or texts that are fetched when asked for
         cells = {} if codes is None else {"Procedure code": codes.take(at).tolist()}
         return cls(ids, np.repeat(np.arange(len(rows)), counts), lines.amounts[at], [], cells)
+
+    @classmethod
+    def from_workbook(cls, file: Upload, record: Record) -> Self:
+        """As a workbook lists them, for want of the claims. With no usable list, a line to a claim."""
+        drawn = record.draw.rows + record.draw.spare_rows
+        ids = [row.claim_id for row in drawn]
+        with suppress(AuditError):
+            table = open_table(file, sheet=stored.LINES)
+            owners = find_ids(table.cells(id_heading(record.frame.unit)), as_cells(ids))
+            order = np.lexsort((read_numbers(table.cells(LINE)), owners))
+            order = order[owners[order] >= 0]
+            names = [name for name in table.columns[1:] if name not in HEADINGS]
+            cells = {name: table.cells(name).take(order).to_pylist() for name in names}
+            paid = table.money(LINE_PAID).cents[order] / 100
+            return cls(ids, owners[order], paid, record.columns or [], cells)
+        return cls(ids, np.arange(len(ids)), np.array([row.paid for row in drawn]), [], {})
 
     def by_unit(self, rows: Sequence[Selection]) -> dict[str, list[str]]:
         """Each column's values for each of these claims, with a long list cut short."""

@@ -34,7 +34,7 @@ from auditwidgets.findings.columns import (
 from auditwidgets.findings.findings import Findings
 from auditwidgets.record import stored
 from auditwidgets.record.case import CaseLike, check_case
-from auditwidgets.record.records import History, Record, check_sample
+from auditwidgets.record.records import DrawRecord, History, Record, check_sample
 from auditwidgets.record.simulated import CheckRecord
 from auditwidgets.tables import csv_bytes
 from auditwidgets.tables.saving import Destination, check_destination, save
@@ -59,8 +59,8 @@ _BY_LINE = dict.fromkeys(
 )
 
 
-def _instructions(sample: Sample) -> dict[str, str]:
-    unit, design = sample.plan.claims.unit, sample.plan.sampling
+def _instructions(record: Record) -> dict[str, str]:
+    unit, design = record.frame.unit, record.plan.sampling
     one = unit.singular
     texts = {
         "What to do": f"Review each {one} on the {stored.SAMPLE} sheet, and fill in its yellow "
@@ -191,7 +191,9 @@ def workbook_bytes(
             # The rule that the findings were recorded under goes on, unless another is named.
             record = replace(record, rule=record.rule or before.rule)
         record = _continuing(record, findings)
-    return audit_workbook(sample, record, columns, findings, progress)
+    return audit_workbook(
+        simulated(record, sample, progress), Carried.of(sample, columns), findings
+    )
 
 
 def fill_workbook(
@@ -229,7 +231,8 @@ def fill_workbook(
     check_one_each("errors", len(found), check_sample(sample).size)
     audited = np.round(sample.amounts - found, 2).tolist()
     filled = {name: {AUDITED: amount} for name, amount in zip(sample.ids, audited, strict=True)}
-    return _write(sample, _record_of(sample, rule, history, case), columns, filled, {}, None)
+    record = simulated(_record_of(sample, rule, history, case), sample, None)
+    return _write(record, Carried.of(sample, columns), filled, {})
 
 
 def sample_csv(sample: Sample, *, spares: bool = False, columns: Columns = None) -> bytes:
@@ -255,11 +258,11 @@ def sample_csv(sample: Sample, *, spares: bool = False, columns: Columns = None)
     4
     """
     rows = check_sample(sample).spare_rows if spares else check_sample(sample).rows
-    return csv_bytes(*_units_table(sample, rows, Carried.of(sample, columns), {}))
+    return csv_bytes(*_units_table(Record.of(sample), rows, Carried.of(sample, columns), {}))
 
 
-def _found_before(sample: Sample, findings: Findings) -> Filled:
-    paid = {row.claim_id: row.paid for row in sample.rows + sample.spare_rows}
+def _found_before(draw: DrawRecord, findings: Findings) -> Filled:
+    paid = {row.claim_id: row.paid for row in draw.rows + draw.spare_rows}
     rows = [*findings.rows, *(spare for spare in findings.spares if spare.is_reviewed)]
     if any(paid.get(str(row.claim_id), -1) != row.paid for row in rows):
         raise AuditError(
@@ -297,38 +300,27 @@ def _record_of(sample: Sample, rule: Rule | str | None, history: History, case: 
     return replace(Record.of(check_sample(sample), rule, history), case=check_case(case))
 
 
-def audit_workbook(
-    sample: Sample,
-    record: Record,
-    columns: Columns = None,
-    findings: Findings | None = None,
-    progress: Progress | None = None,
-) -> bytes:
+def simulated(record: Record, sample: Sample, progress: Progress | None) -> Record:
+    """The record, with the simulation of its plan that a workbook stores."""
+    plan = replace(sample.plan, rule=record.rule)
+    return replace(record, check=record.check or CheckRecord.of(plan, progress))
+
+
+def audit_workbook(record: Record, carried: Carried, findings: Findings | None = None) -> bytes:
     """The workbook of a record as it stands, with any findings and any appeal so far."""
-    filled = {} if findings is None else _found_before(sample, findings)
-    return _write(sample, record, columns, filled, findings.appeal if findings else {}, progress)
+    if findings is None:
+        return _write(record, carried, {}, {})
+    return _write(record, carried, _found_before(record.draw, findings), findings.appeal)
 
 
-def _write(
-    sample: Sample,
-    record: Record,
-    columns: Columns,
-    filled: Filled,
-    appeal: Mapping[str, float],
-    progress: Progress | None,
-) -> bytes:
-    carried = Carried.of(sample, columns)
-    check = record.check or CheckRecord.of(replace(sample.plan, rule=record.rule), progress)
-    record = replace(record, columns=carried.names, check=check)
-    file = io.BytesIO()
+def _write(record: Record, carried: Carried, filled: Filled, appeal: Mapping[str, float]) -> bytes:
+    record, draw, file = replace(record, columns=carried.names), record.draw, io.BytesIO()
     with Sheets(file) as sheets:
-        sheets.add_table(
-            stored.SAMPLE, *_units_table(sample, sample.rows, carried, filled), _TO_FILL
-        )
-        sheets.add_list(stored.INSTRUCTIONS, _instructions(sample).items())
-        sheets.add_table(stored.LINES, *_lines_table(sample, carried, filled), _BY_LINE)
-        if sample.plan.sampling.draws_spares:
-            spares = _units_table(sample, sample.spare_rows, carried, filled)
+        sheets.add_table(stored.SAMPLE, *_units_table(record, draw.rows, carried, filled), _TO_FILL)
+        sheets.add_list(stored.INSTRUCTIONS, _instructions(record).items())
+        sheets.add_table(stored.LINES, *_lines_table(record, carried, filled), _BY_LINE)
+        if record.plan.sampling.draws_spares:
+            spares = _units_table(record, draw.spare_rows, carried, filled)
             sheets.add_table(stored.SPARES, *spares, _TO_FILL)
         if appeal:
             revised = [(name, float(error)) for name, error in appeal.items()]
@@ -340,11 +332,11 @@ def _write(
 
 
 def _units_table(
-    sample: Sample, rows: Sequence[Selection], carried: Carried, filled: Filled
+    record: Record, rows: Sequence[Selection], carried: Carried, filled: Filled
 ) -> tuple[list[str], list[list[Cell]]]:
-    plan = sample.plan
+    plan = record.plan
     cells: dict[str, Sequence[Cell]] = {
-        id_heading(plan.claims.unit): [row.claim_id for row in rows],
+        id_heading(record.frame.unit): [row.claim_id for row in rows],
         PAID: [row.paid for row in rows],
         **{name: [filled.get(row.claim_id, {}).get(name) for row in rows] for name in _TO_FILL},
         **carried.by_unit(rows),
@@ -358,20 +350,20 @@ def _units_table(
 
 
 def _lines_table(
-    sample: Sample, carried: Carried, filled: Filled
+    record: Record, carried: Carried, filled: Filled
 ) -> tuple[list[str], Iterable[Sequence[Cell]]]:
-    rows, owners = sample.rows + sample.spare_rows, carried.owners
+    rows, owners = record.draw.rows + record.draw.spare_rows, carried.owners
     errors: list[Cell] = []
     for row, count in zip(rows, np.bincount(owners, minlength=len(rows)).tolist(), strict=True):
         found = filled.get(row.claim_id, {}).get(_LINE_ERRORS, ())
         errors += found if len(found) == count else [None] * count
     cells: dict[str, Sequence[Cell]] = {
-        id_heading(sample.plan.claims.unit): [rows[owner].claim_id for owner in owners],
+        id_heading(record.frame.unit): [rows[owner].claim_id for owner in owners],
         LINE: line_numbers(owners),
         **carried.cells,
         LINE_PAID: carried.paid.tolist(),
         AUDITED: [None] * len(owners),
         ERROR: errors,
-        DRAWN_AS: ["sample" if owner < sample.size else "spare" for owner in owners],
+        DRAWN_AS: ["sample" if owner < len(record.draw.rows) else "spare" for owner in owners],
     }
     return list(cells), zip(*cells.values(), strict=True)

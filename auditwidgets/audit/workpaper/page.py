@@ -2,8 +2,6 @@
 
 import datetime
 import math
-import os
-import re
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import TYPE_CHECKING, Self
@@ -35,15 +33,11 @@ from auditwidgets.record.records import (
 )
 from auditwidgets.record.simulated import CheckRecord
 from auditwidgets.record.wording import on_record
-from auditwidgets.tables.saving import Destination, check_destination, save
+from auditwidgets.tables.saving import Destination, check_destination, save_page
 from auditwidgets.version import __version__
 
 if TYPE_CHECKING:
     import jinja2
-
-
-# Every release begins a workpaper like this.
-_SIGNATURE = re.compile(rb"\s*<!DOCTYPE html>.*?<title>Audit sampling workpaper</title>", re.S)
 
 
 def write_workpaper(
@@ -91,14 +85,8 @@ def write_workpaper(
     True
     """
     check_destination(path)
-    if isinstance(path, str | os.PathLike) and _holds_something_else(path):
-        raise AuditError(
-            Option("path", os.fspath(path)),
-            " exists and is not a workpaper, so it may hold claims or "
-            "findings. Choose another name.",
-        )
-    html = workpaper_html(subject, rule=rule, history=history, case=case)
-    save(path, html.encode("utf-8", "replace"), overwrite=True)
+    page = workpaper_html(subject, rule=rule, history=history, case=case)
+    save_page(path, page, "a workpaper")
 
 
 def workpaper_html(
@@ -145,18 +133,6 @@ def workpaper_html(
         version=__version__,
         today=datetime.date.today().isoformat(),
     )
-
-
-def _holds_something_else(path: str | os.PathLike[str]) -> bool:
-    name = os.path.expanduser(path)
-    if not os.path.isfile(name):
-        return False
-    try:
-        with open(name, "rb") as file:
-            start = file.read(1_000)
-    except OSError:
-        return True
-    return bool(start) and not _SIGNATURE.match(start)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import ipywidgets as ipw
@@ -14,7 +15,7 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.core.progress import Progress
 from auditwidgets.panels.checking import view
 from auditwidgets.panels.checking.form import Form, keywords
-from auditwidgets.panels.parts.browser import Download, page_support
+from auditwidgets.panels.parts.browser import Download, Guard, page_support
 from auditwidgets.panels.parts.fields import Entry, Fold, Label, parse_number
 from auditwidgets.panels.parts.job import Job
 from auditwidgets.panels.parts.notice import Notice
@@ -26,7 +27,7 @@ from auditwidgets.tables import Upload, open_table
 _FILES = ("frame", "findings")
 _APPEAL = Label(
     "Claims reversed on appeal",
-    "Their ids, with commas between them. For a claim that was only reduced, add its new "
+    "Their ids, with commas or spaces between them. For a claim that was only reduced, add its new "
     "overpayment, as in A1002=12.50.",
 )
 _START = "Drop in the sample with its findings. Add whatever else you were served, in any order."
@@ -54,6 +55,8 @@ class CheckAudit(ipw.Box):
         self._example: dict[str, Any] = {}
         self._columns: dict[str, list[str]] = {}
         self._overturned: dict[str, float] = {}
+        self._typed: set[str] = set()
+        self._guard, self._filters = make(Guard, "aw-page-support"), box("aw-pair")
         self.notice, self.job, self.question = Notice(), Job(), Question(CHOICES)
         self.form = Form(self.change)
         self.appeal = Entry(_APPEAL, _reversals, self._reverse, "Such as A1001, A1002=12.50")
@@ -75,9 +78,15 @@ class CheckAudit(ipw.Box):
             box("aw-download", report),
             self._reading.widget,
         )
-        status = [self.notice.widget, self.question.widget, progress_bar(self.job, "Checking")]
+        status = [
+            self.notice.widget,
+            self.question.widget,
+            self._filters,
+            progress_bar(self.job, "Checking"),
+        ]
         self.children = [
             support,
+            self._guard,
             text("aw-hidden", view.STYLE),
             box("aw-side", *self.form.widgets, self._examples),
             box(
@@ -97,7 +106,7 @@ class CheckAudit(ipw.Box):
             Use the one with planted faults.
         """
         self._example, self._columns, self._overturned = example_audit(faults=faults), {}, {}
-        self.values = dict(self._example)
+        self.values, self._typed = dict(self._example), set()
         self._start()
 
     def change(self, read_changes: Callable[[], dict[str, Any]]) -> None:
@@ -118,8 +127,11 @@ class CheckAudit(ipw.Box):
         is_own = changes.get("module") or any(isinstance(x, Upload) for x in changes.values())
         if self._example and is_own:
             # Nothing of the example may be mistaken for the user's own audit.
-            values = {name: x for name, x in values.items() if x is not self._example.get(name)}
-            self._example, self._columns, self._overturned = {}, {}, {}
+            values = {name: x for name, x in values.items() if name in self._typed}
+            self._example, self._columns = {}, {}
+        self._typed |= set(changes)
+        if {"findings", "module"} & set(changes):
+            self._overturned = {}  # they were reversals of another sample
         for file in {*_FILES} & {*changes} | ({"findings"} if "module" in changes else set()):
             values = {name: x for name, x in values.items() if not name.startswith(f"{file}.")}
             self._columns.pop(file, None)
@@ -132,6 +144,8 @@ class CheckAudit(ipw.Box):
         self.check = None
         self.notice.clear()
         self.question.clear()
+        self._filters.children = []
+        self._guard.guarded = not self._example and any(name in self.values for name in _FILES)
         show_if(self._retry, False)
         self.form.show(self.values, self._columns)
         show_if(self._examples, self._example or not any(name in self.values for name in _FILES))
@@ -161,10 +175,13 @@ class CheckAudit(ipw.Box):
         try:
             check = outcome.result()
         except FileQuestion as need:
-            name, option = f"{need.file}.{need.option}", need.option
-            name = "by" if option == "by" else name
-            self.question.ask(need, lambda answer: self.change(lambda: {name: answer[option]}))
+            self.question.ask(need, partial(self._answer, need.file))
             return
+        if check.questions:
+            file, question = check.questions[0]
+            self.question.ask(question, partial(self._answer, file))
+            return
+        self._filters.children = [self._filter(name).widget for name in check.filters_wanted]
         self.check = check
         self._verdict.write(view.verdict(check, is_example=bool(self._example)))
         self._points.write(view.points(check))
@@ -177,6 +194,21 @@ class CheckAudit(ipw.Box):
             self.appeal.show("")
         show_if(self.appeal.widget, check.appeal)
         show_if(self._result, True)
+
+    def _answer(self, file: str, options: dict[str, Any]) -> None:
+        names = {name: name if name == "by" else f"{file}.{name}" for name in options}
+        self.change(lambda: {names[name]: value for name, value in options.items()})
+
+    def _filter(self, column: str) -> Entry:
+        def keep(read: Callable[[], list[str]]) -> None:
+            where = self.values.get("frame.where", {})
+            self.change(lambda: {"frame.where": where | {column: read()}})
+
+        label = Label(
+            f"The values of {column} that the frame was limited to",
+            "The workbook does not keep them, since they may identify people. Put commas between.",
+        )
+        return Entry(label, lambda typed: [each.strip() for each in typed.split(",")], keep)
 
     def _reverse(self, read: Callable[[], dict[str, float]]) -> None:
         self._appeal_notice.clear()
@@ -197,11 +229,12 @@ class CheckAudit(ipw.Box):
 
 def _reversals(typed: str) -> dict[str, float]:
     """
-    >>> _reversals("A1, A2=1,200.50; A3")
-    {'A1': 0.0, 'A2': 1200.5, 'A3': 0.0}
+    >>> _reversals("A1, A2 = 1,200.50; A3 Row 7")
+    {'A1': 0.0, 'A2': 1200.5, 'A3': 0.0, 'Row 7': 0.0}
     """
     joined = re.sub(r"(= *\$?[0-9]{1,3})((?:,[0-9]{3}(?![0-9]))+)", _without_commas, typed)
-    parts = (part.partition("=") for part in re.split("[,;]", joined) if part.strip())
+    words = re.findall(r"(?i)(?:row +)?[^\s,;]+", re.sub(r" *= *", "=", joined))
+    parts = (word.partition("=") for word in words)
     return {name.strip(): parse_number(value) if equals else 0.0 for name, equals, value in parts}
 
 

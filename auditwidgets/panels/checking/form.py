@@ -1,5 +1,6 @@
 """The fields for what was served. Each stands for one keyword of `check_audit`."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -24,7 +25,17 @@ COLUMNS = {
     "findings.stratum": "Sample's column of strata",
 }
 BY_DOLLARS = "by dollars"
-ONE_STAGE_ONLY = ("frame", "strata", "by", "seed", "generator", *COLUMNS)
+ONE_STAGE_ONLY = (
+    "frame",
+    "strata",
+    "by",
+    "seed",
+    "generator",
+    "estimator",
+    "start",
+    "interval",
+    *COLUMNS,
+)
 _FILES = {
     "findings": "Drop the sample with its findings",
     "frame": "Drop the frame",
@@ -46,6 +57,15 @@ def _counts(typed: str) -> list[int]:
     if any(number < 1 or number != int(number) for number in numbers):
         raise AuditError(f"“{typed}” is not a count. Type whole numbers, such as 1,200 640.")
     return [int(number) for number in numbers]
+
+
+def _breakpoints(typed: str) -> list[float]:
+    if re.fullmatch(r"\$?\d{2,3}(,\d{3})+", typed.strip()):
+        raise AuditError(
+            f"Is “{typed}” one breakpoint, or several? Type {typed.replace(',', '')} for one, or "
+            f"{typed.replace(',', ' ')} for several."
+        )
+    return parse_numbers(typed)
 
 
 def _one_count(typed: str) -> int:
@@ -75,7 +95,7 @@ _ENTRIES: dict[str, tuple[Label, Callable[[str], Any], Callable[[Any], str], str
     ),
     "strata": (
         Label("Breakpoints", "The amounts between strata, with spaces between them."),
-        parse_numbers, _numbers, "None, or such as 200 1000",
+        _breakpoints, _numbers, "None, or such as 200 1000",
     ),
     "seed": (
         Label("Seeds", "One seed, or one for each stratum, with spaces between them."),
@@ -83,7 +103,7 @@ _ENTRIES: dict[str, tuple[Label, Callable[[str], Any], Callable[[Any], str], str
     ),
     "confidence": (
         Label("Confidence stated", "One-sided and two-sided limits are both tried."),
-        _confidence, lambda level: f"{_number(100 * level)}%", "90%",
+        _confidence, lambda level: f"{_number(100 * level)}%", "Not stated",
     ),
     "frame_size": (
         Label(
@@ -92,6 +112,14 @@ _ENTRIES: dict[str, tuple[Label, Callable[[str], Any], Callable[[Any], str], str
             "stages, the number of primary units.",
         ),
         _counts, _numbers, "Not given",
+    ),
+    "start": (
+        Label("Start of a fixed interval", "The first dollar drawn, counting from the frame's top."),
+        parse_number, _number, "Not at a fixed interval",
+    ),
+    "interval": (
+        Label("Interval", "In dollars. Leave it out if it is the frame's dollars over the hits."),
+        parse_number, _number, "Worked out for you",
     ),
     "items": (
         Label("Items in the frame", "If it is known, the error rate is a share of this number."),
@@ -102,6 +130,10 @@ _CHOICES: dict[str, tuple[Label, dict[Any, str]]] = {
     "demand_is": (
         Label("The audit calls it", "If you say, a figure of the other kind is a difference."),
         {None: "It does not say", "lower_bound": "A lower bound", "estimate": "The point estimate"},
+    ),
+    "estimator": (
+        Label("Estimator stated", "If you say, a figure by the other estimator is a difference."),
+        {None: "It does not say", "expansion": "Expansion (mean per unit)", "ratio": "Ratio"},
     ),
     "generator": (
         Label("Drawn with", "Only RAT-STATS's draws and our own can be made again."),
@@ -173,7 +205,9 @@ class Form:
             for fields in (self.files, self.entries, self.choices)
             for name, field in fields.items()
         }
-        rarer = self._some("module", *SIZES, "frame_size", "items", "confidence")
+        rarer = self._some(
+            "module", *SIZES, "start", "interval", "frame_size", "items", "confidence", "estimator"
+        )
         self._reading = Fold(
             "How to read the files", lambda: self._some(*COLUMNS, "frame.adjustments")
         )
@@ -201,8 +235,10 @@ class Form:
                 file = "frame" if name == "by" else name.partition(".")[0]
                 options |= {heading: heading for heading in columns.get(file, ())}
                 options |= {"": "None"} if name.endswith(("claim_id", "stratum")) else {}
-                options.setdefault(values.get(name), values.get(name) or "None")
-            choice.show(values.get(name), options)
+                if isinstance(values.get(name), str):
+                    options.setdefault(values[name], values[name] or "None")
+            chosen = values.get(name)
+            choice.show(chosen if isinstance(chosen, str) and chosen in options else None, options)
         for name, widget in self._widgets.items():
             show_if(widget, applies(name, values.get("module")))
         show_if(self._reading.widget, values.get("module") not in MODULES)
@@ -211,9 +247,9 @@ class Form:
 def applies(name: str, module: str | None) -> bool:
     """Whether a field has a meaning under this design."""
     if module is None:
-        return name not in ("items", "secondary_sizes")
+        return name not in ("items", "secondary_sizes", "start", "interval")
     if module == BY_DOLLARS:
-        return name not in ("items", "strata", "by", "findings.stratum", *SIZES)
+        return name not in ("items", "strata", "by", "estimator", "findings.stratum", *SIZES)
     design = MODULES[module]
     if name in SIZES:
         return SIZES.index(name) < len(design.sizes)

@@ -17,7 +17,10 @@ def verdict(check: AuditCheck, *, is_example: bool) -> Markup:
         if is_example
         else "This checks the sampling and the arithmetic, and takes each finding as given."
     )
-    return tag("p", check.sentence, css="aw-sentence") + tag("p", basis, css="aw-assumed")
+    sentence = tag(
+        "p", "In the made-up example: " if is_example else "", check.sentence, css="aw-sentence"
+    )
+    return sentence + tag("p", basis, css="aw-assumed")
 
 
 def points(check: AuditCheck) -> Markup:
@@ -38,7 +41,7 @@ def _point(point: Point) -> Markup:
         return tag("div", tag("div", line, css="aw-line"), css=css)
     return Markup('<details class="{}"{}>{}{}</details>').format(
         css,
-        " open" * (point.status == "differs"),
+        " open" if point.status == "differs" else "",
         tag("summary", line),
         tag("div", *more, css="aw-more"),
     )

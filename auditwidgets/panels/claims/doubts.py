@@ -13,7 +13,7 @@ from auditwidgets.core.summary import counted, money
 from auditwidgets.panels.parts.fields import Choice, Label
 from auditwidgets.panels.parts.job import Job
 from auditwidgets.panels.parts.widgets import box, button, tag, text
-from auditwidgets.state.state import File
+from auditwidgets.state.files import File
 from auditwidgets.tables import NeedsChoice
 
 # The file is read once for each answer that has a button, so any others go in a list.

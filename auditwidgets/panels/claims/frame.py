@@ -1,8 +1,6 @@
 """Pick an example or upload files, answer their questions, and see what became of every row."""
 
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from typing import Any, cast
 
@@ -17,7 +15,6 @@ from auditwidgets.claims import (
     column_choices,
 )
 from auditwidgets.claims.examples import Example
-from auditwidgets.claims.loading.files import as_list, open_claims
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.population import Population
 from auditwidgets.core.plans import Plan
@@ -29,6 +26,7 @@ from auditwidgets.panels.claims.downgrades import DowngradeEditor
 from auditwidgets.panels.claims.filter_editor import FilterEditor
 from auditwidgets.panels.claims.frame_table import FrameTable, brief
 from auditwidgets.panels.claims.reading_form import ReadingForm
+from auditwidgets.panels.claims.roles import ControlFigures, RoleTable
 from auditwidgets.panels.controls import make_control
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.browser import drop_zone
@@ -37,23 +35,23 @@ from auditwidgets.panels.parts.histogram import Histogram
 from auditwidgets.panels.parts.job import Job
 from auditwidgets.panels.parts.progress import progress_bar
 from auditwidgets.panels.parts.widgets import box, bullets, button, show_if, table, tag, text
-from auditwidgets.state.state import File, State, for_any_file
-from auditwidgets.tables import NeedsChoice, Table
+from auditwidgets.state.files import File, Pending
+from auditwidgets.state.loading import tried
+from auditwidgets.state.state import State
 
 _FORMATS = (
     "CSV, Excel, ODS, Parquet or an 835 remittance: one, several or a zip. All stay in memory."
 )
 # The choices that are no answer to a question.
-_PREFERENCES = ("where", "downgrades", "probable_error", "procedure_code", "encoding")
-
-
-@dataclass(frozen=True)
-class _Refusal:
-    """A file that gave no frame, with as much of its table as could be opened."""
-
-    file: File
-    error: AuditError
-    table: Table | None
+_PREFERENCES = (
+    "where",
+    "downgrades",
+    "probable_error",
+    "procedure_code",
+    "encoding",
+    "control_total",
+    "control_count",
+)
 
 
 class Frame(Panel):
@@ -102,12 +100,17 @@ class Frame(Panel):
         numbered = self.download("Download the numbered frame", "frame.csv", self._numbered_frame)
         self._downloads = box("aw-row", numbered, self._set_aside)
         self._claims: Population | None = None
-        self._refused: File | None = None
-        self._is_asking = False
+        self._pending: Pending | None = None
+        self._roles_holder = box("aw-stack")
+        self._profile = self.download(
+            "Save these answers as a profile", "profile.json", self._profile_bytes
+        )
+        self._downloads.children += (self._profile,)
         return [
             self.doubt.widget,
             self._refused_preview,
             self.summary,
+            self._roles_holder,
             self._filter_holder,
             self.histogram.chart.widget,
             self.account,
@@ -136,49 +139,84 @@ class Frame(Panel):
         return editor
 
     @cached_property
+    def roles(self) -> RoleTable:
+        return RoleTable(self._reread_as)
+
+    @cached_property
+    def control_figures(self) -> ControlFigures:
+        return ControlFigures(self._reread_as)
+
+    @cached_property
     def table(self) -> FrameTable:
         return FrameTable(self)
 
     @property
     def open_questions(self) -> int:
         """How many questions are waiting, that of a file which has given no frame yet included."""
-        claims = self.scenario.claims
-        if self._is_asking:
-            return 1
-        return len(claims.reading.questions) if isinstance(claims, Claims) else 0
-
-    def questions_changed(self) -> None:
-        """For a subclass: `open_questions` may have changed, while the scenario has not."""
+        return len(self.scenario.state.questions)
 
     def load(self, source: Sources) -> None:
-        """Read a claims file, or a list of them. If that fails, the present claims stay."""
-        self._read(File(source, {}))
+        """Take claims, or any other of our files. If that fails, the present claims stay."""
+        self.take_files(self.reading, "claims", source)
 
     def add(self, source: Sources) -> None:
         """Read more files into the same frame. Questions about their rows are asked afresh."""
-        if (file := self._refused or self.scenario.file) is None:
+        if (file := self._file) is None:
             return self.load(source)
-        options = for_any_file(file.options) | {"sheet": None, "encoding": None}
-        self._read(File([*as_list(file.source), *as_list(source)], options))
+        self.perform(
+            self.reading,
+            lambda state, report: tried(state, file.with_more(source), report, adds=True),
+        )
 
     def reread(self, changes: dict[str, Any]) -> None:
         """Read the same file with some of `read_claims`'s options changed."""
-        file = self._refused or self.scenario.file
-        if file is not None:
+        if (file := self._file) is not None:
             self._read(file.with_options(**changes))
 
     def ask(self, question: Question) -> None:
         """Ask something that reading the claims did not need, but the user's next step does."""
         if (file := self.scenario.file) is not None:
-            self._ask(question, file)
+            self.scenario.apply(lambda state, _: state.but(pending=Pending(file, question)))
 
     def refresh(self, plan: Plan) -> None:
+        state = self.scenario.state
         self._example.show(self.scenario)
-        if plan.claims is not self._claims:
-            self._claims = plan.claims
-            self._forget_refusal()
+        if (plan.claims, state.pending) != (self._claims, self._pending):
+            self._claims, self._pending = plan.claims, state.pending
             self._show_claims(plan.claims)
+            self._show_what_is_open(state)
+        if state.pending and (error := state.pending.error):
+            self.notice.report(AuditError(error.message, " The claims below are unchanged."))
         self._show_table()
+
+    @property
+    def _file(self) -> File | None:
+        """The file that the form shows: one that is half read, or else the claims' own."""
+        pending = self.scenario.state.pending
+        return (
+            pending.file if pending and (pending.table or pending.question) else self.scenario.file
+        )
+
+    def _show_what_is_open(self, state: State) -> None:
+        pending, questions = state.pending, state.questions
+        self.doubt.clear()
+        self._refused_preview.write()
+        if pending and pending.question:
+            stays = tag("p", "Until you answer, the claims below stay as they were.")
+            back = button("Go back to them", self._forget_pending)
+            self.doubt.ask(
+                pending.question, pending.file, 1, box("aw-row", back, text("aw-small", stays))
+            )
+        elif questions and state.file:
+            self.doubt.ask(questions[0], state.file, len(questions))
+        if pending and (opened := pending.table):
+            self._refused_preview.write(_preview(opened.name, opened.columns, opened.preview()))
+            options = {"sheet": opened.sheet} | pending.file.options
+            self._show_form(options, column_choices(opened), opened.sheets, ())
+            show_if(self._form_holder, True)
+
+    def _forget_pending(self) -> None:
+        self.scenario.apply(lambda state, _: state.but(pending=None))
 
     def _show_claims(self, claims: Population) -> None:
         self.summary.write(summary(claims))
@@ -187,7 +225,7 @@ class Frame(Panel):
         own = claims if isinstance(claims, Claims) and not isinstance(claims, Example) else None
         named = f", in {own.reading.name}" if own else ""
         self.histogram.chart.describe(f"{claims.unit[1].capitalize()} by the amount paid{named}")
-        for widget in (self._form_holder, self._filter_holder):
+        for widget in (self._form_holder, self._filter_holder, self._roles_holder, self._profile):
             show_if(widget, own and file)
         for widget in (self._downloads, self._browse.widget, self.account, self.preview):
             show_if(widget, is_read)
@@ -201,8 +239,9 @@ class Frame(Panel):
         if own and file:
             self._show_form(reading.options, reading.choices, reading.sheets, own.date_columns)
             self.filters.show(own)
-            if reading.questions:
-                self.doubt.ask(reading.questions[0], file, len(reading.questions))
+            self.roles.show(reading)
+            self.control_figures.show(reading)
+            self._roles_holder.children = [self.control_figures.widget, self.roles.widget]
 
     def _answered(self, claims: Claims) -> list[ipw.Widget]:
         if not claims.reading.answers:
@@ -218,60 +257,24 @@ class Frame(Panel):
 
     def _refilter(self, where: dict[str, Any]) -> None:
         if (file := self.scenario.file) is not None:
-            self._read(file.with_options(where=where or None), is_filter=True)
+            self._read(file.with_options(where=where or None))
 
-    def _ask(self, question: Question, file: File) -> None:
-        self._refused, self._is_asking = file, True
-        stays = text("aw-small", tag("p", "Until you answer, the claims below stay as they were."))
-        back = box("aw-row", button("Go back to them", self._show_present_file), stays)
-        self.doubt.ask(question, file, 1, back)
-        self.questions_changed()
+    def _reread_as(self, read_changes: Callable[[], dict[str, Any]]) -> None:
+        with self.notice.catching():
+            if (file := self.scenario.file) is not None:
+                self._read(file.with_options(**read_changes()))
 
-    def _read(self, file: File, *, is_filter: bool = False) -> None:
-        def work(progress: Progress) -> State | _Refusal:
-            try:
-                return self.scenario.read_file(file, progress)
-            except AuditError as error:
-                return _Refusal(file, error, None if is_filter else _opened(file))
+    def _read(self, file: File) -> None:
+        self.perform(self.reading, lambda state, progress: tried(state, file, progress))
 
-        self._forget_refusal()
-        take = partial(self._take, is_filter=is_filter)
-        self.act(self.reading, work, take, on_cancel=self._show_present_file)
-
-    def _take(self, outcome: State | _Refusal, *, is_filter: bool) -> None:
-        if isinstance(outcome, State):
-            self._claims = None
-            self.scenario.accept(outcome)
-            return
-        error, opened = outcome.error, outcome.table
-        if isinstance(error, NeedsChoice):
-            self._ask(Question.from_error(error), outcome.file)
-            show_if(self._form_holder, is_filter)
-        else:
-            self._show_present_file()
-            self.notice.report(AuditError(f"{error} The claims below are unchanged."))
-        if opened is not None:
-            self._refused = outcome.file
-            self._refused_preview.write(_preview(opened.name, opened.columns, opened.preview()))
-            options = {"sheet": opened.sheet} | outcome.file.options
-            self._show_form(options, column_choices(opened), opened.sheets, ())
-            show_if(self._form_holder, True)
-
-    def _show_present_file(self) -> None:
-        self._claims = None
-        self.refresh(self.scenario.plan)
-        self.questions_changed()
+    def _profile_bytes(self, _: Progress) -> bytes:
+        return cast(Claims, self.scenario.claims).reading.profile_bytes()
 
     def _show_form(
         self, options: dict[str, Any], columns: list[str], sheets: list[str], dates: Sequence[str]
     ) -> None:
         self.form.show(options, columns, sheets, dates)
         self.downgrades.show(options.get("downgrades") or {})
-
-    def _forget_refusal(self) -> None:
-        self._refused, self._is_asking = None, False
-        self.doubt.clear()
-        self._refused_preview.write()
 
     def _build_browser(self) -> list[ipw.Widget]:
         by_row = partial(self._numbered_frame, by_row=True)
@@ -289,13 +292,6 @@ class Frame(Panel):
 
     def _set_aside_rows(self, _: Progress) -> bytes:
         return cast(Claims, self.scenario.claims).set_aside_csv()
-
-
-def _opened(file: File) -> Table | None:
-    with suppress(AuditError):
-        options = {name: file.options.get(name) for name in ("sheet", "encoding")}
-        return open_claims(file.source, **options).table
-    return None
 
 
 def _account(account: Reconciliation) -> str:

@@ -49,7 +49,7 @@ def example(change: Change) -> Control:
 
     def show(scenario: Scenario) -> None:
         chosen = scenario.settings.example
-        own = {None: "Your own claims"} if chosen is None or scenario.set_aside else {}
+        own = {None: "Your own claims"} if chosen is None or scenario.state.own else {}
         field.show(chosen, {**EXAMPLES, **own})
 
     return Control(field.widget, show)

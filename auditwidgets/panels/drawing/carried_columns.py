@@ -7,6 +7,7 @@ from auditwidgets.panels.controls.control import Change
 from auditwidgets.panels.parts.fields import Choice, Label
 from auditwidgets.panels.parts.widgets import box, button, show_if
 from auditwidgets.panels.scenario import Scenario
+from auditwidgets.state.saving import carried_columns
 
 _LABEL = Label(
     "Columns in the workbook",
@@ -27,16 +28,11 @@ class CarriedColumns:
         self.widget = box("aw-pair", self._add.widget, self._chips)
 
     @property
-    def chosen(self) -> tuple[str, ...] | None:
-        """Those of the user's columns that this file has. None leaves the choice to the file."""
-        wanted, present = self._scenario.settings.columns, self._scenario.claims.columns
-        return None if wanted is None else tuple(name for name in wanted if name in present)
-
-    @property
     def names(self) -> tuple[str, ...]:
         claims = self._scenario.claims
         usual = claims.record_columns if isinstance(claims, Claims) else ()
-        return usual if self.chosen is None else self.chosen
+        chosen = carried_columns(self._scenario.state)
+        return usual if chosen is None else chosen
 
     def show(self) -> None:
         names, columns = self.names, self._scenario.claims.columns

@@ -6,15 +6,15 @@ from functools import partial
 
 import ipywidgets as ipw
 
-from auditwidgets.audit import CASE_HELP, CASE_LABELS
+from auditwidgets.audit import CASE_HELP, CASE_LABELS, Case
 from auditwidgets.core.rules import Rule
 from auditwidgets.panels.parts.fields import Entry, Fold, Label
 from auditwidgets.panels.parts.notice import Notice
 from auditwidgets.panels.parts.widgets import box, callout, tag, text
 from auditwidgets.panels.scenario import Scenario
+from auditwidgets.state.reviewing import case_of, with_case
 
 _ONE_LINE = ("provider", "case_number", "period", "auditor")
-_OTHER_CLAIMS = "They were entered for other claims, and will go into this workbook as they are."
 _PRIVACY = (
     "These go into the workbook and the workpaper, and nowhere else. "
     "Those entered before the workbook was downloaded come back when it is dropped in."
@@ -24,18 +24,17 @@ _PRIVACY = (
 class CaseForm:
     """A fold, with a line above it that says what the rule still lacks.
 
-    With `checks_claims`, it also cautions if the details were entered for other claims.
+    With `of_review`, it shows the case of the findings, which may not be that of the claims.
     """
 
-    def __init__(self, scenario: Scenario, notice: Notice, *, checks_claims: bool = False) -> None:
-        self._scenario, self._notice, self._checks_claims = scenario, notice, checks_claims
+    def __init__(self, scenario: Scenario, notice: Notice, *, of_review: bool = False) -> None:
+        self._scenario, self._notice, self._of_review = scenario, notice, of_review
         self._rule: Rule | None = None
         self._needs_reason = False
         self._entries: dict[str, Entry] = {}
         self._lacking = text("aw-lacking")
         self.fold = Fold("Case details", self._build)
         self.widget = box("aw-pair aw-case", self._lacking, self.fold.widget)
-        scenario.observe(lambda _: self._follow(), "case")
 
     def show(self, rule: Rule | None, *, needs_reason: bool) -> None:
         """`needs_reason` is whether there was a redraw or a departure to explain."""
@@ -60,14 +59,20 @@ class CaseForm:
     def _enter(self, name: str, read: Callable[[], str]) -> None:
         self._notice.clear()
         with self._notice.catching():
-            self._scenario.case = replace(self._scenario.case, **{name: read()})
+            case = replace(self._case, **{name: read()})
+            self._scenario.apply(lambda state, _: with_case(state, case, of_review=self._of_review))
+
+    @property
+    def _case(self) -> Case:
+        return case_of(self._scenario.state, of_review=self._of_review)
 
     def _label(self, name: str) -> Label:
         required = self._rule is not None and name in self._rule.requires
-        return Label(CASE_LABELS[name] + " (required by the rule)" * required, CASE_HELP[name])
+        label = CASE_LABELS[name]
+        return Label(f"{label} (required by the rule)" if required else label, CASE_HELP[name])
 
     def _follow(self) -> None:
-        case = self._scenario.case
+        case = self._case
         named = ", ".join(filter(None, (case.provider, case.case_number)))
         self.fold.toggle.description = f"Case details: {named}" if named else "Case details"
         wants = []
@@ -78,11 +83,7 @@ class CaseForm:
             wants.append(f"The rule asks for these case details: {names}.")
         if self._needs_reason and not case.reason:
             wants.append("Give the reason for the redraw or departure in the case details.")
-        stale = self._checks_claims and self._scenario.has_case_of_other_claims
-        self._lacking.write(
-            callout("caution", "Check the case details.", _OTHER_CLAIMS) if stale else "",
-            callout("note", "Still to enter.", " ".join(wants)) if wants else "",
-        )
+        self._lacking.write(callout("note", "Still to enter.", " ".join(wants)) if wants else "")
         for name, entry in self._entries.items():
             entry.label.write(self._label(name).markup)
             if entry.read() != getattr(case, name):

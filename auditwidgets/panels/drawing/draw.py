@@ -1,16 +1,13 @@
 """Draw the sample, and download the workbook for the reviewers."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any, ClassVar
 
 import ipywidgets as ipw
 
-from auditwidgets.audit import sample_csv, workbook_bytes
-from auditwidgets.audit.workpaper import workpaper_html
+from auditwidgets.audit import sample_csv
 from auditwidgets.claims import Claims
-from auditwidgets.core.checks import AuditError
-from auditwidgets.core.drawing import Sample, draw, seed_text
+from auditwidgets.core.drawing import Sample, seed_text
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress
 from auditwidgets.core.summary import counted, money
@@ -32,9 +29,10 @@ from auditwidgets.panels.parts.widgets import (
     tag,
     text,
 )
-from auditwidgets.state.resuming import filters_to_enter
-from auditwidgets.state.settings import Settings
-from auditwidgets.state.state import open_questions
+from auditwidgets.record.wording import on_page
+from auditwidgets.state import saving
+from auditwidgets.state.draws import latest
+from auditwidgets.state.state import State
 
 _SEED = Label(
     "Seed",
@@ -50,7 +48,6 @@ _ORDER = Label(
     "By id, the draw is the same however the file is sorted. File order re-creates another's draw.",
 )
 _ROWS_SHOWN = 5
-_UNANSWERED = "A question about the claims file is still open. Answer it with the claims first."
 
 
 class Draw(Panel):
@@ -77,37 +74,40 @@ class Draw(Panel):
         self.spares = Entry(_SPARES, lambda typed: parse_number(typed or "0"), read_on_drawing)
         self.spares.show("5")
         generators = {"sha256": "SHA-256", "ratstats": "RAT-STATS"}
-        self.generator = Choice(_GENERATOR, generators, read_on_drawing)
+        self.generator = Choice(_GENERATOR, generators, lambda _: self._warn())
         orders = {"sorted": "By id", "file": "As in the file"}
         self.order = Choice(_ORDER, orders, read_on_drawing)
         for entry in (self.seed, self.spares):
             entry.input.continuous_update = True
         expert = Fold("Expert options", lambda: [self.generator.widget, self.order.widget])
         self.columns = CarriedColumns(self.scenario, self.change)
+        self._warning = text()
+        self._form_of: Sample | None = None
         self._again = button("Draw again, on the record", self.draw)
         return [
             self.seed.widget,
             self.spares.widget,
             self.columns.widget,
             expert.widget,
+            self._warning,
             box("aw-row", self._again),
         ]
 
     def build(self) -> Sequence[ipw.Widget]:
         self.status, self.rows = text("aw-drawn"), text()
-        self.case = CaseForm(self.scenario, self.notice, checks_claims=True)
+        self.case = CaseForm(self.scenario, self.notice)
         self._go_back = button("Go back to the plan that was drawn", self.restore_drawn_plan)
         self._csv = self.download("Download as CSV", "audit-sample.csv", self._sample_csv)
         self._frame = self.download("Download the numbered frame", "frame.csv", self._frame_csv)
-        workpaper = self.download("Download the plan's workpaper", "plan.html", self._workpaper)
+        workpaper = self.download_of("Download the plan's workpaper", saving.plan_workpaper)
         files = box("aw-row", self._csv, self._frame, workpaper)
         return [self.status, box("aw-row", self._go_back), self.case.widget, self.rows, files]
 
     def build_actions(self) -> Sequence[ipw.Widget]:
         self.drawing, self.hint = Job(), text("aw-hint-line")
         self.button = button("Draw the sample", self.draw, primary=True)
-        self._workbook_button = self.download(
-            "Download the workbook", "audit-sample.xlsx", self._workbook, primary=True
+        self._workbook_button = self.download_of(
+            "Download the workbook", saving.sample_workbook, primary=True
         )
         return [
             self.hint,
@@ -118,13 +118,19 @@ class Draw(Panel):
 
     def draw(self) -> None:
         """Draw with the seed and options on show, as the button does."""
-        plan, settings = self.scenario.state.plan, self.scenario.settings
-        if plan is not None:
-            self.act(self.drawing, lambda _: self._drawn(plan), partial(self._keep, settings))
+        with self.notice.catching():
+            if (plan := self.scenario.state.plan) is not None and self.drawing.progress is None:
+                drawing = self.scenario.drawing(
+                    seed=self.seed.read() or None,
+                    spares=self.spares.read() if _has_spares(plan) else 0,
+                    generator=self.generator.read(),
+                    order=self.order.read(),
+                )
+                self.perform(self.drawing, drawing)
 
     def restore_drawn_plan(self) -> None:
         """Undo the changes that were made since the draw, which brings its sample back."""
-        drawn = self.scenario.draws.latest(self.scenario.claims)
+        drawn = self.scenario.state.drawn
         if drawn is not None and drawn.settings is not None:
             now = self.scenario.settings
             then = drawn.settings.changed(reading=now.reading, filtered=now.filtered)
@@ -133,13 +139,15 @@ class Draw(Panel):
     def refresh(self, plan: Plan) -> None:
         scenario = self.scenario
         sample, earlier = scenario.sample, scenario.earlier_seeds
-        waiting = open_questions(plan.claims)
+        waiting = scenario.state.obstacle
+        self._show_form(scenario.state.drawn_sample)
+        self._warn()
         show_if(self.spares.widget, _has_spares(plan))
         for widget in (self._workbook_button, self._csv, self._again):
             show_if(widget, sample)
         show_if(self.button, sample is None)
         show_if(self._frame, isinstance(plan.claims, Claims))
-        show_if(self._go_back, sample is None and scenario.draws.sample(plan.claims))
+        show_if(self._go_back, sample is None and scenario.state.drawn_sample and not waiting)
         self.button.description = "Draw again, on the record" if earlier else "Draw the sample"
         self.button.disabled = self._again.disabled = bool(waiting)
         self.columns.show()
@@ -150,10 +158,11 @@ class Draw(Panel):
         )
         history = callout("caution", "Redrawn." if sample else "The plan has changed.", redraws)
         if sample is None:
-            self.hint.write(_UNANSWERED if waiting else "Draw once: every draw goes on record.")
+            self.hint.write(waiting or "Draw once: every draw goes on record.")
             self.status.write(
-                callout("caution", "Not yet.", _UNANSWERED) if waiting else "",
-                history if earlier else self._other_frame(),
+                callout("caution", "Not yet.", waiting) if waiting else "",
+                history if earlier else "",
+                _other_frames(scenario.state),
             )
             self.rows.write()
             return
@@ -161,65 +170,41 @@ class Draw(Panel):
         self.status.write(
             tag("p", f"{_how_many(sample)}, with the seed ", _seed(sample), ".", css="aw-outcome"),
             history if earlier else "",
+            _other_frames(scenario.state),
             folded(
                 "About this draw",
                 facts(("Frame fingerprint", sample.fingerprint)),
-                bullets(sample.notes),
+                bullets(map(on_page, sample.notes)),
             ),
         )
         self.rows.write(_first_rows(sample))
 
-    def _drawn(self, plan: Plan) -> Sample:
-        if open_questions(plan.claims):
-            raise AuditError(_UNANSWERED)
-        return draw(
-            plan,
-            seed=self.seed.read() or None,
-            spares=self.spares.read() if _has_spares(plan) else 0,
-            generator=self.generator.read(),
-            order=self.order.read(),
-        )
+    def _show_form(self, sample: Sample | None) -> None:
+        """A sample that has come back brings the options that it was drawn with."""
+        if sample is not None and sample is not self._form_of:
+            self.generator.show(sample.generator)
+            self.order.show(sample.order)
+            if _has_spares(sample.plan):
+                self.spares.show(str(sample.spares))
+        self._form_of = sample
 
-    def _keep(self, settings: Settings, sample: Sample) -> None:
-        before = self.scenario.sample
-        self.scenario.keep_sample(sample, settings)
-        if before and (before.seed, before.rows) == (sample.seed, sample.rows):
-            same = "The same seed draws the same sample. For another, change the seed or clear it."
-            self.notice.widget.write(callout("note", "Note.", same))
-
-    def _other_frame(self) -> str:
-        """A caution, if this file was sampled before but is now read into another frame."""
-        drawn = self.scenario.draws.latest_from_file(self.scenario.checksum)
-        if drawn is None or drawn.settings is None:
-            return ""
-        filtered = drawn.settings.filtered
-        cure = filters_to_enter(filtered) if filtered else "Read it as before."
-        return callout(
-            "caution",
-            "This file was sampled before.",
-            f"Its frame then had {drawn.frame_size:,} units, and the seed was {drawn.seed}. "
-            f"That sample comes back when the frame is the same. {cure}",
+    def _warn(self) -> None:
+        """Say what the next draw would cost, before it is made."""
+        state = self.scenario.state
+        again = bool(state.draws.from_claims(state.claims) or state.draws.from_file(state.checksum))
+        warning = self.scenario.plan.evidence.warning(
+            generator=self.generator.read(), earlier_draws=int(again)
         )
+        heading = "Before you draw again." if again else "Before you draw."
+        self._warning.write(callout("caution", heading, warning) if warning else "")
 
     @property
     def _sample(self) -> Sample:
         assert self.scenario.sample is not None  # its buttons are hidden until there is one
         return self.scenario.sample
 
-    def _record(self, progress: Progress) -> dict[str, Any]:
-        scenario = self.scenario
-        return {
-            "rule": scenario.settings.rule,
-            "history": scenario.earlier_seeds,
-            "case": scenario.case,
-            "progress": progress,
-        }
-
-    def _workbook(self, progress: Progress) -> bytes:
-        return workbook_bytes(self._sample, columns=self.columns.chosen, **self._record(progress))
-
     def _sample_csv(self, _: Progress) -> bytes:
-        return sample_csv(self._sample, columns=self.columns.chosen)
+        return sample_csv(self._sample, columns=saving.carried_columns(self.scenario.state))
 
     def _frame_csv(self, _: Progress) -> bytes:
         claims, sample = self.scenario.claims, self.scenario.sample
@@ -228,9 +213,19 @@ class Draw(Panel):
             sample.order if sample else self.order.read(), plan=self.scenario.plan
         )
 
-    def _workpaper(self, progress: Progress) -> bytes:
-        subject = self.scenario.sample or self.scenario.plan
-        return workpaper_html(subject, **self._record(progress)).encode()
+
+def _other_frames(state: State) -> str:
+    """A caution, if this file was sampled before but is now read into another frame."""
+    ours = {each.key for each in state.draws.from_claims(state.claims)}
+    others = [each for each in state.draws.from_file(state.checksum) if each.key not in ours]
+    if (drawn := latest(others)) is None:
+        return ""
+    return callout(
+        "caution",
+        "This file was sampled before.",
+        f"Its frame then had {drawn.frame_size:,} units, and the seed was {drawn.seed}. That "
+        "sample comes back when the frame is the same, and it goes on the record of any other.",
+    )
 
 
 def _has_spares(plan: Plan) -> bool:

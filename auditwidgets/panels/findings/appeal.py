@@ -1,16 +1,17 @@
 """Findings that were revised on appeal, and the new demand beside the old."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from typing import Any
 
 import ipywidgets as ipw
 
-from auditwidgets.audit import Audit, read_findings, revise
+from auditwidgets.audit import Audit
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, money
 from auditwidgets.panels.parts.browser import drop_zone
 from auditwidgets.panels.parts.fields import Choice, Entry, Fold, Label, parse_number
 from auditwidgets.panels.parts.widgets import box, button, facts, show_if, table, tag, text
+from auditwidgets.state.review import Review
 from auditwidgets.tables import Upload
 
 _CLAIM = Label("Finding to revise", "Each is listed with the overpayment that was found at first.")
@@ -18,39 +19,25 @@ _NOW = Label("Overpayment after the appeal", "0 if the finding was reversed in f
 _ADVICE = "Revise the findings one at a time, or drop in a revised copy of the workbook."
 
 
-@dataclass(frozen=True)
-class Revisions:
-    """A revised file of findings, and then overpayments that were typed, by claim id."""
-
-    file: Upload | None = None
-    typed: dict[str, float] = field(default_factory=dict)
-
-    def __bool__(self) -> bool:
-        return bool(self.file or self.typed)
-
-    def applied_to(self, first: Audit) -> Audit:
-        audit, found = first, first.findings
-        if self.file is not None:
-            frame = {} if found.is_workbook else found.options
-            if found.sample is not None and not found.is_workbook:
-                frame = frame | {"sample": found.sample}
-            audit = revise(audit, read_findings(self.file, claims=found.claims, **frame))
-        return revise(audit, self.typed) if self.typed else audit
-
-
 class AppealForm:
-    """`on_change` is given a way to work out the new revisions from the present ones."""
+    """`on_change` is given a way to work out the review's new fields from the review."""
 
-    def __init__(self, on_change: Callable[[Callable[[Revisions], Revisions]], None]) -> None:
+    def __init__(
+        self,
+        on_change: Callable[[Callable[[Review], dict[str, Any]]], None],
+        on_files: Callable[[Upload], None],
+    ) -> None:
         self._on_change = on_change
         self.claim = Choice(_CLAIM, {None: "Choose…"}, lambda _: None)
         self.amount = Entry(_NOW, parse_number, lambda _: None)
         self.amount.input.continuous_update = True
         self.amount.show("0")
-        self._undo = button("Undo the revisions", lambda: on_change(lambda _: Revisions()))
+        self._undo = button(
+            "Undo the revisions", lambda: on_change(lambda _: {"revised": None, "typed": {}})
+        )
         self.drop = drop_zone(
             "Drop the revised findings here, or choose them",
-            lambda file: on_change(lambda _: Revisions(file)),
+            on_files,
             "aw-upload-revised",
         )
         self.fold = Fold("After an appeal", self._build)
@@ -58,7 +45,12 @@ class AppealForm:
 
     def show(self, audit: Audit) -> None:
         first = audit.earlier or audit
-        rows = sorted(first.rows, key=lambda row: -(row.error or 0))
+        reviewed = (
+            row
+            for row, found in zip(first.rows, first.findings.rows, strict=True)
+            if found.is_reviewed
+        )
+        rows = sorted(reviewed, key=lambda row: -(row.error or 0))
         options = {
             row.claim_id: f"{row.claim_id}: {money(row.error or 0, cents=True)} overpaid"
             for row in rows
@@ -77,10 +69,10 @@ class AppealForm:
             self.drop,
         ]
 
-    def _with_typed(self, revisions: Revisions) -> Revisions:
+    def _with_typed(self, review: Review) -> dict[str, Any]:
         if self.claim.read() is None:
             raise AuditError("Choose the finding to revise.")
-        return replace(revisions, typed=revisions.typed | {self.claim.read(): self.amount.read()})
+        return {"typed": review.typed | {self.claim.read(): self.amount.read()}}
 
 
 def comparison(audit: Audit) -> str:

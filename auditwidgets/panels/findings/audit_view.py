@@ -14,13 +14,22 @@ from auditwidgets.panels.parts.widgets import (
     callout,
     cautions,
     facts,
+    folded,
+    show_if,
     table,
     tag,
     text,
 )
+from auditwidgets.record.wording import on_page
 
 _PLANNED, _OTHERS = Pen("accent", width=6), Pen("bars", width=3)
 _TONES = {"guaranteed": "good", "fails": "error"}
+_HEADINGS = {
+    "guaranteed": "Guaranteed.",
+    "conditional": "Not guaranteed.",
+    "fails": "The bound fails.",
+    "unchecked": "Not guaranteed.",
+}
 _BOUND = Pen("alert", shape="triangle-up")
 
 
@@ -41,16 +50,15 @@ class AuditView:
         self.words.write(
             tag("p", audit.sentence, css="aw-sentence"),
             tag("p", f"{audit.method.name}. {audit.findings.heading}.", css="aw-assumed"),
-            facts(
-                ("Estimate", money(audit.estimate)),
-                ("Standard error", money(result.standard_error)),
-                (f"One-sided {percent(result.confidence)} lower bound", money(result.lower_bound)),
-                ("Draw", "Verified" if audit.verified else "Not verified"),
-            ),
+            facts(*_figures(audit), ("Draw", "Verified" if audit.verified else "Not verified")),
             comparison(audit),
             _reliability(audit),
-            cautions([each for each in audit.cautions if each != audit.reliability.sentence]),
+            cautions([on_page(c) for c in audit.cautions if c != audit.reliability.sentence]),
         )
+        show_if(self.chart.widget, not audit.unreviewed)
+        if audit.unreviewed:
+            self.details.write(bullets(audit.remarks))
+            return
         self._draw_methods(audit.methods, result.confidence, audit.as_planned)
         refused = [f"{m.name} is not shown. {m.reason}" for m in audit.methods if not m.appraisal]
         self.details.write(
@@ -72,7 +80,7 @@ class AuditView:
             place_segments(mark, (lower[chosen], upper[chosen]), (rows[chosen],) * 2)
         place(self.estimates, estimate, rows)
         place(self.bounds, bound, rows)
-        names = [method.name + ": use this one" * method.planned for method, _ in shown]
+        names = [f"{m.name}: use this one" if m.planned else m.name for m, _ in shown]
         place(self._names, np.full(len(rows), low - room), rows, text=names)
         self.chart.describe(
             f"Each method's two-sided {percent(confidence)} interval",
@@ -85,12 +93,36 @@ class AuditView:
         )
 
 
+def _figures(audit: Audit) -> list[tuple[str, str]]:
+    result, level = audit.appraisal, percent(audit.appraisal.confidence)
+    if audit.unreviewed:
+        return [
+            ("Found so far", money(audit.found)),
+            ("Still to review", f"{len(audit.unreviewed):,}"),
+        ]
+    limit = f"One-sided {level} lower bound", money(result.lower_bound)
+    if audit.report == "two_sided_lower":
+        limit = f"Two-sided {level} lower limit", money(result.lower)
+    return [
+        ("Estimate", money(audit.estimate)),
+        ("Standard error", money(result.standard_error)),
+        limit,
+    ]
+
+
 def _reliability(audit: Audit) -> str:
     found = audit.reliability
-    if not found.sentence:
-        return ""
-    heading, stop, rest = found.sentence.partition(". ")
-    return callout(_TONES.get(found.kind, "note"), heading + stop.strip(), rest)
+    verdict = callout(_TONES.get(found.kind, "note"), _HEADINGS[found.kind], found.sentence)
+    if not audit.evidence.meets("proof"):
+        return verdict
+    rows = [
+        [each.need.capitalize(), each.status.capitalize(), each.sentence]
+        for each in found.conditions
+    ]
+    conditions = table("What the proof needs", ["Condition", "Status", "The evidence"], rows)
+    return verdict + folded(
+        "The conditions of the guarantee", tag("div", conditions, css="aw-prose")
+    )
 
 
 def _limits(audit: Audit) -> str:

@@ -10,6 +10,7 @@ from auditwidgets.core.rules import MISSING_NAMES, RULES, UNDERPAYMENT_NAMES
 from auditwidgets.panels.parts.browser import drop_zone
 from auditwidgets.panels.parts.fields import Choice, Entry, Fold, Label, parse_number
 from auditwidgets.panels.parts.widgets import box, show_if
+from auditwidgets.record.records import APPRAISAL_CHOICES
 
 CHOICE_NAMES: dict[str, dict[Any, str]] = {
     "rule": {key: rule.name for key, rule in RULES.items()},
@@ -23,11 +24,15 @@ CHOICE_NAMES: dict[str, dict[Any, str]] = {
         "claims": "A simple random sample of the claims here",
         "other": "Another frame, whose size I will give",
     },
+    "blank_rows": {
+        "not reviewed": "They are not reviewed yet",
+        "not sampled": "They were not sampled",
+        "in the sample": "They are in the sample",
+    },
     "swapped": {"yes": "Yes, swap them back", "no": "No, they are right"},
 }
-APPRAISAL_OPTIONS = ("rule", "missing", "underpayments", "estimator", "bound", "confidence")
 COLUMN_OPTIONS = ("claim_id", "paid", "audited", "error", "underpaid", "stratum")
-_CHANGING = "Changing this after seeing the findings invites a challenge."
+_CHANGING = "Changing this after seeing the findings invites a challenge, and costs any guarantee."
 # Each list's label, and the words for leaving it unset.
 _LISTS = {
     "rule": (
@@ -98,13 +103,13 @@ class FindingsForm:
         self._columns = box("aw-stack", *(widgets[option] for option in COLUMN_OPTIONS))
         self.expert = Fold(
             "Expert options",
-            lambda: [*(widgets[option] for option in APPRAISAL_OPTIONS[3:]), self._columns],
+            lambda: [*(widgets[option] for option in APPRAISAL_CHOICES[3:]), self._columns],
         )
         self.widget = box(
             "aw-stack",
             widgets["frame"],
             self._other_frame,
-            *(widgets[option] for option in APPRAISAL_OPTIONS[:3]),
+            *(widgets[option] for option in APPRAISAL_CHOICES[:3]),
             self.expert.widget,
         )
         self.show({}, None)

@@ -89,7 +89,10 @@ class Download(anywidget.AnyWidget):
         self.on_msg(lambda *_: on_click(self))
 
     def deliver(self, name: str, content: bytes) -> None:
-        self.send({"name": name}, buffers=[content])
+        """In pieces, since a proxy such as JupyterHub's drops a large message without a word."""
+        for offset in range(0, max(len(content), 1), CHUNK_BYTES):
+            piece = content[offset : offset + CHUNK_BYTES]
+            self.send({"name": name, "offset": offset, "size": len(content)}, buffers=[piece])
 
 
 class Link(anywidget.AnyWidget):
@@ -112,4 +115,17 @@ class Visit(anywidget.AnyWidget):
     place = Unicode().tag(sync=True)
     latest: Any = Dict().tag(sync=True)
     draws: Any = List().tag(sync=True)
+    guarded = Bool(False).tag(sync=True)
+
+
+class Guard(anywidget.AnyWidget):
+    """Has the dashboard ask before the page is left. Idle in JupyterLab."""
+
+    _esm = """export default {
+      render({ model }) {
+        const mark = () => document.body.toggleAttribute("data-guarded", model.get("guarded"));
+        model.on("change:guarded", mark);
+        mark();
+      },
+    };"""
     guarded = Bool(False).tag(sync=True)

@@ -10,10 +10,13 @@ function render({ model, el }) {
     asked = true;
     model.send({});
   };
-  const save = ({ name }, buffers) => {
+  let pieces = [];
+  const save = ({ name, offset, size }, buffers) => {
     if (!asked) return;
-    asked = false;
-    const href = URL.createObjectURL(new Blob(buffers));
+    pieces = offset ? [...pieces, ...buffers] : buffers;
+    if (pieces.reduce((bytes, piece) => bytes + piece.byteLength, 0) < size) return;
+    const href = URL.createObjectURL(new Blob(pieces));
+    [asked, pieces] = [false, []];
     Object.assign(document.createElement("a"), { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   };

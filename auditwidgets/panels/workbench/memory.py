@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from traitlets import Enum, HasTraits
 
-from auditwidgets.claims.examples import Example
 from auditwidgets.core.checks import AuditError
 from auditwidgets.panels.parts.browser import Visit
 from auditwidgets.panels.scenario import Scenario
-from auditwidgets.state.resuming import Saved
+from auditwidgets.state.files import Saved
+from auditwidgets.state.loading import resumed
 from auditwidgets.state.settings import Settings
 
 
@@ -33,14 +34,15 @@ class Memory(HasTraits):
             self.status = "refused"
         if "draws" not in message:
             return
-        known = len(self._scenario.draws)
-        self._scenario.draws.remember(message["draws"])
+        scenario = self._scenario
+        if (
+            draws := scenario.state.draws.remembering(message["draws"])
+        ) is not scenario.state.draws:
+            scenario.apply(lambda state, _: replace(state, draws=draws, step=""), undoable=False)
         if "place" in message and self.status == "absent":
             self._resume(message.get("latest"))
             self.keep()
             self._on_return(str(message["place"]))
-        if len(self._scenario.draws) > known:
-            self._scenario.announce()
 
     def keep(self) -> None:
         """Start keeping, or start again after `clear`."""
@@ -54,24 +56,21 @@ class Memory(HasTraits):
         self._visit.send({})
 
     def _resume(self, latest: Any) -> None:
-        scenario = self._scenario
+        saved = None
         # What is damaged, or from a newer release, is passed over.
         with suppress(AuditError, TypeError, LookupError):
             saved = Saved(Settings.from_json(latest["settings"]), str(latest["file"]))
-            if scenario.file is not None:  # the dashboard's own claims file
-                scenario.saved = saved if saved.checksum == scenario.checksum else None
-            elif "query" in latest:  # this very tab, reloaded
-                scenario.resume(saved)
-            else:  # a new visit may be for a new audit, so these only wait for their file
-                scenario.saved = saved
-                scenario.announce()
+        is_reload = saved is not None and "query" in latest
+        with suppress(AuditError):
+            self._scenario.apply(
+                lambda state, _: resumed(state, saved, is_reload=is_reload), undoable=False
+            )
 
     def _keep(self) -> None:
-        scenario = self._scenario
-        if self.status != "keeping" or scenario.state.plan is None:
+        state = self._scenario.state
+        if self.status != "keeping" or state.plan is None:
             return
-        saved = Saved(scenario.settings, scenario.checksum)
-        if isinstance(scenario.claims, Example) and scenario.saved:
-            saved = scenario.saved
-        latest = {"settings": saved.settings.to_json(), "file": saved.checksum}
-        self._visit.latest, self._visit.draws = latest, scenario.draws.to_data()
+        saved = state.saved if state.saved and (state.is_example or state.awaited_filters) else None
+        saved = saved or Saved(state.settings, state.checksum)
+        latest = {"settings": saved.settings.to_json(), "file": saved.checksum or state.checksum}
+        self._visit.latest, self._visit.draws = latest, state.draws.data

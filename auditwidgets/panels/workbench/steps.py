@@ -1,23 +1,19 @@
 """The workbench's steps. Each is a panel that ends in the way forward."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import ipywidgets as ipw
 
 from auditwidgets.claims.examples import Example
 from auditwidgets.core.advice.candidates import to_recommended
 from auditwidgets.core.advice.cautions import rule_cautions
-from auditwidgets.core.checks import AuditError
 from auditwidgets.core.plans import Plan
-from auditwidgets.core.progress import Progress
 from auditwidgets.core.summary import counted
 from auditwidgets.panels.claims.frame import Frame
 from auditwidgets.panels.controls import make_control
 from auditwidgets.panels.drawing.draw import Draw
-from auditwidgets.panels.findings.appraise import Appraise
 from auditwidgets.panels.panel import Panel
-from auditwidgets.panels.parts.job import Job
 from auditwidgets.panels.parts.widgets import box, button, callout, show_if, tag, text
 from auditwidgets.panels.planning.gathered import Checking, Sizing, Stratifying
 from auditwidgets.panels.planning.recommendation import Recommendation
@@ -25,9 +21,6 @@ from auditwidgets.panels.planning.verdict import BriefVerdict
 from auditwidgets.panels.tabs import Pages, Tabs
 from auditwidgets.panels.workbench.memory import Memory
 from auditwidgets.panels.workbench.share import Share
-from auditwidgets.state.resuming import Workbook
-from auditwidgets.state.state import State
-from auditwidgets.tables import Upload
 
 _KEPT = {
     "keeping": "This browser keeps your settings and the seed of every draw, so that a reload "
@@ -53,33 +46,6 @@ class _Step(Panel):
             lambda: self.change(lambda: to_recommended(self.scenario.plan)),
         )
 
-    def _offer_workbook(
-        self, job: Job, files: Sequence[Any], then: Callable[[list[Any]], None]
-    ) -> None:
-        """Reopen the audit, if one of the files is our workbook. `then` gets the other files."""
-
-        def work(progress: Progress) -> tuple[Workbook | None, list[Any], State | None]:
-            found = [Workbook.of(file) for file in files]
-            others = [file for file, workbook in zip(files, found, strict=True) if not workbook]
-            if len(files) - len(others) > 1:
-                raise AuditError("Those files hold more than one workbook. Give one at a time.")
-            workbook = next(filter(None, found), None)
-            if workbook is None or others:
-                return workbook, others, None
-            return workbook, others, self.scenario.read_workbook(workbook, progress)
-
-        def finish(outcome: tuple[Workbook | None, list[Any], State | None]) -> None:
-            workbook, others, state = outcome
-            if state is not None:
-                self.scenario.accept(state)
-                return
-            if workbook is not None:
-                self.scenario.workbook = workbook
-                self.scenario.announce()
-            then(others)
-
-        self.act(job, work, finish)
-
 
 class ClaimsStep(Frame, _Step):
     shows_cautions = False
@@ -93,20 +59,8 @@ class ClaimsStep(Frame, _Step):
         self._hint, self._forward = text("aw-hint-line"), self._continue_button()
         return [self._hint, self._forward]
 
-    def load(self, source: Any) -> None:
-        """Read claims, or reopen the audit of a workbook that is among the files."""
-
-        def read(others: list[Any]) -> None:
-            if others:
-                Frame.load(self, others if len(others) > 1 else others[0])
-
-        self._offer_workbook(self.reading, source if isinstance(source, list) else [source], read)
-
     def refresh(self, plan: Plan) -> None:
         super().refresh(plan)
-        self.questions_changed()
-
-    def questions_changed(self) -> None:
         # A sample that was drawn before its file's questions were asked must stay within reach.
         waiting = 0 if self.scenario.sample else self.open_questions
         self._forward.disabled = bool(waiting)
@@ -145,7 +99,7 @@ class PlanStep(Tabs, _Step):
         show_if(self._recommend, not recommended)
         if scenario.sample:
             self._hint.write("A sample has been drawn. Changing the plan means drawing again.")
-        elif scenario.draws.latest(plan.claims):
+        elif scenario.state.drawn:
             self._hint.write("The plan has changed since the draw. The next step can undo that.")
         else:
             self._hint.write(f"This is {'' if recommended else 'not '}the recommended plan.")
@@ -171,34 +125,6 @@ class DrawStep(Draw, _Step):
         self._departures.write(*(callout("caution", "Caution.", each) for each in departures))
         show_if(self._forward, sample)
         show_if(self._recommend, not (sample or self.scenario.settings.is_recommended))
-
-
-class FindingsStep(Appraise, _Step):
-    """`on_findings` and `on_claims` are set by the workbench."""
-
-    on_findings: Callable[[], object]
-    on_claims: Callable[[list[Upload]], object]
-
-    def build_inputs(self) -> Sequence[ipw.Widget]:
-        inputs = super().build_inputs()
-        self.drop.multiple, self.drop.on_file = True, self._take_files
-        return inputs
-
-    def load(self, file: Upload) -> None:
-        """Appraise findings. A workbook also reopens its audit, once its claims are at hand."""
-        self._offer_workbook(self.job, [file], lambda _: self.appraise(file))
-
-    def findings_changed(self) -> None:
-        self.on_findings()
-
-    def _take_files(self, files: list[Upload]) -> None:
-        with self.notice.catching():
-            if len(files) == 1:
-                self.load(files[0])
-            elif any(map(Workbook.of, files)):
-                self.on_claims(files)
-            else:
-                raise AuditError("Give one file of findings, or a workbook with its claims.")
 
 
 class ShareStep(Share):

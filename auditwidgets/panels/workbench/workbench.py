@@ -1,28 +1,30 @@
 """The whole audit, a step at a time."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, ClassVar, cast
 
 import ipywidgets as ipw
 
-from auditwidgets.claims.examples import Example
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.summary import counted
+from auditwidgets.panels.findings.appraise import Appraise
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.browser import Visit
 from auditwidgets.panels.parts.widgets import box, button, make, show_if, tag, text
-from auditwidgets.panels.scenario import Scenario, shared_scenario
+from auditwidgets.panels.scenario import Scenario, Subject, shared_scenario
 from auditwidgets.panels.tabs import Pages, Tabs
 from auditwidgets.panels.workbench.memory import Memory
 from auditwidgets.panels.workbench.steps import (
     ClaimsStep,
     DrawStep,
-    FindingsStep,
     PlanStep,
     ShareStep,
 )
-from auditwidgets.state.resuming import filters_to_enter
+from auditwidgets.state.loading import without_waiting
+from auditwidgets.state.planning import replanned
 from auditwidgets.state.settings import Settings
+from auditwidgets.state.state import State, filters_to_enter
 
 CLAIMS, PLAN, DRAW, FINDINGS, SHARE = STEPS = (
     "1. Claims",
@@ -43,6 +45,11 @@ _FORMER_STEPS = {
 }
 # The workbench assumes no error rate that the user did not give.
 _UNKNOWN_RATES = {"claim_rate": None, "line_rate": None}
+
+
+def _on_the_recommended_plan(state: State, _: object) -> State:
+    best = state.settings.changed(**_UNKNOWN_RATES).recommended(state.claims)
+    return replace(replanned(state, state.settings.changes_to(best)), note=state.note)
 
 
 class Workbench(Tabs):
@@ -66,23 +73,19 @@ class Workbench(Tabs):
     usual_answer = False
     bar_class = "aw-steps"
     pages: ClassVar[Pages] = dict(
-        zip(STEPS, (ClaimsStep, PlanStep, DrawStep, FindingsStep, ShareStep), strict=True)
+        zip(STEPS, (ClaimsStep, PlanStep, DrawStep, Appraise, ShareStep), strict=True)
     )
 
     def __init__(
         self,
-        scenario: Scenario | None = None,
+        scenario: "Scenario | Subject" = None,
         *,
         controls: Sequence[str] | None = None,
         answer: bool | None = None,
     ) -> None:
         if scenario is None and not (shared := shared_scenario()).has_chosen_settings:
-            note = shared.state.note
-            shared.recommend(**_UNKNOWN_RATES)
-            shared.announce(note)
+            shared.apply(_on_the_recommended_plan, undoable=False)
         super().__init__(scenario, controls=controls, answer=answer)
-        if self.scenario.unread is not None:
-            self._claims_step.load(self.scenario.unread)
 
     def build(self) -> Sequence[ipw.Widget]:
         self.visit = make(Visit, "aw-page-support", places=list(_PLACES))
@@ -91,8 +94,11 @@ class Workbench(Tabs):
         self._waiting_words = text()
         self._put_aside = button("Start afresh", self.start_afresh)
         self._waiting = box("aw-row aw-waiting", self._waiting_words, self._put_aside)
-        self.scenario.observe(lambda _: self._guard(), "case")
-        return [self.visit, self._waiting, *super().build()]
+        self._undo = button("Undo", self.scenario.undo)
+        self._undo.add_class("aw-undo")
+        self._undo.tooltip = "Take back the last change. A draw stays on record."
+        bar, pages = super().build()
+        return [self.visit, self._waiting, box("aw-bar", bar, self._undo), pages]
 
     def go_to(self, name: str) -> Panel:
         step, view = _FORMER_STEPS.get(name, (name, None))
@@ -103,10 +109,7 @@ class Workbench(Tabs):
         page: Any = self.pages[name](self.scenario)
         if name == SHARE:
             page.show_memory(self.memory)
-        elif name == FINDINGS:
-            page.on_findings = self._guard
-            page.on_claims = lambda files: cast(ClaimsStep, self.go_to(CLAIMS)).load(files)
-        else:
+        elif name != FINDINGS:
             page.on_continue = lambda: self.go_to(STEPS[STEPS.index(name) + 1])
         return cast(Panel, page)
 
@@ -115,58 +118,23 @@ class Workbench(Tabs):
             self.visit.place = next(place for place, step in _PLACES.items() if step == name)
 
     def refresh(self, plan: Plan) -> None:
-        self._guard()
-        words = self._what_waits()
+        state = self.scenario.state
+        self.visit.guarded, self._undo.disabled = state.holds_work, not self.scenario.can_undo
+        words, way_out = _what_waits(state)
         self._waiting_words.write(words)
-        self._put_aside.description = "Put it aside" if self.scenario.workbook else "Start afresh"
+        self._put_aside.description = way_out
         show_if(self._waiting, words)
-        if reopened := self.scenario.state.reopened:
-            workbook, audit = reopened
-            if audit.findings is not None or audit.problem:
-                cast(FindingsStep, self.go_to(FINDINGS)).appraise(workbook)
-            elif self.bar.value != FINDINGS:
-                self.go_to(DRAW)
+        if state.step and (state.step, self.bar.value) != ("draw", FINDINGS):
+            self.go_to(_PLACES[state.step])
 
     def start_afresh(self) -> None:
-        """Stop waiting for an earlier audit's claims. Its draws stay on record."""
+        """Stop waiting for an earlier audit's claims or filters. Its draws stay on record."""
         scenario = self.scenario
-        if scenario.workbook is not None:
-            scenario.workbook = None
-            scenario.announce("")
+        if scenario.state.workbook is not None or not scenario.state.is_example:
+            scenario.apply(lambda state, _: without_waiting(state))
         else:
             fresh = Settings(example=scenario.settings.example or Settings.example)
             scenario.restore(fresh.changed(**_UNKNOWN_RATES).recommended())
-
-    @property
-    def _claims_step(self) -> ClaimsStep:
-        return cast(ClaimsStep, self._made[CLAIMS])
-
-    def _what_waits(self) -> str:
-        workbook, saved = self.scenario.workbook, self.scenario.saved
-        if workbook is not None:
-            heading = "To reopen this audit, give its claims too."
-            words = f"{workbook.file.name} was drawn from {workbook.origin.name}."
-            filtered = tuple(workbook.origin.withheld)
-        elif saved and saved.checksum and isinstance(self.scenario.claims, Example):
-            draws = self.scenario.draws.count_from_file(saved.checksum)
-            heading = "Give your claims file again to carry on."
-            kept = f"settings and {counted(draws, 'draw')}" if draws else "settings"
-            words = f"This browser kept your {kept}, but never claims, findings or case details."
-            filtered = saved.settings.filtered
-        else:
-            return ""
-        return tag(
-            "p", tag("b", heading), " ", words, " ", filters_to_enter(filtered) if filtered else ""
-        )
-
-    def _guard(self) -> None:
-        findings = cast(FindingsStep | None, self._made.get(FINDINGS))
-        self.visit.guarded = (
-            not isinstance(self.scenario.claims, Example)
-            or self.scenario.set_aside is not None
-            or bool(self.scenario.case)
-            or bool(findings and findings.has_own_findings)
-        )
 
     def _receive(self, message: dict[str, Any]) -> None:
         with self.notice.catching():
@@ -176,11 +144,29 @@ class Workbench(Tabs):
 
     def _return_to(self, place: str) -> None:
         """Once the browser has said what it kept, go to the step that the address names."""
-        scenario = self.scenario
-        launched = scenario.file.source if scenario.file else scenario.unread
-        if launched and (scenario.saved or scenario.draws.latest_from_file(scenario.checksum)):
-            self._claims_step.load(launched)
-        elif scenario.saved:
+        state = self.scenario.state
+        if state.saved or state.pending:
             place = ""  # the claims must be given first
         self.go_to(_PLACES.get(place, self.bar.value))
         self.turned_to(self.bar.value)
+
+
+def _what_waits(state: State) -> tuple[str, str]:
+    """What the audit still lacks, and the words for going on without it."""
+    workbook, saved, filtered = state.workbook, state.saved, state.awaited_filters
+    if filtered:
+        heading, words, way_out = "The frame is not yet the saved one.", "", "Go on without"
+    elif workbook is not None:
+        heading, way_out = "To reopen this audit, give its claims too.", "Put it aside"
+        words = f"{workbook.file.name} was drawn from {workbook.origin.name}."
+        filtered = tuple(workbook.origin.withheld) if state.is_example else ()
+    elif saved and saved.checksum and state.is_example:
+        draws = len(state.draws.from_file(saved.checksum))
+        heading, way_out = "Give your claims file again to carry on.", "Start afresh"
+        kept = f"settings and {counted(draws, 'draw')}" if draws else "settings"
+        words = f"This browser kept your {kept}, but never claims, findings or case details."
+        filtered = saved.settings.filtered
+    else:
+        return "", ""
+    reminder = filters_to_enter(filtered) if filtered else ""
+    return tag("p", tag("b", heading), " ", words, " ", reminder), way_out

@@ -36,7 +36,9 @@ def stratified_sizing(request: Request) -> Sizing:
     """The best breakpoints and allocation, or the best allocation for given breakpoints."""
     if isinstance(request.stratify, int):
         return Planner(RateCases(request), request.stratify).sizing(request)
-    cuts, cautions = given_cuts(FrequencyTable.of(request), request.stratify, request.claims.unit.plural)
+    cuts, cautions = given_cuts(
+        FrequencyTable.of(request), request.stratify, request.claims.unit.plural
+    )
     sizing = Planner(RateCases(request), len(cuts) - 1, cuts).sizing(request)
     return replace(sizing, cautions=cautions + sizing.cautions)
 
