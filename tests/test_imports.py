@@ -19,8 +19,9 @@ LAYERS = [
     *("exploring", "state", "teaching", "panels", "app"),
 ]
 ROOMS = {
-    "core": """arrays summary messages checks progress frame models rules requests strata bounds
-        designs guarantee plans drawing appraisal ratstats simulation planning advice exploring""",
+    "core": """arrays summary messages checks tabular progress frame models rules requests strata
+        bounds designs guarantee plans drawing appraisal ratstats simulation planning advice
+        exploring""",
     "tables": "texts grid choices limits headings cells dates money sources saving formats reading",
     "claims": """vocabulary groups ledger asking columns remittances loading settling framing doubts
         results building tying reader examples""",
@@ -28,8 +29,8 @@ ROOMS = {
         unrecorded doubts reading""",
     "record": "case wording simulated records stored verifying",
     "audit": "appraisal workbook reopening script workpaper",
-    "state": """settings companions files draws review state planning reviewing loading dropping
-        saving""",
+    "state": """settings companions files draws review explored state planning reviewing loading
+        dropping exploring saving""",
     "panels": """parts scenario controls answer panel tabs planning claims drawing findings
         checking lessons workbench""",
     "teaching": "dice trades providers records key notebooks homework",
@@ -72,7 +73,8 @@ def test_a_layer_imports_only_what_lies_below_it(layer):
         for path in (PACKAGE / layer).rglob("*.py")
         for package in [".".join(path.parent.relative_to(PACKAGE.parent).parts)]
         for name in imported(path.read_text(encoding="utf-8"), package)
-        if not is_allowed(layer, name)
+        # One module makes DataFrames for the core.
+        if not is_allowed(layer, name) and (path.name, name) != ("tabular.py", "pandas")
     ]
     assert wrong == []
 
@@ -119,7 +121,7 @@ def test_a_room_imports_only_the_rooms_before_it(layer):
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_package_has_few_loose_modules(layer):
-    assert len(list((PACKAGE / layer).glob("*.py"))) <= 40
+    assert len(list((PACKAGE / layer).glob("*.py"))) <= 15
 
 
 def private_uses(source):

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from auditwidgets.claims.asking.options import changed_options, check_options
@@ -162,6 +163,8 @@ def read_quietly(source: Sources, *, progress: Progress | None = None, **given: 
     }
     report(0.0)
     claims = _read(_open(source, given, stage(report, 0, 0.3)), given, stage(report, 0.3, 1))
+    unopened = claims.reading.options | {"sheet": None, "encoding": None}
+    claims.read_alike = partial(read_quietly, **unopened)
     report(1.0)
     return claims
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Self
 
+from auditwidgets.core import tabular
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.designs import DESIGNS, Design
 from auditwidgets.core.guarantee import Evidence
@@ -141,6 +142,11 @@ class Plan(Summary, Sizing, Request):
         if (cap := self.underpayment_cap) and self.evidence.meets("allowance"):
             text += f". It allows for underpayments of up to {percent(cap)} of the payment"
         return f"{text}."
+
+    def to_frame(self) -> tabular.DataFrame:
+        """A row for each stratum, with the fields of `Stratum`, indexed by its number."""
+        table = tabular.from_records(self.strata)
+        return table.set_index(table.index + 1).rename_axis("stratum")
 
     def _title(self) -> str:
         return self.sentence

@@ -51,7 +51,7 @@ def compare(plans: Mapping[str, Plan], *, review_cost: float | None = None) -> p
                  size  guaranteed
     name
     Simple        285       False
-    Recommended    56        True
+    Recommended    55        True
     """
     if not isinstance(plans, Mapping) or not plans:
         raise AuditError(Option("plans"), ' needs a name for each plan, as in {"Simple": plan}.')

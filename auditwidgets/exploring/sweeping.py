@@ -58,7 +58,7 @@ def sweep(plan: Plan, /, *, progress: Progress | None = None, **settings: Any) -
     >>> table[["claim_rate", "confidence", "size"]]
        claim_rate  confidence  size
     0        0.05         0.8    42
-    1        0.05         0.9    69
+    1        0.05         0.9    68
     2        0.30         0.8   178
     3        0.30         0.9   285
     """
@@ -124,9 +124,9 @@ def _model(model: ErrorModel, changes: dict[str, Any]) -> ErrorModel:
 def _left_behind(plan: Plan, changes: dict[str, Any]) -> dict[str, Any]:
     """What to reset, because it belonged to a target or a design that has been replaced."""
     reset: dict[str, Any] = {}
-    for kind in set(changes) & set(TARGET_KINDS):
+    for kind in (kind for kind in TARGET_KINDS if kind in changes):
         reset[plan.target.kind] = None
-        if not Target(kind, None).is_margin:
+        if not Target(kind, 0).is_margin:
             reset |= {"assurance": None, "min_size": rule_minimum(plan.rule)}
     design = DESIGNS.get(str(changes.get("design")), plan.sampling)
     if design is not plan.sampling:

@@ -11,6 +11,7 @@ from auditwidgets.panels.drawing.draw import Draw
 from auditwidgets.panels.findings.appraise import Appraise
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.planning.advantage import RatioAdvantage
+from auditwidgets.panels.planning.compare import Compare
 from auditwidgets.panels.planning.coverage import CoverageByRate
 from auditwidgets.panels.planning.gathered import Sizing
 from auditwidgets.panels.planning.recommendation import Recommendation
@@ -31,6 +32,7 @@ __all__ = [
     "Amounts",
     "Appraise",
     "CheckAudit",
+    "Compare",
     "CoverageByRate",
     "CrossSections",
     "Draw",

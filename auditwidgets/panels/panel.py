@@ -12,9 +12,11 @@ from auditwidgets.claims.loading.files import as_list
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress
+from auditwidgets.core.tabular import DataFrame
 from auditwidgets.panels.answer import AnswerView
-from auditwidgets.panels.controls import Control, make_control
+from auditwidgets.panels.controls import Control, make_controls
 from auditwidgets.panels.parts.browser import Download, page_support
+from auditwidgets.panels.parts.chart import Chart
 from auditwidgets.panels.parts.job import Job
 from auditwidgets.panels.parts.notice import Notice
 from auditwidgets.panels.parts.progress import progress_bar
@@ -90,9 +92,7 @@ class Panel(ipw.Box):
         self._seen: State | None = None
         self._parts: list[Panel] = []
         names = self.usual_controls if controls is None else controls
-        self.controls: dict[str, Control] = {
-            name: make_control(name, self.change) for name in names
-        }
+        self.controls: dict[str, Control] = make_controls(names, self.change)
         wanted = self.usual_answer if answer is None else answer
         self.answer = AnswerView(self.scenario.job, self.shows_cautions) if wanted else None
         self._body = box("aw-body", *self.build())
@@ -210,6 +210,30 @@ class Panel(ipw.Box):
         return self.download_of(
             label, lambda _, report: Upload(name, content(report)), primary=primary
         )
+
+    def to_frame(self) -> DataFrame:
+        """The data of the panel's chart, as it stands: a `series`, `x` and `y` for each point.
+
+        If the panel has several charts, a column `chart` tells them apart.
+        """
+        import pandas as pd
+
+        charts = self.charts()
+        if not charts:
+            raise AuditError(f"{type(self).__name__} shows no chart, so it has no data to give.")
+        if len(charts) == 1:
+            return next(iter(charts.values())).to_frame()
+        tables = {name: chart.to_frame() for name, chart in charts.items()}
+        return pd.concat(tables, names=["chart", None]).reset_index(0).reset_index(drop=True)
+
+    def charts(self) -> dict[str, Chart]:
+        """The charts on show, by name, once they are up to date."""
+        self.scenario.job.wait()
+        self.job.wait()
+        found = {n.lstrip("_"): each for n, each in vars(self).items() if isinstance(each, Chart)}
+        for part in self._parts:
+            found |= part.charts()
+        return found
 
     def set_shown(self, shown: bool) -> None:
         """A hidden panel does no work, and catches up when it is shown."""

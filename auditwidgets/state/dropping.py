@@ -1,7 +1,6 @@
 """Any drop zone takes any of our files. This works out which is which."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -27,12 +26,7 @@ def dropped(
     state: State, files: Sequence[Any], zone: Zone, progress: Progress | None = None
 ) -> State:
     """With these files taken in, each as what it is, in the order in which they depend on another."""
-    kinds: dict[Kind, list[Any]] = {}
-    has_workbook = state.workbook is not None
-    for file in sorted(files, key=lambda file: _workbook(file, zone) is None):
-        kind = _kind_of(file, zone, state, expects_claims=has_workbook)
-        kinds.setdefault(kind, []).append(file)
-        has_workbook |= kind == "workbook"
+    kinds = sorted_by_kind(state, files, zone)
     for kind, own in kinds.items():
         if kind != "claims" and len(own) > 1:
             noun = "workbook" if kind == "workbook" else f"file of {kind.removesuffix('s')}s"
@@ -47,10 +41,14 @@ def dropped(
     return replace(state, note="", step=step).noting(*(notes[-1:] if "claims" in kinds else notes))  # type: ignore[arg-type]
 
 
-def _workbook(file: Any, zone: Zone) -> Workbook | None:
-    with suppress(AuditError):
-        return Workbook.of(file)
-    return None
+def sorted_by_kind(state: State, files: Sequence[Any], zone: Zone) -> dict[Kind, list[Any]]:
+    kinds: dict[Kind, list[Any]] = {}
+    # A table that comes with a workbook, or with other tables, is likelier to be its claims.
+    expects_claims = state.workbook is not None or len(files) > 1
+    for file in files:
+        kind = _kind_of(file, zone, state, expects_claims=expects_claims)
+        kinds.setdefault(kind, []).append(file)
+    return kinds
 
 
 def _kind_of(file: Any, zone: Zone, state: State, *, expects_claims: bool) -> Kind:

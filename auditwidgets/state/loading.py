@@ -171,7 +171,7 @@ def restored(state: State, saved: Saved, progress: Progress | None = None) -> St
             else on_example(state, settings.example)
         )
         return fitted(replace(state, saved=None), settings, progress)
-    state = replace(state.own, draws=state.draws) if state.own else state
+    state = state.back_from_example()
     if state.is_example:
         state = fitted(state.but(saved=saved), settings, progress)
         advice = "These settings were made for a claims file. Give it in place of this example."

@@ -87,9 +87,9 @@ def on_example(state: State, name: str) -> State:
     """The user's own audit is put by, whole. Findings that came from elsewhere stay."""
     own = state.own if state.is_example else state.but()
     review = None if state.is_review_ours else state.review
-    waiting = {"saved": state.saved, "workbook": state.workbook, "profile": state.profile}
+    kept = {name: getattr(state, name) for name in ("saved", "workbook", "profile", "explored")}
     fresh = State(claims=example(name), settings=state.settings, own=own, draws=state.draws)
-    fresh = with_its_draw(replace(fresh, review=review, **waiting))  # type: ignore[arg-type]
+    fresh = with_its_draw(replace(fresh, review=review, **kept))
     if state.is_example and (state.case or state.is_review_ours):
         return fresh.noting(
             "The case details and findings were for another example, and were set aside."
@@ -101,7 +101,7 @@ def replanned(state: State, changes: dict[str, Any], progress: Progress | None =
     """The state with some settings changed. It raises if they cannot be planned."""
     settings, before = state.settings.changed(**changes), state.settings
     if state.own and settings.example is None:
-        return replace(state.own, draws=state.draws)
+        return state.back_from_example()
     if settings.example not in (None, before.example):
         return for_another_frame(on_example(state, str(settings.example)), settings, progress)
     state = state.but(settings=settings)

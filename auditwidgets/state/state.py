@@ -11,6 +11,7 @@ from auditwidgets.core.drawing import Sample
 from auditwidgets.core.frame.population import Population
 from auditwidgets.core.plans import Plan
 from auditwidgets.state.draws import Drawn, Draws
+from auditwidgets.state.explored import Explored
 from auditwidgets.state.files import File, Pending, Saved, Workbook
 from auditwidgets.state.review import Review
 from auditwidgets.state.settings import Settings
@@ -42,6 +43,7 @@ class State:
     case: Case = field(default_factory=Case)
     typed_over: frozenset[tuple[str, str]] = frozenset()
     review: Review | None = None
+    explored: Explored = field(default_factory=Explored)
     # News that came with this state, and the step that it belongs to.
     note: str = ""
     step: Literal["", "claims", "draw", "findings"] = ""
@@ -49,6 +51,10 @@ class State:
     def but(self, **changes: Any) -> Self:
         """The next state. News does not outlast the state that it came with."""
         return replace(replace(self, note="", step=""), **changes)
+
+    def back_from_example(self) -> "State":
+        """The user's own audit, with all that has been drawn or pinned meanwhile."""
+        return replace(self.own, draws=self.draws, explored=self.explored) if self.own else self
 
     def noting(self, *notes: str) -> Self:
         return replace(self, note=" ".join(filter(None, dict.fromkeys([self.note, *notes]))))

@@ -1,16 +1,17 @@
 """`auditwidgets check`: check someone else's audit, and print the result as text or JSON."""
 
 import json
-import re
 from argparse import ArgumentTypeError
 from dataclasses import asdict
 from typing import Any
 
 from auditwidgets.app.commands.console import Parser
-from auditwidgets.app.commands.plan_flags import breakpoint_dollars, dollars, share
+from auditwidgets.app.commands.plan_flags import breakpoint_dollars, share
+from auditwidgets.app.commands.reading_flags import count, dollars
 from auditwidgets.checking import MODULES, FileQuestion, check_audit, example_audit
 from auditwidgets.checking.served.stated import GENERATOR_WORDS
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.frame.groups import ESTIMATORS
 from auditwidgets.tables.choices import listed
 from auditwidgets.version import __version__
 
@@ -74,12 +75,6 @@ def _reversal(text: str) -> tuple[str, float]:
     return name, dollars(value) if equals else 0.0
 
 
-def _count(text: str) -> int:
-    if not re.fullmatch(r"[0-9]+|[0-9]{1,3}(,[0-9]{3})+", text):
-        raise ArgumentTypeError(f"{text!r} is not a count. Write it as 2007")
-    return int(text.replace(",", ""))
-
-
 def _parser() -> Parser:
     parser = Parser("auditwidgets check", "Check an audit, point by point.", epilog=USAGE_EXAMPLES)
     parser.usage = "%(prog)s FINDINGS [options]"
@@ -100,7 +95,8 @@ def _parser() -> Parser:
         type=lambda name: name.replace("-", "_"),
         help="what the audit calls that figure",
     )
-    add("--confidence", type=share, metavar="SHARE", help="as the audit states it (default: 0.90)")
+    add("--confidence", type=share, metavar="SHARE", help="as the audit states it")
+    add("--estimator", choices=ESTIMATORS, help="as the audit states it")
     add(
         "--breakpoints",
         dest="strata",
@@ -111,9 +107,11 @@ def _parser() -> Parser:
     )
     add("--by", metavar="COLUMN", help="the frame's column of strata")
     add("--by-dollars", action="store_true", help="the sample was drawn by the dollar")
+    add("--start", type=dollars, metavar="DOLLARS", help="the start of a fixed interval")
+    add("--interval", type=dollars, metavar="DOLLARS", help="that interval, if it was rounded")
     add("--seed", metavar="SEED", help="one seed, or one for each stratum", **many)
     add("--generator", choices=list(GENERATOR_WORDS), help="default: try ratstats and sha256")
-    add("--frame-size", type=_count, metavar="N", help="the claims stated, by stratum", **many)
+    add("--frame-size", type=count, metavar="N", help="the claims stated, by stratum", **many)
     add("--sizes", metavar="FILE", help="RAT-STATS's file or files of sizes", **many)
     add(
         "--overturned",
@@ -131,7 +129,7 @@ def _parser() -> Parser:
         metavar="NAME",
         help=f"{', '.join(MODULES)}; --frame-size is then the number of primary units",
     )
-    add("--items", type=_count, metavar="N", help="the items in the frame, for an error rate")
+    add("--items", type=count, metavar="N", help="the items in the frame, for an error rate")
 
     add = parser.add_argument_group("reading the files (worked out, unless given)").add_argument
     for file, sample in (("frame", "amount=Paid"), ("findings", "error=Disallowed")):

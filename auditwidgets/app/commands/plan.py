@@ -26,6 +26,7 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.core.models import AmountDependent, ErrorModel, LineItem
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.rules import RULES
+from auditwidgets.exploring.explorer import write_explorer
 from auditwidgets.tables import NeedsChoice
 from auditwidgets.version import __version__
 
@@ -42,6 +43,10 @@ def print_plan(words: list[str]) -> None:
         paths = [_path(name) for name in given["files"]]
         claims = read_with_flags(paths if len(paths) > 1 else paths[0], given)
         made = (recommend if given["recommend"] else plan)(claims, model=model, **options)
+        if given["write_profile"]:
+            claims.reading.write_profile(given["write_profile"])
+        if given["explorer"]:
+            write_explorer(made, given["explorer"])
         if given["json"]:
             verdict = check_plan(made) if given["check"] else None
             print(json.dumps(_as_json(claims, made, verdict), indent=2))
@@ -152,6 +157,8 @@ def _as_json(claims: Claims, made: Plan, verdict: Verdict | None) -> dict[str, A
         "claims": {"file": claims.reading.name, "size": claims.size, "total": claims.total},
         "reading": claims.reading.options,
         "reconciliation": {"read": asdict(account.read), **asdict(account)},
+        "roles": claims.reading.roles,
+        "tie_out": claims.reading.tie_out,
         "notes": claims.reading.notes,
         "warnings": [
             {"text": question.text, "option": question.option, "choices": question.choices}

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from auditwidgets.app.commands.console import Parser
-from auditwidgets.app.commands.reading_flags import READING_FLAGS
+from auditwidgets.app.commands.reading_flags import READING_FLAGS, dollars
 from auditwidgets.claims.examples import EXAMPLES
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.designs import DESIGNS
@@ -59,16 +59,6 @@ def rate(text: str) -> Rate:
     if len(limits) > 2 or text.count("%") == 1:
         raise ArgumentTypeError(f"{text!r} is not a range. Write it as 0.1-0.3 or 10%-30%")
     return share(limits[0]), share(limits[1])
-
-
-def dollars(text: str) -> float:
-    """
-    >>> dollars("$110,000"), dollars("99.50")
-    (110000.0, 99.5)
-    """
-    if not re.fullmatch(r"\$?(\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d+)?", text):
-        raise ArgumentTypeError(f"{text!r} is not an amount. Write it as 50000 or 50,000.00")
-    return float(text.removeprefix("$").replace(",", ""))
 
 
 def breakpoint_dollars(text: str) -> float:
@@ -147,12 +137,19 @@ DESIGN_FLAGS: dict[str, dict[str, Any]] = {
     "min_size": _count("the fewest reviews in all"),
     "assurance": _share("enlarge the sample until this share of audits meets the margin"),
 }
-_GROUPS = {
-    "rule and confidence": RULE_FLAGS,
-    "target (give one; default: a margin of 10% of the total paid)": TARGET_FLAGS,
-    "errors expected": MODEL_FLAGS,
-    "design (--recommend chooses all of these)": DESIGN_FLAGS,
-    "reading the file (worked out from it, unless given)": READING_FLAGS,
+_FLAGS = RULE_FLAGS | TARGET_FLAGS | MODEL_FLAGS | DESIGN_FLAGS | READING_FLAGS
+_USUAL = ("rule", "margin", "size", "rate", "line_rate", "confidence")
+# The help's sections. Each flag is listed in the first that has it.
+_GROUPS: dict[str, Iterable[str]] = {
+    "other targets (give one target at most; the default is a margin of 10% of the total paid)": (
+        TARGET_FLAGS
+    ),
+    "other models of the errors": MODEL_FLAGS,
+    "a design of your own (--recommend chooses all of these)": DESIGN_FLAGS,
+    "choosing the frame, and tying it out": (
+        *("where", "claim_id", "keep_zero", "control_total", "control_count", "profile"),
+    ),
+    "answers about the file (a warning says which one to give)": READING_FLAGS,
 }
 _OTHER_NAMES = {"rate": ["--claim-rate"]}
 
@@ -166,15 +163,26 @@ def parse_plan_flags(words: list[str]) -> dict[str, Any]:
     parser = Parser("auditwidgets plan", "Print a sampling plan.", epilog=USAGE_EXAMPLES)
     parser.usage = "%(prog)s FILE [FILE ...] [options]"
     examples = ", ".join(EXAMPLES)
-    add = parser.add_argument
+    usual = parser.add_argument_group("what most people need")
+    add = usual.add_argument
     add("files", nargs="+", metavar="FILE", help=f"claims files, or an example: {examples}")
     add("--recommend", action="store_true", help="give the plan that we would choose, and say why")
+    waiting = dict(_FLAGS)
+
+    def add_flags(group: Any, keywords: Iterable[str]) -> None:
+        for keyword in keywords:
+            if settings := waiting.pop(keyword, None):
+                names = flag(keyword), *_OTHER_NAMES.get(keyword, [])
+                group.add_argument(*names, default=SUPPRESS, **settings)
+
+    add_flags(usual, _USUAL)
+    add = parser.add_argument_group("what to print or save").add_argument
     add("--check", action="store_true", help="say whether the plan's lower bound will hold")
+    add("--explorer", metavar="FILE", help="save the plan as one HTML file with live sliders")
+    add("--write-profile", metavar="FILE", help="save the answers about the file, for --profile")
     add("--json", action="store_true", help="print JSON, for another program")
-    for title, flags in _GROUPS.items():
-        group = parser.add_argument_group(title, argument_default=SUPPRESS)
-        for keyword, settings in flags.items():
-            group.add_argument(flag(keyword), *_OTHER_NAMES.get(keyword, []), **settings)
+    for title, keywords in _GROUPS.items():
+        add_flags(parser.add_argument_group(title), keywords)
     return vars(parser.parse_intermixed_args(words))
 
 
@@ -190,7 +198,7 @@ def at_prompt(text: str) -> str:
 
 def _typed(option: Option) -> str:
     name, value = option.name, option.value
-    if name != "claim_rate" and not any(name in flags for flags in _GROUPS.values()):
+    if name != "claim_rate" and name not in _FLAGS:
         return str(option)
     if not option.has_value or value is True:
         return flag(name)

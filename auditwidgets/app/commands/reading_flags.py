@@ -10,6 +10,7 @@ from typing import Any
 from auditwidgets.claims import Claims, Question, Sources, read_quietly
 from auditwidgets.claims.asking.options import CHOICES
 from auditwidgets.claims.vocabulary.conventions import MEANINGS
+from auditwidgets.claims.vocabulary.roles import ROLES
 from auditwidgets.core.checks import AuditError
 
 
@@ -37,6 +38,37 @@ def code(text: str) -> tuple[str, str, str]:
     return found[1], found[2], found[3]
 
 
+def pair(text: str) -> tuple[str, str]:
+    """
+    >>> pair("XRef=original_claim")
+    ('XRef', 'original_claim')
+    """
+    name, equals, value = (part.strip() for part in text.rpartition("="))
+    if not (name and equals and value):
+        raise ArgumentTypeError("write it as NAME=VALUE, such as XRef=original_claim")
+    return name, value
+
+
+def dollars(text: str) -> float:
+    """
+    >>> dollars("$110,000"), dollars("99.50")
+    (110000.0, 99.5)
+    """
+    if not re.fullmatch(r"\$?(\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d+)?", text):
+        raise ArgumentTypeError(f"{text!r} is not an amount. Write it as 50000 or 50,000.00")
+    return float(text.removeprefix("$").replace(",", ""))
+
+
+def count(text: str) -> int:
+    if not re.fullmatch(r"[0-9]+|[0-9]{1,3}(,[0-9]{3})+", text):
+        raise ArgumentTypeError(f"{text!r} is not a count. Write it as 2007")
+    return int(text.replace(",", ""))
+
+
+def _pairs(metavar: str, about: str) -> dict[str, Any]:
+    return {"type": pair, "action": "append", "metavar": metavar, "help": about}
+
+
 def _column(about: str) -> dict[str, Any]:
     return {"metavar": "COLUMN", "help": about}
 
@@ -48,6 +80,15 @@ def _choice(keyword: str, about: str) -> dict[str, dict[str, Any]]:
 _MEANINGS = ", ".join(MEANINGS)
 READING_FLAGS: dict[str, dict[str, Any]] = {
     "amount": _column("the amount paid"),
+    "control_total": {
+        "type": dollars,
+        "metavar": "DOLLARS",
+        "help": "the payer's total, which the frame should tie to",
+    },
+    "control_count": {"type": count, "metavar": "N", "help": "the payer's number of claims"},
+    "profile": {"metavar": "FILE", "help": "the roles and answers saved for this payer's layout"},
+    "roles": _pairs("COLUMN=ROLE", f"a column's role, once for each column: {', '.join(ROLES)}"),
+    "answers": _pairs("TOPIC=ANSWER", "the answer to another question, as a warning words it"),
     "claim_id": _column(
         'the unit to sample, such as a claim or a patient; "" for each row. Give it twice for a '
         'unit of two columns, such as Patient and "month of Service date"'
@@ -103,6 +144,8 @@ def reading_options(given: Mapping[str, Any]) -> dict[str, Any]:
         options["where"] = dict(filters)
         if len(options["where"]) < len(filters):
             raise AuditError("--where names a column twice. Give its values together, as CPT=A,B.")
+    for keyword in options.keys() & {"roles", "answers"}:
+        options[keyword] = dict(options[keyword])
     if codes := options.get("codes"):
         options["codes"] = {}
         for column, text, meaning in codes:
@@ -121,17 +164,21 @@ def read_with_flags(source: Sources, given: Mapping[str, Any]) -> Claims:
 def with_flags(question: Question) -> str:
     """A question, with a line for each answer and what to type for it."""
     lines = []
-    for answer, value in zip(question.answers, question.choices, strict=True):
-        about = "" if answer.label == value else f"  ({answer.label})"
-        lines.append(f"  {' '.join(_typed(question.option, value))}{about}")
+    for answer in question.answers:
+        given = {name: value for name, value in answer.options.items() if value is not None}
+        typed = " ".join(word for each in given.items() for word in _typed(*each))
+        about = "" if answer.label in given.values() else f"  ({answer.label})"
+        lines.append(f"  {typed}{about}")
     return "\n".join([question.text, *lines])
 
 
 def _typed(keyword: str, value: Any) -> Iterator[str]:
-    values = value if isinstance(value, list) else [value]
+    flag, values = f"--{keyword.replace('_', '-')}", value if isinstance(value, list) else [value]
     if keyword == "codes":
         values = [f"{name}:{text}={means}" for name in value for text, means in value[name].items()]
+    elif isinstance(value, Mapping):
+        values = [f"{name}={each}" for name, each in value.items()]
     for each in map(str, values):
         # Double quotes work in every shell, those of Windows included.
         shown = each if re.fullmatch(r"[\w.:=-]+", each) else f'"{each}"'
-        yield f"--{keyword.replace('_', '-')} {shown}"
+        yield flag if value is True else f"{flag} {shown}"

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from auditwidgets.core import tabular
 from auditwidgets.core.appraisal import Appraisal
 from auditwidgets.core.appraisal.error_rates import ErrorRate
 from auditwidgets.core.appraisal.probe import ProbeSize
@@ -308,6 +309,15 @@ class Audit(Summary):
                 f"{level} limits of {money(result.lower)} and {money(upper)}."
             )
         return self._figure()
+
+    def to_frame(self) -> tabular.DataFrame:
+        """A row for each sampled claim, with its finding as it was appraised."""
+        table = tabular.from_records(self.rows).rename(columns={"error": "overpayment"})
+        table["reviewed"] = [row.is_reviewed for row in self.findings.rows]
+        waiting = {row.claim_id for row in self.unreviewed}
+        table.loc[table["claim_id"].isin(waiting), "overpayment"] = math.nan
+        shown = ["claim_id", "stratum", "paid", "overpayment", "reviewed", "missing", "hits"]
+        return table[[*shown, "note"]]
 
     def _figure(self) -> str:
         result, level = self.appraisal, percent(self.appraisal.confidence)

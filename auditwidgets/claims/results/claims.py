@@ -1,7 +1,7 @@
 """The frame that was read from a file, with the record of how it was read."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
@@ -15,6 +15,7 @@ from auditwidgets.claims.results.contents import Contents, UnitRows
 from auditwidgets.claims.results.profiles import Profile, is_profile
 from auditwidgets.claims.results.reconciliation import Reconciliation, reconcile, set_aside_csv
 from auditwidgets.claims.vocabulary import names as vocabulary
+from auditwidgets.core import tabular
 from auditwidgets.core.arrays import Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.ordering import Order, frame_order
@@ -23,7 +24,9 @@ from auditwidgets.core.messages import Unit
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.summary import Summary
 from auditwidgets.tables import csv_bytes
+from auditwidgets.tables.cells import find_ids
 from auditwidgets.tables.saving import save
+from auditwidgets.tables.texts import as_cells
 
 NOT_TIED_OUT = "The frame was not tied out to a control total."
 
@@ -166,6 +169,8 @@ class Claims(Population):
     reconciliation: Reconciliation
     record_columns: tuple[str, ...]
     contents: Contents
+    # Reads another table with the same options.
+    read_alike: Callable[[tabular.DataFrame], "Claims"]
 
     @classmethod
     def of(
@@ -248,6 +253,21 @@ class Claims(Population):
         names = self.record_columns if wanted is None else wanted
         resolved = [self.contents.columns.resolve("columns", name) for name in names]
         return self.contents.rows_of(places, resolved)
+
+    def places_in(self, table: tabular.DataFrame, index: Ints) -> Ints:
+        """Where a table has the rows of the units at `index`. It is read as these claims were."""
+        again, places = self.read_alike(table), np.full(len(index), -1)
+        if self.reading.options["claim_id"]:
+            places = find_ids(as_cells(list(self.ids[index])), as_cells(list(again.ids)))
+        elif np.array_equal(again.amounts, self.amounts):
+            places = index
+        if (places < 0).any() or not np.array_equal(again.amounts[places], self.amounts[index]):
+            raise AuditError(
+                f"This table does not have every sampled {self.unit.singular} with its payment. "
+                "Give the table that the frame was read from."
+            )
+        contents = again.contents
+        return contents.table.positions[contents.rows[np.isin(contents.units.of, places)]]
 
     def frame_numbers(self, order: Order = "sorted") -> Ints:
         """Each unit's number, from 1, in the order that `draw` puts the frame in."""

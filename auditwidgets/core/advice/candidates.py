@@ -51,7 +51,7 @@ def changes_to(plan: Plan, method: dict[str, Any]) -> dict[str, Any]:
 
 def to_recommended(plan: Plan) -> dict[str, Any]:
     """The plan's own target and confidence level stay, since the user chose them."""
-    options = recommended_options(plan.rule) | {"assurance": None}
+    options: dict[str, Any] = recommended_options(plan.rule) | {"assurance": None}
     floor = options["min_size"] if plan.target.is_margin else rule_minimum(plan.rule)
     options["min_size"] = max(floor, plan.min_size)
     changes = changes_to(

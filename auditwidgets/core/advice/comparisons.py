@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -17,6 +18,7 @@ from auditwidgets.core.plans import Plan, sized
 from auditwidgets.core.progress import Progress, check_progress, report
 from auditwidgets.core.requests import MAX_STRATA, Request, Sizing
 from auditwidgets.core.strata.allocation import allocate
+from auditwidgets.core.strata.categories import labelled
 from auditwidgets.core.strata.sizing import allocated_sizing
 
 # The cumulative √f rule starts from a histogram with classes of equal width.
@@ -41,7 +43,7 @@ def compare_designs(plan: Plan) -> tuple[Comparison, ...]:
     Parameters
     ----------
     plan : Plan
-        Gives the target and the number of strata.
+        Gives the target, the number of strata, and any categories that they lie within.
 
     Returns
     -------
@@ -59,14 +61,10 @@ def compare_designs(plan: Plan) -> tuple[Comparison, ...]:
     >>> compare_designs(plan)[1].name
     'Cumulative √f'
     """
-    strata = min(len(plan.strata), MAX_STRATA)
+    strata = min(strata_by_amount(plan), MAX_STRATA)
     _check_has_strata(plan)
-    searched = (
-        plan.stratify == strata
-        and plan.assurance is None
-        and plan.by is None
-        and plan.target.kind != "allocation"
-    )
+    is_searched = plan.stratify == strata and plan.target.kind != "allocation"
+    searched = is_searched and plan.assurance is None
     best = _attempt("Best found", lambda: plan if searched else _best(plan, strata))
     return (
         best,
@@ -149,6 +147,11 @@ def design_at(plan: Plan, known_model: ErrorModel) -> float:
     return math.sqrt(variance.at(known_model))
 
 
+def strata_by_amount(plan: Plan) -> int:
+    """How many strata the amounts are split into, within each category if there are any."""
+    return max(Counter(stratum.label for stratum in plan.strata).values())
+
+
 def _attempt(name: str, make: Callable[[], Plan]) -> Comparison:
     try:
         return Comparison(name, make())
@@ -170,7 +173,7 @@ def _best(request: Request, strata: int | tuple[float, ...]) -> Plan:
     """Designs are compared by the formula, so none of them may claim an assurance."""
     if isinstance(request, Plan) and not request.target.is_margin:
         request = request.of_size(request.size)
-    return sized(replace(request, stratify=strata, assurance=None, by=None))
+    return sized(replace(request, stratify=strata, assurance=None))
 
 
 def _root_f_steps(amounts: Floats, counts: Ints) -> tuple[Ints, Floats]:
@@ -201,13 +204,13 @@ def _by_rule(plan: Plan, strata: int, rule: Callable[[Floats, Ints], tuple[Ints,
 def _proportional(plan: Plan) -> Plan:
     if len(plan.strata) == 1:
         return _best(plan, 1)
-    request = replace(plan, stratify=plan.breakpoints, assurance=None)
+    request = replace(plan, stratify=plan.stratify if plan.by else plan.breakpoints, assurance=None)
     groups, claims = plan.partition.groups(plan.model), np.array([[s.claims for s in plan.strata]])
 
     def of_size(size: int) -> Sizing:
         # Equal variances make the best allocation proportional; no share falls as the size grows.
         sizes = allocate(claims.astype(np.float64) ** 2, claims, plan.min_per_stratum, size)[0]
-        return allocated_sizing(request, groups, sizes.tolist())
+        return labelled(allocated_sizing(request, groups, sizes.tolist()), plan.strata)
 
     size, frame = plan.size, plan.claims.size
     if plan.target.is_margin:

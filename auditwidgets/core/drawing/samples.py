@@ -1,11 +1,12 @@
 """`draw`, and the sample that it gives."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
 
 import numpy as np
 
+from auditwidgets.core import tabular
 from auditwidgets.core.arrays import Floats, Ints, Texts, sum_money
 from auditwidgets.core.checks import check_choice, check_count, check_type
 from auditwidgets.core.designs import Design
@@ -102,6 +103,30 @@ class Sample(Summary):
         members = self.plan.partition.numbered(self.order)
         wanted = self.rows if rows is None else rows
         return np.array([members[row.stratum - 1][row.position - 1] for row in wanted], np.int64)
+
+    def to_frame(self, *, spares: bool = False) -> tabular.DataFrame:
+        """A row for each sampled claim, or each spare, with the fields of `Selection`."""
+        rows = self.spare_rows if spares else self.rows
+        names = [each.name for each in fields(Selection)]
+        return tabular.from_columns({name: [getattr(row, name) for row in rows] for name in names})
+
+    def rows_in(self, table: tabular.DataFrame, *, spares: bool = False) -> tabular.DataFrame:
+        """Your own rows for the sampled claims, or for the spares, with their types and index.
+
+        Our ids are text, so ``table[table.id.isin(sample.ids)]`` finds nothing among integers.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import auditwidgets as aw
+        >>> table = pd.DataFrame({"claim_id": [11, 12, 13, 14], "paid": [40, 25, 90, 60]})
+        >>> plan = aw.plan(aw.read_claims(table), aw.AllOrNothing(0.3), size=2)
+        >>> sample = aw.draw(plan, seed=1)
+        >>> sample.rows_in(table).claim_id.tolist() == sorted(map(int, sample.ids))
+        True
+        """
+        index = self.index(self.spare_rows if spares else self.rows)
+        return table.iloc[self.plan.claims.places_in(tabular.check_table(table), index)]
 
     def __len__(self) -> int:
         return self.size

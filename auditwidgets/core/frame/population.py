@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from auditwidgets.core import arrays
+from auditwidgets.core import arrays, tabular
 from auditwidgets.core.arrays import Floats, Ints, Texts, read_only, sum_money
 from auditwidgets.core.checks import AuditError, check_numbers, check_one_each, check_type
 from auditwidgets.core.frame.memo import Memo
@@ -212,6 +212,36 @@ class Population(Summary):
         )
         part.unit = self.unit
         return part
+
+    def to_frame(self) -> tabular.DataFrame:
+        """A row for each claim: its `claim_id`, `paid`, `lines` and `probable_error`."""
+        return tabular.from_columns(
+            {
+                "claim_id": self.ids,
+                "paid": self.amounts,
+                "lines": self.lines.counts,
+                "probable_error": self.probable_errors,
+            }
+        )
+
+    def places_in(self, table: tabular.DataFrame, index: Ints) -> Ints:
+        """Where a table has the rows of the claims at `index`. It is searched for their ids."""
+        if not self.has_ids:
+            if any(np.array_equal(cells, self.amounts) for _, cells in table.items()):
+                return np.sort(index)
+            raise AuditError(
+                "These claims have no ids, and no column of the table has their amounts in their "
+                "order. Give the table that they were made from."
+            )
+        every, wanted = set(self.ids), set(self.ids[index])
+        for cells in [table.index, *(cells for _, cells in table.items())]:
+            ids = [str(value) for value in cells]
+            if every <= set(ids):
+                return np.flatnonzero([each in wanted for each in ids])
+        raise AuditError(
+            "No column of the table has the ids of these claims. Give the table that they were "
+            "made from."
+        )
 
     def __len__(self) -> int:
         return self.size

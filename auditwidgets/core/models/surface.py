@@ -59,7 +59,9 @@ class Surface:
         )
         cubic = polynomial.polytrim(cubic, 1e-13 * np.abs(cubic).max())
         # A complex or outlying root only adds a harmless candidate inside the range.
-        return np.clip(polynomial.polyroots(cubic).real, *line_range)
+        roots = np.clip(polynomial.polyroots(cubic).real, *line_range)
+        # A repeated root has only five good digits, and one at 1 must not come out as 99.999%.
+        return np.where(1 - roots < 1e-4, line_range[1], roots)
 
 
 def _bernstein(rates: ArrayLike) -> Floats:

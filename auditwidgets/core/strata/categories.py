@@ -73,7 +73,7 @@ def with_allocation(request: Request, sizing: Sizing) -> Sizing:
                 "standard error.",
             )
     groups = Partition(request.claims, strata, request.by).groups(request.model)
-    return _labelled(allocated_sizing(request, groups, sizes), strata)
+    return labelled(allocated_sizing(request, groups, sizes), strata)
 
 
 def _breakpoints(request: Request, span: slice, size: float) -> Sequence[float]:
@@ -128,10 +128,10 @@ def _allocated(request: Request, strata: Sequence[Stratum]) -> Sizing:
             f" is too small for {len(strata)} strata, which need at least {least:,} "
             "reviews. Raise the size, or use fewer strata or categories.",
         )
-    return _labelled(of_size(size), strata)
+    return labelled(of_size(size), strata)
 
 
-def _labelled(sizing: Sizing, strata: Sequence[Stratum]) -> Sizing:
+def labelled(sizing: Sizing, strata: Sequence[Stratum]) -> Sizing:
     pairs = zip(sizing.strata, strata, strict=True)
     return replace(sizing, strata=tuple(replace(new, label=old.label) for new, old in pairs))
 

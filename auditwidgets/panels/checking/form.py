@@ -114,7 +114,7 @@ _ENTRIES: dict[str, tuple[Label, Callable[[str], Any], Callable[[Any], str], str
         _counts, _numbers, "Not given",
     ),
     "start": (
-        Label("Start of a fixed interval", "The first dollar drawn, counting from the frame's top."),
+        Label("Start of a fixed interval", "The first dollar drawn, from the top of the frame."),
         parse_number, _number, "Not at a fixed interval",
     ),
     "interval": (

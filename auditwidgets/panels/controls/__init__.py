@@ -1,14 +1,14 @@
 """The controls that a panel can stand beside, by name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from auditwidgets.core.checks import check_choice
-from auditwidgets.panels.controls import categories, choices, rates, sliders
+from auditwidgets.panels.controls import categories, choices, past, rates, sliders
 from auditwidgets.panels.controls.control import Change, Control
 from auditwidgets.panels.parts.fields import Fold
 from auditwidgets.panels.scenario import Scenario
 
-__all__ = ["ASSUMPTIONS", "CONTROLS", "MODEL_CONTROLS", "Control", "make_control"]
+__all__ = ["ASSUMPTIONS", "CONTROLS", "MODEL_CONTROLS", "Control", "make_control", "make_controls"]
 
 
 def _folded(title: str, *names: str) -> Callable[[Change], Control]:
@@ -36,6 +36,7 @@ CONTROLS: dict[str, Callable[[Change], Control]] = {
     "model": choices.model,
     "claim_rate": rates.claim_rate,
     "line_rate": rates.line_rate,
+    "past_findings": past.past_findings,
     "odds_ratio": sliders.odds_ratio,
     "target": sliders.target,
     "confidence": sliders.confidence,
@@ -76,3 +77,12 @@ ASSUMPTIONS = (*MODEL_CONTROLS, "target", "confidence", "estimator")
 
 def make_control(name: str, change: Change) -> Control:
     return CONTROLS[check_choice("controls", name, list(CONTROLS))](change)
+
+
+def make_controls(names: Sequence[str], change: Change) -> dict[str, Control]:
+    """Wherever a rate has a slider, "From past findings" stands below the last of them."""
+    wanted = list(names)
+    rates = [at for at, name in enumerate(wanted) if name in ("claim_rate", "line_rate")]
+    if rates:
+        wanted.insert(rates[-1] + 1, "past_findings")
+    return {name: make_control(name, change) for name in dict.fromkeys(wanted)}

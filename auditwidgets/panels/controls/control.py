@@ -16,6 +16,8 @@ Change = Callable[[Callable[[], dict[str, Any]]], None]
 class Control:
     widget: ipw.Widget
     show: Callable[[Scenario], None]
+    # The object behind the widget, where there is more to it than a field.
+    parts: Any = None
 
 
 def setting(name: str, change: Change) -> OnChange:

@@ -12,9 +12,12 @@ import numpy as np
 from markupsafe import Markup
 from numpy.typing import ArrayLike
 
+from auditwidgets.core.tabular import DataFrame
 from auditwidgets.panels.parts.widgets import box, make, symbols, tag, text
 
 _DASHES = {"solid": "", "dashed": "7 4", "dotted": "2 3", "dash_dotted": "8 3 2 3"}
+# With a metric prefix, fifty cents would be "$500m".
+_FORMATS_BELOW_ONE = {"$~s": "$.2f", "~s": ".4~f"}
 _SHAPES = {
     "circle": "M8 6a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
     "diamond": "M13 0l5 6-5 6-5-6z",
@@ -36,6 +39,15 @@ class Pen:
     def colour(self) -> str:
         return f"var(--aw-{self.hue})"
 
+    def draws(self, mark: bq.Mark) -> bool:
+        if isinstance(mark, bq.Scatter):
+            is_alike = mark.marker == self.shape
+        elif isinstance(mark, bq.Lines) and mark.fill == "none":
+            is_alike = self.shape is None and mark.line_style == self.dash
+        else:
+            is_alike = True
+        return is_alike and self.colour in mark.colors
+
     @cached_property
     def swatch(self) -> Markup:
         if self.shape:
@@ -55,6 +67,8 @@ DESIGN_PEN = Pen("dollar", width=3.5)
 PRESENT = Pen("ink", shape="circle")
 GUIDE = Pen("muted", "dotted", width=1.5)
 SHADE = Pen("shade", shape="square")
+# A heat map's colours, from low to high. The stylesheet has them too, as heat0 to heat3.
+HEAT = ["#f7f4e9", "#b5dcc5", "#56aec4", "#2a6aa8"]
 
 
 class Chart:
@@ -78,18 +92,43 @@ class Chart:
             display_toolbar=False,
         )
         self._heading = text("aw-chart-heading")
+        self._legend: Mapping[str, Pen] = {}
         self.widget: ipw.Box = box("aw-chart", self._heading, self.figure)
 
     def describe(self, title: str, legend: Mapping[str, Pen] | None = None) -> None:
+        self._legend = legend or {}
         keys = [
-            tag("li", pen.swatch, tag("span", symbols(name)))
-            for name, pen in (legend or {}).items()
+            tag("li", pen.swatch, tag("span", symbols(name))) for name, pen in self._legend.items()
         ]
         self._heading.write(
             tag("p", symbols(title), css="aw-chart-title"),
             Markup('<button type="button" class="aw-save-chart">Save image</button>'),
             tag("ul", *keys, css="aw-legend") if keys else "",
         )
+
+    def to_frame(self) -> DataFrame:
+        """A row for each point: its `series`, as the legend names it, and its `x` and `y`.
+
+        A heat map's points have a `value` too. The axes' labels are in the table's `attrs`.
+        """
+        import pandas as pd
+
+        series = [self._points_of(mark) for mark in self.figure.marks]
+        shown = [pd.DataFrame(each) for each in series if each]
+        table = pd.concat(shown) if shown else pd.DataFrame(columns=["series", "x", "y"])
+        table = table.dropna(subset=["x", "y"]).reset_index(drop=True)
+        table.attrs = {"x": self.x_axis.label, "y": self.y_axis.label}
+        return table
+
+    def _points_of(self, mark: Any) -> dict[str, Any]:
+        if isinstance(mark, bq.Label) or not np.size(mark.y):
+            return {}
+        if isinstance(mark, bq.HeatMap):
+            x, y = np.meshgrid(mark.x, mark.y)
+            return {"series": "Map", "x": x.ravel(), "y": y.ravel(), "value": mark.color.ravel()}
+        x, y = np.broadcast_arrays(mark.x, mark.y)
+        names = [name for name, pen in self._legend.items() if pen.draws(mark)]
+        return {"series": next(iter(names), self.y_axis.label), "x": x.ravel(), "y": y.ravel()}
 
     def add(self, kind: Any, scales: Mapping[str, Any] | None = None, /, **traits: Any) -> Any:
         mark = kind(scales={"x": self.x, "y": self.y, **(scales or {})}, **traits)
@@ -164,4 +203,7 @@ def _span(
         ticks = [step * n for n in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)]
     with scale.hold_sync():
         scale.min, scale.max = float(low), float(high)
+    for large, small in _FORMATS_BELOW_ONE.items():
+        if axis.tick_format in (large, small):
+            axis.tick_format = small if any(0 < abs(tick) < 1 for tick in ticks) else large
     axis.tick_values = np.array(ticks, dtype=float)

@@ -37,6 +37,7 @@ class Job(HasTraits):
         self._worker = ThreadPoolExecutor(max_workers=1)
         self._abandoned = threading.Event()
         self._on_cancel: Callable[[], None] = lambda: None
+        self._finish_now: Callable[[], None] = lambda: None
 
     def start(
         self,
@@ -74,6 +75,7 @@ class Job(HasTraits):
             return work(report)
 
         def deliver(outcome: "Future[Result]") -> None:
+            wait([outcome])
             self.abandon()
             finish(outcome)
 
@@ -83,8 +85,13 @@ class Job(HasTraits):
         if wait([outcome], patience).done:
             deliver(outcome)
         else:
-            self.progress = 0.0
+            self.progress, self._finish_now = 0.0, lambda: deliver(outcome)
             outcome.add_done_callback(lambda _: later(deliver, outcome))
+
+    def wait(self) -> None:
+        """Return only when the work, and any that it led to, is done and shown."""
+        while self.progress is not None:
+            self._finish_now()
 
     def abandon(self) -> None:
         self._abandoned.set()

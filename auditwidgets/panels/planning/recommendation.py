@@ -21,7 +21,7 @@ from auditwidgets.panels.parts.widgets import (
 )
 from auditwidgets.panels.planning.verdict import BriefVerdict
 
-_MOST_ALTERNATIVES = 4
+_MOST_ALTERNATIVES = 3
 
 
 class Recommendation(Panel):

@@ -1,12 +1,14 @@
 """Sample size against the margin of error, for both estimators."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import ipywidgets as ipw
 import numpy as np
 
 from auditwidgets.core.advice.curves import sizes_by_share
 from auditwidgets.core.arrays import Floats
+from auditwidgets.core.exploring.curves import curve_by_margin
 from auditwidgets.core.frame.groups import ESTIMATORS, Estimator
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress
@@ -14,10 +16,9 @@ from auditwidgets.panels.controls import ASSUMPTIONS
 from auditwidgets.panels.controls.sliders import MARGINS, PRECISIONS
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import DESIGN_PEN, ESTIMATOR_PENS, PRESENT, Chart, place
-from auditwidgets.panels.planning.design_curves import design_sizes_by_share
 from auditwidgets.panels.planning.size_by_rate import (
-    NO_CURVE,
     design_legend,
+    own_curve,
     reviews_label,
     simple_sample_note,
 )
@@ -52,8 +53,8 @@ class SizeByMargin(Panel):
         shares = np.linspace(0, widest, 151)[1:]
 
         def work(progress: Progress) -> tuple[dict[Estimator, Floats], tuple[Floats, Floats]]:
-            by_claim = plan.sampling.equal_chances
-            own = NO_CURVE if by_claim else design_sizes_by_share(plan, widest, progress)
+            by_margin = partial(curve_by_margin, widest=widest, of_overpayment=precision)
+            own = own_curve(plan, by_margin, progress)
             return {name: sizes_by_share(plan, name, shares) for name in ESTIMATORS}, own
 
         def draw(sizes: dict[Estimator, Floats], own: tuple[Floats, Floats]) -> None:

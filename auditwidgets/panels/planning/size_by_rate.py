@@ -1,12 +1,14 @@
 """Sample size against the error rate, for both estimators."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import ipywidgets as ipw
 import numpy as np
 
+from auditwidgets.core.advice.alternatives import design_name
 from auditwidgets.core.advice.curves import RateCurve, sizes_by_rate
 from auditwidgets.core.arrays import Floats
+from auditwidgets.core.exploring.curves import SizeCurve, curve_by_rate
 from auditwidgets.core.frame.groups import ESTIMATORS, Estimator
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress
@@ -23,9 +25,7 @@ from auditwidgets.panels.parts.chart import (
     place,
     place_bands,
 )
-from auditwidgets.panels.planning.design_curves import design_sizes_by_rate
 
-NO_CURVE = (np.empty(0), np.empty(0))
 _WORST = Pen("muted", shape="diamond")
 
 
@@ -54,8 +54,7 @@ class SizeByRate(Panel):
 
     def refresh(self, plan: Plan) -> None:
         def work(progress: Progress) -> tuple[dict[Estimator, RateCurve], tuple[Floats, Floats]]:
-            by_claim = plan.sampling.equal_chances
-            own = NO_CURVE if by_claim else design_sizes_by_rate(plan, progress)
+            own = own_curve(plan, curve_by_rate, progress)
             return {name: sizes_by_rate(plan, name) for name in ESTIMATORS}, own
 
         self.compute(work, lambda found: self._draw(plan, *found))
@@ -75,7 +74,7 @@ class SizeByRate(Panel):
         place(self.present, [plan.worst.rates[0]], [plan.size])
         low, high = plan.model.ranges[0]
         ranged = 0 < high - low < 1
-        place_bands(self._range, [(low, high)] * ranged, top)
+        place_bands(self._range, [(low, high)] if ranged else [], top)
         legend = {
             f"{name.title()}: at most {curve.worst_size:,}, at {percent(curve.worst_rate, 0)}": (
                 ESTIMATOR_PENS[name]
@@ -91,14 +90,29 @@ def reviews_label(plan: Plan) -> str:
     return f"{plan.claims.unit[1].capitalize()} to review"
 
 
+def own_curve(
+    plan: Plan, curve_of: Callable[[Plan], SizeCurve], progress: Progress
+) -> tuple[Floats, Floats]:
+    """The places and sizes of the plan's design. A simple sample's are on the chart already."""
+    if _is_simple(plan):
+        return np.empty(0), np.empty(0)
+    curve = curve_of(plan)
+    return curve.places, curve.sizes(progress)
+
+
 def design_legend(plan: Plan) -> dict[str, Pen]:
-    by_claim = plan.sampling.equal_chances
-    return {} if by_claim else {plan.sampling.method_name(plan.estimator): DESIGN_PEN}
+    if _is_simple(plan):
+        return {}
+    sampling = plan.sampling
+    name = design_name(plan) if sampling.equal_chances else sampling.method_name(plan.estimator)
+    return {name: DESIGN_PEN}
 
 
 def simple_sample_note(plan: Plan) -> str:
-    """Says why the plan's marker is off the curves, where it is."""
-    if not plan.sampling.equal_chances:
-        return ", beside a simple random sample's"
-    plain = len(plan.strata) == 1 and plan.assurance is None
-    return "" if plain else ", by the formula for a simple random sample"
+    """Says what the other curves are, and why the plan's marker may be off its own."""
+    note = "" if _is_simple(plan) else ", beside a simple random sample's"
+    return note if plan.assurance is None else f"{note}, by the formula"
+
+
+def _is_simple(plan: Plan) -> bool:
+    return plan.sampling.equal_chances and len(plan.strata) == 1

@@ -5,7 +5,12 @@ from collections.abc import Sequence
 import bqplot as bq
 import ipywidgets as ipw
 
-from auditwidgets.core.advice.comparisons import Comparison, compare_designs, sizes_by_strata
+from auditwidgets.core.advice.comparisons import (
+    Comparison,
+    compare_designs,
+    sizes_by_strata,
+    strata_by_amount,
+)
 from auditwidgets.core.advice.plan import plan as make_plan
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress
@@ -14,7 +19,7 @@ from auditwidgets.core.summary import counted, money
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import DESIGN_PEN, ESTIMATOR_PENS, PRESENT, Chart, place
 from auditwidgets.panels.parts.widgets import table, tag, text
-from auditwidgets.panels.planning.size_by_rate import design_legend, reviews_label
+from auditwidgets.panels.planning.size_by_rate import reviews_label
 from auditwidgets.panels.planning.strata import STRATA_CONTROLS
 from auditwidgets.state.companions import with_companions
 
@@ -49,7 +54,7 @@ class SizeByStrata(Panel):
         settings = settings.changed(**with_companions(settings, {"strata": 2}))
         if not plan.target.is_margin:
             settings = settings.changed(size=min(plan.size, plan.claims.size))
-        settings = settings.changed(strata=1, by=None, assurance=None)
+        settings = settings.changed(strata=1, assurance=None)
         question = (plan.claims, settings)
 
         def search(progress: Progress) -> list[Plan | None]:
@@ -72,6 +77,7 @@ class SizeByStrata(Panel):
         pen = ESTIMATOR_PENS[plan.estimator]
         self.chart.y_axis.label = "Margin" if fixed else reviews_label(plan)
         self.chart.y_axis.tick_format = "$~s" if fixed else ",.0f"
+        self.chart.x_axis.label = "Strata in each category" if plan.by else "Number of strata"
         self.chart.fit_y(1.1 * max(present, *costs.values()))
         self.curve.colors, self.curve.line_style = [pen.colour], pen.dash
         place(self.curve, list(costs), list(costs.values()))
@@ -88,7 +94,11 @@ class SizeByStrata(Panel):
         self.chart.describe(
             f"{what} with each number of strata{how}",
             {f"{plan.estimator.title()}, best breakpoints": pen}
-            | (design_legend(plan) or {"This plan": PRESENT}),
+            | (
+                {"This plan": PRESENT}
+                if by_claim
+                else {plan.sampling.method_name(plan.estimator): DESIGN_PEN}
+            ),
         )
 
 
@@ -110,11 +120,14 @@ class StrataRules(Panel):
 
     def refresh(self, plan: Plan) -> None:
         def draw(designs: Sequence[Comparison]) -> None:
-            caption = f"Other ways to design {counted(len(plan.strata), 'stratum', 'strata')}"
+            caption = f"Other ways to design {counted(strata, 'stratum', 'strata')}"
+            if plan.by:
+                caption += " in each category"
             header = ["Method", "Breakpoints", "Reviews", "Standard error"]
             self.table.write(table(caption, header, map(_row, designs)))
 
-        if len(plan.strata) == 1:
+        strata = strata_by_amount(plan)
+        if strata == 1:
             self.table.write(tag("p", "Choose two or more strata to compare ways of setting them."))
         else:
             self.compute(lambda _: compare_designs(plan), draw)
@@ -124,4 +137,9 @@ def _row(design: Comparison) -> list[str]:
     if design.plan is None:
         return [design.name, design.reason or "", "", ""]
     cuts = "; ".join(money(cut, cents=cut < 100) for cut in design.plan.breakpoints)
+    if design.plan.by:
+        asked = design.plan.stratify
+        cuts = "Each category's own"
+        if isinstance(asked, tuple):
+            cuts = "; ".join(money(cut, cents=cut < 100) for cut in asked)
     return [design.name, cuts, f"{design.plan.size:,}", money(design.plan.standard_error)]

@@ -15,7 +15,15 @@ from auditwidgets.core.models.variance import Edge, WeightedVariance, worst_case
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.summary import percent
 from auditwidgets.panels.panel import Panel
-from auditwidgets.panels.parts.chart import DESIGN_PEN, ESTIMATOR_PENS, PRESENT, Chart, Pen, place
+from auditwidgets.panels.parts.chart import (
+    DESIGN_PEN,
+    ESTIMATOR_PENS,
+    HEAT,
+    PRESENT,
+    Chart,
+    Pen,
+    place,
+)
 from auditwidgets.panels.parts.widgets import symbols, table, tag, text
 
 _CONTROLS = ("claim_rate", "line_rate", "estimator")
@@ -24,7 +32,6 @@ _SECTIONS = np.linspace(0, 1, 11)
 _CLAIM_AXIS, _LINE_AXIS = "Wholly in error (π)", "Lines in error (π_L)"
 _SYMBOLS = {"claim_rate": "π", "line_rate": "π_L"}
 _WORST = Pen("alert", shape="diamond")
-_HEAT = ["#f7f4e9", "#b5dcc5", "#56aec4", "#2a6aa8"]
 
 
 def _present_rates(plan: Plan) -> tuple[float, float]:
@@ -62,7 +69,7 @@ class VarianceMap(Panel):
         self.chart = Chart(_CLAIM_AXIS, _LINE_AXIS, x_format=".0%", y_format=".0%")
         self.chart.span_x(0, 1)
         self.chart.span_y(0, 1)
-        self._shades = bq.ColorScale(colors=_HEAT, min=0)
+        self._shades = bq.ColorScale(colors=HEAT, min=0)
         blank = np.zeros((len(_RATES), len(_RATES)))
         self.heat = self.chart.add(
             bq.HeatMap, {"color": self._shades}, x=_RATES, y=_RATES, color=blank
@@ -80,7 +87,7 @@ class VarianceMap(Panel):
         self.heat.color = surface(_RATES, _RATES[:, None])
         place(self.worst, *np.transpose([peak]))
         place(self.present, *np.transpose([present])[:, : _marked(plan)])
-        steps = np.linspace(0, highest, len(_HEAT))
+        steps = np.linspace(0, highest, len(HEAT))
         shades = {f"{step:,.0f}": Pen(f"heat{n}", shape="square") for n, step in enumerate(steps)}
         self.chart.describe(
             f"{name}: the darker, the more reviews",

@@ -91,7 +91,35 @@ function paintWords(pen, element) {
   }
 }
 
+// bqplot lays a figure out again a moment after its box changes size.
+async function laidOut(figure) {
+  const plot = figure.querySelector(".plotarea_background");
+  const room = () => figure.clientWidth + figure.clientHeight - plot.getBBox().width - plot.getBBox().height;
+  const margins = room();
+  figure.closest(".aw-chart").classList.add("aw-saving");
+  const frame = () => new Promise(requestAnimationFrame);
+  for (let frames = 0; frames < 300 && Math.abs(room() - margins) > 2; frames++) await frame();
+  await frame();
+  await frame();
+}
+
 async function saveChart(chart) {
+  try {
+    await laidOut(chart.querySelector(".aw-figure"));
+    await savePicture(chart);
+  } finally {
+    chart.classList.remove("aw-saving");
+  }
+}
+
+function fitToPaper(isPrinting) {
+  for (const svg of document.querySelectorAll(".aw-figure > svg")) {
+    if (isPrinting) svg.setAttribute("viewBox", `0 0 ${svg.clientWidth} ${svg.clientHeight}`);
+    else svg.removeAttribute("viewBox");
+  }
+}
+
+async function savePicture(chart) {
   const [sharpness, border] = [2, 16];
   const frame = chart.getBoundingClientRect();
   const canvas = document.createElement("canvas");
@@ -125,6 +153,8 @@ function initialize() {
   };
   new MutationObserver(soon).observe(document.body, { childList: true, subtree: true });
   soon();
+  window.addEventListener("beforeprint", () => fitToPaper(true));
+  window.addEventListener("afterprint", () => fitToPaper(false));
   // Each step's main button is in the same place, so a double click would press the next one too.
   const ignoreRepeat = (event) => {
     if (event.detail > 1 && event.target.closest?.(".aw-actions")) event.stopPropagation();

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import ipywidgets as ipw
 
 from auditwidgets.core.plans import Plan
+from auditwidgets.core.progress import Progress
 from auditwidgets.exploring.explorer import explorer_html
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.browser import Link, drop_zone
@@ -57,7 +58,7 @@ class Share(Panel):
         explorer = self.download(
             "Download the explorer",
             "explorer.html",
-            lambda _: explorer_html(self.scenario.plan).encode(),
+            self._explorer,
         )
         return [
             text(
@@ -71,6 +72,10 @@ class Share(Panel):
             box("aw-row", save),
             self.python.widget,
         ]
+
+    def _explorer(self, progress: Progress) -> bytes:
+        price = self.scenario.state.explored.price
+        return explorer_html(self.scenario.plan, review_cost=price, progress=progress).encode()
 
     def load(self, file: Upload | list[Upload]) -> None:
         """Take a settings file, or any other of our files."""

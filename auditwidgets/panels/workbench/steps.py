@@ -15,6 +15,7 @@ from auditwidgets.panels.controls import make_control
 from auditwidgets.panels.drawing.draw import Draw
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.widgets import box, button, callout, show_if, tag, text
+from auditwidgets.panels.planning.compare import Compare
 from auditwidgets.panels.planning.gathered import Checking, Sizing, Stratifying
 from auditwidgets.panels.planning.recommendation import Recommendation
 from auditwidgets.panels.planning.verdict import BriefVerdict
@@ -83,6 +84,7 @@ class PlanStep(Tabs, _Step):
         "Sample size": Sizing,
         "Strata": Stratifying,
         "Simulation": Checking,
+        "Compare": Compare,
     }
 
     def make_page(self, name: str) -> Panel:
