@@ -163,7 +163,7 @@ def read_quietly(source: Sources, *, progress: Progress | None = None, **given: 
     }
     report(0.0)
     claims = _read(_open(source, given, stage(report, 0, 0.3)), given, stage(report, 0.3, 1))
-    unopened = claims.reading.options | {"sheet": None, "encoding": None}
+    unopened: dict[str, Any] = claims.reading.options | {"sheet": None, "encoding": None}
     claims.read_alike = partial(read_quietly, **unopened)
     report(1.0)
     return claims
