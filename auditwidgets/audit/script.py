@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from auditwidgets.audit import Audit, Findings
+from auditwidgets.audit.appraisal.results import Audit
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Sample
 from auditwidgets.core.drawing.seeds import check_seed
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.rules import RULES, Rule
+from auditwidgets.findings.findings import Findings
 from auditwidgets.record.records import MODELS, DrawRecord, Origin, PlanRecord, Recipe, Record
 from auditwidgets.record.simulated import CheckRecord
 

@@ -45,6 +45,8 @@ def build_frame(opened: Opened, options: Options, progress: Progress) -> Claims:
     log = Log(options)
     opened = with_takebacks(opened, log)
     layout = lay_out(opened.table, options)
+    if options.claim_id is None:
+        _question_unnamed_claims(opened, layout, log)
     rows = load_rows(opened, layout, log, stage(progress, 0, 0.4))
     rows = identify(rows, log)
     question_unexplained(rows, log)
@@ -63,6 +65,30 @@ def build_frame(opened: Opened, options: Options, progress: Progress) -> Claims:
             if error.option == "amount_is" and question.option in ("codes", "roles", "answers"):
                 raise question.refusal() from None
         raise
+
+
+def _question_unnamed_claims(opened: Opened, layout: Layout, log: Log) -> None:
+    """With no id each row is a claim. That is asked, if claim numbers would change the total."""
+
+    def outcome(claim_id: str) -> object:
+        try:
+            claims = build_frame(opened, replace(log.options, claim_id=claim_id), lambda _: None)
+        except AuditError as error:
+            return str(error)
+        return claims.total, len(claims.reading.questions)
+
+    if names := columns.unnamed_claim_numbers(layout, opened.table):
+        plain = outcome("")
+        if names := [name for name in names if outcome(name) != plain]:
+            log.ask(
+                f"No column is named as a claim number, so each row counts as a payment. But the "
+                f"numbers in {listed(names)} could be claims', and then some rows may repeat, "
+                "replace or reverse others.",
+                "Which column identifies a claim?",
+                "claim_id",
+                None,
+                [*names, ""],
+            )
 
 
 def _note_ignored(rows: Rows, log: Log) -> None:

@@ -131,7 +131,7 @@ class Panel(ipw.Box):
                 changes = with_companions(
                     self.scenario.settings, read_changes(), self.scenario.claims
                 )
-                self.scenario.propose(self.notice.report, **changes)
+                self.scenario.propose(self._refuse, **changes)
             except AuditError:
                 self._show_controls()
                 raise
@@ -244,6 +244,10 @@ class Panel(ipw.Box):
             self.job.abandon()
             self._seen = None
         self._follow()
+
+    def _refuse(self, error: Exception) -> None:
+        self._show_controls()
+        self.notice.report(error)
 
     def _arrange(self) -> list[ipw.Widget]:
         side = [*(control.widget for control in self.controls.values()), *self.build_inputs()]

@@ -1,5 +1,6 @@
 """How a workbook stores its record, so that a spreadsheet program cannot change it unnoticed."""
 
+from auditwidgets.core.rules import REPORT_NAMES
 import hashlib
 import json
 from dataclasses import replace
@@ -7,6 +8,7 @@ from typing import Any
 
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.designs import DESIGNS
 from auditwidgets.core.drawing.generators import GENERATOR_NAMES
 from auditwidgets.core.frame.ordering import ORDER_NAMES
 from auditwidgets.core.messages import CLAIMS, Unit
@@ -138,9 +140,13 @@ def read_record(file: Upload) -> Record | None:
 def _check_agreement(record: Record) -> None:
     """Without the claims, a record can be held only against itself."""
     frame, strata, rows = record.frame, record.plan.strata, record.draw.rows
+    rules = record.rule, record.plan.recipe.rule
     totals = [sum(each.total for each in strata), *(e.dollars for e in frame.reconciliation[:1])]
     agrees = (
-        all(abs(total - frame.total) <= 0.005 * len(strata) + 1e-9 * total for total in totals)
+        record.plan.design in DESIGNS
+        and record.plan.bound in BOUNDS
+        and all(rule.report in REPORT_NAMES for rule in rules if rule)
+        and all(abs(total - frame.total) <= 0.005 * len(strata) + 1e-9 * total for total in totals)
         and sum(each.claims for each in strata) == frame.size
         and all(row.paid <= frame.largest + 0.005 for row in rows)
         and set(record.treatment) <= {*APPRAISAL_CHOICES, "blank_rows"}

@@ -132,7 +132,7 @@ def test_units_go_by_their_own_name():
     assert f"of the {sample.size} sampled patients" in audit.error_rate.sentence
     page_one = workpaper_html(audit).split("</section>")[0].split("</style>")[1]
     assert "covers 20 patients" in page_one
-    assert "claim" not in page_one + repr(audit).replace("claims file", "")
+    assert "claim" not in (page_one + repr(audit)).replace("claims file", "")
 
 
 def test_ids_that_read_like_totals_are_still_claims():

@@ -263,7 +263,7 @@ def test_the_code_for_an_assured_plan_gives_its_sizes_with_no_simulation(options
 
 
 def test_a_frame_that_is_not_worth_auditing_is_told_so():
-    plan = aw.recommend(aw.example("clinic"), aw.AllOrNothing(0.01), review_cost=5000)
+    plan = aw.recommend(aw.example("clinic"), model=aw.AllOrNothing(0.01), review_cost=5000)
     assert (plan.is_worthwhile, "not worth auditing" in plan.sentence) == (False, True)
 
 

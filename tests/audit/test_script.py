@@ -28,7 +28,11 @@ def test_the_code_gives_the_same_plan_and_draw(model, options):
     plan = aw.plan(aw.example("clinic"), model, **options)
     sample = aw.draw(plan, spares=2, generator="ratstats", order="file")
     again = run(plan_code(plan) + draw_code(sample))
-    assert (again["plan"], again["sample"]) == (plan, sample)
+    assert (again["plan"].strata, again["sample"].rows) == (plan.strata, sample.rows)
+    assert again["sample"].spare_rows == sample.spare_rows
+    # A size that came from a simulation is given as a number, since numpy may change its streams.
+    assert again["plan"].assurance is None
+    assert (again["plan"] == plan) == (plan.assurance is None)
 
 
 def test_names_from_a_file_are_quoted_and_no_claim_is_shown(tmp_path, monkeypatch):

@@ -67,7 +67,7 @@ def test_the_workbook_lists_the_sample_its_lines_and_its_spares():
     assert all(line[2] for line in lines)
     facts = dict(book["Plan"].values)
     assert (facts["Seed"], facts["Fingerprint"]) == ("11", aw.fingerprint(claims))
-    assert (facts["Earlier draws"], facts["Format version"]) == ("5 | 6; 7.5", 2)
+    assert (facts["Earlier draws"], facts["Format version"]) == ("5 | 6; 7.5", 3)
 
 
 def test_each_line_keeps_its_code_when_a_claims_rows_are_scattered():
@@ -167,8 +167,8 @@ def test_a_format_2_workbook_opens_in_every_release():
 @pytest.mark.parametrize(
     ("sheet", "label", "value", "message"),
     [
-        ("Plan", "Format version", 3, "format 3, from a newer auditwidgets"),
-        ("Record", "Format version", 3, "format 3, from a newer auditwidgets"),
+        ("Plan", "Format version", 4, "format 4, from a newer auditwidgets"),
+        ("Record", "Format version", 4, "format 4, from a newer auditwidgets"),
         ("Plan", "Format version", "one", "format version reads 'one'"),
         ("Plan", "Seed", "48863.79", "'Seed' was changed to '48863.79'"),
         ("Plan", "Claims in the frame", 4000, "Put back 400,"),

@@ -229,7 +229,7 @@ def test_gaffkes_limit_can_be_checked_without_the_package(capsys):
     exec(program, {})
     assert capsys.readouterr().out == "0.1\n"
     assert_the_arithmetic_is_right(audit.appraisal.steps)
-    for words in ("arXiv:2607.08415", "no peer review", "paid zero cannot be drawn", "cap is 25%"):
+    for words in ("arXiv:2607.08415", "no peer review", "zero cannot be drawn", "cap is 25%"):
         assert words in html
 
 

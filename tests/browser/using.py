@@ -42,7 +42,7 @@ def go_to(page, name):
     tab = page.get_by_role("radio", name=re.compile(rf"^(\d\. )?{re.escape(name)}$"))
     if tab.is_checked():
         return
-    bar = page.locator(".aw-steps, .aw-views, .aw-tabs").filter(has=tab)
+    bar = page.locator(".aw-bar, .aw-views, .aw-tabs").filter(has=tab)
     on_show = bar.locator(":scope + .aw-pages > .aw-panel:not(.aw-hidden)")
     leaving = on_show.element_handle()
     tab.click()

@@ -138,7 +138,7 @@ class AgencyAudit:
 
     def inflated_demand(self):
         demand = self.demand() * self.rng.uniform(1.002, 1.2)
-        self.stated = {"demand": round(demand, self.decimals)}
+        self.stated = {"demand": round(demand, 2)}  # to hundreds, it could fall below the bound
 
     def estimate_called_a_bound(self):
         self.stated = {"demand": self.demand(level=0.5)}

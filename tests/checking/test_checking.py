@@ -93,13 +93,19 @@ def test_our_own_draw_from_one_seed_is_made_again(generator):
         ({"level": 0.95}, "lower two-sided 90% limit"),
         ({"t": True}, "t on 72 degrees"),
         ({"ratio": True}, "ratio estimator, with z"),
-        ({"level": 0.5}, "the point estimate"),
     ],
 )
 def test_the_convention_that_gives_the_figure_is_named(how, words):
     point = checked(demand=int(agency.demanded(FRAME, SAMPLE, **how)))["arithmetic"]
     assert point.status == "agrees"
     assert words in point.sentence
+
+
+def test_an_estimate_is_named_but_is_sound_only_if_the_audit_called_it_one():
+    demand = int(agency.demanded(FRAME, SAMPLE, level=0.5))
+    point = checked(demand=demand)["arithmetic"]
+    assert (point.status, "the point estimate" in point.sentence) == ("not checkable", True)
+    assert checked(demand=demand, demand_is="estimate")["arithmetic"].status == "agrees"
 
 
 def test_rarer_conventions():
@@ -129,7 +135,7 @@ def test_rarer_conventions():
     [
         ({"demand": DEMAND + 777}, "is $777 more"),
         ({"demand": DEMAND - 777}, "favours the provider"),
-        ({"demand": agency.demanded(FRAME, SAMPLE, 0.8)}, "less than the 90% confidence"),
+        ({"demand": agency.demanded(FRAME, SAMPLE, 0.8), "confidence": 0.9}, "80%"),
         ({"demand": agency.demanded(FRAME, SAMPLE, 0.05)}, "upper two-sided 90%"),
         (
             {"demand": agency.demanded(FRAME, SAMPLE, 0.5), "demand_is": "lower_bound"},
@@ -151,11 +157,11 @@ SWAPPED = changed(SAMPLE, 0, Claim_ID=OUTSIDER["Claim ID"], Paid=OUTSIDER.Paid, 
 @pytest.mark.parametrize(
     ("sample", "keys", "words"),
     [
-        (changed(SAMPLE, 0, Claim_ID="X9"), ["membership", "seeds"], "'X9'"),
-        (pd.concat([SAMPLE, SAMPLE[:1]]), ["membership", "seeds"], "more than once"),
+        (changed(SAMPLE, 0, Claim_ID="X9"), ["membership"], "'X9'"),
+        (pd.concat([SAMPLE, SAMPLE[:1]]), ["membership"], "more than once"),
         (changed(SAMPLE, 0, Paid=79.99), ["amounts"], "not the frame's for 1 claim"),
         (changed(SAMPLE, 0, Overpayment=500.0), ["amounts"], "more than was paid"),
-        (changed(SAMPLE, 0, Stratum=3), ["strata", "seeds"], "in the wrong stratum"),
+        (changed(SAMPLE, 0, Stratum=3), ["strata"], "in the wrong stratum"),
         (SWAPPED, ["seeds"], "74 of the 75"),
     ],
 )
@@ -186,7 +192,7 @@ def test_a_wrong_stratum_size_is_found_and_explains_the_figure():
     padded = pd.concat([FRAME, FRAME[FRAME.Stratum == 3][:40]])
     counts = padded.Stratum.value_counts().sort_index().tolist()
     check = checked(frame_size=counts, demand=agency.demanded(padded, SAMPLE))
-    assert differing(check) == ["frame", "strata"]
+    assert differing(check) == ["frame"]
 
 
 ODD = pd.DataFrame({"Claim ID": ["Z1", "Z2", "N1"], "Year": "2030", "Paid": [0, 0, -40.0]})
@@ -339,7 +345,7 @@ def test_the_report_keeps_text_as_text_and_replaces_only_a_report(tmp_path):
     assert "<script" not in page
     assert all(point.title.replace("'", "&#39;") in page for point in check.points)
     (tmp_path / "findings.csv").write_text("id,paid\n")
-    with pytest.raises(aw.AuditError, match="is no report"):
+    with pytest.raises(aw.AuditError, match="is not a report"):
         check.write_report(tmp_path / "findings.csv")
 
 

@@ -41,7 +41,9 @@ def test_the_recommended_audit_is_sound_and_its_bound_is_the_guaranteed_one():
     served = our_audit("recommended", 3)
     check = aw.check_audit(**served)
     assert check.word == "sound"
-    assert check["stress"].status == check["guarantee"].status == "agrees"
+    assert check["stress"].status == "agrees"
+    is_earned = aw.read_findings(served["findings"]).record.draw.generator == "sha256"
+    assert check["guarantee"].status == ("agrees" if is_earned else "noted")
     assert "Gaffke's bound" in check["arithmetic"].sentence
     name = check["appeal"].exhibit.rows[0][0]
     netting = "net" if check["arithmetic"].figures["nets"] else "zero"

@@ -37,8 +37,9 @@ def test_the_stress_test_finds_where_the_model_bound_fails_on_the_real_provider(
 def test_the_recommendation_follows_its_rule_and_does_not_fail(rule):
     plan = aw.recommend(aw.example("clinic"), rule=rule)
     assert not [caution for caution in plan.cautions if "The rule" in caution]
-    prescribed = rule in ("oig_self_disclosure", "cia", "cia_full", "wyoming")
-    assert (plan.design, len(plan.strata)) == ("claims" if prescribed else "dollar_unit", 1)
+    simple = ("oig_self_disclosure", "cia", "cia_full", "cia_quarterly", "wyoming")
+    prescribed, strata = rule in (*simple, "oig_audit"), 4 if rule == "oig_audit" else 1
+    assert (plan.design, len(plan.strata)) == ("claims" if prescribed else "dollar_unit", strata)
     assert ("margin of ±" in plan.reason) == prescribed
     verdict = aw.check_plan(plan, runs=1000, remedies=False)
     assert verdict.kind == ("conditional" if prescribed else "guaranteed")

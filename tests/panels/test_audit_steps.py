@@ -48,11 +48,11 @@ def test_a_bad_seed_is_explained(drawing):
     sample = drawing.scenario.sample
     type_in(drawing, "Seed", "lucky")
     press(drawing, "Draw again, on the record")
-    assert "'lucky' is not usable" in words(drawing)
+    assert "“lucky” is not usable" in words(drawing)
     assert drawing.scenario.sample is sample
 
 
-def test_the_workbook_alone_is_appraised_and_the_claims_verify_it(drawing):
+def test_a_workbook_is_appraised_and_its_claims_verify_it(drawing):
     findings = filled(download(drawing, "Download the workbook"), every_third_wrong)
     paid = drawing.scenario.sample.amounts
     errors = [amount - every_third_wrong(position, amount) for position, amount in enumerate(paid)]
@@ -62,20 +62,19 @@ def test_the_workbook_alone_is_appraised_and_the_claims_verify_it(drawing):
     panel = panels.Appraise(panels.Scenario("neter"))
     panel.load(findings)
     assert f"at least {money(wanted.lower_bound)}" in words(panel)
-    assert "Draw Not verified" in words(panel)
-    panel.scenario.update(example="clinic")
-    assert "Draw Verified" in words(panel)
+    assert "Draw Verified" in words(panel)  # an example's workbook brings its claims back
     assert panel.view.planned.x[:2] == pytest.approx([wanted.lower, wanted.upper])
     assert money(wanted.lower_bound)[:-1].encode() in download(panel, "Download the workpaper")
 
 
-def test_unreviewed_rows_are_refused_and_the_last_appraisal_stays(drawing):
+def test_unreviewed_rows_are_refused_and_the_last_demand_goes(drawing):
     workbook = download(drawing, "Download the workbook")
     panel = panels.Appraise(drawing.scenario)
     panel.load(filled(workbook, every_third_wrong))
     sentence = panel.audit.sentence
     panel.load(Upload("blank.xlsx", workbook))
-    assert "did not work" in words(panel)
+    assert sentence not in words(panel)
+    panel.scenario.undo()
     assert sentence in words(panel)
 
 

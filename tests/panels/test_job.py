@@ -9,21 +9,21 @@ import pytest
 from auditwidgets import panels
 from auditwidgets.panels.parts import job
 from auditwidgets.panels.parts.notice import Notice
-from auditwidgets.state import state
+from auditwidgets.state import planning
 from tests.panels.driving import drag, press, visible, words
 
 
 @pytest.fixture
 def gate(monkeypatch):
     """Once cleared, holds every plan back until it is set."""
-    gate, plan = threading.Event(), state.plan
+    gate, plan = threading.Event(), planning.plan
 
     def held(*args, progress=None, **options):
         while not gate.wait(0.01):
             progress(0.5)
         return plan(*args, **options)
 
-    monkeypatch.setattr(state, "plan", held)
+    monkeypatch.setattr(planning, "plan", held)
     monkeypatch.setattr(job, "PATIENCE", 0)
     gate.set()
     yield gate

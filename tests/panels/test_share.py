@@ -26,7 +26,7 @@ def test_a_damaged_link_or_file_says_so_and_leaves_a_plan(share, monkeypatch):
     monkeypatch.setenv("QUERY_STRING", share.link.query[:-9])
     assert "cannot be opened: the link was" in words(panels.Share(panels.Scenario()))
     plan = share.scenario.plan
-    share.load(Upload("scenario.json", CLAIMS))
+    share.load(Upload("scenario.json", b'{"format": "auditwidgets scen'))
     assert "cannot be opened" in words(share)
     assert share.scenario.plan is plan
 

@@ -293,7 +293,9 @@ def test_a_workbook_with_its_claims_reopens_the_audit_in_another_browser(
     else:
         for files in drops.get(order, [(FILE,), (workbook,)]):
             other.give(*files)
-    assert other.page.bar.value == ("4. Findings" if reviewed else "3. Draw")
+    assert other.page.bar.value == (
+        "4. Findings" if reviewed or order == "as findings" else "3. Draw"
+    )
     assert ("Draw Verified" in words(other.page)) == reviewed
     assert (other.scenario.sample.rows, other.scenario.earlier_seeds) == (sample.rows, (5,))
     assert other.scenario.case == tab.scenario.case

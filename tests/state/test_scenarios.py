@@ -43,9 +43,9 @@ def test_a_format_1_link_opens_for_ever():
         {"model": "uniform_partial", "claim_rate": (0.1, 0.5), "precision": 0.3},
     ],
 )
-def test_format_2_carries_a_plan_whole_and_a_plan_gives_its_settings(changes):
+def test_the_format_carries_a_plan_whole_and_a_plan_gives_its_settings(changes):
     settings = Settings(example="neter", filtered=("Patient",), columns=()).changed(**changes)
-    assert json.loads(settings.to_json())["version"] == 2
+    assert json.loads(settings.to_json())["version"] == 3
     assert Settings.from_link(settings.to_link()) == settings
     plan = aw.plan(aw.example("neter"), settings.error_model, **settings.plan_options)
     assert Settings.of(plan).plans_like(settings)
@@ -74,7 +74,7 @@ def altered(settings=None, **changes):
         ("[" * 100_000, "not complete JSON"),
         (" " * 1_000_001, "too large"),
         ("[1]", "other kind of file"),
-        (altered(version=3), "newer auditwidgets"),
+        (altered(version=4), "newer auditwidgets"),
         (altered(version="1"), "version"),
         (altered({"colour": "red"}), "unknown: colour"),
         (altered({"claim_rate": 20}), "claim_rate=20"),

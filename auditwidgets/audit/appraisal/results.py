@@ -187,7 +187,8 @@ class Audit(Summary):
     def as_planned(self) -> bool:
         """Whether the method is the one that was recorded before the findings were known."""
         return self.findings.record is not None and all(
-            each.met
+            # A discovery sample that the rule lets count calls for no explanation.
+            each.met or not each.advice
             for each in replace(self.evidence, is_census=False).conditions
             if each.key in ("method", "planned first")
         )

@@ -1,6 +1,6 @@
 """The workpaper's charts."""
 
-from auditwidgets.audit import Audit, Method
+from auditwidgets.audit.appraisal.results import Audit, Method
 from auditwidgets.audit.workpaper.canvas import ACCENT, INK, MUTED, WIDTH, Canvas, Scale, padded
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.summary import money, percent

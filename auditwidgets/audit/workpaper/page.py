@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import TYPE_CHECKING, Self
 
-from auditwidgets.audit import Audit, script
+from auditwidgets.audit import script
 from auditwidgets.audit.appraisal.appraising import with_history
+from auditwidgets.audit.appraisal.results import Audit
 from auditwidgets.audit.workpaper import charts, formulas, summary
 from auditwidgets.core.advice.cautions import rule_cautions
 from auditwidgets.core.bounds import BOUNDS

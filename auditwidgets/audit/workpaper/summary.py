@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from auditwidgets.audit import Audit
+from auditwidgets.audit.appraisal.results import Audit
 from auditwidgets.core.rules import MISSING_NAMES, UNDERPAYMENT_NAMES
 from auditwidgets.core.summary import counted, money, percent, to_the_cent
 

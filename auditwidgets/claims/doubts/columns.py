@@ -1,17 +1,20 @@
 """Whether the columns that were taken for the amount and the id are the right ones."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 import pyarrow.compute as pc
 
 from auditwidgets.claims.asking.questions import Answer, Log, Question, label
 from auditwidgets.claims.columns.finding import ColumnFinder
+from auditwidgets.claims.columns.layout import Layout
 from auditwidgets.claims.framing.grouping import Grouping
 from auditwidgets.claims.groups import group
 from auditwidgets.claims.loading.rows import Rows
 from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.core.summary import counted
+from auditwidgets.tables import Table
 from auditwidgets.tables.cells import NO_ID, id_key
 from auditwidgets.tables.choices import listed, quoted
 
@@ -165,6 +168,25 @@ def _finer_ids(rows: Rows, grouping: Grouping) -> list[str]:
         and all(_ID_SHAPE.fullmatch(cell) for cell in cells)
         and len(set(zip(owners, cells, strict=True))) == len(set(cells)) > len(set(owners))
     ]
+
+
+def unnamed_claim_numbers(layout: Layout, table: Table) -> list[str]:
+    """In a file with no id, the columns that hold numbers which rows share, or point to."""
+    if layout.roles.unit or not layout.unexplained:
+        return []
+    rows = table.rows(np.arange(min(len(table), _ROWS_EXAMINED)))
+    columns = dict(zip(table.columns, zip(*rows, strict=True), strict=True))
+
+    def could_number_claims(name: str) -> bool:
+        cells, distinct = columns[name], set(columns[name])
+        if len(distinct) < 2 or not all(map(_ID_SHAPE.fullmatch, cells)):
+            return False
+        # A claim's rows mostly stand together, and a code's do not.
+        runs = 1 + sum(above != below for above, below in pairwise(cells))
+        is_shared = len(distinct) < len(cells) and runs <= 1.25 * len(distinct)
+        return is_shared or any(own != cells and distinct & set(own) for own in columns.values())
+
+    return list(filter(could_number_claims, layout.unexplained))
 
 
 def question_a_full_sheet(rows: Rows, log: Log) -> None:

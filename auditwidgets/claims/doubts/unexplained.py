@@ -90,7 +90,8 @@ def _kinds(rows: Rows, log: Log) -> Found:
     """A column that splits the amounts into charges, payments and write-offs."""
     layout, claims = rows.layout, rows.claim_numbers()
     is_payment = vocabulary.mentions_payment(layout.roles.amount)
-    free = [*layout.unexplained, *(n for n in layout.in_role("status") if n not in layout.stated)]
+    guessed = [n for n in layout.in_role("status", "claim_type") if n not in layout.stated]
+    free = [*layout.unexplained, *guessed]
     few = [
         name
         for name in free
@@ -123,6 +124,7 @@ def _kinds(rows: Rows, log: Log) -> Found:
         else:
             on_all = any((own > 0).mean() > 0.9 for own in sums) and mixed.mean() > 0.5
             is_bare = not (is_payment or layout.code_column or layout.fields.line)
+            is_bare &= name != layout.fields.claim_type
             is_ledger = is_named or (balances and len(kinds) > 2) or (on_all and is_bare)
         if is_ledger:
             finding = (

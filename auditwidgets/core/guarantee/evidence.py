@@ -114,7 +114,8 @@ class Evidence:
             sentences.append("That is so whenever the review stops.")
         if not self.is_verified:
             sentences.append(
-                "This rests on the workbook's record, which was not verified against the claims."
+                "This rests on the workbook's record, which was not verified against the claims "
+                "file."
             )
         return " ".join(sentences)
 
