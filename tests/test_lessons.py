@@ -18,10 +18,11 @@ from auditwidgets import panels
 from auditwidgets.claims.examples import bundled
 from auditwidgets.core.advice.comparisons import compare_designs
 from auditwidgets.core.bounds import BOUNDS
+from auditwidgets.core.exploring.likelihood import Likelihood, Outcome, Reviewed
 from auditwidgets.core.simulation import coverage_by_rate
 from auditwidgets.panels import lessons
 from auditwidgets.panels.lessons.visit import possible_errors
-from tests.panels.driving import drag, inputs, press
+from tests.panels.driving import drag, inputs, markup, press
 
 NOTEBOOKS = bundled("notebooks")
 NAMES = sorted(path.stem for path in NOTEBOOKS.glob("[0-9]*.ipynb"))
@@ -59,11 +60,11 @@ def row(*dollars):
     return " | ".join(f"${amount:,.2f}" for amount in dollars)
 
 
-def piles(picture, **settings):
+def piles(picture, draws=300, **settings):
     """The mean and the typical miss of each of a picture's piles, over the true overpayment."""
     picture.settings |= settings
     picture.refresh()
-    picture.draw(300)
+    picture.draw(draws)
     shares = [[each.dollars for each in outcome.values()] for outcome in picture.outcomes]
     shares = np.array(shares) / picture.errors.sum()
     return shares.mean(axis=0), np.sqrt(np.mean((shares - 1) ** 2, axis=0))
@@ -90,9 +91,10 @@ def estimates_by_hand():
 
     picture = lessons.DrawASample()
     yield from ("Draw 100 more", f"from {picture.settings['size']} to 40", "back to 10 claims")
-    centres, at_ten = piles(picture)
-    assert centres == pytest.approx(1, abs=0.06)
-    assert piles(picture, size=40)[1] / at_ten == pytest.approx(1 / 3, abs=0.05)
+    assert piles(picture)[0] == pytest.approx(1, abs=0.06)
+    # As on the student's screen, after one press of the button.
+    at_ten, at_forty = (piles(picture, 100, size=size)[1] for size in (10, 40))
+    assert at_forty / at_ten == pytest.approx(2 / 5, abs=0.04)
     expansion, ratio = piles(picture, size=10, rate=0.9)[1]
     assert ratio / expansion == pytest.approx(0.5, abs=0.07)
     yield "(π) to 90%"
@@ -143,6 +145,25 @@ def visit_by_hand():
     assert len(set(possible_errors(0.3, 0.2)[0])) == 9
     yield from ("Review 100 more", "(π_L) to 100%", f"falls to {variance(0.3, 1):.0f}")
     yield f"either $28 or $68, and only that gap of ${68 - 28}"
+
+
+def likelihood_by_hand():
+    wrong = [None, 1, 2, 0, 0]  # the wrong lines of each visit, after the one that was lost whole
+    likelihood = Likelihood(
+        Reviewed(Outcome.WHOLLY_WRONG, 3, keeps_part=True)
+        if lines is None
+        else Reviewed(Outcome.PARTLY_WRONG if lines else Outcome.CORRECT, 3, True, lines)
+        for lines in wrong
+    )
+    for rates in [(0.6, 0.25), (0.2, 0.5), (0.2, 0.25), (0.2, 0.1)]:
+        by_hand = rates[0] * (1 - rates[0]) ** 4 * rates[1] ** 3 * (1 - rates[1]) ** 9
+        assert np.exp(likelihood.log(*rates)) == pytest.approx(by_hand)
+        yield f"| {rates[0]} | {rates[1]} | {1e6 * by_hand:.0f} |"
+    namespace = {}
+    *setup, last = cells("2-partial-errors", "code", lab_only=[True])[:2]
+    exec("\n".join([*setup, last.replace("aw.estimate", "rates = aw.estimate")]), namespace)
+    assert (namespace["rates"].claim_rate, namespace["rates"].line_rate) == (1 / 5, 3 / 12)
+    yield from ("(1 − π)", "(1 − π_L)")
 
 
 def allocation_by_hand():
@@ -216,7 +237,7 @@ def partial_errors():
     def size(*rates, **options):
         return plan(CLINIC, *rates, margin=0.05, **options)
 
-    yield from visit_by_hand()
+    yield from (*visit_by_hand(), *likelihood_by_hand())
     lines = set(zip(CLINIC.lines.amounts, CLINIC.lines.probable_errors, strict=True))
     assert {(37.5, 37.5 - 24), (6, 6)} <= lines
     yield from ("$37.50 office visit", "$6.00 blood count", "worth $24.00", "$13.50 of it")
@@ -281,6 +302,10 @@ def simulated_bounds():
     cured = aw.check_plan(risky).remedies[0]
     assert cured.simulation.lower_bound_holds > 0.9
     yield from ("back to 90%", f"press {cured.label}")
+    # The answer must hold for a student who took the tip before it, too.
+    tipped = panels.Verdict(plan(NETER, 0.9, assurance=0.9))
+    press(tipped, cured.label)
+    assert tipped.scenario.plan.size == cured.plan.size
     yield f"about {cured.plan.size} reviews, the bound holds in more than 90%"
     assert aw.simulate(aw.plan(NETER, aw.AllOrNothing(0.9), size=300)).lower_bound_holds < 0.84
     yield "At π = 90% it still holds in fewer than 85%"
@@ -461,6 +486,25 @@ def test_try_it_yourself_accepts_the_solution_and_refuses_a_wrong_answer(name, c
         capsys.readouterr()
         exec(exercise.replace(blank, attempt), namespace)
         assert capsys.readouterr().out.startswith(verdict)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_an_array_in_place_of_a_number_is_answered_in_words(name, capsys):
+    namespace = {"lessons": lessons}
+    *earlier, exercise = cells(name, "code", lab_only=[True])
+    exec("\n".join(earlier), namespace)
+    capsys.readouterr()
+    exec(re.sub(r"= None  #.*", "= np.arange(1.0, 8.0)", exercise), namespace)
+    assert capsys.readouterr().out.startswith("Not yet")
+
+
+@pytest.mark.parametrize("name", sorted(set(lessons.__all__) - {"check", "RandomCuts"}))
+def test_a_picture_takes_a_class_s_own_claims(name, tmp_path):
+    rows = "".join(f"C{n // 2},{9_000 + n * n % 3_331}.25\n" for n in range(300))
+    (path := tmp_path / "claims.csv").write_text(f"claim_id,paid\n{rows}")
+    kind = getattr(lessons, name)
+    assert markup(kind(path)) != markup(kind())
+    assert "did not work" not in markup(kind(path))
 
 
 @pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("*.ipynb")), ids=lambda path: path.stem)

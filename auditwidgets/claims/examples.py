@@ -1,12 +1,16 @@
 """The three simulated populations of the paper's example section."""
 
+import os
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import TypeGuard
 
+from auditwidgets.claims.loading.files import Sources
 from auditwidgets.claims.reader import read_claims
 from auditwidgets.claims.results.claims import Claims
 from auditwidgets.core.checks import check_choice
+from auditwidgets.core.frame import Population
 
 EXAMPLES = {
     "edwards": "Edwards: home health claims",
@@ -56,3 +60,17 @@ def _read(name: str) -> Example:
     claims = Example.__new__(Example)
     vars(claims).update(vars(read), reading=replace(read.reading, name=name))
     return claims
+
+
+def is_example_name(source: object) -> TypeGuard[str]:
+    """A word that is no file is taken for an example's name, so that a slip lists the examples."""
+    if not isinstance(source, str):
+        return False
+    return source in EXAMPLES or not (os.path.exists(source) or os.path.splitext(source)[1])
+
+
+def frame_of(source: "Population | Sources") -> Population:
+    """The claims, from a frame, an example's name or anything that `read_claims` takes."""
+    if isinstance(source, Population):
+        return source
+    return example(source) if is_example_name(source) else read_claims(source)

@@ -1,7 +1,7 @@
 """What every panel has: a scenario, the answer, controls beside a body, and a place for errors."""
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from functools import partial
 from typing import Any, ClassVar, TypeVar
@@ -16,11 +16,11 @@ from auditwidgets.core.tabular import DataFrame
 from auditwidgets.panels.answer import AnswerView
 from auditwidgets.panels.controls import Control, make_controls
 from auditwidgets.panels.parts.browser import Download, page_support
-from auditwidgets.panels.parts.chart import Chart
+from auditwidgets.panels.parts.chart import Chart, ChartBox
 from auditwidgets.panels.parts.job import Job
 from auditwidgets.panels.parts.notice import Notice
 from auditwidgets.panels.parts.progress import progress_bar
-from auditwidgets.panels.parts.widgets import box, button, make, set_class
+from auditwidgets.panels.parts.widgets import HIDDEN, box, button, has_class, make, set_class
 from auditwidgets.panels.scenario import Change, Scenario, Subject, shared_scenario
 from auditwidgets.state.companions import with_companions
 from auditwidgets.state.dropping import Zone, dropped
@@ -218,22 +218,13 @@ class Panel(ipw.Box):
         """
         import pandas as pd
 
-        charts = self.charts()
-        if not charts:
-            raise AuditError(f"{type(self).__name__} shows no chart, so it has no data to give.")
-        if len(charts) == 1:
-            return next(iter(charts.values())).to_frame()
-        tables = {name: chart.to_frame() for name, chart in charts.items()}
-        return pd.concat(tables, names=["chart", None]).reset_index(0).reset_index(drop=True)
-
-    def charts(self) -> dict[str, Chart]:
-        """The charts on show, by name, once they are up to date."""
         self.scenario.job.wait()
-        self.job.wait()
-        found = {n.lstrip("_"): each for n, each in vars(self).items() if isinstance(each, Chart)}
-        for part in self._parts:
-            found |= part.charts()
-        return found
+        tables = {chart.title: chart.to_frame() for chart in _charts_in(self)}
+        if not tables:
+            raise AuditError(f"{type(self).__name__} shows no chart, so it has no data to give.")
+        if len(tables) == 1:
+            return next(iter(tables.values()))
+        return pd.concat(tables, names=["chart", None]).reset_index(0).reset_index(drop=True)
 
     def set_shown(self, shown: bool) -> None:
         """A hidden panel does no work, and catches up when it is shown."""
@@ -290,3 +281,14 @@ class Panel(ipw.Box):
 
     def _set_stale(self, stale: bool) -> None:
         set_class(self._body, "aw-stale", stale)
+
+
+def _charts_in(widget: ipw.Widget) -> Iterator[Chart]:
+    """The charts on show, once they are up to date. Those among the controls are left out."""
+    if isinstance(widget, Panel):
+        widget.job.wait()
+    if isinstance(widget, ChartBox):
+        yield widget.chart
+    for child in getattr(widget, "children", ()):
+        if not has_class(child, HIDDEN, "aw-side"):
+            yield from _charts_in(child)

@@ -13,7 +13,7 @@ from traitlets import HasTraits, Instance
 
 from auditwidgets.audit import Case
 from auditwidgets.claims import Sources, read_claims
-from auditwidgets.claims.examples import EXAMPLES, example
+from auditwidgets.claims.examples import example, is_example_name
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Sample, Seed
 from auditwidgets.core.drawing.seeds import check_seed
@@ -48,9 +48,8 @@ class Scenario(HasTraits):
         and otherwise on an example.
     **settings
         The keywords of `plan`, and these: `model` (an error model, or "line_item",
-        "all_or_nothing",
-        "uniform_partial" or "amount_dependent"), its `claim_rate`, `line_rate` and `odds_ratio`,
-        and `true_odds_ratio`, which is simulated whatever was planned.
+        "all_or_nothing", "uniform_partial" or "amount_dependent"), its `claim_rate`, `line_rate`
+        and `odds_ratio`, and `true_odds_ratio`, which is simulated whatever was planned.
 
     Attributes
     ----------
@@ -357,9 +356,7 @@ def _first_state(subject: Subject, changes: dict[str, Any]) -> State:
     if isinstance(subject, Population):
         return planning.starting(subject, settings)
     name = settings.example or "clinic" if subject is None else subject
-    if isinstance(name, str) and (
-        name in EXAMPLES or not (os.path.exists(name) or os.path.splitext(name)[1])
-    ):
+    if is_example_name(name):
         return planning.starting(example(name), settings)
     file = File.of(name, {})
     return replace(planning.starting(read_claims(file.source), settings), file=file)

@@ -7,7 +7,6 @@ import ipywidgets as ipw
 
 from auditwidgets.core.checks import check_choice
 from auditwidgets.panels.panel import Panel
-from auditwidgets.panels.parts.chart import Chart
 from auditwidgets.panels.parts.widgets import box, make, show_if
 
 Pages = Mapping[str, Callable[..., Panel]]
@@ -37,9 +36,6 @@ class Tabs(Panel):
 
     def make_page(self, name: str) -> Panel:
         return self.pages[name](self.scenario, controls=(), answer=False)
-
-    def charts(self) -> dict[str, Chart]:
-        return self._made[self.bar.value].charts()
 
     def set_shown(self, shown: bool) -> None:
         super().set_shown(shown)

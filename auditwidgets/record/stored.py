@@ -1,6 +1,5 @@
 """How a workbook stores its record, so that a spreadsheet program cannot change it unnoticed."""
 
-from auditwidgets.core.rules import REPORT_NAMES
 import hashlib
 import json
 from dataclasses import replace
@@ -10,8 +9,10 @@ from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.designs import DESIGNS
 from auditwidgets.core.drawing.generators import GENERATOR_NAMES
+from auditwidgets.core.frame.groups import ESTIMATORS
 from auditwidgets.core.frame.ordering import ORDER_NAMES
 from auditwidgets.core.messages import CLAIMS, Unit
+from auditwidgets.core.rules import MISSING_NAMES, REPORT_NAMES, UNDERPAYMENT_NAMES, Rule
 from auditwidgets.core.summary import money, percent
 from auditwidgets.record.case import CASE_HELP, CASE_LABELS, Case
 from auditwidgets.record.records import APPRAISAL_CHOICES, Record
@@ -145,7 +146,7 @@ def _check_agreement(record: Record) -> None:
     agrees = (
         record.plan.design in DESIGNS
         and record.plan.bound in BOUNDS
-        and all(rule.report in REPORT_NAMES for rule in rules if rule)
+        and all(_has_known_terms(rule) for rule in rules if rule)
         and all(abs(total - frame.total) <= 0.005 * len(strata) + 1e-9 * total for total in totals)
         and sum(each.claims for each in strata) == frame.size
         and all(row.paid <= frame.largest + 0.005 for row in rows)
@@ -153,6 +154,17 @@ def _check_agreement(record: Record) -> None:
     )
     if not agrees:
         raise ValueError("The record's figures disagree.")
+
+
+def _has_known_terms(rule: Rule) -> bool:
+    figures = rule.min_size, rule.confidence, rule.precision, rule.threshold
+    return (
+        rule.report in REPORT_NAMES
+        and rule.missing in (None, *MISSING_NAMES)
+        and rule.underpayments in (None, *UNDERPAYMENT_NAMES)
+        and rule.estimator in (None, *ESTIMATORS)
+        and all(isinstance(figure, int | float | None) for figure in figures)
+    )
 
 
 def _labelled(file: Upload, sheet: str) -> dict[str, Any]:

@@ -306,7 +306,8 @@ def _model_settings(model: ErrorModel) -> dict[str, Any]:
     if key is None:
         raise AuditError("This plan has an error model of its own, which panels cannot show.")
     names = ("claim_rate", "odds_ratio" if isinstance(model, AmountDependent) else "line_rate")
-    values = dict(zip(names, model.arguments.values(), strict=False))
+    parameters = [value for name, value in model.arguments.items() if name != "source"]
+    values = dict(zip(names, parameters, strict=False))
     return {"model": key, "rates_source": model.source, **values}
 
 

@@ -94,7 +94,13 @@ def test_the_landing_page_offers_the_workbench_the_lessons_and_the_glossary(page
     links = page.get_by_role("main").get_by_role("link")
     names = [link.get_attribute("href").rpartition("/")[2] for link in links.all()]
     lessons = sorted(path.name for path in bundled("notebooks").glob("[0-9]*.ipynb"))
-    assert names == ["plan-an-audit.ipynb", "check-an-audit.ipynb", *lessons, "glossary.ipynb"]
+    assert names == [
+        "plan-an-audit.ipynb",
+        "check-an-audit.ipynb",
+        *lessons,
+        "explore.ipynb",
+        "glossary.ipynb",
+    ]
     expect(links.first).to_have_text("Plan an audit")
     check_accessible_at_both_widths(page)
 

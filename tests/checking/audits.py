@@ -82,7 +82,8 @@ class AgencyAudit:
         return served | {
             "frame": frame.rename(columns=headings),
             "findings": sample.sample(frac=1, random_state=1).rename(columns=headings),
-            "demand": served["demand"] // step * step,
+            # Rounded down, an inflated demand could be a sound one again.
+            "demand": self.stated.get("demand", served["demand"] // step * step),
             "confidence": 0.9,
             "estimator": "ratio" if self.how["ratio"] else "expansion",
         }
@@ -138,7 +139,7 @@ class AgencyAudit:
 
     def inflated_demand(self):
         demand = self.demand() * self.rng.uniform(1.002, 1.2)
-        self.stated = {"demand": round(demand, 2)}  # to hundreds, it could fall below the bound
+        self.stated = {"demand": round(demand, self.decimals)}
 
     def estimate_called_a_bound(self):
         self.stated = {"demand": self.demand(level=0.5)}

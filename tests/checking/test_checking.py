@@ -158,7 +158,7 @@ SWAPPED = changed(SAMPLE, 0, Claim_ID=OUTSIDER["Claim ID"], Paid=OUTSIDER.Paid, 
     ("sample", "keys", "words"),
     [
         (changed(SAMPLE, 0, Claim_ID="X9"), ["membership"], "'X9'"),
-        (pd.concat([SAMPLE, SAMPLE[:1]]), ["membership"], "more than once"),
+        (pd.concat([SAMPLE, SAMPLE[:1]]), ["membership"], "is repeated in rows"),
         (changed(SAMPLE, 0, Paid=79.99), ["amounts"], "not the frame's for 1 claim"),
         (changed(SAMPLE, 0, Overpayment=500.0), ["amounts"], "more than was paid"),
         (changed(SAMPLE, 0, Stratum=3), ["strata"], "in the wrong stratum"),

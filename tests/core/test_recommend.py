@@ -34,7 +34,7 @@ def test_the_stress_test_finds_where_the_model_bound_fails_on_the_real_provider(
 
 
 @pytest.mark.parametrize("rule", [None, *aw.RULES])
-def test_the_recommendation_follows_its_rule_and_does_not_fail(rule):
+def test_the_recommendation_follows_its_rule(rule):
     plan = aw.recommend(aw.example("clinic"), rule=rule)
     assert not [caution for caution in plan.cautions if "The rule" in caution]
     simple = ("oig_self_disclosure", "cia", "cia_full", "cia_quarterly", "wyoming")
@@ -42,7 +42,9 @@ def test_the_recommendation_follows_its_rule_and_does_not_fail(rule):
     assert (plan.design, len(plan.strata)) == ("claims" if prescribed else "dollar_unit", strata)
     assert ("margin of ±" in plan.reason) == prescribed
     verdict = aw.check_plan(plan, runs=1000, remedies=False)
-    assert verdict.kind == ("conditional" if prescribed else "guaranteed")
+    assert (verdict.kind == "guaranteed") != prescribed
+    # The rule's own four strata, with no least size, are too few reviews at extreme rates.
+    assert (verdict.kind == "fails") == (rule == "oig_audit")
 
 
 def test_a_prescribed_size_gives_way_to_a_target_or_a_small_frame():

@@ -61,7 +61,7 @@ def _points(result: Projection | RateProjection, stated: Stated) -> list[Point]:
         exact = " to ".join(percent(end, 2) for end in result.exact or ())
         sentence = f"The error rate is estimated at {in_percent.limits_in('{:.2f}%'.format)}."
         remark = f"These are normal limits, as RAT-STATS gives them. The exact ones are {exact}."
-        precision = Point("precision", NOTED, sentence, (remark,) * bool(exact))
+        precision = Point("precision", NOTED, sentence, (remark,) if exact else ())
     else:
         scales = {"Overpayment": (result, money, 1)}
         precision = arithmetic.check_precision(result.estimate, result.precision, result.confidence)

@@ -112,10 +112,12 @@ def rare(layout: Layout, confidence: float) -> Iterator[Convention]:
         return [each for each in found if each.level in fitting]
 
     plain = classical(*estimators_for(layout))
-    others = ["scaled_ratio", "audited", *["combined_ratio"] * stratified] * layout.has_payments
-    yield from classical(*others, *["pooled"] * stratified)
+    if layout.has_payments:
+        yield from classical("scaled_ratio", "audited")
+    if stratified:
+        yield from classical(*(["combined_ratio"] if layout.has_payments else []), "pooled")
     yield from (replace(each, corrects=False) for each in plain)
-    for degrees in ("sample", "Satterthwaite", "each") * stratified:
+    for degrees in ("sample", "Satterthwaite", "each") if stratified else ():
         yield from (replace(each, degrees=degrees) for each in plain if each.degrees)
     for decimals, rounds_means in product((None, 3, 2), (False, True)):
         if decimals or rounds_means:

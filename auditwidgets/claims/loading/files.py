@@ -178,7 +178,7 @@ def _tables_in(file: Any, sheet: Any, encoding: str | None, progress: Progress) 
         raise NeedsChoice(
             f"The workbook has data on the sheets {listed(names)}. Which should be read?",
             "sheet",
-            names + [ALL_SHEETS] * alike,
+            [*names, ALL_SHEETS] if alike else names,
         )
     chosen = [table for run in fitting for table in run]
     if others := [str(table.sheet) for table in tables if table not in chosen]:

@@ -18,6 +18,7 @@ NEAR_CENSUS = 0.5
 THIN_STRATUM = 10
 # Midway between where a simulation calls a bound borderline and where it says that it fails.
 EXCESS_MISSES = 1.2
+_SAFER = "The recommended plan, a dollar-unit sample, does not have this fault."
 
 
 def cautions_for(plan: Plan) -> tuple[Caution, ...]:
@@ -104,7 +105,7 @@ def _classical_bound_fails(plan: Plan) -> Caution | None:
         f"At {_setting(truths[misses.argmax()])}, the classical lower bound is likely to hold less "
         f"often than its {percent(plan.confidence)} confidence level says, and so to demand too "
         "much.",
-        "" if plan.rule and plan.rule.simple_random else "Use the recommended plan.",
+        "" if plan.rule and (plan.rule.simple_random or plan.rule.stratified) else _SAFER,
     )
 
 

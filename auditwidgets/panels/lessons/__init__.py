@@ -1,9 +1,10 @@
 """The lessons' pictures, and the check of a student's own answer.
 
-Each picture has a small frame and controls of its own, so it needs no `Scenario`.
+Each picture has controls of its own, so it needs no `Scenario`. Give it claims, and it draws a
+miniature of those in place of the lesson's.
 
 >>> from auditwidgets.panels import lessons
->>> picture = lessons.DrawASample()
+>>> picture = lessons.DrawASample("clinic")
 """
 
 from auditwidgets.panels.lessons.checking import check

@@ -44,6 +44,9 @@ class RandomCuts(RepeatedDraws[Floats]):
     draw_label = "Cut the line"
     batch_label = f"Cut {BATCH} more times"
 
+    def __init__(self) -> None:
+        super().__init__()  # it is a picture of taints, and so takes no claims
+
     def build(self) -> Sequence[ipw.Widget]:
         self.add_choice("found", _FOUND, {name: name for name in _FINDINGS})
         self.add_slider("draws", _DRAWS, 4, Scale(4, 100, 4))

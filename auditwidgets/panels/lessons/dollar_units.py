@@ -86,7 +86,7 @@ class DollarLine(RepeatedDraws[DollarAudit]):
 
     def build(self) -> Sequence[ipw.Widget]:
         self.add_controls()
-        self.claims = miniature(example("neter"), 60)
+        self.claims = miniature(self.given or example("neter"), 60)
         self.drawing = text("aw-drawing")
         self.estimates = Pile("Estimated overpayment", Pen("bars"))
         self.bounds = Pile("Gaffke's lower bound", Pen("bars"))
@@ -171,7 +171,7 @@ def _working(latest: DollarAudit, errors: Floats) -> Markup:
     sample, result = latest.sample, latest.appraisal
     hits, found = np.array([len(row.pennies) for row in sample.rows]), errors[sample.index()]
     taint = np.average(found / sample.amounts, weights=hits)
-    taken = f" + {money(found[hits == 0].sum())} in the take-all" * (0 in hits)
+    taken = f" + {money(found[hits == 0].sum())} in the take-all" if 0 in hits else ""
     scaled = f"mean taint {taint:.3f} × {money(sample.plan.drawn_total)} paid"
     return tag(
         "div",

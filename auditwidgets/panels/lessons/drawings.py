@@ -33,7 +33,8 @@ def miniature(claims: Population, size: int) -> Population:
     >>> miniature(Population(range(101)), 5).amounts.tolist()
     [10.0, 30.0, 50.0, 70.0, 90.0]
     """
-    return Population(np.quantile(claims.amounts, (np.arange(size) + 0.5) / size).round())
+    typical = np.quantile(claims.amounts, (np.arange(size) + 0.5) / size)
+    return Population(np.maximum(typical.round(), 1))
 
 
 def scattered_errors(amounts: Floats, rate: float, seed: int = 2) -> Floats:
@@ -76,7 +77,7 @@ def claim_bars(
             ).format(
                 " ".join(f"aw-{name}" for name, present in marks.items() if present),
                 turns.get(position, 0) / max(len(turns), 1),
-                f"Paid {money(paid)}" + f", overpaid {money(error)}" * known,
+                f"Paid {money(paid)}, overpaid {money(error)}" if known else f"Paid {money(paid)}",
                 100 * paid / amounts.max(),
             )
         )

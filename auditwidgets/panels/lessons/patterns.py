@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Future
-from functools import cache
 from typing import Any
 
 import ipywidgets as ipw
@@ -12,6 +11,7 @@ from markupsafe import Markup
 from auditwidgets.claims.examples import example
 from auditwidgets.core.advice.plan import plan
 from auditwidgets.core.arrays import Floats
+from auditwidgets.core.frame import Population
 from auditwidgets.core.models import AllOrNothing
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress, part_of
@@ -41,7 +41,9 @@ _PLANS: dict[str, dict[str, Any]] = {
     "Four strata, classical bound": {"strata": 4},
     "Dollar-unit sample, Gaffke's bound": {"design": "dollar_unit"},
 }
-_PLAN = Label("Plan", f"Each plan reviews about {_REVIEWS} of the agency's claims.", "Lower bound")
+_PLAN = Label(
+    "Plan", f"Each plan reviews about {_REVIEWS} claims, or half of a small frame.", "Lower bound"
+)
 _RATE = Label("Claims wholly in error (π)", "The share of claims that are wrong.", "Error rate")
 _END = Label("The wrong claims are the", "Which claims are wrong in the fixed pattern.")
 _REACH = 2.0
@@ -78,7 +80,7 @@ class FixedPattern(Picture):
         return [self.drawing, self._charts]
 
     def refresh(self) -> None:
-        made = _plan(self.settings["plan"])
+        made = _plan(self.given or example("edwards"), self.settings["plan"])
         rate, largest = self.settings["rate"], self.settings["largest"]
         fixed = errors_at_one_end(made.claims.amounts, rate, largest=largest)
         truths: list[AllOrNothing | Floats] = [AllOrNothing(rate), fixed]
@@ -133,9 +135,11 @@ def _recovered(simulations: Sequence[Simulation]) -> Markup:
     return tag("div", line, css="aw-working aw-at-once")
 
 
-@cache
-def _plan(name: str) -> Plan:
-    return plan(example("edwards"), AllOrNothing(None), size=_REVIEWS, **_PLANS[name])
+def _plan(claims: Population, name: str) -> Plan:
+    size = min(_REVIEWS, claims.size // 2)
+    return claims.memo.get(
+        ("lesson's plan", name), lambda: plan(claims, AllOrNothing(None), size=size, **_PLANS[name])
+    )
 
 
 def _both_patterns(made: Plan, rate: float, largest: bool) -> list[Markup]:

@@ -9,7 +9,10 @@ from typing import Any, ClassVar, Generic, TypeVar
 import anywidget
 import ipywidgets as ipw
 
+from auditwidgets.claims import Sources
+from auditwidgets.claims.examples import frame_of
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.frame import Population
 from auditwidgets.core.progress import Progress
 from auditwidgets.panels.parts.browser import page_support
 from auditwidgets.panels.parts.fields import PERCENT, Choice, Label, Scale, Slider
@@ -35,13 +38,19 @@ def _stylesheet() -> ipw.Widget:
 class Picture(ipw.Box):
     """Controls beside a body. A subclass makes both in `build`, and fills the body in `refresh`.
 
+    Parameters
+    ----------
+    claims : Population, DataFrame, path or str, optional
+        Your own claims, or an example's name, in place of the lesson's.
+
     Attributes
     ----------
     settings : dict
         The present value of each control, by the name that it was made with.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, claims: "Population | Sources | None" = None) -> None:
+        self.given = None if claims is None else frame_of(claims)
         support = page_support()
         super().__init__(
             _dom_classes=("aw-panel", "aw-beside", "aw-picture"), layout=support.layout
@@ -120,11 +129,11 @@ class RepeatedDraws(Picture, Generic[Outcome]):
     draw_label: ClassVar[str] = "Draw a sample"
     batch_label: ClassVar[str] = f"Draw {BATCH} more"
 
-    def __init__(self) -> None:
+    def __init__(self, claims: "Population | Sources | None" = None) -> None:
         self.outcomes: list[Outcome] = []
         self.job = Job()
         self._asked_for = 0
-        super().__init__()
+        super().__init__(claims)
         buttons = box(
             "aw-row",
             button(self.draw_label, self.draw, primary=True),

@@ -80,7 +80,7 @@ class _TwoPlans(RepeatedDraws[dict[str, Estimate]]):
 
     def build(self) -> Sequence[ipw.Widget]:
         name, size = self.frame
-        self.claims = miniature(example(name), size)
+        self.claims = miniature(self.given or example(name), size)
         self.drawing = text("aw-drawing")
         self.piles = {name: Pile("Estimated overpayment", pen) for name, pen in self.pens.items()}
         return [self.drawing, box("aw-columns", *(p.chart.widget for p in self.piles.values()))]

@@ -34,7 +34,8 @@ class VarianceFromRate(Picture):
             "Claims wholly in error (π)", "Each claim's chance of being wrong.", "Error rate"
         )
         self.add_slider("rate", rate, 0.3)
-        self.add_choice("frame", Label("Claims", "The payments to work from.", "Frame"), _FRAMES)
+        frames = {"own": "Your claims"} | _FRAMES if self.given else _FRAMES
+        self.add_choice("frame", Label("Claims", "The payments to work from.", "Frame"), frames)
         self.chart = Chart("Error rate (π)", "Variance", x_format=".0%", y_format="~s")
         self.chart.span_x(0, 1)
         self.between = self.chart.area(_AMOUNTS)
@@ -54,7 +55,7 @@ class VarianceFromRate(Picture):
 
     def refresh(self) -> None:
         rate, name = self.settings["rate"], self.settings["frame"]
-        claims = SIX_CLAIMS if name == "six" else example(name)
+        claims = {"own": self.given, "six": SIX_CLAIMS}.get(name) or example(name)
         ratio, expansion = np.transpose([_variances(claims, each) for each in _RATES])
         self.chart.fit_y(expansion.max())
         place(self.curves["ratio"], _RATES, ratio)

@@ -13,7 +13,7 @@ from markupsafe import Markup
 from numpy.typing import ArrayLike
 
 from auditwidgets.core.tabular import DataFrame
-from auditwidgets.panels.parts.widgets import box, make, symbols, tag, text
+from auditwidgets.panels.parts.widgets import make, symbols, tag, text
 
 _DASHES = {"solid": "", "dashed": "7 4", "dotted": "2 3", "dash_dotted": "8 3 2 3"}
 # With a metric prefix, fifty cents would be "$500m".
@@ -71,6 +71,12 @@ SHADE = Pen("shade", shape="square")
 HEAT = ["#f7f4e9", "#b5dcc5", "#56aec4", "#2a6aa8"]
 
 
+class ChartBox(ipw.Box):
+    """A chart's place on the page, by which a panel finds the charts that it shows."""
+
+    chart: "Chart"
+
+
 class Chart:
     """Marks are made once, with `line`, `area` and `points`, and then moved with `place`."""
 
@@ -93,10 +99,12 @@ class Chart:
         )
         self._heading = text("aw-chart-heading")
         self._legend: Mapping[str, Pen] = {}
-        self.widget: ipw.Box = box("aw-chart", self._heading, self.figure)
+        self.title = ""
+        self.widget: ChartBox = make(ChartBox, "aw-chart", children=[self._heading, self.figure])
+        self.widget.chart = self
 
     def describe(self, title: str, legend: Mapping[str, Pen] | None = None) -> None:
-        self._legend = legend or {}
+        self.title, self._legend = title, legend or {}
         keys = [
             tag("li", pen.swatch, tag("span", symbols(name))) for name, pen in self._legend.items()
         ]

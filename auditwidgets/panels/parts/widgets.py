@@ -7,6 +7,8 @@ from typing import Any
 import ipywidgets as ipw
 from markupsafe import Markup, escape
 
+from auditwidgets.core.summary import counted
+
 HIDDEN = "aw-hidden"
 
 
@@ -28,13 +30,18 @@ def box(css: str, *children: ipw.Widget) -> ipw.Box:
 
 
 def button(label: str, on_click: Callable[[], object], *, primary: bool = False) -> ipw.Button:
-    widget = make(ipw.Button, "aw-button", *["aw-primary"] * primary, description=label)
+    widget = make(ipw.Button, "aw-button", description=label)
+    set_class(widget, "aw-primary", primary)
     widget.on_click(lambda _: on_click())
     return widget
 
 
 def set_class(widget: ipw.DOMWidget, name: str, present: bool) -> None:
     (widget.add_class if present else widget.remove_class)(name)
+
+
+def has_class(widget: ipw.DOMWidget, *names: str) -> bool:
+    return any(name in widget.get_state("_dom_classes")["_dom_classes"] for name in names)
 
 
 def show_if(widget: ipw.DOMWidget, shown: object) -> None:
@@ -83,7 +90,7 @@ def cautions(messages: Sequence[str]) -> Markup:
     if not messages:
         return Markup()
     first, *rest = (callout("caution", "Caution.", message) for message in messages)
-    more = f"{len(rest)} more caution{'s' * (len(rest) > 1)}"
+    more = counted(len(rest), "more caution")
     return Markup().join([first, folded(more, *rest) if rest else ""])
 
 

@@ -19,6 +19,8 @@ from auditwidgets.panels.parts.widgets import tag, text
 _CURVE_RATES = np.append(1e-9, np.linspace(0, 1, 201)[1:] ** 2)
 _SIMULATED_RATES = np.array([0.0001, 0.002, 0.01, 0.03, 0.06, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9])
 _RUNS = 2_000
+# Below this many wrong claims, the simulated points leave the curve on a skewed frame.
+_MANY_ERRORS = 250
 _SIMULATED = Pen("model", shape="triangle-up")
 
 
@@ -69,7 +71,9 @@ class RatioAdvantage(Panel):
         else:
             lead = "At" if low == high else "At the lowest rate in your range,"
             odds = "over 99.9%" if chance > 0.999 else percent(chance)
-            words = f"{lead} π = {percent(low)}, the chance that ratio wins is {odds}."
+            words = f"{lead} π = {percent(low)}, the approximation gives ratio a chance of {odds}."
+        if 0 < low * claims.size < _MANY_ERRORS:
+            words += " So few claims are wrong that it can be far off: trust the simulation."
         self.readout.write(tag("p", words))
         if claims is not self._simulated_for:
             place(self.simulated, [], [])

@@ -83,12 +83,12 @@ class SizeByStrata(Panel):
         place(self.curve, list(costs), list(costs.values()))
         names = ["" if fixed else f"{cost:,}" for cost in costs.values()]
         place(self._values, list(costs), list(costs.values()), text=names)
-        place(self.present, [self.scenario.settings.strata_count] * by_claim, [present] * by_claim)
-        place(
-            self.design,
-            [] if by_claim else [0.6, MAX_STRATA + 0.4],
-            [] if by_claim else [present] * 2,
-        )
+        if by_claim:
+            place(self.present, [self.scenario.settings.strata_count], [present])
+            place(self.design, [], [])
+        else:
+            place(self.present, [], [])
+            place(self.design, [0.6, MAX_STRATA + 0.4], [present, present])
         what = f"The margin that {plan.size:,} reviews buy" if fixed else "Reviews needed"
         how = "" if plan.assurance is None else ", by the formula"
         self.chart.describe(

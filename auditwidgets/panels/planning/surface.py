@@ -132,7 +132,7 @@ class CrossSections(Panel):
         place(self._names, along, surface(_SECTIONS, along))
         self.chosen.colors, self.chosen.line_style = [pen.colour], pen.dash
         place(self.chosen, _RATES, surface(claim_rate, _RATES))
-        marked = [line_rate] * _marked(plan)
+        marked = [line_rate] if _marked(plan) else []
         place(self.present, marked, surface(claim_rate, marked))
         self.chart.describe(
             f"{name}, with π held still",
