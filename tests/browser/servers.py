@@ -100,10 +100,19 @@ def stock_voila(source):
     """Run plain `voila SOURCE`, and give its address. Visit it with the flag OFFLINE."""
     port = free_port()
     words = [sys.executable, "-m", "voila", str(source), "--no-browser", f"--port={port}"]
-    with subprocess.Popen([*words, "--Voila.ip=127.0.0.1"], stderr=subprocess.DEVNULL) as process:
+    with listening([*words, "--Voila.ip=127.0.0.1"], port):
+        yield f"http://127.0.0.1:{port}/"
+
+
+@contextmanager
+def listening(words, port, cwd=None, env=None):
+    """Run a command, from when it answers on its port."""
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    environment = os.environ | (env or {})
+    with subprocess.Popen([*map(str, words)], cwd=cwd, env=environment, **quiet) as process:
         try:
             wait_until(lambda: _answers(port))
-            yield f"http://127.0.0.1:{port}/"
+            yield
         finally:
             process.terminate()
 

@@ -108,6 +108,7 @@ function show() {
     $("sentence").replaceChildren(...sentSentence);
     $("basis").textContent = sentBasis;
   } else showWords(results);
+  $("lines-note").textContent = state.line[0] < state.line[1] ? ", with the worst rate for lines" : "";
   showSliders();
   showTable(results);
   showChart(sent.designs.map((design) => curveOf(design, goal)), results[0]);

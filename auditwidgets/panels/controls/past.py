@@ -36,7 +36,7 @@ from auditwidgets.record.wording import on_page
 from auditwidgets.state import exploring
 from auditwidgets.state.explored import PastFindings
 
-_PROMPT = "Drop a reviewed workbook or a table of findings here, with its claims if you have them"
+_PROMPT = "Drop past findings here, with their claims if you have them"
 _RANGES, _CURVE = Pen("ink", "dashed", width=1.5), Pen("ratio")
 _STEPS = 61
 
@@ -143,7 +143,7 @@ class _LikelihoodChart:
             place(self._heat, across, up, color=heights)
             place(self._curve, [], [])
             chart.span_y(up[0], up[-1])
-            chart.y_axis.label, title = "Lines in error (π_L)", "The darker, the likelier"
+            chart.y_axis.label, title = "Lines in error (π_L)", "Likely rates are darker"
         else:
             (low, high), best = (0.0, 1.0), 1.0
             place(self._curve, across, heights[0])

@@ -136,7 +136,7 @@ def possible_errors(
     chances = (1 - claim_rate) * np.where(wrong, line_rate, 1 - line_rate).prod(axis=1)
     losses = np.append(wrong @ visit.lines.probable_errors, visit.total).round(2)
     errors, which = np.unique(losses, return_inverse=True)
-    return errors, np.bincount(which, np.append(chances, claim_rate))
+    return errors, np.bincount(which, np.append(chances, claim_rate)).astype(float)
 
 
 def _line(service: str, paid: float, lost: float) -> str:

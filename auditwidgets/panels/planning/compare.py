@@ -11,6 +11,7 @@ from auditwidgets.core.advice.alternatives import design_name
 from auditwidgets.core.arrays import Floats
 from auditwidgets.core.exploring.curves import curve_by_rate
 from auditwidgets.core.exploring.recovery import expected_recovery
+from auditwidgets.core.models.surface import Range
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress, part_of
 from auditwidgets.core.summary import money, percent
@@ -21,7 +22,7 @@ from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import Chart, Pen, place
 from auditwidgets.panels.parts.fields import Entry, Label, parse_number
 from auditwidgets.panels.parts.job import Job
-from auditwidgets.panels.parts.widgets import box, button, table, tag, text
+from auditwidgets.panels.parts.widgets import box, button, symbols, table, tag, text
 from auditwidgets.panels.planning.size_by_rate import reviews_label
 from auditwidgets.state import exploring
 
@@ -80,7 +81,7 @@ class Compare(Panel):
         pin = button("Pin this plan", self._pin_as_typed)
         inputs = box("aw-row aw-range", self.name.widget, pin, self.price.widget)
         footnote = text("aw-small", tag("p", _FOOTNOTE))
-        return [inputs, self.words, self._pins, self.chart.widget, footnote]
+        return [inputs, self.chart.widget, self.words, self._pins, footnote]
 
     def pin(self, name: str = "") -> None:
         """Keep the present scenario under a name."""
@@ -187,13 +188,23 @@ def _worked_out(plan: Plan, progress: Progress | None) -> Worked:
 
 
 def _row(name: str, plan: Plan, recovery: float, price: float) -> list[object]:
-    about = f"{design_name(plan)}, for {plan.model.describe_for(plan.claims)}"
+    rates = zip(("π", "π_L"), plan.model.ranges, strict=False)
+    about = "; ".join(
+        [design_name(plan), *(f"{symbol} {_in_words(span)}" for symbol, span in rates)]
+    )
     return [
-        tag("div", tag("b", name), tag("p", about, css="aw-small")),
+        tag("div", tag("b", name), tag("p", symbols(about), css="aw-small")),
         f"{plan.size:,}",
-        f"±{money(plan.margin)}",
+        tag("span", f"±{money(plan.margin)}", css="aw-unbroken"),
         percent(plan.confidence),
         "none is owed" if np.isnan(recovery) else percent(recovery, 0),
         money(plan.size * price),
         "Yes" if plan.is_guaranteed else "No",
     ]
+
+
+def _in_words(rate: Range) -> str:
+    low, high = rate
+    if (low, high) == (0, 1):
+        return "unknown"
+    return percent(low) if low == high else f"{percent(low)} to {percent(high)}"
