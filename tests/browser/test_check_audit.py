@@ -60,7 +60,7 @@ def test_an_audit_with_planted_faults(page, dashboard_server, tmp_path):
     serve(page, tmp_path, frame, sample, agency.demanded(frame, sample, level=0.5))
     using.choose(page, "The audit calls it", "A lower bound")
     expect(point(page, "arithmetic")).to_contain_text("nothing was taken off")
-    expect(page.locator(".aw-verdict-line")).to_contain_text("differs on 5 points")
+    expect(page.locator(".aw-verdict-line")).to_contain_text("differs on 4 points")
     faults = {
         "frame": "8 repeated rows",
         "membership": "<b>X9</b>",

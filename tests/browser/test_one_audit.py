@@ -12,6 +12,7 @@ import auditwidgets as aw
 from auditwidgets.audit import fill_workbook
 from auditwidgets.state.settings import Settings
 from auditwidgets.tables import Upload
+from tests.audit.reviewing import Review
 from tests.browser import servers, using
 from tests.browser.notebooks import open_page, write_notebook
 from tests.panels.driving import every_third_wrong, filled
@@ -35,10 +36,8 @@ def reviewed(letter):
 
 
 def demand_in(workbook):
-    return (
-        ""
-        f"${aw.appraise_findings(aw.read_findings(Upload('a.xlsx', workbook['buffer']))).demand:,.0f}"
-    )
+    findings = aw.read_findings(Upload("a.xlsx", workbook["buffer"]))
+    return f"${aw.appraise_findings(findings).demand:,.0f}"
 
 
 def draw(page, seed, button="Draw the sample"):
@@ -139,8 +138,8 @@ def test_a_search_of_the_printed_workpaper_finds_every_long_id(page, tmp_path):
     ids = [str(310_000_000_000_000 + 7_919 * n) for n in range(500)]
     claims = aw.Population([20.25 + n * n % 3_331 for n in range(500)], ids=ids)
     sample = aw.draw(aw.recommend(claims, rule="cms"), seed=5)
-    errors = [None, *(sample.amounts[1:] / 3).round(2)]
-    findings = aw.read_findings(Upload("a.xlsx", fill_workbook(sample, errors)))
+    review = Review(fill_workbook(sample, (sample.amounts / 3).round(2)))
+    findings = review.put(2, "Audited amount", None).put(2, "Record missing", "Yes").findings()
     assert findings.missing_count == 1
     aw.write_workpaper(aw.appraise_findings(findings), tmp_path / "workpaper.html")
     page.goto((tmp_path / "workpaper.html").as_uri())
