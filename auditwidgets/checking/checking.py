@@ -1,6 +1,6 @@
 """`check_audit`: read what was served, find the reading that fits, and go through the points."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -10,17 +10,18 @@ from auditwidgets.checking.points.draw import check_draw
 from auditwidgets.checking.points.randomness import check_randomness
 from auditwidgets.checking.points.staged import check_staged
 from auditwidgets.checking.recreating.conventions import convention_of, usual
-from auditwidgets.checking.recreating.figures import work_out
+from auditwidgets.checking.recreating.figures import FOUND, POINT_ESTIMATE, work_out
 from auditwidgets.checking.recreating.fitting import Fit, best_fit
 from auditwidgets.checking.recreating.layouts import layouts
-from auditwidgets.checking.results import DIFFERS, AuditCheck, Overturned, Point
+from auditwidgets.checking.results import DIFFERS, NOTED, AuditCheck, Overturned, Point
 from auditwidgets.checking.served import sources as served
 from auditwidgets.checking.served.frame import read_frames
 from auditwidgets.checking.served.recorded import recorded_frame, with_record
-from auditwidgets.checking.served.sample import read_sample, record_in
+from auditwidgets.checking.served.sample import has_column, read_sample, record_in
 from auditwidgets.checking.served.stated import (
     DEMAND_KINDS,
     GENERATOR_WORDS,
+    USUAL_CONFIDENCE,
     Stated,
     checked_breakpoints,
     checked_reversals,
@@ -38,7 +39,9 @@ from auditwidgets.core.checks import (
 )
 from auditwidgets.core.drawing.seeds import check_seed
 from auditwidgets.core.frame import ESTIMATORS
+from auditwidgets.core.messages import fact_of
 from auditwidgets.core.progress import Progress, stage
+from auditwidgets.core.summary import percent
 from auditwidgets.findings.selection import BY_DOLLARS
 from auditwidgets.tables import Source
 from auditwidgets.tables.choices import listed
@@ -199,6 +202,8 @@ def check_audit(
     with served.about("findings"):
         options = served.checked_options(findings_options, read_findings)
         options |= {"drawn_as": BY_DOLLARS} if by_dollars and not record else {}
+        if by and not record and has_column(findings, by):
+            options.setdefault("stratum", by)
         sample = read_sample(findings, sizes, options, frames[0] if frames else None)
     if not sample.design.equal_chances and (stated.breakpoints or (frames and frames[0].by)):
         raise AuditError("A sample drawn by the dollar is checked without strata. Leave them out.")
@@ -237,8 +242,18 @@ def check_audit(
         notes=tuple(notes),
         questions=tuple(questions),
         filters_wanted=tuple(withheld),
+        reservations=tuple(_reservations(fit, stated)),
         appeal=appeal,
     )
+
+
+def _reservations(fit: Fit, stated: Stated) -> Iterator[str]:
+    """What a reader of the verdict must know, even if everything was re-created."""
+    if fit.audit:
+        yield from map(fact_of, fit.audit.evidence.cautions)
+    if fit.figure and POINT_ESTIMATE < fit.figure.convention.level < USUAL_CONFIDENCE:
+        level = percent(fit.figure.convention.level)
+        yield f"Its bound has only {level} confidence, where 90% or more is usual."
 
 
 def _points(
@@ -264,7 +279,8 @@ def _points(
     except AuditError as refusal:
         wanted = f"findings that can be projected: {str(refusal).rstrip('.')}"
     if figure is None:
-        points += [Point.lacking("arithmetic", wanted), randomness]
+        so_far = arithmetic.check_so_far(fit, stated)
+        points += [so_far or Point.lacking("arithmetic", wanted), randomness]
         return points + [Point.lacking(key, wanted) for key in later], None
 
     appeal = partial(arithmetic.check_appeal, layout, figure)
@@ -275,7 +291,9 @@ def _points(
         *points,
         arithmetic.check_arithmetic(layout, fit, figure, stated, faults),
         randomness,
-        arithmetic.check_precision(figure.estimate, margin, stated.level),
+        Point("precision", NOTED, "Nothing is extrapolated, so there is no margin.")
+        if figure.convention.estimator == FOUND
+        else arithmetic.check_precision(figure.estimate, margin, stated.level),
         *reliability.simulated(layout, figure, evidence, progress),
         reliability.check_guarantee(layout, figure, stated, evidence),
         last,

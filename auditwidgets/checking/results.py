@@ -126,6 +126,8 @@ class AuditCheck(Summary):
         answered, in `frame_options` or `findings_options`.
     filters_wanted : tuple of str
         The columns on which a workbook's frame was filtered, by values that it does not keep.
+    reservations : tuple of str
+        What qualifies a sound audit, such as a redraw on its record. `sentence` ends with them.
     Examples
     --------
     >>> from auditwidgets.checking import check_audit, example_audit
@@ -138,6 +140,7 @@ class AuditCheck(Summary):
     notes: tuple[str, ...] = ()
     questions: tuple[tuple[str, Question], ...] = ()
     filters_wanted: tuple[str, ...] = ()
+    reservations: tuple[str, ...] = ()
     appeal: Callable[[Overturned], Point] | None = field(default=None, compare=False)
 
     def __getitem__(self, key: str) -> Point:
@@ -172,6 +175,11 @@ class AuditCheck(Summary):
             if len(unchecked) > _MOST_NAMED:
                 return f"Nothing differs so far, but {len(unchecked)} points lack an input."
             return f"Nothing differs, but the check is incomplete on {_named(unchecked)}."
+        if self.reservations:
+            opening = (
+                "This audit's sample and figure were both re-created, but there is a reservation."
+            )
+            return " ".join([opening, *self.reservations])
         return "This audit is sound: its sample and its figure were both re-created."
 
     def after_appeal(self, overturned: Overturned) -> Self:

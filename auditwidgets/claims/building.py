@@ -11,6 +11,7 @@ from auditwidgets.claims.asking.questions import Log, Question, label
 from auditwidgets.claims.columns.layout import Layout, lay_out
 from auditwidgets.claims.doubts import adjustments, columns
 from auditwidgets.claims.doubts.unexplained import question_unexplained
+from auditwidgets.claims.doubts.withdrawn import without_withdrawn
 from auditwidgets.claims.framing import probable
 from auditwidgets.claims.framing.filtering import filtered
 from auditwidgets.claims.framing.grouping import Grouping, group_rows, without_repeats
@@ -48,7 +49,7 @@ def build_frame(opened: Opened, options: Options, progress: Progress) -> Claims:
     if options.claim_id is None:
         _question_unnamed_claims(opened, layout, log)
     rows = load_rows(opened, layout, log, stage(progress, 0, 0.4))
-    rows = identify(rows, log)
+    rows = without_withdrawn(identify(rows, log), log)
     question_unexplained(rows, log)
     progress(0.5)
     try:
@@ -63,6 +64,12 @@ def build_frame(opened: Opened, options: Options, progress: Progress) -> Claims:
         # Amounts that seem to repeat may be reversals, so what a column means is asked first.
         for question in log.questions:
             if error.option == "amount_is" and question.option in ("codes", "roles", "answers"):
+                raise question.refusal() from None
+        raise
+    except AuditError:
+        # A ledger that nets to nothing has a frame once its column of kinds is explained.
+        for question in log.questions:
+            if question.option == "roles":
                 raise question.refusal() from None
         raise
 
@@ -279,6 +286,7 @@ def _reading(rows: Rows, log: Log, amount_is: str, unit: tuple[str, str]) -> Rea
             c: role for name, role in layout.column_roles.items() for c in families.columns(name)
         },
         samples={name: list(dict.fromkeys(cells))[:3] for name, cells in layout.sample.items()},
+        codes=layout.codes,
         given={name: value for name, value in vars(log.options).items() if value is not None},
     )
 

@@ -38,12 +38,22 @@ def tied_out(claims: Claims, options: Options, reread: Callable[[Answer], Claims
             tying += [answer] if _ties(reread(answer), options) else []
         except AuditError:
             continue
-    hints = [f"It would tie with this answer: {answer.label}." for answer in tying]
+    hints = [f"It would tie with this answer: {_in_full(answer)}." for answer in tying]
     hints += _set_aside_that_would_tie(claims, options)
     text = " ".join([finding, *(hints or ["No other column or answer would make it tie."])])
-    answers = (*tying, *Log(options).question(doubt).answers)
+    answers = (
+        *(replace(each, label=_in_full(each)) for each in tying),
+        *Log(options).question(doubt).answers,
+    )
     option = next(iter(answers[0].options))
     return with_reading(claims, questions=[Question(f"{text} {doubt.ask}", option, answers)])
+
+
+def _in_full(answer: Answer) -> str:
+    """An answer about a column is worded to follow its question, which names the column."""
+    if roles := answer.options.get("roles"):
+        return f"{answer.label}, for {quoted([*roles][-1])}"
+    return answer.label
 
 
 def _control(claims: Claims, options: Options) -> str:

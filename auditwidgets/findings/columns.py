@@ -117,8 +117,9 @@ ROLES = {
     "hits": "the number of times that the row was drawn",
     "carried": "nothing that changes the result",
 }
-# These two roles end in the value that marks a row, as in "sampled if Random".
-SAMPLED_IF, NOT_SAMPLED_IF = MARKS = ("sampled if ", "not sampled if ")
+# These roles end in the value that marks a row, as in "sampled if Random".
+MARKS = ("sampled if ", "not sampled if ", "overturned if ")
+SAMPLED_IF, NOT_SAMPLED_IF, OVERTURNED_IF = MARKS
 # These roles have keywords of their own.
 KEYWORDS = ("paid", "audited", "error", "underpaid", "claim_id", "stratum")
 

@@ -10,7 +10,7 @@ from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, to_the_cent
 from auditwidgets.findings import columns
-from auditwidgets.findings.columns import NOT_SAMPLED_IF, ROLES, SAMPLED_IF
+from auditwidgets.findings.columns import NOT_SAMPLED_IF, OVERTURNED_IF, ROLES, SAMPLED_IF
 from auditwidgets.findings.findings import Findings
 from auditwidgets.findings.rows import Row, Typed, whole
 from auditwidgets.findings.selection import follows_payments, number
@@ -23,7 +23,14 @@ from auditwidgets.tables.money import looks_like_money
 Options = dict[str, Any]
 # What was seen in a column, and the roles that it could have.
 Sign = tuple[str, list[str]]
-_OF_SELECTION = re.compile(r"(?i)random|target|judg|sampl|select|probe|spare|hand.?pick|purposive")
+_OF_SELECTION = re.compile(
+    r"(?i)random|target|judg|sampl|select|probe|spare|hand.?pick|purposive"
+    r"|^pend|^(?:un|not (?:yet )?)review|^in.?progress"
+)
+_OVERTURNED = re.compile(
+    r"(?i)overturn|revers|withdrawn|rescind|vacated|(?<!un)favou?rable|\bwon\b"
+)
+_OF_QUANTITY = re.compile(r"(?i)unit|qty|quant|line|day|visit|serv|count|hour|min|code|level|type")
 _MOST_MARKS = 4
 
 
@@ -61,6 +68,7 @@ def _unexplained(findings: Findings, typed: Typed, options: Options) -> list[str
         ours = (*columns.HEADINGS, *carried)
         return [name for name in free if name.removesuffix(columns.CARRIED) not in ours]
     hinted = [name for name in (roles.counter, roles.hits) if name and roles.claim_id]
+    hinted += [roles.direction] if roles.direction else []
     return free + [name for name in hinted if name not in columns.stated_roles(table, options)]
 
 
@@ -95,6 +103,7 @@ def _signs(name: str, cells: list[str], findings: Findings, typed: Typed) -> Ite
     is_free = name not in (roles.counter, roles.hits)
     if is_free:
         yield from _second_finding(name, cells, rows)
+        yield from _appeals(cells, rows)
     if findings.record:
         return
     column = typed.table.text(name)
@@ -105,10 +114,12 @@ def _signs(name: str, cells: list[str], findings: Findings, typed: Typed) -> Ite
         )
     if follows_payments(rows, column, power=-1):
         yield "it falls as the payments rise, as the weights of a sample by dollars do", ["weight"]
-    if is_free and not findings.sampling.equal_chances:
+    is_mostly_once = 5 * cells.count("1") >= 4 * len(cells) and "0" not in cells
+    may_count_hits = is_mostly_once and all(cells) and not _OF_QUANTITY.search(name)
+    if is_free and (may_count_hits or not findings.sampling.equal_chances):
         yield from _draws(cells, typed)
     yield from _clusters(name, cells)
-    if is_free:
+    if is_free or (name == roles.hits and findings.sampling.equal_chances):
         yield from _marks(name, cells, rows, findings)
 
 
@@ -124,19 +135,28 @@ def _second_finding(name: str, cells: list[str], rows: list[Row]) -> Iterator[Si
         ]
     except AuditError:
         return
+    if pairs and all(row.overpaid and not cents for row, cents in pairs):
+        yield "it holds zero beside some overpayments, as a revision would", ["revised_error"]
     if {cents for _, cents in pairs} <= {0, 100}:  # a mark, and not money
         return
     within = all(row.paid is None or cents <= row.paid for row, cents in pairs)
     none = len(rows) - sum(cents > 0 for _, cents in pairs)
     in_full = sum(cents == row.paid for row, cents in pairs)
-    restates = all(
-        cents in (row.paid, (row.paid or 0) - (row.overpaid or 0)) for row, cents in pairs
+    restates = in_full == len(pairs) or all(
+        cents == (row.paid or 0) - (row.overpaid or 0) for row, cents in pairs
     )
     roles = ["error", "revised_error", "further_error"] if within and none else []
     roles += ["underpaid"] if none else []
     roles += ["audited", "revised_audited"] if within and in_full and not restates else []
     if roles:
         yield "it holds amounts that could be a finding", roles
+
+
+def _appeals(cells: list[str], rows: list[Row]) -> Iterator[Sign]:
+    beside_errors = (cell for row, cell in zip(rows, cells, strict=True) if row.overpaid)
+    if words := [cell for cell in dict.fromkeys(beside_errors) if _OVERTURNED.search(cell)]:
+        roles = [f"{OVERTURNED_IF}{word}" for word in words[:_MOST_MARKS]]
+        yield "it could mark the findings that were overturned", roles
 
 
 def _draws(cells: list[str], typed: Typed) -> Iterator[Sign]:

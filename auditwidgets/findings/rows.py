@@ -10,7 +10,7 @@ import numpy as np
 
 from auditwidgets.core.arrays import Bools
 from auditwidgets.core.checks import AuditError
-from auditwidgets.findings.columns import NOTES, Roles, ask_for, is_flag
+from auditwidgets.findings.columns import NOTES, OVERTURNED_IF, Roles, ask_for, is_flag
 from auditwidgets.findings.faults import Log
 from auditwidgets.findings.findings import Finding
 from auditwidgets.tables import NeedsChoice, Table
@@ -46,6 +46,7 @@ _STATISTIC = re.compile(
 )
 _DASH = re.compile(r"[-\u2010-\u2014\u2212]+")
 _UNIT = re.compile(r"[(\[]?(?:[-\u2010-\u2014=$€£%#]*|usd|dollars|text|id|units?)[)\]]?", re.I)
+_DIGIT = re.compile(r"\d")
 _FEWEST_ABOVE_A_TOTAL = 4
 
 
@@ -180,7 +181,7 @@ def _read_sheet(table: Table, roles: Roles, log: Log, known: Container[str]) -> 
             break
     if skipped:
         log.notes.append(f"Skipped as totals or notes: {rows_named(sorted(skipped))}.")
-    rows = [_revised(row, cents) for row in rows]
+    rows = _less_overturned([_revised(row, cents) for row in rows], table, roles)
     return _with_underpayments(rows, table, roles, cents.get("underpaid"), log)
 
 
@@ -253,7 +254,10 @@ def _summary_rows(table: Table, roles: Roles) -> Bools:
 
 def _summarises(last: Row, above: list[Row]) -> bool:
     """Whether a row with no label holds the sums, or the averages, of the rows above it."""
-    if len(above) < _FEWEST_ABOVE_A_TOTAL or last.claim_id or last.counter or last.line:
+    # A label with no digit, where every id above has one, is no id.
+    is_label = not _DIGIT.search(last.claim_id) and all(_DIGIT.search(r.claim_id) for r in above)
+    is_named = (last.claim_id and not is_label) or last.counter or last.line
+    if len(above) < _FEWEST_ABOVE_A_TOTAL or is_named:
         return False
     filled = {role: value for role in _AMOUNTS if (value := getattr(last, role)) is not None}
     columns = {role: [getattr(row, role) or 0 for row in above] for role in filled}
@@ -276,6 +280,19 @@ def _revised(row: Row, cents: dict[str, list[Any]]) -> Row:
     if audited is not None or error is not None:
         row = replace(row, audited=audited, error=error)
     return replace(row, audited=None, error=(row.overpaid or 0) + further) if further else row
+
+
+def _less_overturned(rows: list[Row], table: Table, roles: Roles) -> list[Row]:
+    for column, role in roles.marks:
+        if role.startswith(OVERTURNED_IF):
+            cells, mark = table.text(column), role.removeprefix(OVERTURNED_IF).casefold()
+            rows = [
+                replace(row, audited=None, error=0, missing=False)
+                if cells[row.at].casefold() == mark
+                else row
+                for row in rows
+            ]
+    return rows
 
 
 def _with_underpayments(

@@ -10,7 +10,7 @@ import numpy as np
 
 from auditwidgets.core.checks import AuditError, check_choice
 from auditwidgets.core.summary import money
-from auditwidgets.findings.columns import NOT_SAMPLED_IF, SAMPLED_IF, Roles
+from auditwidgets.findings.columns import NOT_SAMPLED_IF, OVERTURNED_IF, SAMPLED_IF, Roles
 from auditwidgets.findings.faults import Log
 from auditwidgets.findings.findings import Findings
 from auditwidgets.findings.rows import Row, texts, whole
@@ -69,6 +69,8 @@ def with_take_all(rows: list[Row], table: Table, roles: Roles) -> list[Row]:
 def marked_rows(rows: list[Row], table: Table, roles: Roles, log: Log) -> list[Row]:
     """The rows that are in the random sample, by the columns that were said to mark it."""
     for column, role in roles.marks:
+        if role.startswith(OVERTURNED_IF):
+            continue
         cells, keeps = table.text(column), role.startswith(SAMPLED_IF)
         mark = role.removeprefix(SAMPLED_IF if keeps else NOT_SAMPLED_IF).casefold()
         is_kept = [(whole(cells[row.at]).casefold() == mark) == keeps for row in rows]
@@ -134,7 +136,7 @@ def number(cell: str) -> float:
 def with_weights_found(
     rows: list[Row], table: Table, roles: Roles, free: list[str], frame_size: int | None
 ) -> Roles:
-    """Whatever its name, a column that adds up to the frame's size is the sampling weights."""
+    """Whatever its name, a column of weights, or of chances, is known by giving the frame's size."""
     if not frame_size or roles.weight or roles.chance or roles.stratum_size:
         return roles
     for column in free:
@@ -144,6 +146,10 @@ def with_weights_found(
         is_shared = 1 < len(set(values)) <= len(values) / 2
         if is_shared and (values >= 1).all() and abs(values.sum() - frame_size) < 0.5:
             return replace(roles, weight=column)
+        # A chance is rounded when it is written, so its inverses add up only roughly.
+        are_chances = is_shared and ((values > 0) & (values <= 1)).all()
+        if are_chances and abs((1 / values).sum() / frame_size - 1) < 0.01:
+            return replace(roles, chance=column)
     return roles
 
 

@@ -319,7 +319,7 @@ class Record:
     def evidence(self) -> Evidence:
         """What the record shows, once the sample is drawn."""
         plan, draw, (estimator, bound, confidence) = self.plan, self.draw, self.method
-        by_claim = plan.sampling.equal_chances
+        by_claim, asked = plan.sampling.equal_chances, plan.recipe.rule
         planned = estimator if by_claim else None, bound, confidence
         return Evidence(
             stage="draw",
@@ -337,7 +337,7 @@ class Record:
             draws_under_other_filters=len(draw.other_frames),
             known_findings=self.known_findings,
             planned=planned,
-            planned_rule=self.rule,
+            planned_rule=asked if asked and self.rule and asked.key == self.rule.key else self.rule,
         )
 
     def with_draws(

@@ -78,6 +78,18 @@ _PLAIN_ID = f"{string.ascii_letters}{string.digits}-".encode()
 _WHOLE_NUMBER = r"^([0-9]+)\.0+$"
 
 
+def are_words(ids: Cells) -> Bools:
+    """Which ids have no digit, if most of the first few have one.
+
+    >>> from auditwidgets.tables.texts import as_cells
+    >>> are_words(as_cells(["A1", "A2", "PENDING"])).tolist()
+    [False, False, True]
+    """
+    if matches(ids[:200], r"^\D+$").mean() > 0.5:
+        return np.zeros(len(ids), bool)
+    return matches(ids, r"^\D+$")
+
+
 def mentions_total(text: str) -> bool:
     """The loosest test, for a line that is only to be left for a closer look."""
     return re.search(_TOTAL, text, re.IGNORECASE) is not None

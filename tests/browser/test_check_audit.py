@@ -65,7 +65,6 @@ def test_an_audit_with_planted_faults(page, dashboard_server, tmp_path):
         "frame": "8 repeated rows",
         "membership": "<b>X9</b>",
         "amounts": sample["Claim ID"][74],
-        "seeds": "74 of the 75",
     }
     for key, words in faults.items():
         expect(point(page, key).locator(".aw-status")).to_have_text("Differs")

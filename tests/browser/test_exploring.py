@@ -22,10 +22,9 @@ left = panels.SizeByRate(scenario, controls=["claim_rate", "target"])
 right = panels.SizeByMargin(scenario, controls=["confidence"], answer=False)
 widgets.VBox([widgets.HBox([left, right]), panels.Share(scenario, answer=False)])
 """
-# How far each drawing reaches past the edge of its panel.
-OVERHANG = """() => Math.max(...[...document.querySelectorAll(".aw-figure .plotarea_background")].map(
-    (plot) => plot.getBoundingClientRect().right - plot.closest(".aw-
-    panel").getBoundingClientRect().right))"""
+WITHIN_PANELS = """() => [...document.querySelectorAll(".aw-figure .plotarea_background")].every(
+    (plot) => plot.getBoundingClientRect().right
+        <= plot.closest(".aw-panel").getBoundingClientRect().right)"""
 
 
 @pytest.fixture(scope="module")
@@ -46,7 +45,7 @@ def own(page, own_server):
 def test_panels_side_by_side_give_their_charts_the_whole_width(own):
     for figure in own.locator(".aw-figure").all():
         assert figure.bounding_box()["width"] > 400
-    own.wait_for_function(f"({OVERHANG})() <= 0")
+    own.wait_for_function(WITHIN_PANELS)
 
 
 def test_a_link_to_a_dashboard_of_ones_own_opens_the_plan_that_was_shared(own):

@@ -95,7 +95,7 @@ def test_a_later_draw_is_on_the_record_of_an_earlier_workbook(workbench, tmp_pat
     draw(page, "730002", "Draw again, on the record")
     using.go_to(page, "4. Findings")
     using.upload(page, as_file(first.name, first.data), "aw-upload-findings")
-    expect(page.get_by_text("1 later draw").first).to_be_visible()
+    expect(page.get_by_text("1 later draw").locator("visible=true").first).to_be_visible()
     assert "730002" in using.save(page, "Download the workpaper", tmp_path).read_text("utf-8")
 
 
@@ -174,7 +174,14 @@ def test_a_large_download_arrives_through_a_proxy_like_jupyterhubs(page, tmp_pat
         base,
     ]
     proxy = [
-        *(sys.executable, "-m", "jupyter_server", "--allow-root", f"--port={outer}"),
+        *(
+            sys.executable,
+            "-m",
+            "jupyter_server",
+            "--allow-root",
+            "--no-browser",
+            f"--port={outer}",
+        ),
         *("--ip=127.0.0.1", "--IdentityProvider.token=hub"),
     ]
     with (

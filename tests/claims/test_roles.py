@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import auditwidgets as aw
-from auditwidgets.claims import changed_options, read_quietly, try_answers
+from auditwidgets.claims import Question, changed_options, read_quietly, try_answers
 from auditwidgets.tables import Upload
 from tests.claims.reading import doubts, files, paid, read
 
@@ -164,3 +164,69 @@ def test_a_ledger_under_any_names_gives_the_true_total_or_asks(seed):
         assert asked.choices  # noqa: PT017
     else:
         assert claims.reading.questions or claims.total == total, (names, ledger.head(8))
+
+
+LEDGER = "Claim,Kind,Amount / " + " / ".join(
+    f"C{n},CHG,{paid + off} / C{n},PMT,{paid} / C{n},WO,{off}"
+    for n, (paid, off) in enumerate([(80, 120), (60.5, 89.5), (45, 55)], 1)
+)
+
+
+def totals_on_offer(source, options=None, depth=2):
+    """The totals that answering leads to, with no question left."""
+    options = options or {}
+    try:
+        claims = read_quietly(source, **options)
+        questions = claims.reading.questions
+    except aw.NeedsChoice as need:
+        questions = [Question.from_error(need)]
+    except aw.AuditError:
+        return set()
+    if not questions:
+        return {claims.total}
+    answers = questions[0].answers if depth else ()
+    later = (changed_options(options, answer.options) for answer in answers)
+    return {total for each in later for total in totals_on_offer(source, each, depth - 1)}
+
+
+@pytest.mark.parametrize(
+    ("text", "truth"),
+    [
+        ("ICN,Paid / 1001,10.50 / 1002,20.25 / 1003,31 / All claims,61.75", 61.75),
+        ("ICN,Paid,Takeback,Net / 1001,100.00,50.00,50.00 / 1002,60.00,0.00,60.00", 110),
+        ("ICN,Paid,Mcd Reimb / 1001,3.00,100.00 / 1002,3.00,60.00", 160),
+        ("ICN,Iter,Paid / 1001,0,100 / 1002,0,60 / 1001,1,90", 150),
+        ("ICN,Paid / 20240001-00,100 / 20240002-00,60 / 20240001-01,90", 150),
+        ("ICN,Comment,Paid / 20240001,,100 / 20240002,,60 / 20240003,Replaces 20240001,90", 150),
+        ("ICN,Notes,Paid / 1001,,100 / 1002,,60 / 1003,VOIDED - do not pay,500", 160),
+        ("ICN,Outcome,Paid / 1001,Approved,100 / 1002,Approved,60 / 1003,Not approved,5", 160),
+        ("ICN,Payer,Paid / 1,Medicare,80 / 1,Medicaid,20 / 2,Medicare,48 / 2,Medicaid,12", 32),
+        (
+            "ICN,Adjusts,Paid / 20240001,,100 / 20240002,,60 / 20240003,20240001,-10"
+            " / 20240004,20240002,15",
+            165,
+        ),
+        (LEDGER.replace("CHG", "1").replace("PMT", "2").replace("WO", "3"), 185.5),
+        (LEDGER.replace("PMT,", "PMT,-").replace("WO,", "WO,-"), 185.5),
+        (f"{LEDGER} / C4,CHG,90 / C4,EFT,70 / C4,WO,20", 255.5),
+    ],
+    ids=range(13),
+)
+def test_a_doubtful_file_asks_and_some_answer_is_right(text, truth):
+    (source,) = files(text)
+    assert totals_on_offer(source, depth=0) == set()
+    assert truth in totals_on_offer(source)
+
+
+def test_a_profile_asks_about_a_kind_that_it_has_not_seen(tmp_path):
+    read(LEDGER, roles={"Kind": "payment if PMT"}).reading.write_profile(
+        path := tmp_path / "p.json"
+    )
+    assert read(LEDGER, profile=path).total == 185.5
+    with pytest.warns(aw.DoubtfulReading, match="the code 'EFT'"):
+        read(f"{LEDGER} / C4,CHG,90 / C4,EFT,70 / C4,WO,20", profile=path)
+
+
+def test_a_word_among_claim_numbers_does_not_join_its_rows():
+    with pytest.warns(aw.DoubtfulReading, match="'PENDING', which may stand for a missing id"):
+        assert read("ICN,Paid / 1001,100 / 1002,60 / PENDING,10 / PENDING,20").size == 4

@@ -4,11 +4,13 @@ import csv
 import re
 import sys
 from argparse import ArgumentTypeError
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import zip_longest
 from typing import Any
 
-from auditwidgets.claims import Claims, Question, Sources, read_quietly
+from auditwidgets.claims import Claims, Question, Sources, read_quietly, try_answers
 from auditwidgets.claims.asking.options import CHOICES
+from auditwidgets.claims.building import size_of
 from auditwidgets.claims.vocabulary.conventions import MEANINGS
 from auditwidgets.claims.vocabulary.roles import ROLES
 from auditwidgets.core.checks import AuditError
@@ -77,6 +79,8 @@ def _choice(keyword: str, about: str) -> dict[str, dict[str, Any]]:
     return {keyword: {"metavar": f"{{{','.join(CHOICES[keyword])}}}", "help": about}}
 
 
+# Each answer to a question means reading the file again.
+_MOST_ROWS_TRIED = 5_000_000
 _MEANINGS = ", ".join(MEANINGS)
 READING_FLAGS: dict[str, dict[str, Any]] = {
     "amount": _column("the amount paid"),
@@ -155,20 +159,24 @@ def reading_options(given: Mapping[str, Any]) -> dict[str, Any]:
 
 def read_with_flags(source: Sources, given: Mapping[str, Any]) -> Claims:
     """Read the claims, and print each doubt to the error stream with the flags that settle it."""
-    claims = read_quietly(source, **reading_options(given))
+    options = reading_options(given)
+    claims = read_quietly(source, **options)
     for question in claims.reading.questions:
-        print(f"Warning: {with_flags(question)}", file=sys.stderr)
+        is_quick = claims.reconciliation.read.rows * len(question.answers) <= _MOST_ROWS_TRIED
+        outcomes = try_answers(source, options, question.answers) if is_quick else ()
+        print(f"Warning: {with_flags(question, outcomes)}", file=sys.stderr)
     return claims
 
 
-def with_flags(question: Question) -> str:
-    """A question, with a line for each answer and what to type for it."""
+def with_flags(question: Question, outcomes: Iterable[Claims | AuditError] = ()) -> str:
+    """A question, with a line for each answer: what to type for it, and the frame that it gives."""
     lines = []
-    for answer in question.answers:
+    for answer, outcome in zip_longest(question.answers, outcomes):
         given = {name: value for name, value in answer.options.items() if value is not None}
         typed = " ".join(word for each in given.items() for word in _typed(*each))
         about = "" if answer.label in given.values() else f"  ({answer.label})"
-        lines.append(f"  {typed}{about}")
+        gives = f"  gives {size_of(outcome)}" if isinstance(outcome, Claims) else ""
+        lines.append(f"  {typed}{about}{gives}")
     return "\n".join([question.text, *lines])
 
 

@@ -47,8 +47,11 @@ def _plan_departures(audit: Audit, record: Record) -> Iterator[Caution]:
         record.method[2] != plan.confidence
         or (plan.sampling.equal_chances and record.method[0] != plan.estimator)
     ):
+        method = f"{plan.estimator} estimator"
+        if not plan.sampling.equal_chances:
+            method = f"{BOUNDS[plan.bound].name} bound"
         yield Caution(
-            f"This departs from the plan, which had the {plan.estimator} estimator at "
+            f"This departs from the plan, which had the {method} at "
             f"{percent(plan.confidence)}. The rule that was recorded with the draw sets the method."
         )
 

@@ -15,6 +15,7 @@ from auditwidgets.core.drawing import Sample, Selection
 from auditwidgets.core.messages import Option
 from auditwidgets.core.progress import Progress, check_progress
 from auditwidgets.core.rules import Rule
+from auditwidgets.core.summary import counted
 from auditwidgets.findings.columns import (
     AUDITED,
     DRAWN_AS,
@@ -37,6 +38,7 @@ from auditwidgets.record.case import CaseLike, check_case
 from auditwidgets.record.records import DrawRecord, History, Record, check_sample
 from auditwidgets.record.simulated import CheckRecord
 from auditwidgets.tables import csv_bytes
+from auditwidgets.tables.choices import listed
 from auditwidgets.tables.saving import Destination, check_destination, save
 
 Columns = Iterable[str] | None
@@ -264,11 +266,13 @@ def sample_csv(sample: Sample, *, spares: bool = False, columns: Columns = None)
 def _found_before(draw: DrawRecord, findings: Findings) -> Filled:
     paid = {row.claim_id: row.paid for row in draw.rows + draw.spare_rows}
     rows = [*findings.rows, *(spare for spare in findings.spares if spare.is_reviewed)]
-    if any(paid.get(str(row.claim_id), -1) != row.paid for row in rows):
+    if others := [str(row.claim_id) for row in rows if paid.get(str(row.claim_id), -1) != row.paid]:
         raise AuditError(
             Option("findings"),
-            " has an id that this sample lacks, or that was paid another amount. "
-            "Give findings on a part of this sample.",
+            f" has {counted(len(others), 'id')} that this sample lacks, or that it has with "
+            "another "
+            f"payment: {listed(others)}. Give findings on a part of this sample, or leave them "
+            "out.",
         )
     return {
         str(row.claim_id): {NOTES: row.note or None, _LINE_ERRORS: row.by_line}
@@ -289,7 +293,8 @@ def _continuing(record: Record, findings: Findings) -> Record:
     )
     redrawn = [] if draw.seed == record.draw.seed else [draw.seed]
     record = record.with_draws([*draw.history, *redrawn], draw.later, draw.other_frames)
-    if old == new:
+    # Findings from a plain table were there before any workbook recorded this plan.
+    if old == new and findings.is_workbook:
         record = replace(record, known_findings=before.known_findings, treatment=before.treatment)
     else:
         record = replace(record, known_findings=known)

@@ -11,6 +11,7 @@ import numpy as np
 from auditwidgets.checking.recreating.conventions import (
     convention_of,
     estimators_for,
+    is_rounded_from,
     levels,
     roundness,
     usual,
@@ -114,6 +115,16 @@ def check_arithmetic(
     figures |= {"figure": figure.value, **vars(how)}
     exhibit = None if how.estimator == FOUND else _comparison(layout, how, stated.level)
     return Point("arithmetic", status, sentence, tuple(details), exhibit, figures)
+
+
+def check_so_far(fit: Fit, stated: Stated) -> Point | None:
+    """A workbook whose review is under way supports its demand so far, and no more."""
+    if not (fit.audits and fit.audits[0].unreviewed) or stated.demand is None:
+        return None
+    audit, demand = fit.audits[0], money(stated.demand, cents=True)
+    if is_rounded_from(audit.demand, stated.demand):
+        return Point("arithmetic", AGREES, f"The demand of {demand} agrees. {audit.sentence}")
+    return Point("arithmetic", DIFFERS, f"{audit.sentence} The audit's figure is {demand}.")
 
 
 def _unproved(layout: Layout, figure: Figure, demand: float, stated: Stated) -> str:

@@ -27,10 +27,11 @@ def check_draw(
     if not (found.is_close and (layout.sample.ids or not found.misses)):
         return Point.following("seeds", causes) if causes else _not_drawn(layout, stated)
 
-    size, method = layout.sample.size, GENERATOR_WORDS.get(found.generator or "")
+    matched = sum(draw.matched for draw in found.strata)
+    method = GENERATOR_WORDS.get(found.generator or "")
     how = f"{method or 'selection at a fixed interval'}, with the frame {found.order}"
     giver = "The seeds give" if method else "The start gives"
-    figures = {"generator": found.generator, "order": found.order, "matched": size - found.misses}
+    figures = {"generator": found.generator, "order": found.order, "matched": matched}
     rows = [
         [name, _seed(x.seed, x.is_close), f"{x.matched:,} of {x.matched + len(x.not_drawn):,}"]
         for name, x in zip(layout.names, found.strata, strict=True)
@@ -46,18 +47,22 @@ def check_draw(
     extra = [name for draw in close for name in draw.not_drawn]
     skipped = [name for draw in close for name in draw.passed_over]
     unseeded = [name for name, x in zip(layout.names, found.strata, strict=True) if not x.is_close]
-    if causes and set(extra) <= {name for point in causes for name in point.ids}:
+    if causes and (extra or not skipped) and set(extra) <= {n for p in causes for n in p.ids}:
         return Point.following("seeds", causes)
     sentences = []
+    if skipped:
+        lacking = counted(len(skipped), "claim")
+        sentences.append(f"The sample lacks {lacking} that the draw gives: {listed(skipped)}.")
     if extra:
-        matched = sum(draw.matched for draw in close)
-        among = counted(matched + len(extra), "sampled claim")
-        sentences.append(f"{giver} {matched:,} of the {among}, by {how}.")
-        named = f"Sampled but not drawn: {listed(extra)}. Drawn but not sampled: {listed(skipped)}."
-        details = (named, *details)
+        among = counted(sum(draw.matched for draw in close) + len(extra), "sampled claim")
+        sentences.append(f"{giver} {sum(d.matched for d in close):,} of the {among}, by {how}.")
         if all(draw.spares for draw in close if draw.not_drawn):
-            sentences.append("The others are the next in the sequence, as spares are.")
-            sentences.append("Ask why they were used.")
+            sentences.append(
+                "The others are the next in the sequence, as spares are. So the claims that it "
+                "lacks were replaced by spares, or dropped from a larger sample. Ask which, and "
+                "why."
+            )
+        details = (f"Beyond the draw of this size: {listed(extra)}.", *details)
     if unseeded:
         sentences.append(f"No seed gives the sample in {listed(unseeded)}, though the others do.")
         unused = [seed for seed in stated.seeds if all(draw.seed != seed for draw in close)]

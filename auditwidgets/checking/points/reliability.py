@@ -254,11 +254,12 @@ def check_guarantee(layout: Layout, figure: Figure, stated: Stated, evidence: Ev
         details.append("It assumes independent draws, and not selection at a fixed interval.")
     sentence = f"At {percent(stated.level)} confidence, {found.method} is {money(found.value)}"
     if demand := stated.demand:
-        sentence += f", which is {percent(found.value / demand, 0)} of the demand"
+        sentence += f", which is {percent(round(found.value / demand, 2), 0)} of the demand"
     unmet = [each.sentence for each in evidence.unmet if each.key != "proof"]
-    if evidence.meets("proof") and unmet:
-        details.append(" ".join(["This audit does not earn the guarantee.", *unmet]))
+    if unmet and (evidence.meets("proof") or not sample.design.equal_chances):
+        sentence += ". This audit does not earn the guarantee"
+        details.insert(0, " ".join(unmet))
     is_covered = demand is not None and found.value > demand - 1
-    status = AGREES if is_covered and not (sample.record and unmet) else NOTED
+    status = AGREES if is_covered and not unmet else NOTED
     figures = {"bound": found.value}
     return Point("guarantee", status, f"{sentence}.", tuple(details), figures=figures)

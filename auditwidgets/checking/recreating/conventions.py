@@ -157,6 +157,7 @@ def matching(layout: Layout, demand: float, stated: Stated) -> Figure | None:
         for figure in figures
         if not figure.is_rare
         and figure.convention.level in fitting
+        and (stated.estimator or "") in figure.convention.estimator
         and is_rounded_from(figure.value, demand, len(layout.names))
     )
     return min(

@@ -80,12 +80,14 @@ class Figure:
         if how.estimator == FOUND:
             return self.method
         if how.degrees == "each":
-            parts += ["each stratum's own limit added up"] * (how.level != POINT_ESTIMATE)
+            parts += [] if how.level == POINT_ESTIMATE else ["each stratum's own limit added up"]
         elif how.level != POINT_ESTIMATE and how.is_classical:
             parts.append(f"t on {round(degrees, 1):,g} degrees of freedom" if degrees else "z")
+        is_proved = how.level != POINT_ESTIMATE and not how.is_classical
+        is_capped = is_proved and how.cap and BOUNDS[str(how.bound)].nets_underpayments
         departures = {
-            f"underpayments of up to {percent(how.cap)} allowed for": how.cap,
-            "the classical limit where that is lower": how.textbook and not how.is_classical,
+            f"underpayments of up to {percent(how.cap)} allowed for": is_capped,
+            "the classical limit where that is lower": how.textbook and is_proved,
             "missing records counted as correct": how.missing == "correct",
             "spares in place of missing records": how.missing == "spare",
             "no finite-population correction": not how.corrects,

@@ -277,4 +277,5 @@ def _pairings(layout: Layout) -> list[Layout]:
     orders = [labels] if are_numbered else []
     orders += [list(dict.fromkeys(sample.labels)), *([by_amount] if paid.any() else [])]
     pairings = dict.fromkeys(tuple(sorted(zip(order, sizes, strict=True))) for order in orders)
-    return [replace(layout, stated=dict(each), is_guessed=len(pairings) > 1) for each in pairings]
+    is_guessed = len(pairings) > 1 or (len(labels) > 1 and not are_numbered)
+    return [replace(layout, stated=dict(each), is_guessed=is_guessed) for each in pairings]

@@ -52,7 +52,7 @@ class Replay:
 
     @property
     def misses(self) -> int:
-        return sum(len(each.not_drawn) for each in self.strata)
+        return sum(max(len(each.not_drawn), len(each.passed_over)) for each in self.strata)
 
     @property
     def is_close(self) -> bool:

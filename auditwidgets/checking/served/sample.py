@@ -18,7 +18,7 @@ from auditwidgets.findings.reading import read_with_faults
 from auditwidgets.findings.units import IN_SAMPLE
 from auditwidgets.record.records import Record
 from auditwidgets.record.stored import read_record
-from auditwidgets.tables import NeedsChoice, Source, Upload
+from auditwidgets.tables import NeedsChoice, Source, Upload, open_table
 from auditwidgets.tables.choices import listed, rows_named
 
 # The frame supplies the payments, and the arithmetic says which findings it lacks.
@@ -83,6 +83,12 @@ class ServedSample:
 def record_in(source: Source) -> Record | None:
     """The plan and the draw, if this is a workbook of our own."""
     return read_record(source) if isinstance(source, Upload) else None
+
+
+def has_column(source: Source, name: str) -> bool:
+    with suppress(AuditError):
+        return open_table(source).find(name) is not None
+    return False
 
 
 def read_sample(

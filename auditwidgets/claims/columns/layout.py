@@ -11,7 +11,9 @@ from auditwidgets.claims.columns.markers import Codes, find_markers
 from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.claims.vocabulary.conventions import Convention
 from auditwidgets.claims.vocabulary.roles import ONLY_PAYMENT, coded
+from auditwidgets.core.checks import AuditError
 from auditwidgets.tables import Table
+from auditwidgets.tables.choices import listed, quoted
 from auditwidgets.tables.dates import is_date
 from auditwidgets.tables.texts import encode
 
@@ -115,6 +117,12 @@ def _codes(columns: Columns, options: Options, stated: dict[str, str]) -> Codes:
             told = {code: meaning}
             if meaning == ONLY_PAYMENT:
                 values = encode(columns.cells(name))[1].to_pylist()
-                told = dict.fromkeys(values, "other") | {code: "paid"}
+                paying = [code] if code in values else [each.strip() for each in code.split(",")]
+                if not {each.casefold() for each in paying} & {each.casefold() for each in values}:
+                    raise AuditError(
+                        f"No row has {quoted(code)} in {quoted(name)}. Its values are "
+                        f"{listed(values, most=12)}."
+                    )
+                told = dict.fromkeys(values, "other") | dict.fromkeys(paying, "paid")
             codes[name] = told | codes.get(name, {})
     return codes

@@ -22,6 +22,7 @@ _ROWS_EXAMINED = 500
 _ID_SHAPE = re.compile(r"(?=.*\d{3})[\w-]{4,}")
 # The rows of a full sheet in .xls, and in .xlsx.
 SHEET_ROWS = (65_536, 1_048_576)
+_NET = re.compile(r"(?i)(?:net|final)(?![a-z])")
 _WHICH_AMOUNT = "Which column holds the amount paid?"
 
 
@@ -41,15 +42,10 @@ def question_the_amount(rows: Rows, log: Log) -> None:
         why, rivals = "adds up the payments of several payers", by_payer
     elif _may_be_references(finder, amount, cells):
         why = "holds only whole numbers, which may be dates or reference numbers"
-    elif (
-        rivals
-        and not vocabulary.best({amount: amount}, vocabulary.PAID)
-        and (
-            not vocabulary.mentions_payment(amount)
-            or max(map(finder.size, rivals)) > finder.size(amount)
-        )
-    ):
+    elif rivals and _may_be_outranked(finder, amount, rivals, layout.roles.claim_total):
         why = f"may not be the main payment, since the file also has {listed(rivals)}"
+    elif net := [n for n in others if _NET.match(n) and finder.size(n) < finder.size(amount)]:
+        why, rivals = f"may be before deductions, since the file also has {listed(net)}", net
     elif vocabulary.best({amount: finder.families.stem(amount)}, vocabulary.NOT_PAID):
         why = "is named as what was billed or allowed, which need not be what was paid"
         others += finder.numeric_columns()
@@ -65,6 +61,15 @@ def question_the_amount(rows: Rows, log: Log) -> None:
         given,
         list(dict.fromkeys([*rivals, *finder.other_amounts(amount), *others, amount])),
     )
+
+
+def _may_be_outranked(finder: ColumnFinder, amount: str, rivals: list[str], total: str) -> bool:
+    """However good its name, a column is in doubt beside a larger one that is named as a payment."""
+    of_lines = [name for name in rivals if name != total and not vocabulary.says_claim(name)]
+    if vocabulary.best({amount: amount}, vocabulary.PAID):
+        return max(map(finder.size, of_lines), default=0) > finder.size(amount)
+    is_larger = max(map(finder.size, rivals)) > finder.size(amount)
+    return is_larger or not vocabulary.mentions_payment(amount)
 
 
 def _rival_money(finder: ColumnFinder, amount: str, others: list[str]) -> list[str]:

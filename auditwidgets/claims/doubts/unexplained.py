@@ -29,7 +29,7 @@ def question_unexplained(rows: Rows, log: Log) -> None:
     if rows.opened.is_remittance:
         return
     asked = set()
-    for find in (_originals, _kinds, _twins):
+    for find in (_originals, _kinds, _twins, _versions):
         for column, finding, roles in find(rows, log):
             if column not in asked:
                 log.ask_role(finding, column, roles)
@@ -120,12 +120,19 @@ def _kinds(rows: Rows, log: Log) -> Found:
         if name in layout.markers:
             is_ledger = is_named
         elif _are_digits(as_cells(kinds)):
-            is_ledger = balances and len(kinds) > 2 and not _counts(owners, columns[name])
+            numbers_lines = _counts(owners, columns[name]) and owners.sizes().min() < len(kinds)
+            is_ledger = balances and len(kinds) > 2 and not numbers_lines
         else:
             on_all = any((own > 0).mean() > 0.9 for own in sums) and mixed.mean() > 0.5
             is_bare = not (is_payment or layout.code_column or layout.fields.line)
             is_bare &= name != layout.fields.claim_type
             is_ledger = is_named or (balances and len(kinds) > 2) or (on_all and is_bare)
+        if vocabulary.says_payer(name) and mixed.any():
+            finding = (
+                f"Some claims have payments from more than one {quoted(name)}, such as "
+                f"{listed(kinds)}. Until that is explained, they are all added up."
+            )
+            yield name, finding, [*(f"{ONLY_PAYMENT} if {kind}" for kind in kinds), "detail"]
         if is_ledger:
             finding = (
                 f"{quoted(name)} splits {quoted(layout.roles.amount)} into {listed(kinds)}, as a "
@@ -133,6 +140,8 @@ def _kinds(rows: Rows, log: Log) -> Found:
                 "row counts as a payment."
             )
             roles = [f"{ONLY_PAYMENT} if {kind}" for kind in kinds]
+            rest = [kind for kind in kinds if not vocabulary.is_charge_or_write_off(kind)]
+            roles += [f"{ONLY_PAYMENT} if {','.join(rest)}"] if 1 < len(rest) < len(kinds) else []
             roles += [f"total if {kind}" for kind in balances]
             yield name, finding, [*roles, "status", "detail"]
 
@@ -142,6 +151,26 @@ def _counts(owners: Groups, cells: tuple[str, ...]) -> bool:
     pairs = set(zip(owners.of.tolist(), cells, strict=True))
     firsts = {cells[row] for row in owners.first_rows()}
     return len(pairs) == len(cells) and all(map(str.isdigit, cells)) and len(firsts) == 1
+
+
+def _versions(rows: Rows, log: Log) -> Found:
+    """A column that counts each claim's rows from 0, as versions are counted and lines are not."""
+    layout, claims = rows.layout, rows.claim_numbers()
+    names = [name for name in layout.unexplained if "0" in layout.sample[name]]
+    if not names or layout.fields.version or claims.count == len(rows.table):
+        return
+    which = _rows_of(claims, rows.ledger.kept & (claims.sizes() > 1)[claims.of])
+    if not len(which):
+        return
+    owners, columns = group_by(claims.of[which]), _cells_of(rows, which)
+    for name in names:
+        if columns[name][0] == "0" and _counts(owners, columns[name]):
+            later = which[np.array(columns[name]) != "0"]
+            finding = (
+                f"{quoted(name)} numbers the rows of a claim from 0, as its versions would be. "
+                f"Until that is explained, the later rows are added: {rows.ledger.describe(later)}."
+            )
+            yield name, finding, ["version", "line"]
 
 
 def _twins(rows: Rows, log: Log) -> Found:

@@ -107,10 +107,10 @@ class Repeats:
             + apart
         )
         ask = "Is that each line's own amount, to be added up, or the claim's amount, repeated?"
-        if not self._is_habitual():
-            raise NeedsChoice(f"{finding} {ask}", "amount_is", ["line", "claim"])
         extra = money(int(((self._sizes - 1) * self._first)[self.equal].sum()) / 100, cents=True)
         finding += f" The two readings differ by {extra}."
+        if not self._is_habitual():
+            raise NeedsChoice(f"{finding} {ask}", "amount_is", ["line", "claim"])
         log.ask(finding, ask, "amount_is", None, ["line", "claim"])
         return "line" if visits else "claim"
 

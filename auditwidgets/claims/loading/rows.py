@@ -6,7 +6,7 @@ import numpy as np
 
 from auditwidgets.claims.asking.questions import Log
 from auditwidgets.claims.columns.layout import Layout
-from auditwidgets.claims.columns.markers import Marks, read_marks
+from auditwidgets.claims.columns.markers import Marks, has, read_marks
 from auditwidgets.claims.groups import Groups, group
 from auditwidgets.claims.ledger import Ledger
 from auditwidgets.claims.loading import amounts
@@ -16,6 +16,7 @@ from auditwidgets.claims.loading.ids import Ids
 from auditwidgets.claims.loading.payers import of_one_payer
 from auditwidgets.claims.loading.totals import without_totals
 from auditwidgets.claims.loading.units import unit_cells
+from auditwidgets.claims.vocabulary.conventions import Meaning
 from auditwidgets.core.arrays import Indices, Ints
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.progress import Progress
@@ -85,7 +86,20 @@ def load_rows(opened: Opened, layout: Layout, log: Log, progress: Progress) -> R
         table.refuse_bad_money(name, column.bad & ledger.kept, column.decimal)
     ids = {name: Ids(*group(each)) for name, each in cells.items()}
     table.unload(texts)
-    return Rows(opened, layout, read, read_marks(table, layout.markers, layout.codes), ledger, ids)
+    marks = read_marks(table, layout.markers, layout.codes)
+    return Rows(opened, layout, read, marks, _with_credits_as_payments(ledger, marks, log), ids)
+
+
+def _with_credits_as_payments(ledger: Ledger, marks: Marks, log: Log) -> Ledger:
+    """A provider's ledger writes its charges as positive, and so its payments as negative."""
+    if not (log.options.codes or log.options.roles):
+        return ledger
+    others = has(marks.meanings, Meaning.NO_CLAIM)
+    payments = ledger.kept & ~others
+    if not others.any() or ledger.cents[payments].sum() >= 0:
+        return ledger
+    log.notes.append("The payments are written as credits, so their signs were reversed.")
+    return ledger.flipping(np.flatnonzero(payments))
 
 
 def _as_the_file_is_marked(ledger: Ledger, log: Log) -> Ledger:

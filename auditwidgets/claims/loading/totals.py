@@ -8,7 +8,8 @@ from auditwidgets.claims.asking.questions import Log
 from auditwidgets.claims.ledger import Disposition, Ledger
 from auditwidgets.core.arrays import Bools, Ints
 from auditwidgets.core.summary import money
-from auditwidgets.tables.cells import GROUP_TOTAL, POSSIBLE_TOTAL, TOTAL
+from auditwidgets.tables import Doubt
+from auditwidgets.tables.cells import GROUP_TOTAL, POSSIBLE_TOTAL, TOTAL, are_words
 from auditwidgets.tables.texts import Cells, is_empty
 
 # A last amount that equals the sum of fewer rows than this may well be chance.
@@ -17,25 +18,39 @@ _CONVINCING_ROWS = 10
 
 def without_totals(ledger: Ledger, ids: Cells | None, log: Log) -> Ledger:
     """Each file or sheet has its own totals."""
-    totals = [
+    found = [
         _totals_in(Ledger.of(part, ledger.lines[:, rows]), None if ids is None else ids[rows], log)
         for part, rows in ledger.table.parts
     ]
-    return ledger.marking(np.concatenate(totals), Disposition.TOTAL)
+    totals, doubtful = (np.concatenate(each) for each in zip(*found, strict=True))
+    if doubtful.any():
+        doubt = Doubt(
+            "totals",
+            f"A row with a word in place of an id equals the sum of the rows above it: "
+            f"{ledger.describe(doubtful)}.",
+            "Is such a row a total, or a claim?",
+            {"claims": "It is a claim", "totals": "It is a total: set it aside"},
+        )
+        totals |= doubtful & (log.doubt(doubt) == "totals")
+    return ledger.marking(totals, Disposition.TOTAL)
 
 
-def _totals_in(ledger: Ledger, ids: Cells | None, log: Log) -> Bools:
+def _totals_in(ledger: Ledger, ids: Cells | None, log: Log) -> tuple[Bools, Bools]:
+    """The rows that are totals, and those that may be."""
     table = ledger.table
     labelled = table.positions.pick(table.grid.has_cell(POSSIBLE_TOTAL.pattern, TOTAL.hints))
     no_id = np.zeros(len(table), bool) if ids is None else is_empty(ids)
     sure = _surely_labelled(ledger, ids, labelled, no_id)
-    suspects = labelled | no_id
+    worded = np.zeros(len(table), bool) if ids is None else are_words(ids)
+    suspects = labelled | no_id | worded
     suspects[-1] = True
     adding_up = _adding_up(ledger.cents, sure, suspects)
     totals = sure.copy()
     totals[adding_up] |= _are_totals(ledger, adding_up, ids, labelled, no_id)
-    _note(ledger, totals, adding_up, log)
-    return totals
+    doubtful = np.zeros(len(table), bool)
+    doubtful[adding_up] = (worded & ~totals)[adding_up] & (adding_up > 1)
+    _note(ledger, totals, adding_up[~doubtful[adding_up]], log)
+    return totals, doubtful
 
 
 def _surely_labelled(ledger: Ledger, ids: Cells | None, labelled: Bools, no_id: Bools) -> Bools:

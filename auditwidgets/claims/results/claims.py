@@ -1,7 +1,7 @@
 """The frame that was read from a file, with the record of how it was read."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
@@ -57,8 +57,8 @@ class Reading(Summary):
         The sheets of a workbook.
     roles, samples : dict
         Every column's role, and a few of its values.
-    given : dict
-        The keywords that were given, and not worked out.
+    given, codes : dict
+        The keywords that were given, and not worked out; what they say that each code means.
     tie_out, is_tied_out : str, bool
         How the frame compares with the payer's control figures, and whether it ties.
     """
@@ -77,12 +77,13 @@ class Reading(Summary):
     roles: dict[str, str] = field(default_factory=dict)
     samples: dict[str, list[str]] = field(default_factory=dict)
     given: dict[str, Any] = field(default_factory=dict)
+    codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     tie_out: str = NOT_TIED_OUT
     is_tied_out: bool = False
 
     def profile_bytes(self) -> bytes:
         """What `write_profile` writes."""
-        return Profile.of(self.columns, self.given).to_bytes()
+        return Profile.of(self.columns, self.given, self.codes).to_bytes()
 
     def write_profile(self, path: str | os.PathLike[str]) -> None:
         """Save the roles and answers, for `read_claims(other_file, profile=path)`.

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from auditwidgets.claims.asking.options import check_options
+from auditwidgets.claims.vocabulary.roles import ONLY_PAYMENT
 from auditwidgets.core.checks import AuditError
 from auditwidgets.tables import Doubt, normalise
 from auditwidgets.tables.choices import listed
@@ -19,7 +20,15 @@ _KEPT = (
     "blank_amounts", "fillers", "decimal", "date_order", "keep_zero", "mixed_categories",
 )  # fmt: skip
 # The other doubts are about one file's rows, and must be asked again of the next.
-_OF_A_LAYOUT = ("long_ids", "missing_ids", "shared_ids", "shared_original", "stray_reversals")
+_OF_A_LAYOUT = (
+    "long_ids",
+    "missing_ids",
+    "shared_ids",
+    "shared_original",
+    "stray_reversals",
+    "differences",
+    "totals",
+)
 
 
 def is_profile(data: bytes) -> bool:
@@ -32,9 +41,14 @@ class Profile:
     options: dict[str, Any]
 
     @classmethod
-    def of(cls, columns: list[str], given: Mapping[str, Any]) -> Self:
+    def of(cls, columns: list[str], given: Mapping[str, Any], codes: Mapping[str, Any]) -> Self:
         """Only what the user said is kept. A guess is made afresh for each file."""
         options = {name: value for name, value in given.items() if name in _KEPT}
+        # "Only these are payments" was said of the codes that were seen. A new one is a question.
+        for column, role in options.get("roles", {}).items():
+            if role.startswith(f"{ONLY_PAYMENT} if ") and column in codes:
+                options["roles"] = options["roles"] | {column: "status"}
+                options["codes"] = options.get("codes", {}) | {column: codes[column]}
         answers = {k: v for k, v in options.pop("answers", {}).items() if k in _OF_A_LAYOUT}
         return cls(columns, options | ({"answers": answers} if answers else {}))
 

@@ -14,7 +14,7 @@ from auditwidgets.claims.settling.originals import original_column
 from auditwidgets.core.arrays import Bools, Indices, Ints
 from auditwidgets.core.summary import counted
 from auditwidgets.tables import Doubt
-from auditwidgets.tables.cells import NO_ID, unpadded_ids
+from auditwidgets.tables.cells import NO_ID, are_words, unpadded_ids
 from auditwidgets.tables.choices import listed, quoted
 from auditwidgets.tables.texts import Cells, as_cells, flags, is_empty
 
@@ -38,7 +38,10 @@ def _placeholders(rows: Rows, column: str, log: Log) -> Ids:
     ids, kept = rows.ids[column], rows.ledger.kept
     shared = ids.groups.sum(kept) > 1
     texts = ids.texts.filter(shared)
-    shared[shared.copy()] = NO_ID.marks(texts) & ~is_empty(texts)
+    # Among claim numbers, a word that no list has, such as PENDING, is no number either.
+    is_claim = column == rows.layout.roles.claim and rows.layout.has_claim_numbers
+    worded = are_words(ids.texts)[shared] if is_claim and shared.any() else False
+    shared[shared.copy()] = (NO_ID.marks(texts) | worded) & ~is_empty(texts)
     if shared.any() and pc.index(ids.texts, "1").as_py() >= 0:  # the ids count from 0
         shared &= ~flags(pc.equal(ids.texts, "0"))
     if not len(which := np.flatnonzero(shared[ids.groups.of] & kept)):

@@ -18,6 +18,7 @@ from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.claims.vocabulary.conventions import Meaning
 from auditwidgets.core.arrays import Bools, Indices, Ints
 from auditwidgets.core.summary import counted
+from auditwidgets.tables import Doubt
 from auditwidgets.tables.cells import unpadded_ids
 from auditwidgets.tables.choices import quoted
 from auditwidgets.tables.dates import NO_DATE, read_dates
@@ -296,7 +297,11 @@ class _Settler:
         self._meanings[self._has(Meaning.DENIED) & self._negative] |= Meaning.REVERSAL
         # A denied correction leaves the payment as it was, but a denied version is the last word.
         denied = self._has(Meaning.DENIED) & ~self._has(_UNDOES) & ~is_later
-        self._meanings[(is_later | (depth > 0)) & (self._segments == 0)] |= Meaning.REPLACEMENT
+        follows = (is_later | (depth > 0)) & (self._segments == 0)
+        if self._are_differences(original, depth > 0):
+            self._meanings[follows & (cents > 0)] |= Meaning.SUPPLEMENT
+        else:
+            self._meanings[follows] |= Meaning.REPLACEMENT
         self._meanings[denied] &= ~Meaning.REPLACEMENT.value
         adjusting = self._has(_UNDOES | Meaning.REPLACEMENT | Meaning.SUPPLEMENT)
         if not adjusting.any():
@@ -333,6 +338,24 @@ class _Settler:
         if ((found.cancelled | found.replaced) != (other.cancelled | other.replaced)).any():
             raise self._layout.columns.dates(dated_by).ask_order(dated_by)
         self._take(rows, found, is_plain=is_later | (depth > 0))
+
+    def _are_differences(self, column: str, pointing: Bools) -> bool:
+        """Where an adjustment takes back only a part, a positive one may only add a part."""
+        marked = has(self._meanings, Meaning.REPLACEMENT | Meaning.VOID) | (self._segments > 0)
+        if not (pointing := pointing & self._live & ~marked).any():
+            return False
+        net = self._claims.spread_sum(self._cents * self._live)
+        adding, taking = pointing & (net > 0), net[pointing & (net < 0)]
+        if not adding.any() or np.isin(-taking, net).all():
+            return False
+        doubt = Doubt(
+            "differences",
+            f"Some rows that name another claim in {quoted(column)} take back only a part of it, "
+            f"and others are positive: {self._rows.ledger.describe(adding)}.",
+            "Does a positive one replace that claim's payment, or add to it?",
+            {"replace": "It replaces the payment", "add": "It adds to the payment"},
+        )
+        return self._log.doubt(doubt) == "add"
 
     def _rounds(self, rows: Ints, adjusting: Bools, has_own_number: Bools) -> Indices | None:
         """What comes only once in a replacement, so that a second one starts another."""

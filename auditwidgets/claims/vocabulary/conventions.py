@@ -171,7 +171,7 @@ CONVENTIONS = [
     ),
     Convention(
         f"{_OF}(?:payment|pay|pmt|paid|adjudication|processing|record|{_ADJUSTMENT})?"
-        f"(?:status|stat|sts|disposition)(?:category|type)?{_CODE}|clp02",
+        f"(?:status|stat|sts|disposition|disp)(?:category|type)?{_CODE}|clp02",
         {
             "1|2|3|19|20|21|f1": M.PAID,
             "4|23|25|f2": M.DENIED,
@@ -195,7 +195,7 @@ CONVENTIONS = [
     Convention(f"{_OF}(?:amount|amt|paid|payment)?sign{_CODE}", {"-": M.REVERSAL}, M.PAID),
     Convention(f"{_OF}paid(?:ind|indicator|flag|flg|sw|yn)", {_NO: M.DENIED}, M.PAID),
     Convention(
-        f"{_OF}(?:void(?:ed)?|cancel(?:l?ed|lation)?|revers(?:al|ed))(?:date|dt|on)",
+        f"{_OF}(?:void(?:ed)?|cancel(?:l?ed|lation)?|revers(?:al|ed)|deleted?)(?:date|dt|on)",
         {_NO_DATE: M.PAID},
         M.VOID,
     ),
@@ -229,7 +229,7 @@ WORDS = {
     r"supersed|replaced|obsolete|\b(?:not|non) ?final": M.SUPERSEDED,
     r"\b(?:void|cancel|delet)": M.VOID,
     r"\b(?:revers|recoup|take ?back|credit(?! ?card)|refund|retract|back ?out)": M.REVERSAL,
-    r"\b(?:deni|deny|declin|reject|pend|suspend|unpaid|not paid)": M.DENIED,
+    r"\b(?:deni|deny|declin|reject|pend|suspend|unpaid|not (?:paid|approv|accept|allow))": M.DENIED,
     r"\b(?:replace|correct(?:ed|ion)|re ?submi|re ?bill|amend)": M.REPLACEMENT,
     r"\badj(?:ust|$)": _UNSURE,
     r"\bsupplement": M.SUPPLEMENT,

@@ -34,6 +34,8 @@ def rule_cautions(plan: Plan, rule: Rule | None) -> Iterator[Caution]:
     by_claim = plan.sampling.equal_chances
     estimator, simple = plan.estimator if by_claim else None, by_claim and len(plan.strata) == 1
     yield from rule.departures(plan.size, plan.claims.size, estimator, plan.confidence, simple)
+    if rule.confidence not in (None, plan.confidence):
+        yield Caution("The appraisal will use the rule's confidence level, and not the plan's.")
     if rule.nets_underpayments and not plan.covers_underpayments:
         bound = BOUNDS[plan.bound]
         if bound.nets_underpayments:

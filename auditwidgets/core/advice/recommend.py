@@ -126,6 +126,8 @@ def rule_minimum(rule: Rule | None) -> int:
 
 def reason_for(plan: Plan) -> str:
     """Why a plan with the recommended options was chosen, in a sentence."""
+    if not plan.is_worthwhile:
+        return "Of the sizes that were tried, this one loses least."
     if plan.is_census:
         return "No sample would meet this target, so all are reviewed and nothing is extrapolated."
     if plan.rule and (plan.rule.simple_random or plan.rule.stratified):
