@@ -79,15 +79,15 @@ _WHOLE_NUMBER = r"^([0-9]+)\.0+$"
 
 
 def are_words(ids: Cells) -> Bools:
-    """Which ids have no digit, if most of the first few have one.
+    """Which ids are words or marks, if most of the first few have a digit.
 
     >>> from auditwidgets.tables.texts import as_cells
     >>> are_words(as_cells(["A1", "A2", "PENDING"])).tolist()
     [False, False, True]
     """
-    if matches(ids[:200], r"^\D+$").mean() > 0.5:
+    if matches(ids[:200], r"^\D*$").mean() > 0.5:
         return np.zeros(len(ids), bool)
-    return matches(ids, r"^\D+$")
+    return matches(ids, r"^(?:\D{3,}|\W+)$")
 
 
 def mentions_total(text: str) -> bool:

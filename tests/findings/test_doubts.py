@@ -10,6 +10,7 @@ PAID = 100 + ROWS * 37 % 30 * 7.25
 ERRORS = (40 + ROWS) * (ROWS % 3 == 0)
 TABLE = pd.DataFrame({"ICN": 1000 + ROWS, "Paid": PAID, "Overpayment": ERRORS})
 WON, LATE = ROWS.isin([0, 3, 6]), ROWS >= 25
+ADDED = TABLE.assign(Overpayment=ERRORS.where(~LATE, PAID))
 REVISED = TABLE.assign(Overpayment=ERRORS * ~WON)
 
 
@@ -27,7 +28,7 @@ def marked(rows, mark, otherwise=None):
         (TABLE.assign(Later=marked(WON, 0.0)), REVISED),
         (TABLE.assign(Rebuttal=PAID - ERRORS * ~WON), REVISED),
         (TABLE.assign(Hearing=marked(WON, "Overturned")), REVISED),
-        (TABLE.assign(**{"In Sample": marked(LATE, "N", "Y")}), TABLE[~LATE]),
+        (ADDED.assign(**{"In Sample": marked(LATE, "N", "Y")}), TABLE[~LATE]),
         (TABLE.assign(Type=marked(LATE, "Spare", "Sample")), TABLE[~LATE]),
     ],
     ids=range(5),

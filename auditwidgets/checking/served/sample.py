@@ -15,6 +15,7 @@ from auditwidgets.core.designs import DESIGNS, Design
 from auditwidgets.findings.faults import Fault
 from auditwidgets.findings.findings import Findings
 from auditwidgets.findings.reading import read_with_faults
+from auditwidgets.findings.selection import STRATIFIED
 from auditwidgets.findings.units import IN_SAMPLE
 from auditwidgets.record.records import Record
 from auditwidgets.record.stored import read_record
@@ -100,6 +101,9 @@ def read_sample(
         places = zip(ids, frame.find(ids), strict=True) if frame else ()
         return {name: float(frame.amounts[at]) for name, at in places if frame and at >= 0}
 
+    if options.get("drawn_as") == STRATIFIED and "stratum" in options:
+        # The column says as much, and the sizes will come from the frame.
+        options = {name: value for name, value in options.items() if name != "drawn_as"}
     read = partial(read_with_faults, source, sizes=sizes, payments_of=payments_of)
     try:
         findings = read(**options)

@@ -127,7 +127,7 @@ def _kinds(rows: Rows, log: Log) -> Found:
             is_bare = not (is_payment or layout.code_column or layout.fields.line)
             is_bare &= name != layout.fields.claim_type
             is_ledger = is_named or (balances and len(kinds) > 2) or (on_all and is_bare)
-        if vocabulary.says_payer(name) and mixed.any():
+        if vocabulary.says_payer(name) and mixed.any() and len(kinds) <= len(which) / 2:
             finding = (
                 f"Some claims have payments from more than one {quoted(name)}, such as "
                 f"{listed(kinds)}. Until that is explained, they are all added up."

@@ -49,6 +49,7 @@ def _totals_in(ledger: Ledger, ids: Cells | None, log: Log) -> tuple[Bools, Bool
     totals[adding_up] |= _are_totals(ledger, adding_up, ids, labelled, no_id)
     doubtful = np.zeros(len(table), bool)
     doubtful[adding_up] = (worded & ~totals)[adding_up] & (adding_up > 1)
+    doubtful[1:] &= ledger.cents[1:] != ledger.cents[:-1]  # a repeat of one row is no sum
     _note(ledger, totals, adding_up[~doubtful[adding_up]], log)
     return totals, doubtful
 

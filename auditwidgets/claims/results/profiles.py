@@ -28,6 +28,7 @@ _OF_A_LAYOUT = (
     "stray_reversals",
     "differences",
     "totals",
+    "suffixes",
 )
 
 

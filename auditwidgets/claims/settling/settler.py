@@ -300,8 +300,7 @@ class _Settler:
         follows = (is_later | (depth > 0)) & (self._segments == 0)
         if self._are_differences(original, depth > 0):
             self._meanings[follows & (cents > 0)] |= Meaning.SUPPLEMENT
-        else:
-            self._meanings[follows] |= Meaning.REPLACEMENT
+        self._meanings[follows] |= Meaning.REPLACEMENT
         self._meanings[denied] &= ~Meaning.REPLACEMENT.value
         adjusting = self._has(_UNDOES | Meaning.REPLACEMENT | Meaning.SUPPLEMENT)
         if not adjusting.any():
