@@ -16,6 +16,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from auditwidgets.claims import read_quietly
+from auditwidgets.claims.remittances.segments import MAX_BYTES as MAX_REMITTANCE_BYTES
 from auditwidgets.core.checks import AuditError
 from tests.benchmarks.measure import Scorecard, best_time, peak_megabytes
 
@@ -182,6 +183,42 @@ def measure_extract(card, folder):
     measure_memory(card, folder, write_extract, settle)
 
 
+def write_remittance(path, megabytes):
+    """Claims of two service lines each, with their patients and dates. Returns the dollars."""
+    total, number = 0, 0
+    with path.open("w") as file:
+        while file.tell() < megabytes * 1e6:
+            paid = [1_000 + (number + at) * 7_919 % 20_000 for at in range(1_000)]
+            file.write(f"ST*835*1~BPR*I*{2 * sum(paid) / 100}*C*CHK************20310215~")
+            file.write(f"TRN*1*{number}*1512345678~N1*PR*PLAN~N1*PE*CLINIC*XX*1234567893~LX*1~")
+            for cents in paid:
+                number += 1
+                file.write(
+                    f"CLP*A{number}*1*900*{2 * cents / 100}**MC*{10**12 + number}*11*1~"
+                    f"NM1*QC*1*DOE*PAT****MI*{10**8 + number % 50_000}~"
+                )
+                for code in (99213, 81002):
+                    file.write(
+                        f"SVC*HC:{code}*450*{cents / 100}**1~DTM*472*203101{1 + number % 28:02}~"
+                        f"CAS*CO*45*{(45_000 - cents) / 100}~"
+                    )
+            file.write("SE*9*1~")
+            total += 2 * sum(paid)
+    return total / 100
+
+
+def measure_remittance(card, folder):
+    write_remittance(tiny := folder / "tiny.835", 0.1)
+    for size, most in ((76, 650), (MAX_REMITTANCE_BYTES / 1e6 - 1, 4000)):
+        paid = write_remittance(path := folder / "large.835", size)
+        if size == 76:
+            seconds = np.median(take_turns(tiny, (read_quietly, path)))
+            card.record("A remittance of 76 MB", seconds, "s", at_most=13.5)
+        megabytes, total = in_fresh_process(load, read_quietly, path)
+        assert total == paid
+        card.record(f"  peak memory for {size:.0f} MB", megabytes, "MB", at_most=most)
+
+
 def measure_refusal(card, folder):
     (folder / "bomb.gz").write_bytes(gzip.compress(b"0" * 10**8) * 100)
     seconds, megabytes = in_fresh_process(refuse, folder / "bomb.gz")
@@ -195,6 +232,7 @@ FORMS = {
     "quoted": partial(measure_lines, label='quoted, as "$1,234.50"', dressed=True),
     "untidy": partial(measure_lines, label="with reversals, errors and a total", untidy=True),
     "extract": measure_extract,
+    "remittance": measure_remittance,
     "refusal": measure_refusal,
 }
 

@@ -197,3 +197,25 @@ def test_a_reversal_lowers_a_demand_that_was_not_extrapolated_by_that_claim():
     ]
     assert point.figures["figure"] == pytest.approx(found - wrong.Overpayment)
     assert point.details == (f"{wrong['Claim ID']}: from ${wrong.Overpayment:,.2f} to $0.00.",)
+
+
+def test_half_of_a_sample_at_a_fixed_interval_is_not_the_sample():
+    frame = FRAME.drop(columns="Stratum")
+    interval = round(frame.Paid.sum() / 60, 2)
+    hits = np.searchsorted(frame.Paid.cumsum().round(2), (10 + interval * np.arange(60)).round(2))
+    sample = frame.iloc[hits].assign(Overpayment=0.0)
+    whole, half = (
+        checked(frame=frame, findings=rows, start=10, interval=interval)
+        for rows in (sample, sample[:30])
+    )
+    assert (whole["seeds"].status, half["seeds"].status) == ("agrees", "differs")
+    assert "The sample lacks" in half["seeds"].sentence
+    assert "does not earn the guarantee" in whole["guarantee"].sentence
+
+
+def test_a_redraw_on_record_qualifies_the_verdict():
+    claims = aw.example("clinic")
+    file, audit = ours(aw.recommend(claims), lambda s: s.amounts * (s.index() % 2), history=[1, 2])
+    check = aw.check_audit(claims, file, demand=audit.demand)
+    assert "is sound" not in check.sentence
+    assert "2 earlier draws" in check.sentence

@@ -174,9 +174,9 @@ def with_flags(question: Question, outcomes: Iterable[Claims | AuditError] = ())
     for answer, outcome in zip_longest(question.answers, outcomes):
         given = {name: value for name, value in answer.options.items() if value is not None}
         typed = " ".join(word for each in given.items() for word in _typed(*each))
-        about = "" if answer.label in given.values() else f"  ({answer.label})"
-        gives = f"  gives {size_of(outcome)}" if isinstance(outcome, Claims) else ""
-        lines.append(f"  {typed}{about}{gives}")
+        about = [] if answer.label in given.values() else [answer.label]
+        about += [f"gives {size_of(outcome)}"] if isinstance(outcome, Claims) else []
+        lines.append(f"  {typed}  ({'; '.join(about)})" if about else f"  {typed}")
     return "\n".join([question.text, *lines])
 
 
