@@ -16,8 +16,9 @@ import ipywidgets as widgets
 import pandas as pd
 from auditwidgets import panels
 
-table = pd.DataFrame({"claim_id": range(1, 2001), "paid": [20.25 + n * n % 331 for n in
-range(2000)]}) scenario = panels.Scenario(table, model="all_or_nothing", size=50)
+paid = [20.25 + n * n % 331 for n in range(2000)]
+table = pd.DataFrame({"claim_id": range(1, 2001), "paid": paid})
+scenario = panels.Scenario(table, model="all_or_nothing", size=50)
 left = panels.SizeByRate(scenario, controls=["claim_rate", "target"])
 right = panels.SizeByMargin(scenario, controls=["confidence"], answer=False)
 widgets.VBox([widgets.HBox([left, right]), panels.Share(scenario, answer=False)])

@@ -185,9 +185,9 @@ def test_a_large_download_arrives_through_a_proxy_like_jupyterhubs(page, tmp_pat
         *("--ip=127.0.0.1", "--IdentityProvider.token=hub"),
     ]
     with (
-        servers.listening(serving, inner, tmp_path, {"AUDITWIDGETS_TOKEN": "ours"}),
+        servers.listening(serving, inner, tmp_path, {"AUDITWIDGETS_TOKEN": "a_token_of_our_own"}),
         servers.listening(proxy, outer, tmp_path),
     ):
         page.goto(f"http://127.0.0.1:{outer}/?token=hub")
-        open_page(page, f"http://127.0.0.1:{outer}{base}?token=ours")
+        open_page(page, f"http://127.0.0.1:{outer}{base}?token=a_token_of_our_own")
         assert using.save(page, "Download", tmp_path).read_bytes() == bytes(range(256)) * 100_000

@@ -11,6 +11,7 @@ from auditwidgets.core.arrays import Bools, Floats, Ints
 from auditwidgets.core.frame.by_amount import amount_order
 from auditwidgets.core.frame.population import Population
 from auditwidgets.core.plans import Plan
+from auditwidgets.core.requests import MAX_STRATA
 from auditwidgets.core.summary import money, percent
 
 # Thresholds lie at these shares of the claims and of the dollars. Bands use fewer of them.
@@ -48,7 +49,9 @@ def _by_amount(claims: Population, breakpoints: tuple[float, ...]) -> Iterator[P
     def band(low: float, high: float, wrong: bool) -> Floats:
         return np.where(((low <= paid) & (paid < high)) == wrong, paid, 0.0)
 
-    for cut in sorted({*_cuts(claims, THRESHOLD_SHARES), *breakpoints}):
+    # Each category has breakpoints of its own, and a hundred close ones would be tried to no end.
+    spaced = sorted(breakpoints)[:: len(breakpoints) // MAX_STRATA + 1]
+    for cut in sorted({*_cuts(claims, THRESHOLD_SHARES), *spaced}):
         amount = _dollars(cut)
         yield Pattern(f"the {units} under {amount} are wrong", partial(band, 0, cut, True))
         yield Pattern(f"the {units} of {amount} or more are wrong", partial(band, 0, cut, False))

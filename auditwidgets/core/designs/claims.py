@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from heapq import nlargest
 from itertools import islice
 
 import numpy as np
@@ -21,6 +22,9 @@ from auditwidgets.core.strata.search.planner import stratified_sizing
 from auditwidgets.core.strata.sizing import SMALLEST_SAMPLE, simple_sizing
 from auditwidgets.core.summary import Step, digits
 
+# Strata are simulated in turn, so a batch is sized for a few. Sized for a hundred, it would hold
+# so few audits that the time went on calls, and not on arithmetic.
+_STRATA_IN_CACHE = 10
 _VARIANCES = {
     ("expansion", "roberts"): "var(m) + (1 − 1/N) × mean(v)",
     ("expansion", "total"): "var(m) + mean(v)",
@@ -71,7 +75,8 @@ class ClaimSampling(Design):
             size = min(stratum.size, stratum.claims)
             rest = unreviewed_claims(claims, truth, moments, members, size)
             strata.append((StratumClaims(members, claims.amounts[members]), size, rest))
-        for rows in batch_rows(runs, sum(size + rest.drawn for _, size, rest in strata)):
+        widths = (size + rest.drawn for _, size, rest in strata)
+        for rows in batch_rows(runs, sum(nlargest(_STRATA_IN_CACHE, widths))):
             samples, totals = [], []
             for among, size, rest in strata:
                 places = self.places(rng, among.members, size, rows)

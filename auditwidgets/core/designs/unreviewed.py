@@ -37,7 +37,7 @@ class Unreviewed:
         amounts = claims.amounts[members]
         self._moments = [moment[members] for moment in moments]
         in_full = _needs_every_claim(claims, moments, size / len(members))
-        self.drawn = len(members) if in_full else _dominant_claims(amounts)
+        self.drawn = len(members) if in_full else _dominant_claims(amounts, claims)
         self._claims, self._truth = claims, truth
         self._pooled = len(members) - self.drawn
         self._largest = members[self._pooled :]
@@ -74,9 +74,12 @@ def _needs_every_claim(claims: Population, moments: tuple[Floats, Floats], fract
     return fraction > LARGE_FRACTION and 0 < _rarer_claims(claims.amounts, *moments) < FEW_CLAIMS
 
 
-def _dominant_claims(amounts: Floats) -> int:
-    squares = amounts**2
-    minor = (squares <= DOMINANT_SHARE * np.cumsum(squares))[::-1][:MOST_DRAWN]
+def _dominant_claims(amounts: Floats, claims: Population) -> int:
+    """Other categories' claims of like amount smooth the total too, so their squares count."""
+    squares, frame = amounts**2, claims.sorted_amounts
+    below = claims.memo.get("squares below", lambda: np.append(0.0, np.cumsum(frame**2)))
+    alike = below[frame.searchsorted(amounts)] - below[frame.searchsorted(amounts[:1])]
+    minor = (squares <= DOMINANT_SHARE * np.maximum(np.cumsum(squares), alike))[::-1][:MOST_DRAWN]
     return int(minor.argmax()) if minor.any() else len(minor)
 
 
