@@ -1,6 +1,7 @@
 """`check_audit`: read what was served, find the reading that fits, and go through the points."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,15 +10,21 @@ from auditwidgets.checking.points import arithmetic, records, reliability
 from auditwidgets.checking.points.draw import check_draw
 from auditwidgets.checking.points.randomness import check_randomness
 from auditwidgets.checking.points.staged import check_staged
-from auditwidgets.checking.recreating.conventions import convention_of, usual
+from auditwidgets.checking.recreating.conventions import convention_of, is_rounded_from, usual
 from auditwidgets.checking.recreating.figures import FOUND, POINT_ESTIMATE, work_out
 from auditwidgets.checking.recreating.fitting import Fit, best_fit
 from auditwidgets.checking.recreating.layouts import layouts
 from auditwidgets.checking.results import DIFFERS, NOTED, AuditCheck, Overturned, Point
 from auditwidgets.checking.served import sources as served
-from auditwidgets.checking.served.frame import read_frames
-from auditwidgets.checking.served.recorded import recorded_frame, with_record
-from auditwidgets.checking.served.sample import has_column, read_sample, record_in
+from auditwidgets.checking.served.frame import ServedFrame, read_frames
+from auditwidgets.checking.served.recorded import recorded_audits, recorded_frame, with_record
+from auditwidgets.checking.served.sample import (
+    ServedSample,
+    has_column,
+    read_sample,
+    record_in,
+    sample_of,
+)
 from auditwidgets.checking.served.stated import (
     DEMAND_KINDS,
     GENERATOR_WORDS,
@@ -207,6 +214,9 @@ def check_audit(
         sample = read_sample(findings, sizes, options, frames[0] if frames else None)
     if not sample.design.equal_chances and (stated.breakpoints or (frames and frames[0].by)):
         raise AuditError("A sample drawn by the dollar is checked without strata. Leave them out.")
+    if sample.findings.appeal:
+        sample, appealed = _at_its_stage(sample, frames[0] if frames else None, stated.demand)
+        overturned = appealed | overturned
     report(0.1)
 
     fit = best_fit(layouts(sample, frames, stated.breakpoints, stated.counts), stated)
@@ -245,6 +255,23 @@ def check_audit(
         reservations=tuple(_reservations(fit, stated)),
         appeal=appeal,
     )
+
+
+def _at_its_stage(
+    sample: ServedSample, frame: ServedFrame | None, demand: float | None
+) -> tuple[ServedSample, dict[str, float]]:
+    """A workbook with an appeal supports two demands, and the one that is stated is checked.
+
+    It gives the findings behind that demand, and the revisions that came after it.
+    """
+    findings = sample.findings
+    for audit in recorded_audits(findings, frame):
+        if demand is not None and is_rounded_from(audit.demand, demand):
+            note = (
+                "The demand is the one after the workbook's appeal, so its revisions were applied."
+            )
+            return replace(sample_of(audit.findings), notes=(*sample.notes, note)), {}
+    return replace(sample, findings=replace(findings, appeal={})), findings.appeal
 
 
 def _reservations(fit: Fit, stated: Stated) -> Iterator[str]:

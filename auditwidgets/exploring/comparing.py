@@ -9,6 +9,7 @@ from auditwidgets.core.checks import AuditError, check_positive, check_type
 from auditwidgets.core.exploring.recovery import expected_recovery
 from auditwidgets.core.messages import Option
 from auditwidgets.core.plans import Plan
+from auditwidgets.core.summary import money
 
 
 def figures(plan: Plan) -> dict[str, Any]:
@@ -20,7 +21,12 @@ def figures(plan: Plan) -> dict[str, Any]:
         "guaranteed": plan.is_guaranteed,
         "expected_overpayment": plan.worst.expected_total(plan.claims),
         "standard_error": plan.standard_error,
+        "cautions": " ".join(plan.cautions),
     }
+
+
+def about_claims(plan: Plan) -> str:
+    return f"{plan.claims.unit.counted(plan.claims.size)}, {money(plan.claims.total)} paid"
 
 
 def compare(plans: Mapping[str, Plan], *, review_cost: float | None = None) -> pd.DataFrame:
@@ -39,7 +45,8 @@ def compare(plans: Mapping[str, Plan], *, review_cost: float | None = None) -> p
         A row for each name. `size`, `margin`, `relative_margin`, `standard_error` and
         `confidence` are the plan's own. `recovery` is the lower bound to expect, as a share of
         `expected_overpayment`; both are for the rates that the plan was sized for. `guaranteed`
-        says whether that bound is proved to hold, and `assumptions` gives the plan's basis.
+        says whether that bound is proved to hold. `cautions`, `claims` and `assumptions` give the
+        rest in words.
 
     Examples
     --------
@@ -59,6 +66,7 @@ def compare(plans: Mapping[str, Plan], *, review_cost: float | None = None) -> p
         {
             **figures(check_type(f"plans[{name!r}]", plan, Plan, "the result of plan(...)")),
             "confidence": plan.confidence,
+            "claims": about_claims(plan),
             "assumptions": str(plan.assumptions),
         }
         for name, plan in plans.items()

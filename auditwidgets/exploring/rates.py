@@ -1,17 +1,22 @@
 """`estimate_rates`: from past findings to the two rates that a plan needs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from auditwidgets.audit import Audit, read_findings
+from auditwidgets.claims import Sources
+from auditwidgets.claims.examples import frame_of
 from auditwidgets.core.checks import AuditError, check_confidence
 from auditwidgets.core.exploring.likelihood import Outcome, Reviewed
 from auditwidgets.core.exploring.rates import Rates, fit_rates
-from auditwidgets.core.frame.population import Population, check_population
+from auditwidgets.core.frame.population import Population
 from auditwidgets.core.messages import Caution, Option, Unit
 from auditwidgets.core.summary import counted
 from auditwidgets.findings.findings import Finding, Findings
-from auditwidgets.tables import Source
+from auditwidgets.findings.selection import SIMPLE
+from auditwidgets.tables import NeedsChoice, Source
 from auditwidgets.tables.cells import find_ids
 from auditwidgets.tables.texts import as_cells
 
@@ -23,8 +28,9 @@ _HALF_A_CENT = 0.005
 def estimate_rates(
     findings: "Findings | Audit | Source",
     *,
-    claims: Population | None = None,
+    claims: "Population | Sources | None" = None,
     confidence: float = 0.90,
+    **reading: Any,
 ) -> Rates:
     """Estimate π and π_L from past findings, by maximum likelihood.
 
@@ -36,12 +42,13 @@ def estimate_rates(
     ----------
     findings : Findings, Audit, path, binary file or DataFrame
         What `read_findings` gives or takes, or a finished audit.
-    claims : Population, optional
+    claims : Population, DataFrame or path, optional
         The claims that those findings were drawn from, which give each one's lines and
         downgrades. They are needed if the findings are by claim.
     confidence : float
         The level of each rate's range. It is approximate.
-
+    **reading
+        The keywords of `read_findings`, to answer a question about a table or a file.
     Returns
     -------
     Rates
@@ -64,10 +71,12 @@ def estimate_rates(
     """
     confidence = check_confidence(confidence)
     if not isinstance(findings, Findings | Audit):
-        findings = read_findings(findings)
+        findings = of_any_design(partial(read_findings, findings, **reading))
+    elif reading:
+        raise AuditError(Option(next(iter(reading))), " is of no use on findings already read.")
     # An audit's rows have had the appeal, and its choices about missing records, applied.
     rows, read = findings.rows, findings.findings if isinstance(findings, Audit) else findings
-    claims = read.claims if claims is None else check_population(claims)
+    claims = read.claims if claims is None else frame_of(claims)
     unit = Unit(*(claims or read).unit)
     done = [row for row in rows if row.missing or row.error is not None]
     if claims is None:
@@ -84,6 +93,16 @@ def estimate_rates(
         cautions=tuple(_cautions(rates, reviewed, knows_lines)),
         notes=tuple(_notes(rows, len(rows) - len(done), len(done) - len(reviewed), unit)),
     )
+
+
+def of_any_design(read: Callable[..., Findings]) -> Findings:
+    """The likelihood is the same however the sample was drawn, so that is not asked."""
+    try:
+        return read()
+    except NeedsChoice as need:
+        if need.option != "drawn_as":
+            raise
+    return read(drawn_as=SIMPLE)
 
 
 def _outcome(row: Finding) -> Outcome:

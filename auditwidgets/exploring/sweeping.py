@@ -11,6 +11,7 @@ from typing import Any
 
 import pandas as pd
 
+from auditwidgets.claims.examples import frame_of
 from auditwidgets.core.advice.candidates import keywords_of, replanned
 from auditwidgets.core.advice.recommend import rule_minimum
 from auditwidgets.core.checks import AuditError, check_type, is_list
@@ -92,9 +93,12 @@ def _labelled(plan: Plan, name: str, values: Any) -> list[tuple[Any, Any]]:
         pairs = list(values.items())
     else:
         several = is_list(values) or isinstance(values, Iterator | set)
+        several &= not isinstance(values, pd.DataFrame)
         pairs = [(value, value) for value in (values if several else [values])]
     if not pairs:
         raise AuditError(Option(name), " has no values. Give at least one.")
+    if name == "claims":
+        return [(label, frame_of(source)) for label, source in pairs]
     return pairs
 
 

@@ -136,6 +136,8 @@ class Fault:
 
     def refusal(self) -> AuditError:
         text = f"{self.fact} {self.advice}"
+        if self.option == "blank_rows":
+            text += " Or is the review still under way?"
         return NeedsChoice(text, self.option, self.choices) if self.option else AuditError(text)
 
 

@@ -84,7 +84,7 @@ def with_claims(findings: Findings, claims: Population) -> Findings:
             verify(findings.record, claims)
         except ReadDifferently as cause:
             return replace(findings, record=replace(findings.record, unverifiable=str(cause)))
-        return replace(findings, claims=claims)
+        return replace(findings, claims=claims, record=findings.record.tied_out_as(claims))
     if findings.rows[0].claim_id:
         known, log = paid_by_id(claims), Log()
         rows = respelled(list(findings.rows), known)

@@ -89,13 +89,11 @@ def marked_rows(rows: list[Row], table: Table, roles: Roles, log: Log) -> list[R
     return rows
 
 
-def sampled_rows(
-    rows: list[Row], frame_size: int | None, log: Log, *, by_dollars: bool
-) -> list[Row]:
+def sampled_rows(rows: list[Row], frame_size: int | None, log: Log) -> list[Row]:
     """The rows that were sampled, where a table lists the whole frame."""
     answer, drawn = log.options.get("blank_rows"), [row.paid or 0 for row in rows if row.hits]
-    # By dollars, claims with no hits are take-all if they are large, or else were not drawn.
-    if by_dollars and drawn and answer != NOT_SAMPLED:
+    # Claims with no hits are take-all if they are large, or else were not drawn.
+    if drawn and answer != NOT_SAMPLED:
         usual = np.median(drawn)
         if all((row.paid or 0) >= usual for row in rows if not row.hits):
             return rows
@@ -193,6 +191,10 @@ def signs_in_table(rows: list[Row], table: Table, roles: Roles, free: list[str])
             yield f"The column {quoted(column)} differs between rows, as sampling weights do."
     if any(row.hits > 1 for row in rows):
         yield f"The column {quoted(roles.hits)} shows claims that were drawn more than once."
+    elif len({row.hits for row in rows}) > 1:
+        yield (
+            f"The column {quoted(roles.hits)} shows claims that were reviewed without being drawn."
+        )
     for column in free:
         if _DOLLAR_UNIT_NAMES.fullmatch(normalise(column)):
             yield f"The column {quoted(column)} belongs to a sample drawn by dollars."

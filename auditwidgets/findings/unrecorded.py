@@ -53,7 +53,7 @@ def read_unrecorded(
         log.fault("no_payments", every, "paid", table.columns)
     frame_size = _whole(options, "frame_size") or (claims.size if claims else None)
     rows = selection.marked_rows(every, table, roles, log)
-    rows = selection.sampled_rows(rows, frame_size, log, by_dollars=drawn_as == BY_DOLLARS)
+    rows = selection.sampled_rows(rows, frame_size, log)
     rows = with_errors(rows, roles, log)
     units.check_reviewed(rows, log)
     findings, signs = _with_design(rows, every, typed, sizes, frame_size, drawn_as, log)

@@ -45,7 +45,8 @@ class Panel(ipw.Box):
         ``["claim_rate", "target"]``.
     answer : bool, optional
         Whether the plan's sentence stands above the panel.
-
+    **settings
+        As for `Scenario`, if the panel is to make its own.
     Examples
     --------
     >>> from auditwidgets.panels.parts.widgets import tag, text
@@ -81,9 +82,14 @@ class Panel(ipw.Box):
         *,
         controls: Sequence[str] | None = None,
         answer: bool | None = None,
+        **settings: Any,
     ) -> None:
-        if not isinstance(scenario, Scenario):
-            scenario = shared_scenario() if scenario is None else Scenario(scenario)
+        if scenario is None and not settings:
+            scenario = shared_scenario()
+        elif not isinstance(scenario, Scenario):
+            scenario = Scenario(scenario, **settings)
+        elif settings:
+            raise AuditError("A scenario has its own settings. Change them with scenario.update.")
         support = page_support()  # first, so that the stylesheet is there when the rest is drawn
         super().__init__(_dom_classes=("aw-panel",), layout=support.layout)
         self.scenario = scenario

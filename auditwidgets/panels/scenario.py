@@ -6,18 +6,21 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import replace
 from functools import cache
-from typing import Any, TypeAlias
+from inspect import signature
+from typing import Any, TypeAlias, cast
 from urllib.parse import parse_qs
 
+from numpy.typing import ArrayLike
 from traitlets import HasTraits, Instance
 
 from auditwidgets.audit import Case
 from auditwidgets.claims import Sources, read_claims
-from auditwidgets.claims.examples import example, is_example_name
+from auditwidgets.claims.examples import frame_of, is_example_name
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Sample, Seed
 from auditwidgets.core.drawing.seeds import check_seed
 from auditwidgets.core.frame.population import Population, check_population
+from auditwidgets.core.messages import Option
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress
 from auditwidgets.panels.parts.job import Job
@@ -31,6 +34,7 @@ from auditwidgets.state.state import State
 # What a scenario can be made from.
 Subject: TypeAlias = "Population | Plan | Sources | None"
 Change = Callable[[State, Progress | None], State]
+_READING_OPTIONS = set(signature(read_claims).parameters) - {"source"}
 # Undo holds on to old frames, which can be large.
 _MOST_STEPS, _MOST_FRAMES = 100, 4
 # Moves of one slider that come this close together are one step.
@@ -49,8 +53,8 @@ class Scenario(HasTraits):
     **settings
         The keywords of `plan`, and these: `model` (an error model, or "line_item",
         "all_or_nothing", "uniform_partial" or "amount_dependent"), its `claim_rate`, `line_rate`
-        and `odds_ratio`, and `true_odds_ratio`, which is simulated whatever was planned.
-
+        and `odds_ratio`, and `true_odds_ratio`, which is simulated whatever was planned. With a
+        file or a DataFrame, the keywords of `read_claims` may be given too.
     Attributes
     ----------
     case : Case
@@ -352,14 +356,18 @@ def _first_state(subject: Subject, changes: dict[str, Any]) -> State:
     if isinstance(subject, Plan):
         state = planning.starting(subject.claims, Settings.of(subject), subject)
         return planning.replanned(state, changes)
+    if getattr(subject, "ndim", None) == 1:  # an array or a Series of amounts
+        subject = Population(cast(ArrayLike, subject))
+    reading = {name: changes.pop(name) for name in _READING_OPTIONS & set(changes)}
     settings = Settings().changed(**changes)
-    if isinstance(subject, Population):
-        return planning.starting(subject, settings)
-    name = settings.example or "clinic" if subject is None else subject
-    if is_example_name(name):
-        return planning.starting(example(name), settings)
-    file = File.of(name, {})
-    return replace(planning.starting(read_claims(file.source), settings), file=file)
+    source = settings.example or "clinic" if subject is None else subject
+    if not isinstance(source, Population) and not is_example_name(source):
+        file = File.of(source, reading)
+        state = planning.starting(read_claims(file.source, **reading), settings)
+        return replace(state, file=file)
+    if reading:
+        raise AuditError(Option(min(reading)), " is of no use on claims already read.")
+    return planning.starting(frame_of(source), settings)
 
 
 def _recent(states: list[State]) -> list[State]:

@@ -15,6 +15,7 @@ from auditwidgets.claims import Claims, Subtotal
 from auditwidgets.claims.examples import Example
 from auditwidgets.claims.results.claims import NOT_TIED_OUT
 from auditwidgets.claims.vocabulary.names import is_personal
+from auditwidgets.core import models
 from auditwidgets.core.advice.plan import plan as make_plan
 from auditwidgets.core.checks import AuditError, check_type
 from auditwidgets.core.designs import DESIGNS, Design
@@ -36,7 +37,7 @@ from auditwidgets.version import __version__
 
 History = Iterable[Seed | str]
 
-MODELS = ("AllOrNothing", "LineItem", "UniformPartial", "AmountDependent")
+MODELS = tuple(kind.__name__ for kind in models.MODELS.values())
 APPRAISAL_CHOICES = ("rule", "missing", "underpayments", "estimator", "bound", "confidence")
 _BINS = 40
 # What a preset of format 1 set, apart from its wording and its treatment of missing records.
@@ -339,6 +340,12 @@ class Record:
             planned=planned,
             planned_rule=asked if asked and self.rule and asked.key == self.rule.key else self.rule,
         )
+
+    def tied_out_as(self, claims: Population) -> Self:
+        """Control figures that were given for the same frame after the draw are the later word."""
+        if not isinstance(claims, Claims) or claims.reading.tie_out == NOT_TIED_OUT:
+            return self
+        return replace(self, frame=replace(self.frame, tie_out=claims.reading.tie_out))
 
     def with_draws(
         self, earlier: History = (), later: History = (), other_frames: History = ()

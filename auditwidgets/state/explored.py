@@ -2,13 +2,14 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from auditwidgets.claims import Question
 from auditwidgets.core.exploring.rates import Rates
 from auditwidgets.core.frame import Population
 from auditwidgets.core.plans import Plan
-from auditwidgets.exploring.rates import NotTheirClaims, estimate_rates
+from auditwidgets.exploring.rates import NotTheirClaims, estimate_rates, of_any_design
 from auditwidgets.findings.reading import read_with_faults
 from auditwidgets.state.files import File
 from auditwidgets.state.settings import Settings
@@ -39,11 +40,9 @@ class PastFindings:
     question: Question | None = None
 
     def estimated(self, frame: Population) -> "PastFindings":
-        """Without claims of their own, the findings take their lines from the frame, if it has
-        them.
-        """
+        """Without claims of their own, the findings take their lines from a frame that fits."""
         try:
-            findings = read_with_faults(self.file, **self.options)
+            findings = of_any_design(partial(read_with_faults, self.file, **self.options))
             if findings.questions:
                 return replace(self, rates=None, question=findings.questions[0])
             findings.refuse_faults()

@@ -25,7 +25,7 @@ def _with(state: State, **changes: Any) -> State:
 def pinned(state: State, name: str = "") -> State:
     """With the present scenario pinned. Without a name it is given one."""
     pins = state.explored.pins
-    name = name.strip() or free_name(state)
+    name = str(name).strip() or free_name(state)
     if name in (PRESENT_NAME, *(pin.name for pin in pins)):
         raise AuditError(f"The name “{name}” is in use. Choose another, or remove that plan.")
     if len(pins) == MOST_PINS:
@@ -41,7 +41,7 @@ def free_name(state: State) -> str:
 
 def pin_named(state: State, name: str) -> Pin:
     for pin in state.explored.pins:
-        if pin.name == name:
+        if pin.name == str(name):
             return pin
     raise AuditError(f"No plan is pinned under the name “{name}”.")
 

@@ -114,6 +114,10 @@ def with_claims(
         state = (fitted if is_same_file else for_another_frame)(state, settings, progress)
     if drawn and state.sample and drawn.is_remembered:
         state = state.noting(f"Your sample is back, drawn with the seed {drawn.seed}.")
+        if not state.settings.plans_like(settings):
+            state = state.noting(
+                "The plan that it was drawn with has replaced the page's settings."
+            )
     return up_to_date(state, progress)
 
 

@@ -1,6 +1,5 @@
 """Changes to the findings, the appeal and the case. Each takes a state, and returns the next."""
 
-from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -12,7 +11,6 @@ from auditwidgets.core.drawing import draw
 from auditwidgets.core.frame.ordering import fingerprint
 from auditwidgets.core.progress import Progress
 from auditwidgets.record.records import APPRAISAL_CHOICES, Record
-from auditwidgets.record.stored import read_record
 from auditwidgets.state.draws import Drawn
 from auditwidgets.state.review import MADE_UP, Review, appraised
 from auditwidgets.state.state import State
@@ -53,8 +51,10 @@ def with_findings(state: State, file: Upload, progress: Progress | None = None) 
         kept = {name: value for name, value in old.options.items() if name in APPRAISAL_CHOICES}
         options, typed = kept | review.options, old.typed | review.typed
         review = replace(review, options=options, typed=typed, case=old.case, claims=old.claims)
-    elif old is not None and not old.is_made_up:
-        state = state.noting(f"The findings in {old.file.name} were set aside for these.")
+    if old is not None and not old.is_made_up:
+        state = state.noting(
+            f"The findings in {old.file.name} were set aside for these. Undo brings them back."
+        )
     if old is not None and old.revised is not None:
         state = state.noting(f"The revised findings in {old.revised.name} were set aside.")
     if review.columns is not None or (review.record and is_frame_of(review.record, state)):
@@ -94,13 +94,17 @@ def with_appeal(state: State, progress: Progress | None = None, **changes: Any) 
     """With another `revised` file or other `typed` overpayments. It raises if they cannot be used."""
     if state.review is None or state.review.audit is None:
         raise AuditError("There is no demand to revise yet. Give the findings first.")
+    revised = Review.of(changes["revised"]) if changes.get("revised") else None
+    record = revised.record if revised else None
+    if revised and record and state.review.record and not revised.is_of_the_same_draw(state.review):
+        raise AuditError(
+            f"{revised.file.name} is of another sample, so it cannot revise this one. To open its "
+            "audit, drop it in as the findings."
+        )
     state = up_to_date(state.but(review=replace(state.review, **changes, draws=None)), progress)
     assert state.review is not None
     if state.review.problem is not None:
         raise state.review.problem
-    record = None
-    with suppress(AuditError):
-        record = read_record(changes["revised"]) if changes.get("revised") else None
     return with_carried_case(state, record.case, of_review=True) if record else state
 
 

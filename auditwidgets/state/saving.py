@@ -51,7 +51,12 @@ def sample_workbook(state: State, progress: Progress | None = None) -> Upload:
     data = audit_workbook(
         simulated(record, sample, progress), Carried.of(sample, carried_columns(state))
     )
-    return Upload("audit-sample.xlsx", data)
+    return Upload(_named("sample", record), data)
+
+
+def _named(stage: str, record: Record) -> str:
+    """The seed tells one audit's file from another's, and names nobody."""
+    return f"audit-{stage}-{record.draw.seeds[0]}.xlsx"
 
 
 def _known_findings(state: State, sample: Sample) -> int:
@@ -86,7 +91,7 @@ def review_workbook(state: State, progress: Progress | None = None) -> Upload:
     if audit and audit.changes:
         appeal = {each.claim_id: each.after for each in audit.changes if each.after is not None}
         findings, stage = replace(findings, appeal=appeal), "appealed"
-    return Upload(f"audit-{stage}.xlsx", audit_workbook(record, carried, findings))
+    return Upload(_named(stage, record), audit_workbook(record, carried, findings))
 
 
 def full_sample_workbook(state: State, progress: Progress | None = None) -> Upload:

@@ -15,6 +15,7 @@ from auditwidgets.core.designs import DESIGNS
 from auditwidgets.core.frame.groups import Estimator, VarianceMethod
 from auditwidgets.core.frame.population import Population
 from auditwidgets.core.models import (
+    MODELS,
     AllOrNothing,
     AmountDependent,
     ErrorModel,
@@ -29,18 +30,6 @@ from auditwidgets.core.rules import RULES, check_rule
 FORMAT = "auditwidgets scenario"
 FORMAT_VERSION = 3
 MAX_SCENARIO_BYTES = 1_000_000
-MODELS = {
-    "all_or_nothing": "All or nothing",
-    "line_item": "Whole claims and single lines",
-    "uniform_partial": "Any part of a claim",
-    "amount_dependent": "All or nothing, tied to the amount",
-}
-_MODEL_KINDS = {
-    "all_or_nothing": AllOrNothing,
-    "line_item": LineItem,
-    "uniform_partial": UniformPartial,
-    "amount_dependent": AmountDependent,
-}
 _PLAN_KEYWORDS = (
     "confidence",
     "estimator",
@@ -302,7 +291,7 @@ class Settings:
 
 
 def _model_settings(model: ErrorModel) -> dict[str, Any]:
-    key = next((key for key, kind in _MODEL_KINDS.items() if type(model) is kind), None)
+    key = next((key for key, kind in MODELS.items() if type(model) is kind), None)
     if key is None:
         raise AuditError("This plan has an error model of its own, which panels cannot show.")
     names = ("claim_rate", "odds_ratio" if isinstance(model, AmountDependent) else "line_rate")

@@ -6,8 +6,10 @@ import pytest
 from scipy.stats import beta
 
 import auditwidgets as aw
+from auditwidgets import panels
 from auditwidgets.audit import fill_workbook
 from auditwidgets.checking import example_audit
+from auditwidgets.state import reviewing, saving
 from auditwidgets.tables import Upload
 from tests.checking import agency
 from tests.checking.audits import AgencyAudit, blamed
@@ -219,3 +221,17 @@ def test_a_redraw_on_record_qualifies_the_verdict():
     check = aw.check_audit(claims, file, demand=audit.demand)
     assert "is sound" not in check.sentence
     assert "2 earlier draws" in check.sentence
+
+
+def test_a_workbook_with_an_appeal_supports_the_demand_before_it_and_the_one_after():
+    claims = aw.example("clinic")
+    file, first = ours(aw.recommend(claims), lambda s: s.amounts * (s.index() % 3 == 0))
+    reversed_ = next(row.claim_id for row in first.rows if row.error)
+    state = reviewing.with_findings(panels.Scenario(claims).state, file)
+    state = reviewing.with_appeal(state, typed={reversed_: 0})
+    served, after = {"findings": saving.review_workbook(state), "frame": claims}, state.review.audit
+    before = checked(**served, demand=first.demand)
+    assert before["arithmetic"].status == "agrees"
+    assert before["appeal"].figures["figure"] == pytest.approx(after.demand, abs=0.01)
+    assert checked(**served, demand=after.demand)["arithmetic"].status == "agrees"
+    assert checked(**served, demand=first.demand + 500)["arithmetic"].status == "differs"

@@ -1,3 +1,4 @@
+import io
 import itertools
 
 import numpy as np
@@ -5,6 +6,7 @@ import pandas as pd
 import pytest
 
 import auditwidgets as aw
+from auditwidgets.audit import fill_workbook
 from auditwidgets.core.exploring.likelihood import Outcome, Reviewed
 from auditwidgets.core.exploring.rates import fit_rates
 from auditwidgets.core.messages import CLAIMS
@@ -142,3 +144,19 @@ def test_a_dollar_unit_workbook_counts_each_claim_once_and_the_workpaper_names_t
     assert rates.model == aw.estimate_rates(table, claims=claims).model
     aw.write_workpaper(aw.recommend(claims, model=rates.model), tmp_path / "paper.html")
     assert "maximum likelihood" in (tmp_path / "paper.html").read_text(encoding="utf-8")
+
+
+def test_an_audits_own_table_gives_its_rates_with_no_question():
+    claims, model = aw.example("neter"), aw.AllOrNothing(0.3)
+    sample = aw.draw(aw.plan(claims, model, size=300, design="dollar_unit"), seed=1)
+    filled = fill_workbook(sample, model.draw(claims, sample.index(), np.random.default_rng(1)))
+    audit = aw.appraise_findings(aw.read_findings(io.BytesIO(filled), claims=claims))
+    assert sample.plan.take_all
+    rates = aw.estimate_rates(audit.to_frame(), claims=claims.to_frame()[["claim_id", "paid"]])
+    assert (rates.size, rates.claim_rate) == (sample.size, aw.estimate_rates(audit).claim_rate)
+
+
+def test_a_question_about_the_table_is_answered_in_the_same_call():
+    table = pd.DataFrame({"ICN": list("AABBCC"), "Paid": [30, 20] * 3})
+    table["Overpayment"] = [30, 20, 30, 0, 0, 0]
+    assert aw.estimate_rates(table, rows_are="lines").size == 3

@@ -110,3 +110,27 @@ def test_recovery_is_near_what_simulated_audits_recover(options):
 def test_a_cautious_bound_recovers_less():
     table = aw.sweep(SIMPLE, bound=["classical", "minimum_sum"])
     assert table["recovery"][1] < table["recovery"][0] - 0.1
+
+
+@pytest.mark.parametrize("name", ["neter", "clinic", "edwards"])
+@pytest.mark.parametrize(("rate", "size"), [(0.05, 40), (0.05, 300), (0.3, 100), (0.9, 300)])
+def test_the_recovery_of_a_simple_sample_is_near_a_long_simulations(name, rate, size):
+    plan = aw.plan(aw.example(name), aw.AllOrNothing(rate), size=size)
+    long = aw.simulate(plan, runs=4_000, seed=9).recovery
+    assert aw.compare({"It": plan}).recovery["It"] == pytest.approx(long, abs=0.035)
+
+
+def test_a_row_keeps_its_plans_cautions_and_names_its_claims():
+    table = aw.sweep(SIMPLE, rule=["oig_self_disclosure"], size=[40])
+    assert "at least 100 items" in table["cautions"][0]
+    assert aw.compare({"It": SIMPLE})["claims"]["It"].startswith("1,000 claims")
+
+
+def test_claims_may_be_swept_as_tables_or_examples():
+    table = CLAIMS.to_frame()[["claim_id", "paid"]][:500]
+    swept = aw.sweep(SIMPLE, claims={"mine": table, "theirs": "clinic"})
+    assert swept["size"].tolist() == [
+        aw.plan(aw.read_claims(table), SIMPLE.model, relative_margin=0.1).size,
+        SIMPLE.size,
+    ]
+    assert len(aw.sweep(SIMPLE, claims=table)) == 1

@@ -40,7 +40,7 @@ def test_a_redraw_or_a_changed_plan_is_never_silent(drawing):
     type_in(drawing, "Seed", "")
     press(drawing, "Draw again, on the record")
     assert f"with the seed {drawing.scenario.sample.seed}" in words(drawing)
-    assert "1 earlier draw" in words(drawing)
+    assert "1 other draw" in words(drawing)
     assert b"48863.78" in download(drawing, "Download the plan's workpaper")
 
 

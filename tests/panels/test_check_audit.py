@@ -2,10 +2,13 @@ from functools import partial
 
 import pytest
 
+import auditwidgets as aw
 from auditwidgets import panels
+from auditwidgets.audit import fill_workbook
 from auditwidgets.checking import check_audit, example_audit
 from auditwidgets.panels.checking import dashboard
 from auditwidgets.tables import Upload
+from tests.panels.driving import words
 
 EXAMPLE = example_audit()
 
@@ -72,3 +75,22 @@ def test_choosing_another_design_puts_the_example_away(panel):
     assert (panel.values, panel.notice.widget.value) == ({"module": "by dollars"}, "")
     give(panel, findings=EXAMPLE["findings"], frame=EXAMPLE["frame"])
     assert "drawn by the dollar" in panel.check["strata"].sentence
+
+
+def test_a_figure_typed_for_an_earlier_sample_draws_a_caution(panel):
+    give(panel, findings=EXAMPLE["findings"])
+    give(panel, demand=5_000)
+    assert "earlier sample" not in words(panel)
+    give(panel, findings=Upload("next.csv", EXAMPLE["findings"].data))
+    assert "earlier sample" in words(panel)
+    give(panel, demand=6_000)
+    assert "earlier sample" not in words(panel)
+
+
+def test_a_workbook_and_its_frame_in_each_others_places_are_swapped(panel):
+    sample = aw.draw(aw.recommend(aw.read_claims(EXAMPLE["frame"])), seed=1)
+    workbook = Upload("review.xlsx", fill_workbook(sample, sample.amounts))
+    give(panel, findings=EXAMPLE["frame"])
+    give(panel, frame=workbook)
+    assert (panel.values["findings"], panel.values["frame"]) == (workbook, EXAMPLE["frame"])
+    assert panel.check["seeds"].status == "agrees"

@@ -143,3 +143,22 @@ def test_findings_on_other_claims_take_their_lines_from_those_claims():
     past.load([Upload("empty.csv", b"")])
     assert "did not work" in words(panel)
     assert "wholly in error, and" in words(panel)
+
+
+def test_a_panel_takes_a_scenarios_keywords_and_the_readers():
+    table = TABLE.rename(columns={"paid": "a"}).assign(b=2.5)
+    panel = panels.SizeByRate(table, amount="a", size=30, controls="claim_rate")
+    assert (panel.scenario.plan.size, panel.scenario.claims.total) == (30, TABLE.paid.sum())
+    assert panels.Scenario(TABLE.paid).claims.total == TABLE.paid.sum()
+    with pytest.raises(aw.AuditError, match="own settings"):
+        panels.Verdict(panel.scenario, size=40)
+    with pytest.raises(aw.AuditError, match="already read"):
+        panels.Scenario(CLINIC, amount="a")
+
+
+def test_pinned_plans_name_their_claims_once_those_differ():
+    panel = panels.Compare(TABLE)
+    panel.pin(2024)
+    assert "200 claims, $" not in words(panel)
+    panel.scenario.use_claims(CLINIC)
+    assert "200 claims, $" in words(panel)

@@ -350,3 +350,44 @@ def test_an_integrity_agreement_goes_on_to_its_full_sample(tab, page):
     assert step.audit.demand == pytest.approx(step.audit.appraisal.lower, abs=1)
     assert set(discovery.ids) < {row.claim_id for row in step.audit.rows}
     assert tab.scenario.earlier_seeds == ()
+
+
+def test_the_draw_step_stops_saying_guaranteed_once_a_redraw_has_cost_it(tab, page):
+    tab.draw("5")
+    assert "Guaranteed." in words(page)
+    tab.draw("6")
+    assert "Guaranteed." not in words(page)
+    assert "Not guaranteed." in words(page)
+
+
+def test_an_older_copy_of_the_workbook_says_what_it_set_aside(tab, page):
+    tab.draw("5")
+    workbook = download(page, "Download the workbook")
+    step = page.go_to("4. Findings")
+    step.load(filled(workbook, every_third_wrong))
+    demand = step.audit.demand
+    step.load(Upload("blank.xlsx", workbook))
+    assert "findings.xlsx were set aside" in words(page)
+    tab.scenario.undo()
+    assert step.audit.demand == demand
+
+
+def test_another_samples_workbook_cannot_revise_this_one(tab, page):
+    tab.draw("5")
+    other = filled(download(page, "Download the workbook"), every_third_wrong)
+    tab.draw("6")
+    ours = filled(download(page, "Download the workbook"), every_third_wrong)
+    step = page.go_to("4. Findings")
+    step.load(ours)
+    step.appeal.drop.on_file(Upload("other.xlsx", other.data))
+    assert "other.xlsx is of another sample" in words(page)
+
+
+def test_a_control_total_given_after_the_draw_reaches_the_workpaper(tab, page):
+    tab.give(FILE)
+    tab.draw("5")
+    reviewed = filled(download(page, "Download the workbook"), every_third_wrong)
+    page.go_to("4. Findings").load(reviewed)
+    assert b"was not tied out" in download(page, "Download the workpaper")
+    tab.scenario.load(FILE, control_total=CLAIMS.total)
+    assert b"was not tied out" not in download(page, "Download the workpaper")

@@ -46,7 +46,7 @@ def print_plan(words: list[str]) -> None:
         if given["write_profile"]:
             claims.reading.write_profile(given["write_profile"])
         if given["explorer"]:
-            write_explorer(made, given["explorer"])
+            write_explorer(made, given["explorer"], review_cost=given["price"])
         if given["json"]:
             verdict = check_plan(made) if given["check"] else None
             print(json.dumps(_as_json(claims, made, verdict), indent=2))

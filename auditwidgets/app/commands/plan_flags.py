@@ -8,20 +8,16 @@ from typing import Any
 from auditwidgets.app.commands.console import Parser
 from auditwidgets.app.commands.reading_flags import READING_FLAGS, dollars
 from auditwidgets.claims.examples import EXAMPLES
+from auditwidgets.core import models
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.designs import DESIGNS
 from auditwidgets.core.frame.groups import ESTIMATORS, VARIANCE_METHODS
 from auditwidgets.core.messages import Option, worded
-from auditwidgets.core.models import AllOrNothing, AmountDependent, LineItem, Rate, UniformPartial
+from auditwidgets.core.models import Rate
 from auditwidgets.core.requests import MAX_STRATA
 from auditwidgets.core.rules import RULES
 
-MODELS = {
-    "all-or-nothing": AllOrNothing,
-    "line-item": LineItem,
-    "uniform-partial": UniformPartial,
-    "amount-dependent": AmountDependent,
-}
+MODELS = {name.replace("_", "-"): kind for name, kind in models.MODELS.items()}
 USAGE_EXAMPLES = """\
 A share is written 0.1 or 10%. A rate is a share, a range such as 10%-30%, or "unknown".
 
@@ -87,7 +83,7 @@ MODEL_FLAGS: dict[str, dict[str, Any]] = {
         "help": "default: all-or-nothing, unless --recommend, --line-rate or --odds-ratio implies "
         "another",
     },
-    "rate": {"type": rate, "help": "claims in error (default: unknown, so the worst case)"},
+    "rate": {"type": rate, "help": "claims wholly in error (default: unknown, the worst case)"},
     "line_rate": {"type": rate, "metavar": "RATE", "help": "lines in error in the other claims"},
     "odds_ratio": {
         "type": float,
@@ -179,6 +175,7 @@ def parse_plan_flags(words: list[str]) -> dict[str, Any]:
     add = parser.add_argument_group("what to print or save").add_argument
     add("--check", action="store_true", help="say whether the plan's lower bound will hold")
     add("--explorer", metavar="FILE", help="save the plan as one HTML file with live sliders")
+    add("--price", type=dollars, metavar="DOLLARS", help="the explorer's cost of one review")
     add("--write-profile", metavar="FILE", help="save the answers about the file, for --profile")
     add("--json", action="store_true", help="print JSON, for another program")
     for title, keywords in _GROUPS.items():

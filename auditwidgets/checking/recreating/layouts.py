@@ -235,7 +235,7 @@ class Layout:
         """What is needed to project the findings, if anything."""
         if (blank := np.isnan(self.errors)).any():
             return (
-                f"the overpayment of every sampled claim, and {self.sample.named(blank)} has none"
+                f"every sampled claim's overpayment, which is blank for {self.sample.named(blank)}"
             )
         if (unplaced := self.strata < 0).any():
             return f"the stratum of {self.sample.named(unplaced)}"

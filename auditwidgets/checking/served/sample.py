@@ -113,7 +113,7 @@ def read_sample(
         # A table that is shorter than the frame does not list it, so its rows are the sample.
         if (findings := read(**options, blank_rows=IN_SAMPLE)).size >= frame.size:
             raise
-    sample = _of_findings(findings)
+    sample = sample_of(findings)
     if frame is None or frame.claims.has_ids or not sample.ids or np.isnan(sample.paid).any():
         return sample
     # Where the frame has no ids, the sample's are of use only if they number its rows.
@@ -124,7 +124,7 @@ def read_sample(
     return replace(sample, ids=[], notes=(*sample.notes, note))
 
 
-def _of_findings(findings: Findings) -> ServedSample:
+def sample_of(findings: Findings) -> ServedSample:
     rows, spared = findings.rows, None
     if findings.missing_count and findings.spares:
         with suppress(AuditError):

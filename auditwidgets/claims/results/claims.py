@@ -23,7 +23,7 @@ from auditwidgets.core.frame.population import Lines, Population
 from auditwidgets.core.messages import Unit
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.summary import Summary
-from auditwidgets.tables import csv_bytes
+from auditwidgets.tables import NeedsChoice, csv_bytes
 from auditwidgets.tables.cells import find_ids
 from auditwidgets.tables.saving import save
 from auditwidgets.tables.texts import as_cells
@@ -257,7 +257,13 @@ class Claims(Population):
 
     def places_in(self, table: tabular.DataFrame, index: Ints) -> Ints:
         """Where a table has the rows of the units at `index`. It is read as these claims were."""
-        again, places = self.read_alike(table), np.full(len(index), -1)
+        try:
+            again, places = self.read_alike(table), np.full(len(index), -1)
+        except NeedsChoice as error:
+            raise AuditError(
+                "This table lacks a column that the frame was read with. Give the table that the "
+                "frame was read from, with the same column names."
+            ) from error
         if self.reading.options["claim_id"]:
             places = find_ids(as_cells(list(self.ids[index])), as_cells(list(again.ids)))
         elif np.array_equal(again.amounts, self.amounts):

@@ -126,7 +126,8 @@ class Sample(Summary):
         True
         """
         index = self.index(self.spare_rows if spares else self.rows)
-        return table.iloc[self.plan.claims.places_in(tabular.check_table(table), index)]
+        places = self.plan.claims.places_in(tabular.check_table(table), index)
+        return table.iloc[places]
 
     def __len__(self) -> int:
         return self.size

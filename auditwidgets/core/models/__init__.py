@@ -350,7 +350,18 @@ class AmountDependent(ErrorModel):
         return 1 - float(self.chances(group.claims, group.paid).mean())
 
 
+# The models that a flag, a panel or a workbook can name.
+MODELS: dict[str, type[Any]] = {
+    "all_or_nothing": AllOrNothing,
+    "line_item": LineItem,
+    "uniform_partial": UniformPartial,
+    "amount_dependent": AmountDependent,
+}
+
+
 def check_model(model: object, name: str = "model") -> ErrorModel:
+    if isinstance(getattr(model, "model", None), ErrorModel):
+        raise AuditError(Option(name), " needs the error model itself, as in rates.model.")
     if not isinstance(model, ErrorModel):
         raise AuditError(Option(name, model), " is not an error model. Try AllOrNothing(0.1).")
     return model

@@ -174,8 +174,9 @@ def _notes(plan: Plan, designs: list[dict[str, Any]]) -> Iterator[str]:
         yield "The rate for lines is fixed, because this plan's model of errors has none."
     if live and plan.target.kind not in ("margin", "relative_margin"):
         yield (
-            "The plan that was sent set its target in another way. The sliders size it by the "
-            "margin that it gives, as a share of the amount paid."
+            f"The plan that was sent has {counted(plan.size, 'review')}, which give a margin of "
+            f"±{money(plan.margin)}. The sliders start from that margin, as a share of the amount "
+            "paid, and find the size that meets it."
         )
     if plan.assurance:
         yield (

@@ -21,7 +21,8 @@ from auditwidgets.panels.parts.job import Job
 from auditwidgets.panels.parts.notice import Notice
 from auditwidgets.panels.parts.progress import progress_bar
 from auditwidgets.panels.parts.question import Question
-from auditwidgets.panels.parts.widgets import box, button, make, show_if, tag, text
+from auditwidgets.panels.parts.widgets import box, button, callout, make, show_if, tag, text
+from auditwidgets.record.stored import read_record
 from auditwidgets.tables import Upload, open_table
 
 _FILES = ("frame", "findings")
@@ -31,6 +32,9 @@ _APPEAL = Label(
     "overpayment, as in A1002=12.50.",
 )
 _START = "Drop in the sample with its findings. Add whatever else you were served, in any order."
+_LEFT_OVER = (
+    "The figure demanded was typed for an earlier sample. Check it, and the rest of the form."
+)
 
 
 class CheckAudit(ipw.Box):
@@ -78,7 +82,9 @@ class CheckAudit(ipw.Box):
             box("aw-download", report),
             self._reading.widget,
         )
+        self._left_over = text()
         status = [
+            self._left_over,
             self.notice.widget,
             self.question.widget,
             self._filters,
@@ -107,6 +113,7 @@ class CheckAudit(ipw.Box):
         """
         self._example, self._columns, self._overturned = example_audit(faults=faults), {}, {}
         self.values, self._typed = dict(self._example), set()
+        self._left_over.write()
         self._start()
 
     def change(self, read_changes: Callable[[], dict[str, Any]]) -> None:
@@ -123,13 +130,18 @@ class CheckAudit(ipw.Box):
             self.notice.report(error)
             self.form.show(self.values, self._columns)
             return
-        values = self.values
+        values, changes = self.values, _in_their_places(changes, self.values)
         is_own = changes.get("module") or any(isinstance(x, Upload) for x in changes.values())
         if self._example and is_own:
             # Nothing of the example may be mistaken for the user's own audit.
             values = {name: x for name, x in values.items() if name in self._typed}
             self._example, self._columns = {}, {}
         self._typed |= set(changes)
+        if {"findings", "demand"} & set(changes):
+            is_left_over = {"findings", "demand"} <= set(values) and "demand" not in changes
+            self._left_over.write(
+                callout("caution", "Caution.", _LEFT_OVER) if is_left_over else ""
+            )
         if {"findings", "module"} & set(changes):
             self._overturned = {}  # they were reversals of another sample
         for file in {*_FILES} & {*changes} | ({"findings"} if "module" in changes else set()):
@@ -225,6 +237,21 @@ class CheckAudit(ipw.Box):
         with self.notice.catching():
             if self.check is not None:
                 widget.deliver("audit-check.html", self.check.report_html().encode())
+
+
+def _in_their_places(changes: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
+    """A workbook of ours is the sample wherever it is dropped, and swaps with a table given so."""
+    if not _is_workbook(changes.get("frame")):
+        return changes
+    given = values.get("findings")
+    is_swapped = given is not None and "frame" not in values and not _is_workbook(given)
+    return {"findings": changes["frame"]} | ({"frame": given} if is_swapped else {})
+
+
+def _is_workbook(file: Upload | None) -> bool:
+    with suppress(AuditError):  # the check itself says what is wrong with the file
+        return file is not None and read_record(file) is not None
+    return False
 
 
 def _reversals(typed: str) -> dict[str, float]:

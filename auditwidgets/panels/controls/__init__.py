@@ -81,7 +81,7 @@ def make_control(name: str, change: Change) -> Control:
 
 def make_controls(names: Sequence[str], change: Change) -> dict[str, Control]:
     """Wherever a rate has a slider, "From past findings" stands below the last of them."""
-    wanted = list(names)
+    wanted = [names] if isinstance(names, str) else list(names)
     rates = [at for at, name in enumerate(wanted) if name in ("claim_rate", "line_rate")]
     if rates:
         wanted.insert(rates[-1] + 1, "past_findings")

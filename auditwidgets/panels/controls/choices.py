@@ -12,7 +12,7 @@ from auditwidgets.panels.controls.control import Change, Control, setting
 from auditwidgets.panels.parts.fields import Choice, Label
 from auditwidgets.panels.parts.widgets import box, folded, show_if, tag, text
 from auditwidgets.panels.scenario import Scenario
-from auditwidgets.state.settings import MODELS, Settings
+from auditwidgets.state.settings import Settings
 
 
 def _choice(
@@ -62,7 +62,12 @@ model = _choice(
         "Whether a wrong claim is disallowed whole, line by line, or in any part.",
         "Error model",
     ),
-    MODELS,
+    {
+        "all_or_nothing": "All or nothing",
+        "line_item": "Whole claims and single lines",
+        "uniform_partial": "Any part of a claim",
+        "amount_dependent": "All or nothing, tied to the amount",
+    },
 )
 estimator = _choice(
     "estimator",

@@ -151,9 +151,11 @@ class Draw(Panel):
         self.button.description = "Draw again, on the record" if earlier else "Draw the sample"
         self.button.disabled = self._again.disabled = bool(waiting)
         self.columns.show()
-        self.case.show(plan.rule, needs_reason=bool(sample and earlier))
+        self.case.show(
+            plan.rule, needs_reason=bool(sample and (earlier or _other_frames(scenario.state)))
+        )
         redraws = (
-            f"These {plan.claims.unit[1]} have had {counted(len(earlier), 'earlier draw')}, which "
+            f"These {plan.claims.unit[1]} have had {counted(len(earlier), 'other draw')}, which "
             f"the workbook and workpaper record. Seeds: {', '.join(map(seed_text, earlier))}."
         )
         history = callout("caution", "Redrawn." if sample else "The plan has changed.", redraws)
@@ -166,9 +168,12 @@ class Draw(Panel):
             )
             self.rows.write()
             return
+        lost = self.guarantee_lost()
         self.hint.write("The reviewers fill in the workbook. Keep a copy: it reopens this audit.")
         self.status.write(
             tag("p", f"{_how_many(sample)}, with the seed ", _seed(sample), ".", css="aw-outcome"),
+            callout("caution", "Caution.", waiting) if waiting else "",
+            callout("caution", "Not guaranteed.", lost) if lost else "",
             history if earlier else "",
             _other_frames(scenario.state),
             folded(
@@ -178,6 +183,14 @@ class Draw(Panel):
             ),
         )
         self.rows.write(_first_rows(sample))
+
+    def guarantee_lost(self) -> str:
+        """Why the draw is not guaranteed although its plan is, if that is so."""
+        sample = self.scenario.sample
+        if sample is None or not sample.plan.is_guaranteed:
+            return ""
+        evidence = saving.sample_record(self.scenario.state, sample).evidence
+        return "" if evidence.is_guaranteed else evidence.sentence
 
     def _show_form(self, sample: Sample | None) -> None:
         """A sample that has come back brings the options that it was drawn with."""

@@ -64,8 +64,7 @@ class Appraise(Panel):
         )
         self._trial = button("Try made-up findings", self.make_up_findings)
         self._reset = button("Undo my choices", lambda: self._choose(lambda: None))
-        self._as_claims = button("Read this file as claims", self._read_as_claims)
-        buttons = box("aw-row", self._reset, self._trial, self._as_claims)
+        buttons = box("aw-row", self._reset, self._trial)
         return [self.drop, self.form.widget, self._warning, self.appeal.widget, buttons]
 
     def build(self) -> Sequence[ipw.Widget]:
@@ -103,7 +102,9 @@ class Appraise(Panel):
             lambda _: show_if(self._results, self.working.progress is None), "progress"
         )
         busy = progress_bar(self.working, self.busy_label)
-        return [busy, self._news, self._start, self.question.widget, self._results]
+        self._as_claims = button("Read this file as claims", self._read_as_claims)
+        otherwise = box("aw-row", self._as_claims)
+        return [busy, self._news, self._start, self.question.widget, otherwise, self._results]
 
     def build_actions(self) -> Sequence[ipw.Widget]:
         self._hint = text("aw-hint-line")

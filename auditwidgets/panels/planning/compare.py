@@ -16,7 +16,7 @@ from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress, part_of
 from auditwidgets.core.summary import money, percent
 from auditwidgets.core.tabular import DataFrame
-from auditwidgets.exploring.comparing import compare
+from auditwidgets.exploring.comparing import about_claims, compare
 from auditwidgets.panels.controls.sliders import USUAL_COST
 from auditwidgets.panels.panel import Panel
 from auditwidgets.panels.parts.chart import Chart, Pen, place
@@ -126,8 +126,9 @@ class Compare(Panel):
 
     def _draw(self, plans: dict[str, Plan], worked: list[Worked]) -> None:
         price = self._price()
+        mixed = len(set(map(about_claims, plans.values()))) > 1
         rows = [
-            _row(name, plan, recovery, price)
+            _row(name, plan, recovery, price, about_claims(plan) if mixed else "")
             for (name, plan), (recovery, _, _) in zip(plans.items(), worked, strict=True)
         ]
         caption = f"The plans side by side, at {money(price, cents=price % 1 > 0)} a review"
@@ -187,11 +188,10 @@ def _worked_out(plan: Plan, progress: Progress | None) -> Worked:
     return recovery, curve.places, curve.sizes(progress)
 
 
-def _row(name: str, plan: Plan, recovery: float, price: float) -> list[object]:
+def _row(name: str, plan: Plan, recovery: float, price: float, claims: str) -> list[object]:
     rates = zip(("π", "π_L"), plan.model.ranges, strict=False)
-    about = "; ".join(
-        [design_name(plan), *(f"{symbol} {_in_words(span)}" for symbol, span in rates)]
-    )
+    facts = [claims, design_name(plan), *(f"{symbol} {_in_words(span)}" for symbol, span in rates)]
+    about = "; ".join(filter(None, facts))
     return [
         tag("div", tag("b", name), tag("p", symbols(about), css="aw-small")),
         f"{plan.size:,}",

@@ -113,7 +113,8 @@ class DrawStep(Draw, _Step):
 
     def build(self) -> Sequence[ipw.Widget]:
         self._departures = text()
-        return [self.embed(BriefVerdict), self._departures, *super().build()]
+        self._verdict = box("aw-pair", self.embed(BriefVerdict))
+        return [self._verdict, self._departures, *super().build()]
 
     def build_actions(self) -> Sequence[ipw.Widget]:
         hint, *rest = super().build_actions()
@@ -125,6 +126,7 @@ class DrawStep(Draw, _Step):
         super().refresh(plan)
         sample, departures = self.scenario.sample, rule_cautions(plan, plan.rule)
         self._departures.write(*(callout("caution", "Caution.", each) for each in departures))
+        show_if(self._verdict, not self.guarantee_lost())
         show_if(self._forward, sample)
         show_if(self._recommend, not (sample or self.scenario.settings.is_recommended))
 

@@ -82,10 +82,15 @@ class Workbench(Tabs):
         *,
         controls: Sequence[str] | None = None,
         answer: bool | None = None,
+        **settings: Any,
     ) -> None:
-        if scenario is None and not (shared := shared_scenario()).has_chosen_settings:
+        if (
+            scenario is None
+            and not settings
+            and not (shared := shared_scenario()).has_chosen_settings
+        ):
             shared.apply(_on_the_recommended_plan, undoable=False)
-        super().__init__(scenario, controls=controls, answer=answer)
+        super().__init__(scenario, controls=controls, answer=answer, **settings)
 
     def build(self) -> Sequence[ipw.Widget]:
         self.visit = make(Visit, "aw-page-support", places=list(_PLACES))
