@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from inspect import signature
 from typing import Any
 
-from auditwidgets.audit import Audit, read_findings
+from auditwidgets.audit import Audit
 from auditwidgets.claims import Sources
 from auditwidgets.claims.examples import frame_of
 from auditwidgets.core.checks import AuditError, check_confidence
@@ -15,6 +16,8 @@ from auditwidgets.core.frame.population import Population
 from auditwidgets.core.messages import Caution, Option, Unit
 from auditwidgets.core.summary import counted
 from auditwidgets.findings.findings import Finding, Findings
+from auditwidgets.findings.matching import paid_by_id
+from auditwidgets.findings.reading import accepted, read_findings, read_with_faults
 from auditwidgets.findings.selection import SIMPLE
 from auditwidgets.tables import NeedsChoice, Source
 from auditwidgets.tables.cells import find_ids
@@ -70,13 +73,18 @@ def estimate_rates(
     (0.2188, 0.2)
     """
     confidence = check_confidence(confidence)
+    claims = None if claims is None else frame_of(claims)
     if not isinstance(findings, Findings | Audit):
-        findings = of_any_design(partial(read_findings, findings, **reading))
+        signature(read_findings).bind(findings, **reading)  # refuses an unknown keyword
+        # Known payments tell a claim's lines from copies of it.
+        paid_by = paid_by_id(claims) if claims else {}
+        read_as = partial(read_with_faults, findings, payments_of=lambda _: paid_by, **reading)
+        findings = accepted(of_any_design(read_as))
     elif reading:
         raise AuditError(Option(next(iter(reading))), " is of no use on findings already read.")
     # An audit's rows have had the appeal, and its choices about missing records, applied.
     rows, read = findings.rows, findings.findings if isinstance(findings, Audit) else findings
-    claims = read.claims if claims is None else frame_of(claims)
+    claims = read.claims if claims is None else claims
     unit = Unit(*(claims or read).unit)
     done = [row for row in rows if row.missing or row.error is not None]
     if claims is None:

@@ -124,9 +124,13 @@ def read_findings(
     >>> [row.error for row in read_findings(file, frame_size=500).rows]
     [15.0, 0.0]
     """
-    findings = read_with_faults(**locals())
+    return accepted(read_with_faults(**locals()))
+
+
+def accepted(findings: Findings) -> Findings:
+    """Warn the caller's caller of any doubt, and refuse any fault."""
     for question in findings.questions:
-        warnings.warn(DoubtfulReading(question), stacklevel=2)
+        warnings.warn(DoubtfulReading(question), stacklevel=3)
     findings.refuse_faults()
     return findings
 

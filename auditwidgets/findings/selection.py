@@ -89,14 +89,17 @@ def marked_rows(rows: list[Row], table: Table, roles: Roles, log: Log) -> list[R
     return rows
 
 
+def _has_take_all(rows: list[Row]) -> bool:
+    """Claims with no hits are take-all if they are large, or else were not drawn."""
+    drawn, others = ([r.paid or 0 for r in rows if bool(r.hits) is hit] for hit in (True, False))
+    return bool(drawn and others and min(others) >= np.median(drawn))
+
+
 def sampled_rows(rows: list[Row], frame_size: int | None, log: Log) -> list[Row]:
     """The rows that were sampled, where a table lists the whole frame."""
-    answer, drawn = log.options.get("blank_rows"), [row.paid or 0 for row in rows if row.hits]
-    # Claims with no hits are take-all if they are large, or else were not drawn.
-    if drawn and answer != NOT_SAMPLED:
-        usual = np.median(drawn)
-        if all((row.paid or 0) >= usual for row in rows if not row.hits):
-            return rows
+    answer, drawn = log.options.get("blank_rows"), any(row.hits for row in rows)
+    if answer != NOT_SAMPLED and _has_take_all(rows):
+        return rows
 
     def seems_unsampled(row: Row) -> bool:
         untouched = not row.error and row.audited in (None, row.paid) and not row.missing
@@ -191,9 +194,9 @@ def signs_in_table(rows: list[Row], table: Table, roles: Roles, free: list[str])
             yield f"The column {quoted(column)} differs between rows, as sampling weights do."
     if any(row.hits > 1 for row in rows):
         yield f"The column {quoted(roles.hits)} shows claims that were drawn more than once."
-    elif len({row.hits for row in rows}) > 1:
+    elif _has_take_all(rows):
         yield (
-            f"The column {quoted(roles.hits)} shows claims that were reviewed without being drawn."
+            f"The column {quoted(roles.hits)} shows large claims that were taken without a draw."
         )
     for column in free:
         if _DOLLAR_UNIT_NAMES.fullmatch(normalise(column)):

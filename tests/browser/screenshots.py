@@ -1,7 +1,11 @@
 """Retake the manual's pictures, on a simulated population."""
 
+import re
+import tempfile
 from pathlib import Path
 
+import nbformat
+from nbformat.v4 import new_code_cell, new_notebook
 from playwright.sync_api import expect, sync_playwright
 
 from auditwidgets.claims.examples import bundled
@@ -45,11 +49,28 @@ def tour(page, server):
     take("findings")
 
 
+def in_lab(page, folder):
+    """The README's first lines of Python, as they look in JupyterLab."""
+    readme = (IMAGES.parents[1] / "README.md").read_text(encoding="utf-8")
+    code = re.search(r"```python\n(.*?)\n```", readme, re.DOTALL)[1]
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    notebook = new_notebook(cells=[new_code_cell(code)], metadata={"kernelspec": kernel})
+    nbformat.write(notebook, Path(folder, "planning.ipynb"))
+    with servers.lab(folder) as server:
+        using.run_in_lab(page, server, "planning")
+        page.keyboard.press("Control+b")  # closes the file browser
+        page.wait_for_timeout(5_000)
+        page.locator(".jp-Cell").first.scroll_into_view_if_needed()
+        page.screenshot(path=IMAGES / "lab.png")
+
+
 if __name__ == "__main__":
     expect.set_options(timeout=servers.PATIENCE * 1000)
     with (
+        tempfile.TemporaryDirectory() as folder,
         servers.dashboard() as server,
         sync_playwright() as playwright,
         servers.launch_chromium(playwright) as browser,
     ):
         tour(browser.new_page(viewport=servers.WINDOW), server)
+        in_lab(browser.new_page(viewport={"width": 1366, "height": 900}), folder)

@@ -43,7 +43,7 @@ def test_no_error_caution_matches_the_binomial(design):
 def test_classical_caution_agrees_with_simulation(name, model, options):
     plan = aw.plan(aw.example(name), model, **options)
     fails = simulate(plan, runs=3000).lower_bound_holds < 0.88
-    assert says(plan, "Use the recommended plan") == fails
+    assert says(plan, "The recommended plan") == fails
     assert not says(aw.plan(plan.claims, model, **options, bound="model"), "classical lower bound")
 
 

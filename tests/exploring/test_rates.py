@@ -118,7 +118,7 @@ def test_findings_that_are_all_alike_still_give_a_range_to_plan_over(tally, rate
 def test_it_says_what_became_of_underpayments_and_missing_records():
     claims, table = reviewed()
     changed = table.astype({"Overpayment": float}).assign(**{"Record missing": "No"})
-    changed.loc[[0, 9], "Overpayment"], changed.loc[9, "Record missing"] = [-4, None], "Yes"
+    changed.loc[[0, 9], "Overpayment"], changed.loc[9, "Record missing"] = [-4, np.nan], "Yes"
     rates, plain = (aw.estimate_rates(each, claims=claims) for each in (changed, table))
     assert rates.model == plain.model
     assert rates.notes == (

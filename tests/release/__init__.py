@@ -10,4 +10,6 @@ depend on numpy's random streams. To see that `stored/` is 1.0.0's, run
 
 `v1_1/` does the same for what release 1.1.0 (1d4a118) added, with `stored/1.1.0/` and
 `python -m tests.release.v1_1.store`. That release still printed its version as 1.0.0.
+
+`v1_2/` pins the formats that came with 1.2.0: workbook 3, scenario 3 and profile 1.
 """
