@@ -73,4 +73,4 @@ if __name__ == "__main__":
         servers.launch_chromium(playwright) as browser,
     ):
         tour(browser.new_page(viewport=servers.WINDOW), server)
-        in_lab(browser.new_page(viewport={"width": 1366, "height": 900}), folder)
+        in_lab(browser.new_page(viewport={"width": 1366, "height": 736}), folder)
