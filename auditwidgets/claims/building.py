@@ -144,7 +144,8 @@ def _as_it_stands(rows: Rows, log: Log, progress: Progress) -> Claims:
     try:
         # Probable errors do not change what is in the frame.
         plain = replace(rows, amounts=replace(rows.amounts, errors={}))
-        settled = _gathered(_settled(plain, settlement, trial), trial, stage(progress, 0.5, 1))
+        grouped = _grouped(_settled(plain, settlement, trial), trial)
+        settled = _framed(*grouped, trial, stage(progress, 0.5, 1))
     except AuditError:
         effect = ""
     else:
@@ -190,16 +191,23 @@ def _settled(rows: Rows, settlement: Settlement, log: Log) -> Rows:
 
 
 def _gathered(rows: Rows, log: Log, progress: Progress) -> Claims:
-    layout, read = rows.layout, rows.amounts
-    amounts.check_cells(rows.ledger, read, log)
-    rows = replace(rows, ledger=amounts.without_blanks(rows.ledger, read, log))
-    grouping = group_rows(rows.ledger, layout, rows.ids, log)
+    rows, grouping = _grouped(rows, log)
     columns.question_the_amount(rows, log)
     columns.question_a_full_sheet(rows, log)
     columns.question_the_id(rows, grouping, log)
     _note_claims_in_several_files(rows, grouping, log)
     progress(0.3)
+    return _framed(rows, grouping, log, progress)
 
+
+def _grouped(rows: Rows, log: Log) -> tuple[Rows, Grouping]:
+    amounts.check_cells(rows.ledger, rows.amounts, log)
+    rows = replace(rows, ledger=amounts.without_blanks(rows.ledger, rows.amounts, log))
+    return rows, group_rows(rows.ledger, rows.layout, rows.ids, log)
+
+
+def _framed(rows: Rows, grouping: Grouping, log: Log, progress: Progress) -> Claims:
+    layout, read = rows.layout, rows.amounts
     ledger, amount_is = without_repeats(rows.ledger, layout, grouping, read.claim_total, log)
     progress(0.6)
     ledger = filtered(replace(rows, ledger=ledger), grouping, log)

@@ -114,7 +114,8 @@ def _other_columns(layout: Layout) -> list[str]:
     """Those that later steps are likely to need, since one pass is quicker than several."""
     fields = layout.fields
     names = [*layout.markers, fields.line, fields.original_claim, fields.version]
-    names += [fields.paid_date] if layout.markers or fields.original_claim else []
+    if layout.markers or fields.original_claim:
+        names += [fields.paid_date, fields.service_date, layout.code_column or fields.revenue]
     if layout.roles.unit and layout.roles.unit == layout.unaided[1]:
         names += [fields.patient or fields.account or fields.birth, fields.provider]
     names += [name for each in layout.filters for name in layout.columns.sources(each.column)]

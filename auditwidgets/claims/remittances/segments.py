@@ -21,7 +21,7 @@ from auditwidgets.tables.grid import Column
 from auditwidgets.tables.money import read_money
 from auditwidgets.tables.texts import Cells, as_cells, end_to_end, flags, matches
 
-# Measured at about 6 bytes of memory for each byte of the file, which leaves room within 4 GB.
+# A file of this size fits in 4 GB of memory: see docs/performance.md.
 MAX_BYTES = 450_000_000
 _MARK = r"([^0-9A-Za-z_ \r\n])"
 _START = re.compile(rf"ISA{_MARK}\d\d\1|GS{_MARK}[A-Z]{{2}}\2|ST{_MARK}\d{{3}}\3")
@@ -54,12 +54,10 @@ class Segments:
         return type(self)(self.texts.filter(marked), self.places[marked])
 
     def of(self, tag: str, *qualifiers: str) -> Self:
-        found = self.where(flags(pc.starts_with(self.texts, tag + _SEPARATOR)))
-        return (
-            found.where(flags(pc.is_in(found.at(1), as_cells(list(qualifiers)))))
-            if qualifiers
-            else found
-        )
+        if not qualifiers:
+            return self.where(flags(pc.starts_with(self.texts, tag + _SEPARATOR)))
+        start = rf"^{tag}{_SEPARATOR}\s*(?:{'|'.join(qualifiers)})\s*(?:{_SEPARATOR}|$)"
+        return self.where(matches(self.texts, start))
 
     @cached_property
     def _elements(self) -> pa.ListArray:

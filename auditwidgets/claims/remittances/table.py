@@ -61,6 +61,11 @@ class _Loop:
     heads: Segments
     ends: Ints
 
+    @classmethod
+    def of(cls, segments: Segments, head: str, *others: str) -> "_Loop":
+        ends = [segments.of(tag).places for tag in (head, *others)]
+        return cls(segments.of(head), np.sort(np.concatenate(ends)))
+
     def owners(self, segments: Segments) -> Ints:
         """The run that each segment is in, or -1."""
         starts, ends = self.heads.places, np.append(self.ends, np.iinfo(np.int64).max)
@@ -81,40 +86,53 @@ class _Loop:
 
 def read_remittance(file: Upload, encoding: str | None, progress: Progress) -> Remittance:
     segments, notes = _remittances_only(read_segments(file.data, encoding))
+    _release_memory()
     progress(0.3)
-
-    def loop(head: str, *others: str) -> _Loop:
-        ends = [segments.of(tag).places for tag in (head, *others)]
-        return _Loop(segments.of(head), np.sort(np.concatenate(ends)))
-
-    sets, headings = loop("ST", "SE"), loop("ST", "SE", "CLP")
-    claims, lines = loop("CLP", "LX", "PLB", "SE"), loop("SVC", "CLP", "LX", "PLB", "SE")
+    sets, headings = _Loop.of(segments, "ST", "SE"), _Loop.of(segments, "ST", "SE", "CLP")
+    claims = _Loop.of(segments, "CLP", "LX", "PLB", "SE")
+    lines = _Loop.of(segments, "SVC", "CLP", "LX", "PLB", "SE")
     lines = _Loop(lines.heads.where(claims.owners(lines.heads) >= 0), lines.ends)
     if (sets.owners(claims.heads) < 0).any():
         raise _cut_short()
     payments = _payments(segments, headings)
-    of_claims = _claims(segments, claims) | _dates(segments, _Loop(claims.heads, lines.ends))
+    of_claims = _claims(segments, claims)
+    _release_memory()
+    of_claims |= _dates(segments, _Loop(claims.heads, lines.ends))
     progress(0.6)
     owners, paid = claims.owners(lines.heads), claims.heads.cents(4)
     rest = paid - claims.sum(lines.heads, lines.heads.cents(3))
     has_lines = np.bincount(owners, minlength=len(paid)) > 0
-    columns, owners = _rows(_lines(segments, lines, owners), owners, of_claims, rest, has_lines)
-    limits.check_shape(rows=len(owners))
-    in_set = sets.owners(claims.heads)[owners]
-    columns |= {name: cells.take(in_set) for name, cells in payments.items()}
-    progress(0.9)
-
-    table = Remittance.of(file.name, columns)
-    adjusted, table.takebacks = _provider_adjustments(segments.of("PLB"), sets, payments)
+    adjusted, takebacks = _provider_adjustments(segments.of("PLB"), sets, payments)
     sent = sets.sum(segments.of("BPR"), segments.of("BPR").cents(2))
     unexplained = sent - sets.sum(claims.heads, paid) + [sum(own) for own in adjusted]
-    table.notes += notes + _notes(
+    notes += _notes(
         uneven=int(np.count_nonzero(rest * has_lines)),
         adjusted=[cents for own in adjusted for cents in own],
         unbalanced=int(np.count_nonzero(unexplained)),
         unnumbered=int(NO_ID.marks(claims.heads.at(7)).sum()),
     )
+    # The segments take as much memory as the table will, so each kind goes once it has been read.
+    in_set, dates = sets.owners(claims.heads), segments.of("DTM")
+    del segments, claims
+    _release_memory()
+    of_lines = _lines(dates, lines, owners)
+    del dates, lines
+    _release_memory()
+    columns, owners = _rows(of_lines, owners, of_claims, rest, has_lines)
+    del of_lines, of_claims
+    _release_memory()
+
+    limits.check_shape(rows=len(owners))
+    columns |= {name: cells.take(in_set[owners]) for name, cells in payments.items()}
+    progress(0.9)
+    table = Remittance.of(file.name, columns)
+    table.takebacks, table.notes = takebacks, table.notes + notes
     return table
+
+
+def _release_memory() -> None:
+    """Arrow would otherwise keep what has been freed, for a time."""
+    pa.default_memory_pool().release_unused()
 
 
 def _remittances_only(segments: Segments) -> tuple[Segments, list[str]]:

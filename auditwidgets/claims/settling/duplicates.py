@@ -9,6 +9,8 @@ from auditwidgets.claims.ledger import Ledger
 from auditwidgets.core.arrays import Bools
 from auditwidgets.tables.texts import Subset, flags
 
+_ROWS_AT_ONCE = 100_000
+
 
 def find_copies(ledger: Ledger, rows: Subset, claims: Groups | None) -> Bools:
     """Which of `rows` copy an earlier one in every column. A bare list has no copies."""
@@ -20,6 +22,11 @@ def find_copies(ledger: Ledger, rows: Subset, claims: Groups | None) -> Bools:
     ordered = np.sort(keys)
     copies = flags(pc.is_in(pa.array(keys), pa.array(ordered[1:][ordered[1:] == ordered[:-1]])))
     suspects = np.flatnonzero(copies)
-    same, _ = group(ledger.table.whole_rows(rows[suspects]))
-    copies[suspects[same.first_rows()]] = False
+    # Whole rows take much memory, so they are compared in parts. Rows of one key stay together.
+    parts = len(suspects) // _ROWS_AT_ONCE + 1
+    part_of = group(pa.array(keys[suspects]))[0].of % parts
+    for part in range(parts):
+        some = suspects[part_of == part]
+        same, _ = group(ledger.table.whole_rows(rows[some]))
+        copies[some[same.first_rows()]] = False
     return copies
