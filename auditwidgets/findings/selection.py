@@ -137,7 +137,7 @@ def number(cell: str) -> float:
 def with_weights_found(
     rows: list[Row], table: Table, roles: Roles, free: list[str], frame_size: int | None
 ) -> Roles:
-    """Whatever its name, a column of weights, or of chances, is known by giving the frame's size."""
+    """Whatever its name, a column of weights or chances is known by giving the frame's size."""
     if not frame_size or roles.weight or roles.chance or roles.stratum_size:
         return roles
     for column in free:

@@ -197,7 +197,7 @@ class Panel(ipw.Box):
     def download_of(
         self, label: str, make_file: Callable[[State, Progress], Upload], *, primary: bool = False
     ) -> ipw.Widget:
-        """A button that makes a file of the state when it is pressed, and hands it to the browser."""
+        """A button that makes a file of the state when pressed, and hands it to the browser."""
         job = Job()
 
         def prepare(widget: Download) -> None:

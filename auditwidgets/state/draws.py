@@ -128,7 +128,7 @@ class Drawn:
 
 @dataclass(frozen=True)
 class Draws:
-    """Every draw of this page, and those that the browser or a workbook remembers. It only grows."""
+    """Every draw of this page, and those that a browser or workbook remembers. It only grows."""
 
     entries: tuple[Drawn, ...] = ()
 

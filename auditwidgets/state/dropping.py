@@ -25,7 +25,7 @@ _LARGEST_FINDINGS, _LONGEST_FINDINGS = 5_000_000, 1_000
 def dropped(
     state: State, files: Sequence[Any], zone: Zone, progress: Progress | None = None
 ) -> State:
-    """With these files taken in, each as what it is, in the order in which they depend on another."""
+    """With these files taken in, each as what it is, after any that it depends on."""
     kinds = sorted_by_kind(state, files, zone)
     for kind, own in kinds.items():
         if kind != "claims" and len(own) > 1:

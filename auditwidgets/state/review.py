@@ -1,4 +1,4 @@
-"""Findings, with the answers, the appeal and the case that belong to them, and what they come to."""
+"""Findings, with the answers, appeal and case that belong to them, and what they come to."""
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace

@@ -26,7 +26,7 @@ def is_frame_of(record: Record, state: State) -> bool:
 
 
 def up_to_date(state: State, progress: Progress | None = None) -> State:
-    """Findings are appraised again whenever their frame turns up, or another draw goes on record."""
+    """Findings are appraised again when their frame turns up, or another draw goes on record."""
     if (review := state.review) is None:
         return state
     if review.record and review.claims is not state.claims and is_frame_of(review.record, state):
@@ -42,7 +42,7 @@ def up_to_date(state: State, progress: Progress | None = None) -> State:
 
 
 def with_findings(state: State, file: Upload, progress: Progress | None = None) -> State:
-    """Findings that cannot be appraised take the place of the old all the same, with their problem."""
+    """Findings that cannot be appraised replace the old all the same, with their problem."""
     old, state = state.review, state.but(step="findings")
     if old is not None and old.file == file:
         return state  # its answers and its appeal stay
@@ -91,7 +91,7 @@ def with_choices(
 
 
 def with_appeal(state: State, progress: Progress | None = None, **changes: Any) -> State:
-    """With another `revised` file or other `typed` overpayments. It raises if they cannot be used."""
+    """With another `revised` file or other `typed` overpayments. Unusable ones raise."""
     if state.review is None or state.review.audit is None:
         raise AuditError("There is no demand to revise yet. Give the findings first.")
     revised = Review.of(changes["revised"]) if changes.get("revised") else None

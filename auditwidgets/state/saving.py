@@ -68,7 +68,7 @@ def _known_findings(state: State, sample: Sample) -> int:
 
 
 def review_workbook(state: State, progress: Progress | None = None) -> Upload:
-    """The workbook of the findings, with their notes, choices and appeal. Its name has the stage."""
+    """The workbook of the findings, with their notes, choices and appeal, named by stage."""
     review = state.review
     assert review is not None
     assert review.findings is not None

@@ -6,12 +6,8 @@ import pytest
 
 import auditwidgets as aw
 from auditwidgets.checking import FileQuestion, check_audit, example_audit
-from auditwidgets.checking.points.randomness import (
-    UNLIKELY,
-    chance_of_scores,
-    dollar_rank_score,
-    rank_score,
-)
+from auditwidgets.checking.points.randomness import UNLIKELY
+from auditwidgets.core.appraisal.ranks import chance_of_scores, dollar_rank_score, rank_score
 from tests.checking import agency
 from tests.checking.agency import BREAKS, SEEDS
 

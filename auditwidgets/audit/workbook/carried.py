@@ -76,7 +76,7 @@ class Carried:
 
     @classmethod
     def from_workbook(cls, file: Upload, record: Record) -> Self:
-        """As a workbook lists them, for want of the claims. With no usable list, a line to a claim."""
+        """As a workbook lists them, for want of the claims. With no list, a claim is one line."""
         drawn = record.draw.rows + record.draw.spare_rows
         ids = [row.claim_id for row in drawn]
         with suppress(AuditError):

@@ -64,7 +64,7 @@ def question_the_amount(rows: Rows, log: Log) -> None:
 
 
 def _may_be_outranked(finder: ColumnFinder, amount: str, rivals: list[str], total: str) -> bool:
-    """However good its name, a column is in doubt beside a larger one that is named as a payment."""
+    """However good its name, a column is in doubt beside a larger one named as a payment."""
     of_lines = [name for name in rivals if name != total and not vocabulary.says_claim(name)]
     if vocabulary.best({amount: amount}, vocabulary.PAID):
         return max(map(finder.size, of_lines), default=0) > finder.size(amount)
