@@ -288,7 +288,7 @@ def _points(
 ) -> tuple[list[Point], Callable[[Overturned], Point] | None]:
     """Every point in order, and the function that gives the last one again."""
     layout = fit.layout
-    points = [first, records.check_membership(layout), records.check_amounts(layout)]
+    points = [first, records.check_membership(layout), records.check_amounts(layout, first)]
     points.append(records.check_strata(layout, first))
     faults = [point for point in points if point.status == DIFFERS]
     points.append(check_draw(layout, fit.drawn, stated, faults))

@@ -144,6 +144,14 @@ def wait_until(condition, seconds=PATIENCE):
     return value
 
 
+def wait_for_none(find):
+    """Wait until `find()` gives nothing, and fail with what it still gives."""
+    deadline = time.monotonic() + PATIENCE
+    while found := find():
+        assert time.monotonic() < deadline, found
+        time.sleep(0.05)
+
+
 def _answers(port):
     with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
         return True

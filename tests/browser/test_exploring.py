@@ -52,7 +52,7 @@ def test_panels_side_by_side_give_their_charts_the_whole_width(own):
 def test_a_link_to_a_dashboard_of_ones_own_opens_the_plan_that_was_shared(own):
     link = own.get_by_role("textbox", name="Link to these settings")
     before = link.input_value()
-    using.type_in(own, "Margin of error", "303")
+    using.type_in(own, "Reviews", "303")
     expect(using.answer(own)).to_contain_text("Review 303 of")
     expect(link).not_to_have_value(before)
     open_page(own, link.input_value())

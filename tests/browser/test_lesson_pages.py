@@ -35,5 +35,5 @@ def test_each_exercise_is_on_screen_with_the_controls_that_it_names(page, dashbo
 def test_a_lesson_runs_in_jupyterlab_and_its_picture_draws(page, lab_server):
     using.run_in_lab(page, lab_server, LESSONS[0])
     expect(page.get_by_text("Not tried yet")).to_be_attached()
-    page.get_by_role("button", name="Draw 100 more").click()
+    page.get_by_role("button", name="Draw 100 more").first.click()
     expect(page.get_by_text("Sample 101. Each bar")).to_be_visible()

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 from auditwidgets.claims.examples import bundled
 from auditwidgets.panels.workbench.steps import PlanStep
 from tests.browser import using
+from tests.browser.servers import wait_for_none
 
 LESSONS = sorted(path.stem for path in bundled("notebooks").glob("[0-9]*.ipynb"))
 UNNAMED = ".aw-panel :is(.noUi-handle, select, input[type=text]):not([aria-label])"
@@ -14,20 +15,24 @@ CLIPPED = """() => [...document.querySelectorAll('.aw-panel :is(p, label, button
     .map((each) => each.textContent)"""
 
 
-def assert_well_made(page):
-    using.settle(page)
-    expect(page.locator(UNNAMED)).to_have_count(0)
-    expect(page.locator(".aw-notice .aw-error")).to_have_count(0)
-    faults = [
+def faults_of(page):
+    return [
         (fault["id"], [node["html"][:200] for node in fault["nodes"]])
         for fault in Axe().run(page).response["violations"]
         if fault["impact"] in ("serious", "critical")
     ]
-    assert faults == []
+
+
+def assert_well_made(page):
+    using.settle(page)
+    expect(page.locator(UNNAMED)).to_have_count(0)
+    expect(page.locator(".aw-notice .aw-error")).to_have_count(0)
+    # A control that has only just been drawn gets its name in the next frame.
+    wait_for_none(lambda: faults_of(page))
     for width in (420, 1366):
         page.set_viewport_size({"width": width, "height": 768})
         page.wait_for_function("document.documentElement.scrollWidth <= innerWidth")
-        assert page.evaluate(CLIPPED) == []
+        wait_for_none(lambda: page.evaluate(CLIPPED))
 
 
 @pytest.mark.parametrize("lesson", LESSONS)

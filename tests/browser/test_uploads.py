@@ -56,8 +56,10 @@ def test_a_failed_drop_keeps_the_claims_and_markup_stays_text(page, dashboard_se
     markup = "<img src=x onerror=document.title='ran'>"
     drop(page, f"{markup}.csv", f"claim_id,paid,{markup}\n{markup},5,\nb,7,$1 to $2\nc,0,\n")
     expect(using.answer(page)).to_contain_text("of 2 claims")
-    expect(page.get_by_role("cell", name=markup)).to_be_visible()
-    expect(page.get_by_role("cell", name="$1 to $2")).to_be_visible()
+    for table in ("What each column holds", "The first rows of"):
+        for text in (markup, "$1 to $2"):
+            cell = page.get_by_role("group", name=table).get_by_role("cell", name=text, exact=True)
+            expect(cell).to_be_visible()
     expect(page.locator(".aw-panel img")).to_have_count(0)
     set_aside = using.save(page, "Download the set-aside rows", tmp_path)
     assert "c,0" in set_aside.read_text(encoding="utf-8")

@@ -37,6 +37,12 @@ def test_a_planted_fault_is_found_and_nothing_else_is_blamed(fault, seed):
     assert blamed(faulty(fault, seed, untidy=seed == 2)) == [FAULTS[fault]]
 
 
+def test_a_negative_claim_that_was_sampled_is_blamed_on_the_frame_alone():
+    served = faulty("negative_claims", 0)
+    assert (served["findings"].Paid < 0).any()
+    assert blamed(served) == ["frame"]
+
+
 def test_the_recommended_audit_is_sound_and_its_bound_is_the_guaranteed_one():
     served = our_audit("recommended", 3)
     check = aw.check_audit(**served)

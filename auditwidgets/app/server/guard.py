@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+from jupyter_server.auth.identity import IdentityProvider
 from jupyter_server.base.handlers import FileFindHandler, JupyterHandler
-from tornado.web import HTTPError
+from tornado.web import HTTPError, RequestHandler
 
 from auditwidgets.app.server.kernels import Kernels
 from auditwidgets.app.server.site import Site
@@ -17,6 +18,14 @@ CONTENT_POLICY = (
     "form-action 'self'; base-uri 'self'; frame-ancestors 'self'"
 )
 HEADERS = {"Content-Security-Policy": CONTENT_POLICY, "Referrer-Policy": "same-origin"}
+
+
+class Identity(IdentityProvider):
+    """Knows a visitor by the token, and from then on by a cookie."""
+
+    def get_cookie_name(self, handler: RequestHandler) -> str:
+        # A Jupyter server that is our proxy has a cookie of the usual name, which would hide ours.
+        return f"auditwidgets-{super().get_cookie_name(handler)}"
 
 
 class Guarded(JupyterHandler):

@@ -20,7 +20,6 @@ from urllib.parse import quote
 
 import jinja2
 from jupyter_server.auth.authorizer import AllowAllAuthorizer
-from jupyter_server.auth.identity import IdentityProvider
 from jupyter_server.services.kernels.connection.channels import ZMQChannelsWebsocketConnection
 from tornado.httpserver import HTTPServer
 from tornado.netutil import bind_sockets
@@ -28,7 +27,7 @@ from tornado.web import Application, RedirectHandler
 
 from auditwidgets.app.server import frontend
 from auditwidgets.app.server.channels import KernelChannels, KernelShutdown, KernelStatus
-from auditwidgets.app.server.guard import HEADERS, Assets, Guarded, is_loopback
+from auditwidgets.app.server.guard import HEADERS, Assets, Guarded, Identity, is_loopback
 from auditwidgets.app.server.kernels import ENCRYPTION, Kernels
 from auditwidgets.app.server.logs import start_logging
 from auditwidgets.app.server.pages import Landing, Notebook, Room
@@ -123,7 +122,7 @@ async def _run(
 def _application(site: Site, options: Options, token: str, kernels: Kernels) -> Application:
     base, kernel = re.escape(options.base_url), r"(?P<kernel_id>[\w-]+)"
     static, extensions = re.escape(frontend.STATIC_ROUTE), frontend.EXTENSIONS_ROUTE
-    identity = IdentityProvider(token=token, cookie_options={"samesite": "Lax"})
+    identity = Identity(token=token, cookie_options={"samesite": "Lax"})
     return Application(
         [
             (base, Landing),

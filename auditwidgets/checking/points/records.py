@@ -99,7 +99,7 @@ def check_membership(layout: Layout) -> Point:
     return with_ids(layout, _judged("membership", faults, agreed), absent)
 
 
-def check_amounts(layout: Layout) -> Point:
+def check_amounts(layout: Layout, frame: Point) -> Point:
     """Whether the payments are the frame's, and each finding follows from its payment."""
     sample, paid, faults, details = layout.sample, layout.paid, _reported(layout, "amounts"), []
     altered, exhibit = layout.altered, None
@@ -127,7 +127,11 @@ def check_amounts(layout: Layout) -> Point:
     agreed = f"The amounts paid agree with the frame for {counted(compared, 'sampled claim')}."
     if np.isnan(sample.paid).all():
         agreed = "The sample gives no payments of its own, and no overpayment exceeds the frame's."
-    return with_ids(layout, _judged("amounts", faults, agreed, details, exhibit), altered, excess)
+    point = with_ids(layout, _judged("amounts", faults, agreed, details, exhibit), altered, excess)
+    # A negative claim of the frame may have been sampled, and copied faithfully.
+    if point.ids and set(point.ids) <= set(frame.ids) and not (altered | excess).any():
+        return Point.following("amounts", [frame])
+    return point
 
 
 def check_strata(layout: Layout, frame: Point) -> Point:
