@@ -288,8 +288,8 @@ def _points(
 ) -> tuple[list[Point], Callable[[Overturned], Point] | None]:
     """Every point in order, and the function that gives the last one again."""
     layout = fit.layout
-    points = [first, records.check_membership(layout), records.check_amounts(layout, first)]
-    points.append(records.check_strata(layout, first))
+    checks = records.check_membership, records.check_amounts, records.check_strata
+    points = [first, *(check(layout, first) for check in checks)]
     faults = [point for point in points if point.status == DIFFERS]
     points.append(check_draw(layout, fit.drawn, stated, faults))
     randomness = check_randomness(layout, redrawn=bool(fit.drawn and fit.drawn.is_close))

@@ -37,10 +37,18 @@ def test_a_planted_fault_is_found_and_nothing_else_is_blamed(fault, seed):
     assert blamed(faulty(fault, seed, untidy=seed == 2)) == [FAULTS[fault]]
 
 
-def test_a_negative_claim_that_was_sampled_is_blamed_on_the_frame_alone():
-    served = faulty("negative_claims", 0)
-    assert (served["findings"].Paid < 0).any()
-    assert blamed(served) == ["frame"]
+def test_a_flaw_of_the_frame_that_was_sampled_is_blamed_on_the_frame_alone():
+    negative, repeated = faulty("negative_claims", 0), faulty("repeated_claims", 27)
+    assert (negative["findings"].Paid < 0).any()
+    assert repeated["findings"]["Claim ID"].duplicated().any()
+    assert blamed(negative) == blamed(repeated) == ["frame"]
+
+
+def test_the_stated_method_rounded_down_comes_before_a_chance_match_to_the_dollar():
+    # A 97.5% bound with underpayments zeroed happens to be $28,000 too.
+    check = aw.check_audit(**faulty("repeated_claims", 29, untidy=True), simulate=False)
+    assert check["arithmetic"].status == "agrees"
+    assert check["arithmetic"].figures["figure"] == pytest.approx(28_665, abs=1)
 
 
 def test_the_recommended_audit_is_sound_and_its_bound_is_the_guaranteed_one():

@@ -45,6 +45,13 @@ def with_ids(layout: Layout, point: Point, *marked: Bools) -> Point:
     return replace(point, ids=tuple(dict.fromkeys(ids))) if point.status == DIFFERS else point
 
 
+def _unless_inherited(point: Point, frame: Point) -> Point:
+    """A faithful sample of a flawed frame can hold its repeats and negative claims."""
+    if point.ids and set(point.ids) <= set(frame.ids):
+        return Point.following(point.key, [frame])
+    return point
+
+
 def _wrongly_certain(layout: Layout) -> Bools:
     """A take-all claim is one of the largest. A small one may be a clean draw in disguise."""
     sample, paid = layout.sample, layout.paid
@@ -85,7 +92,7 @@ def check_frame(layout: Layout, wanted: str = "the frame") -> Point:
     return replace(point, ids=tuple(name for flaw in flaws for name in flaw.ids))
 
 
-def check_membership(layout: Layout) -> Point:
+def check_membership(layout: Layout, frame: Point) -> Point:
     """Whether each sampled claim is in the frame, and was sampled once."""
     sample, faults = layout.sample, _reported(layout, "membership")
     if layout.frame and sample.ids and (absent := layout.places < 0).any():
@@ -96,7 +103,7 @@ def check_membership(layout: Layout) -> Point:
         )
     agreed = f"All {sample.size:,} sampled claims are in the frame, once."
     absent = (layout.places < 0) & bool(layout.frame and sample.ids)
-    return with_ids(layout, _judged("membership", faults, agreed), absent)
+    return _unless_inherited(with_ids(layout, _judged("membership", faults, agreed), absent), frame)
 
 
 def check_amounts(layout: Layout, frame: Point) -> Point:
@@ -128,10 +135,7 @@ def check_amounts(layout: Layout, frame: Point) -> Point:
     if np.isnan(sample.paid).all():
         agreed = "The sample gives no payments of its own, and no overpayment exceeds the frame's."
     point = with_ids(layout, _judged("amounts", faults, agreed, details, exhibit), altered, excess)
-    # A negative claim of the frame may have been sampled, and copied faithfully.
-    if point.ids and set(point.ids) <= set(frame.ids) and not (altered | excess).any():
-        return Point.following("amounts", [frame])
-    return point
+    return point if (altered | excess).any() else _unless_inherited(point, frame)
 
 
 def check_strata(layout: Layout, frame: Point) -> Point:

@@ -142,29 +142,28 @@ def roundness(demand: float) -> int:
 def matching(layout: Layout, demand: float, stated: Stated) -> Figure | None:
     """The first convention that gives the demand, as closely as the demand is written."""
     # A whole number of dollars says nothing of the cents.
-    tolerance, figures = 1 if demand == round(demand) else 0.011, []
-    for kind in (common, rare):
+    tolerance, is_round = 1 if demand == round(demand) else 0.011, roundness(demand) > 1
+    floor = 0 if demand == 0 else -math.inf
+    exact, near = [], []
+    for kind in (common,) if is_round else (common, rare):
         for how in dict.fromkeys(kind(layout, stated.level)):
             with suppress(AuditError):  # a bound may refuse these findings
-                figures.append(figure := replace(work_out(layout, how), is_rare=kind is rare))
-                value = max(figure.value, 0 if demand == 0 else -math.inf)
-                if abs(value - demand) < tolerance and (roundness(demand) == 1 or kind is common):
-                    return figure
-    # A round figure is near many by chance, so only those that fit what was stated are tried.
+                figure = replace(work_out(layout, how), is_rare=kind is rare)
+                fits = kind is common and _fits(how, stated)
+                if abs(max(figure.value, floor) - demand) < tolerance:
+                    if fits or not is_round:
+                        return figure
+                    exact.append(figure)
+                elif fits and is_rounded_from(figure.value, demand, len(layout.names)):
+                    near.append(figure)
+    # A round figure meets some convention by chance, so what was stated comes first.
+    near.sort(key=lambda figure: figure.convention.estimator != (stated.estimator or "expansion"))
+    return next(iter(near + exact), None)
+
+
+def _fits(how: Convention, stated: Stated) -> bool:
     fitting = [POINT_ESTIMATE] if stated.demand_is == "estimate" else levels(stated.level)[:3]
-    near = (
-        figure
-        for figure in figures
-        if not figure.is_rare
-        and figure.convention.level in fitting
-        and (stated.estimator or "") in figure.convention.estimator
-        and is_rounded_from(figure.value, demand, len(layout.names))
-    )
-    return min(
-        near,
-        key=lambda f: f.convention.estimator != (stated.estimator or "expansion"),
-        default=None,
-    )
+    return how.level in fitting and (stated.estimator or "") in how.estimator
 
 
 def convention_of(audit: Audit, layout: Layout) -> Convention:
