@@ -109,6 +109,7 @@ def read_claims(
     roles : mapping, optional
         The role of any column, as in ``{"XRef": "original_claim"}``. `reading.roles` shows each
         column's. A status can be given with one code, as in "reversal if X" or "payment if PMT".
+        A keyword that names a column, such as `amount`, outranks a role.
     answers : mapping, optional
         The answer to any other question, by its topic, as in ``{"struck_rows": "skip"}``.
     control_total, control_count : number, optional

@@ -230,3 +230,9 @@ def test_a_profile_asks_about_a_kind_that_it_has_not_seen(tmp_path):
 def test_a_word_among_claim_numbers_does_not_join_its_rows():
     with pytest.warns(aw.DoubtfulReading, match="'PENDING', which may stand for a missing id"):
         assert read("ICN,Paid / 1001,100 / 1002,60 / PENDING,10 / PENDING,20").size == 4
+
+
+def test_only_the_column_that_was_added_up_is_shown_as_the_amount_paid():
+    table = pd.DataFrame({"id": ["a", "b", "c"], "x": [1.5, 2.25, 4.1], "y": [3.5, 7.25, 9.1]})
+    reading = aw.read_claims(table, amount="y", roles={"x": "paid"}).reading
+    assert reading.roles == {"id": "claim", "x": "other_money", "y": "paid"}

@@ -62,7 +62,8 @@ class Layout:
         found |= dict.fromkeys(self.markers, "status")
         found |= {name: role for role, name in reversed(vars(self.fields).items())}
         found |= {roles.procedure_code: "procedure_code", roles.claim_total: "claim_total"}
-        found |= {roles.probable_error: "probable_error"} | self.stated
+        found |= {roles.probable_error: "probable_error"}
+        found |= {name: role for name, role in self.stated.items() if role != "paid"}
         found |= {roles.claim: "claim"} if self.has_claim_numbers else {}
         found |= {roles.amount: "paid"}
         names = dict.fromkeys([*self.columns.families.members, roles.amount])
