@@ -50,8 +50,9 @@ def estimate_rates(
         downgrades. They are needed if the findings are by claim.
     confidence : float
         The level of each rate's range. It is approximate.
-    **reading
+    **reading : optional
         The keywords of `read_findings`, to answer a question about a table or a file.
+
     Returns
     -------
     Rates

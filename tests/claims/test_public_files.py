@@ -23,9 +23,12 @@ def test_read_unaided(shared_file, name, options, size, total, zero, negative):
     assert (claims.size, claims.total) == (size, total)
     assert counts.get("Zero-paid claims", 0) == zero
     assert counts.get("Claims that net below zero", 0) == negative
+    asked = [question.option for question in claims.reading.questions]
+    assert asked == (["adjustments"] if name == "nh_chis_one_provider" else [])
 
 
 @pytest.mark.parametrize("amount", [None, "CLM_PMT_AMT"])
 def test_sampling_patients_keeps_the_total(shared_file, amount):
     path = shared_file("data/rif_synthea_carrier.csv")
-    assert read_claims(path, amount=amount, claim_id="BENE_ID").total == 261_647.95
+    claims = read_claims(path, amount=amount, claim_id="BENE_ID")
+    assert (claims.total, claims.reading.questions) == (261_647.95, ())

@@ -236,3 +236,12 @@ def test_only_the_column_that_was_added_up_is_shown_as_the_amount_paid():
     table = pd.DataFrame({"id": ["a", "b", "c"], "x": [1.5, 2.25, 4.1], "y": [3.5, 7.25, 9.1]})
     reading = aw.read_claims(table, amount="y", roles={"x": "paid"}).reading
     assert reading.roles == {"id": "claim", "x": "other_money", "y": "paid"}
+
+
+def test_a_second_series_of_numbers_is_no_question_until_a_number_is_shared():
+    ids = list(range(7_000_100, 7_000_140))
+    table = pd.DataFrame({"claim_id": ids, "paid": [10.25 + n for n in range(40)]})
+    series = table.assign(Ref=[number + 35 for number in ids])
+    assert not read_quietly(series).reading.questions
+    series.loc[0, "Ref"] = series.Ref[1]
+    assert [each.option for each in read_quietly(series).reading.questions] == ["roles"]

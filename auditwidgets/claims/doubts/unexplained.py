@@ -56,10 +56,20 @@ def _originals(rows: Rows, log: Log) -> Found:
         targets = find_ids(named, ids)[places]
         is_pointer = ~NO_ID.marks(named)[places] & (targets != claims.of[filled])
         naming, targets = filled[is_pointer], targets[is_pointer]
+        # A second series of numbers, with one for each claim, may overlap the first by chance.
+        is_series = len(filled) == rows.ledger.kept.sum() and _one_each(claims.of[filled], places)
+        if is_series and 2 * (targets >= 0).sum() < len(targets):
+            continue
         if _name_claims(rows, naming, targets, is_short=max(lengths) < 6 and _are_digits(named)):
             where = rows.ledger.describe(naming[targets >= 0])
             finding = f"{quoted(name)} holds the numbers of other claims, in {where}."
             yield name, finding, ["original_claim", "carried"]
+
+
+def _one_each(claims: Ints, values: Ints) -> bool:
+    """Whether each claim has one value, which no other claim has."""
+    pairs = claims.astype(np.int64) * len(values) + values
+    return len(np.unique(pairs)) == len(np.unique(claims)) == len(np.unique(values))
 
 
 def _are_digits(cells: object) -> bool:
