@@ -24,6 +24,7 @@ RULES = [None, *aw.RULES]
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_a_drawn_sample_ends_in_a_demand_within_the_total_paid(seed):
     rng = np.random.default_rng(seed)
     paid = np.round(rng.lognormal(4, 1.5, 120), 2) * (rng.random(120) < 0.7)

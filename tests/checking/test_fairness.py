@@ -25,6 +25,7 @@ def test_an_agencys_sound_audit_agrees(seed):
 
 
 @pytest.mark.parametrize("kind", PLANS)
+@pytest.mark.slow
 def test_our_own_workbook_needs_only_its_frame_and_demand(kind):
     served = our_audit(kind, len(kind))
     assert not_agreeing(served) == {}

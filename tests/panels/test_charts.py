@@ -40,6 +40,7 @@ def neter(**settings):
         "sizes",
     ],
 )
+@pytest.mark.slow
 def test_every_panel_copes_with_awkward_scenarios(kind, amounts, settings):
     panel = kind(panels.Scenario(aw.Population(amounts), **settings))
     assert "did not work" not in words(panel)

@@ -89,6 +89,7 @@ def test_it_opens_on_a_labelled_example_and_assumes_no_rate(tab):
 
 
 @pytest.mark.parametrize("rule", [None, *aw.RULES])
+@pytest.mark.slow
 def test_the_main_buttons_lead_to_the_recommended_plan_and_on_to_a_workpaper(page, rule):
     choose(page, "Rule to follow", aw.RULES[rule].name if rule else "None")
     for name in ("Continue", "Continue", "Draw the sample"):
