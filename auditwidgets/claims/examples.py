@@ -3,8 +3,11 @@
 import os
 from dataclasses import replace
 from functools import cache
+from numbers import Real
 from pathlib import Path
-from typing import TypeGuard
+from typing import Any, TypeGuard
+
+import numpy as np
 
 from auditwidgets.claims.loading.files import Sources
 from auditwidgets.claims.reader import read_claims
@@ -69,8 +72,10 @@ def is_example_name(source: object) -> TypeGuard[str]:
     return source in EXAMPLES or not (os.path.exists(source) or os.path.splitext(source)[1])
 
 
-def frame_of(source: "Population | Sources") -> Population:
-    """The claims, from a frame, an example's name or anything that `read_claims` takes."""
+def frame_of(source: "Population | Sources", **reading: Any) -> Population:
+    """The claims, from a frame, amounts, an example's name or whatever `read_claims` takes."""
     if isinstance(source, Population):
         return source
-    return example(source) if is_example_name(source) else read_claims(source)
+    if isinstance(source, list | tuple | np.ndarray) and all(isinstance(x, Real) for x in source):
+        return Population(np.asarray(source))
+    return example(source) if is_example_name(source) else read_claims(source, **reading)

@@ -17,6 +17,8 @@ from auditwidgets.teaching.trades import LANDMARKS, PLACES, TRADES, Service, Tra
 YEAR = 2025
 _DAYS = (date(YEAR, 1, 1) + timedelta(number) for number in range(365))
 _WORKING_DAYS = tuple(day for day in _DAYS if day.weekday() < 5)
+# These are too low for every trade, so that the planner's own have something to gain.
+_ROUND_BREAKPOINTS = (100, 200)
 _WHOLE_ERRORS = (
     "No record of the service",
     "The record is for another date",
@@ -117,7 +119,7 @@ def invent(seed: Number, student: int) -> Provider:
         lines = _lines(dice, trade, prices)
         finding = _finding(dice, lines, rate, line_rate)
         claims.append(Claim(f"C{number:05}", f"P{patient:04}", day, lines, finding))
-    terms = _terms(dice, trade, claims, rate, line_rate)
+    terms = _terms(dice, claims, rate, line_rate)
     return Provider(name, trade, tuple(claims), rate / 100, line_rate / 100, terms)
 
 
@@ -156,7 +158,7 @@ def _finding(dice: Dice, lines: tuple[Line, ...], rate: int, line_rate: int) -> 
     return Finding(overpaid, "; ".join(reasons) or "Paid correctly")
 
 
-def _terms(dice: Dice, trade: Trade, claims: list[Claim], rate: int, line_rate: int) -> Terms:
+def _terms(dice: Dice, claims: list[Claim], rate: int, line_rate: int) -> Terms:
     rate, line_rate = rate + dice.between(-4, 4), line_rate + dice.between(-3, 3)
     paid = sum(line.paid for claim in claims for line in claim.lines) // 100
     worth_working = [
@@ -170,7 +172,7 @@ def _terms(dice: Dice, trade: Trade, claims: list[Claim], rate: int, line_rate: 
         rate_range=((rate - 5) / 100, (rate + 10) / 100),
         line_rate_range=((line_rate - 4) / 100, (line_rate + 10) / 100),
         margin=round(paid * dice.between(70, 90) // 1_000, -3),
-        breakpoints=trade.breakpoints,
+        breakpoints=_ROUND_BREAKPOINTS,
         one_claim=dice.one_of(worth_working),
         reviews=5 * dice.between(14, 20),
         seed=dice.between(100_000, 999_999),

@@ -27,7 +27,6 @@ class Trade(NamedTuple):
     description: str
     main_services: tuple[Service, ...]
     extras: tuple[Service, ...]
-    breakpoints: tuple[int, int]
 
 
 TRADES = (
@@ -49,7 +48,6 @@ TRADES = (
             Service("Chest X-ray", 34, 25, 10),
             Service("Vaccine", 27, 0, 12, 3),
         ),
-        (100, 400),
     ),
     Trade(
         "Dental Group",
@@ -68,7 +66,6 @@ TRADES = (
             Service("Cleaning", 48, 35, 30),
             Service("Fluoride varnish", 19, 0, 18),
         ),
-        (200, 700),
     ),
     Trade(
         "Home Care",
@@ -86,7 +83,6 @@ TRADES = (
             Service("Wound dressings", 17, 0, 16, 3),
             Service("Blood draw", 8, 0, 10),
         ),
-        (150, 700),
     ),
     Trade(
         "Medical Supply",
@@ -105,7 +101,6 @@ TRADES = (
             Service("Replacement parts", 13, 0, 22, 5),
             Service("Fitting", 41, 26, 12),
         ),
-        (200, 1000),
     ),
 )
 

@@ -1,8 +1,10 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
+import auditwidgets as aw
 from auditwidgets.panels import lessons
 from tests.panels.driving import choose, drag, markup, press, type_in, words
 
@@ -116,3 +118,32 @@ def test_the_bounds_marked_too_high_are_those_above_the_truth():
         too_high = sum(audit.lower_bound > audit.true_total for audit in result.audits)
         assert pile.too_high.y.sum() / 2 == too_high > 0
         assert pile.too_high.x[pile.too_high.y > 0].min() >= 1
+
+
+@pytest.mark.parametrize("rate", [1, 20, 99])
+def test_the_fixed_pattern_copes_with_a_classs_few_claims(rate):
+    picture = lessons.FixedPattern(np.arange(1, 17) * 10.0)
+    drag(picture, RATE, rate)
+    picture.job.wait()
+    assert "On average, the bound is" in words(picture)
+    assert "broke" not in words(picture)
+    assert "nan" not in words(picture)
+    assert all(np.isfinite(result.recovery) for result in picture.simulations)
+
+
+@pytest.mark.parametrize("kind", [lessons.FixedPattern, lessons.SimpleAndStratified])
+def test_a_picture_of_strata_says_what_claims_it_needs(kind):
+    with pytest.raises(aw.AuditError, match="or more different amounts"):
+        kind([20.0, 80.0] * 100)
+
+
+def test_a_picture_takes_an_answer_about_its_claims_and_owns_up_to_its_stand_ins():
+    table = pd.DataFrame({"claim_id": list("abcd"), "paid": [10.5, None, 30.25, 50.0]})
+    picture = lessons.DrawASample(table, blank_amounts="skip")
+    assert "These 60 claims stand in for your 3." in words(picture)
+    assert "stand in" not in words(lessons.DrawASample())
+
+
+def test_a_visit_of_ones_own_shows_its_cents():
+    visit = aw.Population.from_lines(["a", "a"], [37.5, 6.25], [13.5, 6.25])
+    assert "Line 2, $6.25" in words(lessons.OneVisit(visit))

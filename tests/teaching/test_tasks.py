@@ -203,11 +203,17 @@ def test_a_seed_gives_the_same_set_in_every_release(homework):
         (0.25, 0.4),
         (0.21, 0.35),
         60000,
-        (200, 1000),
+        (100, 200),
         "C00621",
         85,
         865108,
     )
-    pinned = [54935.24, 259, 331, 303, 5168.31, 240, 269, 29.8, 30.7, 39.5, 92, 80, 76]
+    pinned = [54935.24, 259, 331, 303, 5168.31, 240, 269, 6.5, 18.8, 74.7, 115, 80, 76]
     pinned += [85, 25280.89, 227303.36, 187097.86, 179858.12, 177331.62]
     assert key_of(homework, "student-001").answer.tolist() == pytest.approx(pinned, abs=0.011)
+
+
+@pytest.mark.parametrize("student", range(1, 9))
+def test_the_best_breakpoints_cannot_be_answered_by_copying_the_round_ones(student):
+    key = {answer.name: answer for answer in answers(invent(7, student))}
+    assert key["round_size"].value - key["best_size"].value > key["best_size"].tolerance

@@ -7,7 +7,6 @@ import ipywidgets as ipw
 import numpy as np
 from markupsafe import Markup
 
-from auditwidgets.claims.examples import example
 from auditwidgets.core.advice.plan import plan
 from auditwidgets.core.appraisal import Appraisal, appraise_dollar_units
 from auditwidgets.core.arrays import Floats
@@ -21,7 +20,6 @@ from auditwidgets.panels.lessons.drawings import (
     OVERPAID,
     Pile,
     heading,
-    miniature,
     pile_up,
     scattered_errors,
     truth_and_latest,
@@ -86,7 +84,7 @@ class DollarLine(RepeatedDraws[DollarAudit]):
 
     def build(self) -> Sequence[ipw.Widget]:
         self.add_controls()
-        self.claims = miniature(self.given or example("neter"), 60)
+        self.claims = self.stand_ins("neter", 60)
         self.drawing = text("aw-drawing")
         self.estimates = Pile("Estimated overpayment", Pen("bars"))
         self.bounds = Pile("Gaffke's lower bound", Pen("bars"))

@@ -28,7 +28,7 @@ from auditwidgets.panels.lessons.drawings import (
     pile_up,
     scattered_errors,
 )
-from auditwidgets.panels.lessons.picture import Picture
+from auditwidgets.panels.lessons.picture import Picture, require_strata
 from auditwidgets.panels.parts.chart import Pen
 from auditwidgets.panels.parts.fields import Label, Scale
 from auditwidgets.panels.parts.job import Job
@@ -99,10 +99,7 @@ class FixedPattern(Picture):
     def _show(self, outcome: "Future[list[Simulation]]") -> None:
         with self.notice.catching():
             self.simulations = outcome.result()
-            piles = [
-                np.array([audit.lower_bound / audit.true_total for audit in result.audits])
-                for result in self.simulations
-            ]
+            piles = [_shares_of_truth(result) for result in self.simulations]
             top = max(pile_up(shares, _REACH)[0].max() for shares in piles)
             for name, pile, result, shares in zip(
                 ("Scattered", "Fixed"), self.piles, self.simulations, piles, strict=True
@@ -117,7 +114,7 @@ class FixedPattern(Picture):
 
 
 def errors_at_one_end(amounts: Floats, rate: float, *, largest: bool) -> Floats:
-    """Whole errors in the smallest, or the largest, share `rate` of the claims.
+    """Whole errors in the smallest, or the largest, share `rate` of the claims, and at least one.
 
     Examples
     --------
@@ -125,7 +122,12 @@ def errors_at_one_end(amounts: Floats, rate: float, *, largest: bool) -> Floats:
     [30.0, 0.0, 40.0, 0.0]
     """
     rank = np.argsort(-amounts if largest else amounts, kind="stable").argsort()
-    return np.where(rank < round(rate * len(amounts)), amounts, 0.0)
+    return np.where(rank < max(round(rate * len(amounts)), 1), amounts, 0.0)
+
+
+def _shares_of_truth(result: Simulation) -> Floats:
+    """In a small frame, the coins may leave an audit with no error, and so with no share."""
+    return np.array([x.lower_bound / x.true_total for x in result.audits if x.true_total])
 
 
 def _recovered(simulations: Sequence[Simulation]) -> Markup:
@@ -136,6 +138,7 @@ def _recovered(simulations: Sequence[Simulation]) -> Markup:
 
 
 def _plan(claims: Population, name: str) -> Plan:
+    require_strata(claims, 4)
     size = min(_REVIEWS, claims.size // 2)
     return claims.memo.get(
         ("lesson's plan", name), lambda: plan(claims, AllOrNothing(None), size=size, **_PLANS[name])

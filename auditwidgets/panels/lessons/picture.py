@@ -8,18 +8,20 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 import anywidget
 import ipywidgets as ipw
+import numpy as np
 
 from auditwidgets.claims import Sources
-from auditwidgets.claims.examples import frame_of
+from auditwidgets.claims.examples import example, frame_of
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame import Population
 from auditwidgets.core.progress import Progress
+from auditwidgets.panels.lessons.drawings import miniature
 from auditwidgets.panels.parts.browser import page_support
 from auditwidgets.panels.parts.fields import PERCENT, Choice, Label, Scale, Slider
 from auditwidgets.panels.parts.job import Job
 from auditwidgets.panels.parts.notice import Notice
 from auditwidgets.panels.parts.progress import progress_bar
-from auditwidgets.panels.parts.widgets import box, button, make
+from auditwidgets.panels.parts.widgets import box, button, make, tag, text
 
 Outcome = TypeVar("Outcome")
 BATCH = 100
@@ -35,6 +37,15 @@ def _stylesheet() -> ipw.Widget:
     return make(_Stylesheet, "aw-page-support")
 
 
+def require_strata(claims: Population, strata: int) -> None:
+    """Refuse claims that a picture cannot cut into its strata, and then review half of."""
+    if claims.size < 4 * strata or len(np.unique(claims.amounts)) < strata:
+        raise AuditError(
+            f"This picture has {strata} strata, so it needs at least {4 * strata} claims, spread "
+            f"over {strata} or more different amounts. Give it other claims, or none."
+        )
+
+
 class Picture(ipw.Box):
     """Controls beside a body. A subclass makes both in `build`, and fills the body in `refresh`.
 
@@ -42,6 +53,8 @@ class Picture(ipw.Box):
     ----------
     claims : Population, DataFrame, path or str, optional
         Your own claims, or an example's name, in place of the lesson's.
+    **reading : optional
+        The keywords of `read_claims`, to answer a question about a file or a table.
 
     Attributes
     ----------
@@ -49,8 +62,8 @@ class Picture(ipw.Box):
         The present value of each control, by the name that it was made with.
     """
 
-    def __init__(self, claims: "Population | Sources | None" = None) -> None:
-        self.given = None if claims is None else frame_of(claims)
+    def __init__(self, claims: "Population | Sources | None" = None, **reading: Any) -> None:
+        self.given = None if claims is None else frame_of(claims, **reading)
         support = page_support()
         super().__init__(
             _dom_classes=("aw-panel", "aw-beside", "aw-picture"), layout=support.layout
@@ -95,6 +108,16 @@ class Picture(ipw.Box):
         field = Choice(label, options, lambda read: self._change(name, read), buttons=buttons)
         self._add(name, field, next(iter(options)))
 
+    def stand_ins(self, name: str, size: int) -> Population:
+        """A miniature of the user's claims, which the picture owns up to, or of an example."""
+        if self.given:
+            said = (
+                f"These {size} claims stand in for your {self.given.size:,}. Their amounts are "
+                "spread as yours are, but their total is not yours."
+            )
+            self.side.children += (text("", tag("p", said)),)
+        return miniature(self.given or example(name), size)
+
     def changed(self, name: str) -> None:
         """Respond to a change in one setting."""
         self.refresh()
@@ -129,11 +152,11 @@ class RepeatedDraws(Picture, Generic[Outcome]):
     draw_label: ClassVar[str] = "Draw a sample"
     batch_label: ClassVar[str] = f"Draw {BATCH} more"
 
-    def __init__(self, claims: "Population | Sources | None" = None) -> None:
+    def __init__(self, claims: "Population | Sources | None" = None, **reading: Any) -> None:
         self.outcomes: list[Outcome] = []
         self.job = Job()
         self._asked_for = 0
-        super().__init__(claims)
+        super().__init__(claims, **reading)
         buttons = box(
             "aw-row",
             button(self.draw_label, self.draw, primary=True),

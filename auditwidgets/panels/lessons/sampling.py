@@ -8,7 +8,6 @@ import ipywidgets as ipw
 import numpy as np
 from markupsafe import Markup
 
-from auditwidgets.claims.examples import example
 from auditwidgets.core.advice.plan import plan
 from auditwidgets.core.appraisal import appraise
 from auditwidgets.core.arrays import Floats, Ints
@@ -21,11 +20,10 @@ from auditwidgets.panels.lessons.drawings import (
     Pile,
     claim_bars,
     heading,
-    miniature,
     pile_up,
     scattered_errors,
 )
-from auditwidgets.panels.lessons.picture import RepeatedDraws
+from auditwidgets.panels.lessons.picture import RepeatedDraws, require_strata
 from auditwidgets.panels.parts.chart import ESTIMATOR_PENS, Pen
 from auditwidgets.panels.parts.fields import Label, Scale
 from auditwidgets.panels.parts.widgets import box, tag, text
@@ -79,8 +77,7 @@ class _TwoPlans(RepeatedDraws[dict[str, Estimate]]):
         raise NotImplementedError
 
     def build(self) -> Sequence[ipw.Widget]:
-        name, size = self.frame
-        self.claims = miniature(self.given or example(name), size)
+        self.claims = self.stand_ins(*self.frame)
         self.drawing = text("aw-drawing")
         self.piles = {name: Pile("Estimated overpayment", pen) for name, pen in self.pens.items()}
         return [self.drawing, box("aw-columns", *(p.chart.widget for p in self.piles.values()))]
@@ -171,6 +168,7 @@ class SimpleAndStratified(_TwoPlans):
         return super().build()
 
     def plans(self) -> dict[str, Plan]:
+        require_strata(self.claims, 3)
         size, model = int(self.settings["size"]), AllOrNothing(None)
         return {
             "Simple": plan(self.claims, model, size=size),

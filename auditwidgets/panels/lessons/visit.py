@@ -104,7 +104,7 @@ class OneVisit(RepeatedDraws[Floats]):
         lines = map(_line, self._services, self.visit.lines.amounts, self.outcomes[-1])
         self.drawing.write(
             heading(
-                f"Visit {len(found):,}: {money(found[-1])} of {money(self.visit.total)} overpaid"
+                f"Visit {len(found):,}: {_exact(found[-1])} of {_exact(self.visit.total)} overpaid"
             ),
             tag("div", *lines, css="aw-visit"),
         )
@@ -139,7 +139,11 @@ def possible_errors(
     return errors, np.bincount(which, np.append(chances, claim_rate)).astype(float)
 
 
+def _exact(dollars: float) -> str:
+    return money(dollars, cents=dollars % 1 > 0)
+
+
 def _line(service: str, paid: float, lost: float) -> str:
     finding = "Right" if not lost else "Disallowed" if lost == paid else "Downgraded"
-    words = f"✕ {finding}: {money(lost)} overpaid" if lost else finding
-    return tag("p", tag("b", f"{service}, {money(paid)}"), words, css="aw-wrong" if lost else "")
+    words = f"✕ {finding}: {_exact(lost)} overpaid" if lost else finding
+    return tag("p", tag("b", f"{service}, {_exact(paid)}"), words, css="aw-wrong" if lost else "")
