@@ -45,6 +45,14 @@ def digits(value: float) -> str:
     return f"(−{text})" if value < 0 else text
 
 
+def exact_money(dollars: float) -> str:
+    """
+    >>> exact_money(200), exact_money(37.5)
+    ('$200', '$37.50')
+    """
+    return money(dollars, cents=dollars != round(dollars))
+
+
 def to_the_cent(dollars: float) -> str:
     return money(dollars, cents=True)
 

@@ -47,6 +47,7 @@ class Panel(ipw.Box):
         Whether the plan's sentence stands above the panel.
     **settings
         As for `Scenario`, if the panel is to make its own.
+
     Examples
     --------
     >>> from auditwidgets.panels.parts.widgets import tag, text

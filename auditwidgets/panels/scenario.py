@@ -55,6 +55,7 @@ class Scenario(HasTraits):
         "all_or_nothing", "uniform_partial" or "amount_dependent"), its `claim_rate`, `line_rate`
         and `odds_ratio`, and `true_odds_ratio`, which is simulated whatever was planned. With a
         file or a DataFrame, the keywords of `read_claims` may be given too.
+
     Attributes
     ----------
     case : Case

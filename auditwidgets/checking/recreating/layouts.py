@@ -15,7 +15,7 @@ from auditwidgets.checking.served.sample import ServedSample
 from auditwidgets.checking.served.stated import StatedSize
 from auditwidgets.core.arrays import Bools, Floats, Ints, sum_money
 from auditwidgets.core.checks import AuditError
-from auditwidgets.core.summary import counted, money
+from auditwidgets.core.summary import counted, exact_money
 
 MAX_STRATA = 100
 _STRATA = "the strata's breakpoints, or the frame's column that names them"
@@ -74,7 +74,7 @@ class Layout:
         return np.searchsorted(self.breakpoints, amounts, side=self.ties)
 
     def _band_names(self) -> list[str]:
-        ends = [money(end, cents=end != round(end)) for end in self.breakpoints]
+        ends = [exact_money(end) for end in self.breakpoints]
         if not ends:
             return ["All claims"]
         low, high = ("Under {}", "{} and over") if self.ties == "right" else ("Up to {}", "Over {}")

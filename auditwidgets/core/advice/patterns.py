@@ -12,7 +12,7 @@ from auditwidgets.core.frame.by_amount import amount_order
 from auditwidgets.core.frame.population import Population
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.requests import MAX_STRATA
-from auditwidgets.core.summary import money, percent
+from auditwidgets.core.summary import exact_money, percent
 
 # Thresholds lie at these shares of the claims and of the dollars. Bands use fewer of them.
 THRESHOLD_SHARES = np.array([0.01, 0.02, *np.linspace(0.05, 0.95, 19), 0.98, 0.99])
@@ -52,11 +52,11 @@ def _by_amount(claims: Population, breakpoints: tuple[float, ...]) -> Iterator[P
     # Each category has breakpoints of its own, and a hundred close ones would be tried to no end.
     spaced = sorted(breakpoints)[:: len(breakpoints) // MAX_STRATA + 1]
     for cut in sorted({*_cuts(claims, THRESHOLD_SHARES), *spaced}):
-        amount = _dollars(cut)
+        amount = exact_money(cut)
         yield Pattern(f"the {units} under {amount} are wrong", partial(band, 0, cut, True))
         yield Pattern(f"the {units} of {amount} or more are wrong", partial(band, 0, cut, False))
     for low, high in combinations(_cuts(claims, BAND_SHARES), 2):
-        span = f"{units} from {_dollars(low)} to under {_dollars(high)}"
+        span = f"{units} from {exact_money(low)} to under {exact_money(high)}"
         yield Pattern(f"only the {span} are wrong", partial(band, low, high, True))
         yield Pattern(f"only the {span} are right", partial(band, low, high, False))
 
@@ -97,7 +97,7 @@ def _flat(claims: Population) -> Iterator[Pattern]:
     )
     for cut in _cuts(claims, BAND_SHARES[::2]):
         yield Pattern(
-            f"every {one}'s payment is cut by {_dollars(cut)}, or to nothing",
+            f"every {one}'s payment is cut by {exact_money(cut)}, or to nothing",
             partial(np.minimum, paid, cut),
         )
 
@@ -138,7 +138,3 @@ def _by_group(
         if names[group]:
             yield Pattern(f"only {names[group]} denied", partial(alone, group, True))
             yield Pattern(f"only {names[group]} allowed", partial(alone, group, False))
-
-
-def _dollars(amount: float) -> str:
-    return money(amount, cents=amount != round(amount))

@@ -66,6 +66,8 @@ class FixedPattern(Picture):
     """
 
     def build(self) -> Sequence[ipw.Widget]:
+        self.claims = self.given or example("edwards")
+        require_strata(self.claims, 4)
         self.add_choice("plan", _PLAN, {name: name for name in _PLANS})
         self.add_slider("rate", _RATE, 0.2, Scale(1, 99, 1, "{}%", 100))
         self.add_choice("largest", _END, {False: "Smallest", True: "Largest"}, buttons=True)
@@ -80,7 +82,7 @@ class FixedPattern(Picture):
         return [self.drawing, self._charts]
 
     def refresh(self) -> None:
-        made = _plan(self.given or example("edwards"), self.settings["plan"])
+        made = _plan(self.claims, self.settings["plan"])
         rate, largest = self.settings["rate"], self.settings["largest"]
         fixed = errors_at_one_end(made.claims.amounts, rate, largest=largest)
         truths: list[AllOrNothing | Floats] = [AllOrNothing(rate), fixed]
@@ -138,7 +140,6 @@ def _recovered(simulations: Sequence[Simulation]) -> Markup:
 
 
 def _plan(claims: Population, name: str) -> Plan:
-    require_strata(claims, 4)
     size = min(_REVIEWS, claims.size // 2)
     return claims.memo.get(
         ("lesson's plan", name), lambda: plan(claims, AllOrNothing(None), size=size, **_PLANS[name])

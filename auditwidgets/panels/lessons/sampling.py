@@ -165,10 +165,11 @@ class SimpleAndStratified(_TwoPlans):
         self.add_slider("strata", _STRATA, 3, Scale(2, 5, 1))
         self.add_slider("size", _SIZE, 12, Scale(10, 40, 1))
         self.add_slider("rate", _RATE, 0.3, Scale(0, 100, 5, "{}%", 100))
-        return super().build()
+        body = super().build()
+        require_strata(self.claims, 3)
+        return body
 
     def plans(self) -> dict[str, Plan]:
-        require_strata(self.claims, 3)
         size, model = int(self.settings["size"]), AllOrNothing(None)
         return {
             "Simple": plan(self.claims, model, size=size),

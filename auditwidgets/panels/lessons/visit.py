@@ -11,7 +11,7 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.population import Population
 from auditwidgets.core.models import LineItem
 from auditwidgets.core.models.variance import expected_variance
-from auditwidgets.core.summary import counted, money
+from auditwidgets.core.summary import counted, exact_money, money
 from auditwidgets.panels.lessons.drawings import heading
 from auditwidgets.panels.lessons.picture import BATCH, RepeatedDraws
 from auditwidgets.panels.parts.chart import PRESENT, Chart, Pen, place, place_segments
@@ -102,10 +102,9 @@ class OneVisit(RepeatedDraws[Floats]):
             )
         )
         lines = map(_line, self._services, self.visit.lines.amounts, self.outcomes[-1])
+        lost, paid = exact_money(found[-1]), exact_money(self.visit.total)
         self.drawing.write(
-            heading(
-                f"Visit {len(found):,}: {_exact(found[-1])} of {_exact(self.visit.total)} overpaid"
-            ),
+            heading(f"Visit {len(found):,}: {lost} of {paid} overpaid"),
             tag("div", *lines, css="aw-visit"),
         )
 
@@ -139,11 +138,9 @@ def possible_errors(
     return errors, np.bincount(which, np.append(chances, claim_rate)).astype(float)
 
 
-def _exact(dollars: float) -> str:
-    return money(dollars, cents=dollars % 1 > 0)
-
-
 def _line(service: str, paid: float, lost: float) -> str:
     finding = "Right" if not lost else "Disallowed" if lost == paid else "Downgraded"
-    words = f"✕ {finding}: {_exact(lost)} overpaid" if lost else finding
-    return tag("p", tag("b", f"{service}, {_exact(paid)}"), words, css="aw-wrong" if lost else "")
+    words = f"✕ {finding}: {exact_money(lost)} overpaid" if lost else finding
+    return tag(
+        "p", tag("b", f"{service}, {exact_money(paid)}"), words, css="aw-wrong" if lost else ""
+    )

@@ -14,7 +14,7 @@ from auditwidgets.core.exploring.recovery import expected_recovery
 from auditwidgets.core.models.surface import Range
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress, part_of
-from auditwidgets.core.summary import money, percent
+from auditwidgets.core.summary import exact_money, money, percent
 from auditwidgets.core.tabular import DataFrame
 from auditwidgets.exploring.comparing import about_claims, compare
 from auditwidgets.panels.controls.sliders import USUAL_COST
@@ -102,7 +102,7 @@ class Compare(Panel):
 
     def refresh(self, plan: Plan) -> None:
         plans, price = self._plans(), self.scenario.state.explored.price
-        self.price.show("" if price is None else money(price, cents=price % 1 > 0))
+        self.price.show("" if price is None else exact_money(price))
         self.name.input.placeholder = exploring.free_name(self.scenario.state)
         self._show_buttons(tuple(plans)[1:])
 
@@ -131,7 +131,7 @@ class Compare(Panel):
             _row(name, plan, recovery, price, about_claims(plan) if mixed else "")
             for (name, plan), (recovery, _, _) in zip(plans.items(), worked, strict=True)
         ]
-        caption = f"The plans side by side, at {money(price, cents=price % 1 > 0)} a review"
+        caption = f"The plans side by side, at {exact_money(price)} a review"
         hint = "Pin this plan, and then move the sliders to compare it with another."
         self.words.write(table(caption, _HEADER, rows), tag("p", hint) if len(rows) == 1 else "")
         for mark in (*self.curves[len(plans) :], *self.points[len(plans) :]):

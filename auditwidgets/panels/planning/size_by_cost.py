@@ -7,7 +7,7 @@ import numpy as np
 
 from auditwidgets.core.planning.cost import CostCurve, cost_curve
 from auditwidgets.core.plans import Plan
-from auditwidgets.core.summary import counted, money
+from auditwidgets.core.summary import counted, exact_money, money
 from auditwidgets.panels.controls import ASSUMPTIONS
 from auditwidgets.panels.controls.sliders import USUAL_COST
 from auditwidgets.panels.panel import Panel
@@ -63,7 +63,7 @@ class SizeByCost(Panel):
         place(self.net, curve.sizes, curve.net)
         net = float(np.interp(plan.size, curve.sizes, curve.net))
         place(self.present, [plan.size], [net])
-        each = f"{money(cost, cents=cost % 1 > 0)} a review"
+        each = f"{exact_money(cost)} a review"
         self.chart.describe(
             f"What each size recovers, {'at' if given else 'supposing'} {each}",
             _PENS | {"This plan": PRESENT},
