@@ -12,8 +12,9 @@ import numpy as np
 from auditwidgets.claims.loading.files import Sources
 from auditwidgets.claims.reader import read_claims
 from auditwidgets.claims.results.claims import Claims
-from auditwidgets.core.checks import check_choice
+from auditwidgets.core.checks import AuditError, check_choice
 from auditwidgets.core.frame import Population
+from auditwidgets.core.messages import Option
 
 EXAMPLES = {
     "edwards": "Edwards: home health claims",
@@ -74,8 +75,12 @@ def is_example_name(source: object) -> TypeGuard[str]:
 
 def frame_of(source: "Population | Sources", **reading: Any) -> Population:
     """The claims, from a frame, amounts, an example's name or whatever `read_claims` takes."""
-    if isinstance(source, Population):
-        return source
-    if isinstance(source, list | tuple | np.ndarray) and all(isinstance(x, Real) for x in source):
-        return Population(np.asarray(source))
-    return example(source) if is_example_name(source) else read_claims(source, **reading)
+    if is_example_name(source):
+        source = example(source)
+    elif isinstance(source, list | tuple | np.ndarray) and all(isinstance(x, Real) for x in source):
+        source = Population(np.asarray(source))
+    if not isinstance(source, Population):
+        return read_claims(source, **reading)
+    if reading:
+        raise AuditError(Option(min(reading)), " is of no use on claims already read.")
+    return source

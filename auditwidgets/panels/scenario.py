@@ -20,7 +20,6 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Sample, Seed
 from auditwidgets.core.drawing.seeds import check_seed
 from auditwidgets.core.frame.population import Population, check_population
-from auditwidgets.core.messages import Option
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress
 from auditwidgets.panels.parts.job import Job
@@ -366,9 +365,7 @@ def _first_state(subject: Subject, changes: dict[str, Any]) -> State:
         file = File.of(source, reading)
         state = planning.starting(read_claims(file.source, **reading), settings)
         return replace(state, file=file)
-    if reading:
-        raise AuditError(Option(min(reading)), " is of no use on claims already read.")
-    return planning.starting(frame_of(source), settings)
+    return planning.starting(frame_of(source, **reading), settings)
 
 
 def _recent(states: list[State]) -> list[State]:

@@ -243,5 +243,6 @@ def test_a_second_series_of_numbers_is_no_question_until_a_number_is_shared():
     table = pd.DataFrame({"claim_id": ids, "paid": [10.25 + n for n in range(40)]})
     series = table.assign(Ref=[number + 35 for number in ids])
     assert not read_quietly(series).reading.questions
+    assert "matches another claim's number in 5 rows" in read_quietly(series).reading.notes[-1]
     series.loc[0, "Ref"] = series.Ref[1]
     assert [each.option for each in read_quietly(series).reading.questions] == ["roles"]

@@ -147,3 +147,9 @@ def test_a_picture_takes_an_answer_about_its_claims_and_owns_up_to_its_stand_ins
 def test_a_visit_of_ones_own_shows_its_cents():
     visit = aw.Population.from_lines(["a", "a"], [37.5, 6.25], [13.5, 6.25])
     assert "Line 2, $6.25" in words(lessons.OneVisit(visit))
+
+
+@pytest.mark.parametrize("claims", [None, "clinic", [10.0, 20.0]])
+def test_a_picture_refuses_a_keyword_that_it_would_not_use(claims):
+    with pytest.raises(aw.AuditError, match="is of no use"):
+        lessons.DrawASample(claims, where={"code": ["99213"]})

@@ -56,12 +56,19 @@ def _originals(rows: Rows, log: Log) -> Found:
         targets = find_ids(named, ids)[places]
         is_pointer = ~NO_ID.marks(named)[places] & (targets != claims.of[filled])
         naming, targets = filled[is_pointer], targets[is_pointer]
+        is_short = max(lengths) < 6 and _are_digits(named)
+        if not _name_claims(rows, naming, targets, is_short=is_short):
+            continue
+        where = rows.ledger.describe(naming[targets >= 0])
         # A second series of numbers, with one for each claim, may overlap the first by chance.
         is_series = len(filled) == rows.ledger.kept.sum() and _one_each(claims.of[filled], places)
         if is_series and 2 * (targets >= 0).sum() < len(targets):
-            continue
-        if _name_claims(rows, naming, targets, is_short=max(lengths) < 6 and _are_digits(named)):
-            where = rows.ledger.describe(naming[targets >= 0])
+            log.notes.append(
+                f"{quoted(name)} gives every claim a number of its own, and was taken to change "
+                f"nothing. It matches another claim's number in {where}. If those rows replace "
+                "those claims, change the column's role."
+            )
+        else:
             finding = f"{quoted(name)} holds the numbers of other claims, in {where}."
             yield name, finding, ["original_claim", "carried"]
 

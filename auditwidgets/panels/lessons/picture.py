@@ -14,6 +14,7 @@ from auditwidgets.claims import Sources
 from auditwidgets.claims.examples import example, frame_of
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame import Population
+from auditwidgets.core.messages import Option
 from auditwidgets.core.progress import Progress
 from auditwidgets.panels.lessons.drawings import miniature
 from auditwidgets.panels.parts.browser import page_support
@@ -63,6 +64,8 @@ class Picture(ipw.Box):
     """
 
     def __init__(self, claims: "Population | Sources | None" = None, **reading: Any) -> None:
+        if claims is None and reading:
+            raise AuditError(Option(min(reading)), " is of no use without claims to read.")
         self.given = None if claims is None else frame_of(claims, **reading)
         support = page_support()
         super().__init__(
