@@ -29,6 +29,7 @@ ROOMS = {
         unrecorded doubts reading""",
     "record": "case wording simulated records stored verifying",
     "audit": "appraisal workbook reopening script workpaper",
+    "checking": "results judging served recreating stages points checking example",
     "state": """settings companions files draws review explored state planning reviewing loading
         dropping exploring saving""",
     "panels": """parts scenario controls answer panel tabs planning claims drawing findings

@@ -1,56 +1,32 @@
 """`check_audit`: read what was served, find the reading that fits, and go through the points."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 from auditwidgets.audit import read_findings
+from auditwidgets.checking.judging import attempt
 from auditwidgets.checking.points import arithmetic, records, reliability
+from auditwidgets.checking.points.appeal import check_appeal
 from auditwidgets.checking.points.draw import check_draw
 from auditwidgets.checking.points.randomness import check_randomness
 from auditwidgets.checking.points.staged import check_staged
-from auditwidgets.checking.recreating.conventions import convention_of, is_rounded_from, usual
-from auditwidgets.checking.recreating.figures import FOUND, POINT_ESTIMATE, work_out
 from auditwidgets.checking.recreating.fitting import Fit, best_fit
 from auditwidgets.checking.recreating.layouts import layouts
-from auditwidgets.checking.results import DIFFERS, NOTED, AuditCheck, Overturned, Point
+from auditwidgets.checking.results import NOTED, AuditCheck, Overturned, Point
 from auditwidgets.checking.served import sources as served
-from auditwidgets.checking.served.frame import ServedFrame, read_frames
-from auditwidgets.checking.served.recorded import recorded_audits, recorded_frame, with_record
-from auditwidgets.checking.served.sample import (
-    ServedSample,
-    has_column,
-    read_sample,
-    record_in,
-    sample_of,
-)
-from auditwidgets.checking.served.stated import (
-    DEMAND_KINDS,
-    GENERATOR_WORDS,
-    USUAL_CONFIDENCE,
-    Stated,
-    checked_breakpoints,
-    checked_reversals,
-    checked_sizes,
-)
+from auditwidgets.checking.served.frame import read_frames
+from auditwidgets.checking.served.recorded import recorded_frame, with_record
+from auditwidgets.checking.served.sample import before_and_after_appeal, read_sample
+from auditwidgets.checking.served.stated import Stated, checked_reversals
 from auditwidgets.checking.stages.modules import MODULES
 from auditwidgets.checking.stages.table import read_stages
 from auditwidgets.claims import Claims, read_claims
-from auditwidgets.core.checks import (
-    AuditError,
-    check_choice,
-    check_confidence,
-    check_number,
-    check_positive,
-)
-from auditwidgets.core.drawing.seeds import check_seed
-from auditwidgets.core.frame import ESTIMATORS
-from auditwidgets.core.messages import fact_of
+from auditwidgets.core.checks import AuditError, check_choice
 from auditwidgets.core.progress import Progress, stage
-from auditwidgets.core.summary import percent
 from auditwidgets.findings.selection import BY_DOLLARS
-from auditwidgets.tables import Source
+from auditwidgets.record.stored import read_record
+from auditwidgets.tables import Source, Upload
 from auditwidgets.tables.choices import listed
 
 
@@ -148,7 +124,7 @@ def check_audit(
     --------
     >>> import pandas as pd
     >>> found = pd.DataFrame({"Paid": [100, 80, 120, 60], "Overpayment": [100, 50, 30, 0]})
-    >>> check = check_audit(findings=found, frame_size=50, demand=2250)
+    >>> check = check_audit(findings=found, frame_size=50, demand=2250, demand_is="estimate")
     >>> check["arithmetic"].sentence
     'The demand of $2,250.00 is the point estimate, by the expansion (mean-per-unit) estimator.'
     >>> check["seeds"].sentence
@@ -156,27 +132,11 @@ def check_audit(
     """
     if findings is None:
         raise AuditError("Give the sample with its findings. Every other input is optional.")
-    if progress is not None and not callable(progress):
-        raise AuditError("progress must be a function that takes the share done.")
-    overturned = checked_reversals(overturned)
-    given = () if seed is None else check_seed(seed)
+    report, overturned = stage(progress, 0, 1), checked_reversals(overturned)
+    stated = Stated.among(locals())
     with served.about("findings"):
         findings = served.in_memory(findings)
-        record = None if module else record_in(findings)
-    stated = Stated(
-        seeds=given if isinstance(given, tuple) else (given,),
-        generator=generator and check_choice("generator", generator, list(GENERATOR_WORDS)),
-        demand=None if demand is None else check_number("demand", demand),
-        demand_is=demand_is and check_choice("demand_is", demand_is, list(DEMAND_KINDS)),
-        confidence=None if confidence is None else check_confidence(confidence),
-        estimator=estimator and check_choice("estimator", estimator, ESTIMATORS),
-        start=None if start is None else check_positive("start", start),
-        interval=None if interval is None else check_positive("interval", interval),
-        breakpoints=checked_breakpoints(strata),
-        counts=checked_sizes(frame_size),
-    )
-    if interval is not None and start is None:
-        raise AuditError("An interval needs its start. Give the first dollar that was drawn.")
+        record = read_record(findings) if isinstance(findings, Upload) and not module else None
     by_dollars = by_dollars or start is not None
     if module is not None:
         check_choice("module", module, list(MODULES))
@@ -197,7 +157,7 @@ def check_audit(
     if record:
         stated = with_record(stated, record)
 
-    report, frames = stage(progress, 0, 1), []
+    frames = []
     with served.about("frame"):
         options = served.checked_options(frame_options, read_claims, "by")
         by, frame = options.pop("by", by), served.in_memory(frame)
@@ -209,34 +169,30 @@ def check_audit(
     with served.about("findings"):
         options = served.checked_options(findings_options, read_findings)
         options |= {"drawn_as": BY_DOLLARS} if by_dollars and not record else {}
-        if by and not record and has_column(findings, by):
-            options.setdefault("stratum", by)
-        sample = read_sample(findings, sizes, options, frames[0] if frames else None)
-    if not sample.design.equal_chances and (stated.breakpoints or (frames and frames[0].by)):
+        plainest = frames[0] if frames else None
+        sample = read_sample(findings, sizes, None if record else by, options, plainest)
+    if sample.by_dollars and (stated.breakpoints or (plainest and plainest.by)):
         raise AuditError("A sample drawn by the dollar is checked without strata. Leave them out.")
-    if sample.findings.appeal:
-        sample, appealed = _at_its_stage(sample, frames[0] if frames else None, stated.demand)
-        overturned = appealed | overturned
     report(0.1)
 
-    fit = best_fit(layouts(sample, frames, stated.breakpoints, stated.counts), stated)
+    samples = before_and_after_appeal(sample)
+    fit = best_fit(layout for each in samples for layout in layouts(each, frames, stated))
+    if fit.layout.sample is samples[0]:
+        overturned = sample.findings.appeal | overturned
+    sample = fit.layout.sample
     withheld = record.frame.origin.withheld if record and frame is not None and not frames else []
     wanted = f"the values that the frame was filtered by, in {listed(withheld)}"
-    first = records.check_frame(fit.layout, wanted if withheld else "the frame")
-    simulating = stage(report, 0.1, 1) if simulate else None
-    points, appeal = _points(fit, first, stated, overturned, simulating)
+    first = attempt("frame", records.check_frame, fit.layout, wanted if withheld else "the frame")
+    points = _points(fit, first, overturned, report if simulate else None)
     report(1.0)
 
     used = fit.layout.frame
     reading = used.claims.reading if used and isinstance(used.claims, Claims) else None
-    inputs = (
-        served.identity("Frame", frame, reading.name if reading else "claims in memory")
-        if used
-        else []
-    )
-    inputs += [*served.identity("Findings", findings, sample.name), *stated.facts()]
+    name = reading.name if reading else "claims in memory"
+    inputs = served.identity("Frame", frame, name) if used else []
+    inputs += [*served.identity("Findings", findings, sample.findings.name), *stated.facts()]
     inputs += [("Strata by", used.by)] if used and used.by else []
-    notes = [f"Findings: {note}" for note in sample.notes]
+    notes = [f"Findings: {note}" for note in sample.findings.notes]
     questions = [("findings", question) for question in sample.findings.questions]
     if reading:
         ids = reading.options["claim_id"]
@@ -252,76 +208,26 @@ def check_audit(
         notes=tuple(notes),
         questions=tuple(questions),
         filters_wanted=tuple(withheld),
-        reservations=tuple(_reservations(fit, stated)),
-        appeal=appeal,
+        reservations=tuple(arithmetic.reservations(fit)),
+        appeal=partial(check_appeal, fit) if points[-1].status == NOTED else None,
     )
 
 
-def _at_its_stage(
-    sample: ServedSample, frame: ServedFrame | None, demand: float | None
-) -> tuple[ServedSample, dict[str, float]]:
-    """A workbook with an appeal supports two demands, and the one that is stated is checked.
-
-    It gives the findings behind that demand, and the revisions that came after it.
-    """
-    findings = sample.findings
-    for audit in recorded_audits(findings, frame):
-        if demand is not None and is_rounded_from(audit.demand, demand):
-            note = (
-                "The demand is the one after the workbook's appeal, so its revisions were applied."
-            )
-            return replace(sample_of(audit.findings), notes=(*sample.notes, note)), {}
-    return replace(sample, findings=replace(findings, appeal={})), findings.appeal
-
-
-def _reservations(fit: Fit, stated: Stated) -> Iterator[str]:
-    """What a reader of the verdict must know, even if everything was re-created."""
-    if fit.audit:
-        yield from map(fact_of, fit.audit.evidence.cautions)
-    if fit.figure and POINT_ESTIMATE < fit.figure.convention.level < USUAL_CONFIDENCE:
-        level = percent(fit.figure.convention.level)
-        yield f"Its bound has only {level} confidence, where 90% or more is usual."
-
-
-def _points(
-    fit: Fit, first: Point, stated: Stated, overturned: Overturned, progress: Progress | None
-) -> tuple[list[Point], Callable[[Overturned], Point] | None]:
-    """Every point in order, and the function that gives the last one again."""
-    layout = fit.layout
-    checks = records.check_membership, records.check_amounts, records.check_strata
-    points = [first, *(check(layout, first) for check in checks)]
-    faults = [point for point in points if point.status == DIFFERS]
-    points.append(check_draw(layout, fit.drawn, stated, faults))
-    randomness = check_randomness(layout, redrawn=bool(fit.drawn and fit.drawn.is_close))
-    if randomness.status == DIFFERS and (causes := [p for p in faults if p.key == "strata"]):
-        randomness = Point.following("randomness", causes)
-
-    later = ("precision", "coverage", "stress", "guarantee", "appeal")
-    figure, wanted = fit.figure, layout.lacking_for_arithmetic
-    if layout.is_guessed and figure is None:
-        wanted = "each stratum's size by its name, since the sizes can be paired in several ways"
-    how = convention_of(fit.audits[0], layout) if fit.audits else usual(layout, stated.level)
-    try:
-        figure = figure or (None if wanted else work_out(layout, how))
-    except AuditError as refusal:
-        wanted = f"findings that can be projected: {str(refusal).rstrip('.')}"
-    if figure is None:
-        so_far = arithmetic.check_so_far(fit, stated)
-        points += [so_far or Point.lacking("arithmetic", wanted), randomness]
-        return points + [Point.lacking(key, wanted) for key in later], None
-
-    appeal = partial(arithmetic.check_appeal, layout, figure)
-    last = appeal(overturned)  # before the simulations, so that a mistyped id is refused at once
-    margin = figure.critical((1 + stated.level) / 2) * figure.standard_error
-    evidence = reliability.evidence_of(fit, figure, stated)
+def _points(fit: Fit, first: Point, overturned: Overturned, report: Progress | None) -> list[Point]:
+    """Every point in order. Without `report`, the two that simulate are left out."""
+    # This comes before the simulations, so that a mistyped id is refused at once.
+    last, points = attempt("appeal", check_appeal, fit, overturned), [first]
+    points.append(attempt("membership", records.check_membership, fit.layout, points))
+    points.append(attempt("amounts", records.check_amounts, fit.layout, points))
+    points.append(attempt("strata", records.check_strata, fit.layout, points))
+    points.append(attempt("seeds", check_draw, fit, points))
+    points.append(attempt("arithmetic", arithmetic.check_arithmetic, fit, points))
     return [
         *points,
-        arithmetic.check_arithmetic(layout, fit, figure, stated, faults),
-        randomness,
-        Point("precision", NOTED, "Nothing is extrapolated, so there is no margin.")
-        if figure.convention.estimator == FOUND
-        else arithmetic.check_precision(figure.estimate, margin, stated.level),
-        *reliability.simulated(layout, figure, evidence, progress),
-        reliability.check_guarantee(layout, figure, stated, evidence),
+        attempt("randomness", check_randomness, fit, points),
+        attempt("precision", arithmetic.check_precision, fit),
+        attempt("coverage", reliability.check_coverage, fit, report and stage(report, 0.1, 0.3)),
+        attempt("stress", reliability.check_stress, fit, report and stage(report, 0.3, 1)),
+        attempt("guarantee", reliability.check_guarantee, fit),
         last,
-    ], appeal
+    ]

@@ -1,15 +1,18 @@
 """What a check reports: a list of points, and a verdict on them."""
 
+import datetime
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
-from auditwidgets.checking import report
+from auditwidgets.audit.workpaper.page import templates
 from auditwidgets.claims import Question
 from auditwidgets.core.checks import AuditError, check_choice
 from auditwidgets.core.summary import Summary, counted
+from auditwidgets.tables.choices import in_series
 from auditwidgets.tables.saving import Destination, save_page
+from auditwidgets.version import __version__
 
 Status = Literal["agrees", "differs", "not checkable", "noted"]
 AGREES: Status = "agrees"
@@ -73,6 +76,7 @@ class Point:
         The numbers in the sentence, by name.
     ids : tuple of str
         Every claim that the point names. Its sentence gives only the first few.
+
     Examples
     --------
     >>> Point.lacking("seeds", "the seeds").sentence
@@ -91,15 +95,6 @@ class Point:
     def lacking(cls, key: str, wanted: str) -> Self:
         """A point that cannot be checked for want of an input."""
         return cls(key, UNCHECKED, f"This needs {wanted}.")
-
-    @classmethod
-    def following(cls, key: str, causes: "Sequence[Point]", *details: str) -> Self:
-        """A point that fails only because others did, and so blames nobody."""
-        which = " and ".join(f"“{point.title}”" for point in causes)
-        sentence = (
-            f"This cannot be settled until the fault under {which} is. It is no further fault."
-        )
-        return cls(key, UNCHECKED, sentence, details)
 
     @property
     def title(self) -> str:
@@ -128,6 +123,7 @@ class AuditCheck(Summary):
         The columns on which a workbook's frame was filtered, by values that it does not keep.
     reservations : tuple of str
         What qualifies a sound audit, such as a redraw on its record. `sentence` ends with them.
+
     Examples
     --------
     >>> from auditwidgets.checking import check_audit, example_audit
@@ -203,7 +199,8 @@ class AuditCheck(Summary):
 
     def report_html(self) -> str:
         """The printable report, as one page with no script and no outside request."""
-        return report.render(self)
+        page = templates("auditwidgets.checking").get_template("check.html")
+        return page.render(check=self, version=__version__, today=datetime.date.today())
 
     def write_report(self, path: Destination) -> None:
         """Save the printable report. It replaces an earlier report, and no other file.
@@ -232,7 +229,5 @@ class AuditCheck(Summary):
 
 def _named(points: Sequence[Point]) -> str:
     subjects = {"membership": "whether the sample is in the frame"}
-    *first, last = (subjects.get(point.key, point.title.lower()) for point in points)
-    return (
-        f"{counted(len(points), 'point')}: {' and '.join(filter(None, [', '.join(first), last]))}"
-    )
+    names = [subjects.get(point.key, point.title.lower()) for point in points]
+    return f"{counted(len(points), 'point')}: {in_series(names)}"

@@ -8,6 +8,7 @@ from auditwidgets.core.designs import DESIGNS, Design
 from auditwidgets.core.drawing import Sample
 from auditwidgets.core.frame.ordering import fingerprint
 from auditwidgets.core.frame.population import Population
+from auditwidgets.core.guarantee import Evidence
 from auditwidgets.core.messages import CLAIMS
 from auditwidgets.core.summary import Summary, counted, money
 from auditwidgets.findings.faults import Fault, NothingFound, refuse_any
@@ -186,6 +187,13 @@ class Findings(Summary):
     def case(self) -> Case:
         """The case details that the workbook carried."""
         return self.record.case if self.record else Case()
+
+    @property
+    def evidence(self) -> Evidence:
+        """What is known of the draw. Without a record, nothing is."""
+        if self.record:
+            return self.record.evidence
+        return Evidence(stage="draw", bound="", confidence=0, is_recorded=False, generator=None)
 
     def is_from(self, claims: Population) -> bool:
         """Whether a recorded draw has these claims' fingerprint."""

@@ -12,7 +12,7 @@ from auditwidgets.core.drawing.samples import select
 from auditwidgets.core.drawing.seeds import check_seed
 from auditwidgets.core.frame.ordering import fingerprint
 from auditwidgets.core.frame.population import Population
-from auditwidgets.core.messages import Unit
+from auditwidgets.core.messages import Caution, Unit
 from auditwidgets.core.models import AllOrNothing
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.summary import to_the_cent
@@ -103,9 +103,12 @@ def _other_frame(record: Record, claims: Population) -> AuditError:
     else:
         difference = f"They are {_in_words(record, claims)}"
     return AuditError(
-        f"These are not the claims that the sample was drawn from: their fingerprint differs. "
-        f"{difference}. Read {quoted(frame.origin.name)} with the same options as then, or "
-        "appraise without the claims."
+        Caution(
+            "These are not the claims that the sample was drawn from: their fingerprint differs. "
+            f"{difference}.",
+            f"Read {quoted(frame.origin.name)} with the same options as then, or appraise without "
+            "the claims.",
+        )
     )
 
 

@@ -85,6 +85,10 @@ def listed(items: Sequence[object] | Ints, joiner: str = "and", *, most: int = 5
     words = [quoted(item) if isinstance(item, str) else str(item) for item in items[:most]]
     if len(items) > most:
         words.append(f"{len(items) - most:,} more")
+    return in_series(words, joiner)
+
+
+def in_series(words: Sequence[str], joiner: str = "and") -> str:
     return f" {joiner} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 

@@ -227,7 +227,7 @@ def test_a_reversal_that_raises_the_demand_is_cautioned():
 @pytest.mark.parametrize(
     ("revised", "message"),
     [
-        ({"nobody": 0}, "'nobody', which the sample does not have"),
+        ({"nobody": 0}, "no claim 'nobody'"),
         ({sample_of().ids[0]: 1e6}, "more than the"),
         ({sample_of().ids[0]: float("nan")}, "revised"),
         ([0, 1], "revised is a list"),

@@ -70,7 +70,7 @@ def test_the_recommended_audit_is_sound_and_its_bound_is_the_guaranteed_one():
 def test_a_workbook_with_another_frame_or_none():
     served = our_audit("strata", 1)
     edited = Upload("frame.csv", served["frame"].data + b"X1,2030,55.00\n")
-    assert "lacks the fingerprint" in not_agreeing(served, frame=edited)["frame"]
+    assert "fingerprint differs" in not_agreeing(served, frame=edited)["frame"]
     assert "arithmetic" not in not_agreeing(served, frame=None)
     assert "do not give this sample" in not_agreeing(served, seed=5)["seeds"]
 

@@ -240,3 +240,11 @@ def test_what_is_skipped_is_said():
         read_stages(file(HEAD + "9,A,5,1\n9,A,5,2\nTotal,,,3\n"))
     check = check_audit(findings=file("Claims review\n100 10 1"), module="stratified_attribute")
     assert check.notes == ("Skipped as titles in input.txt: row 1.",)
+
+
+def test_a_staged_demand_may_be_rounded_down_but_not_up():
+    rows = "".join(f"120,{clinic},60,{40 + at % 7}\n" for at, clinic in enumerate("AABBCCDD"))
+    bound = appraise_module("staged_table", file(HEAD + rows)).lower_bound
+    for demand, status in ((bound // 100 * 100, "agrees"), (bound // 100 * 100 + 100, "differs")):
+        check = check_audit(findings=file(HEAD + rows), module="staged_table", demand=demand)
+        assert check["arithmetic"].status == status

@@ -7,12 +7,12 @@ from scipy.stats import beta
 
 import auditwidgets as aw
 from auditwidgets import panels
-from auditwidgets.audit import fill_workbook
+from auditwidgets.audit import fill_workbook, revise
 from auditwidgets.checking import example_audit
 from auditwidgets.state import reviewing, saving
 from auditwidgets.tables import Upload
 from tests.checking import agency
-from tests.checking.audits import AgencyAudit, blamed
+from tests.checking.audits import AgencyAudit, blamed, faulty
 
 FRAME = agency.with_strata(agency.frame_of())
 SAMPLE = agency.drawn(FRAME)
@@ -235,3 +235,64 @@ def test_a_workbook_with_an_appeal_supports_the_demand_before_it_and_the_one_aft
     assert before["appeal"].figures["figure"] == pytest.approx(after.demand, abs=0.01)
     assert checked(**served, demand=after.demand)["arithmetic"].status == "agrees"
     assert checked(**served, demand=first.demand + 500)["arithmetic"].status == "differs"
+
+
+def test_a_demand_rounded_down_to_one_figure_agrees_but_not_rounded_up():
+    served = AgencyAudit(38).served() | {"confidence": 0.9}
+    assert 8_000 < served["demand"] < 9_000
+    assert checked(**served | {"demand": 8_000})["arithmetic"].status == "agrees"
+    assert checked(**served | {"demand": 9_000})["arithmetic"].status != "agrees"
+
+
+def test_a_match_that_may_be_chance_is_not_stated_as_a_fact():
+    served = AgencyAudit(1).served()
+    point = checked(**served | {"demand": 66_000, "confidence": 0.9})["arithmetic"]
+    assert served["demand"] < 66_000
+    assert (point.status, "$66,000.00 matches" in point.sentence) == ("not checkable", True)
+
+
+def test_a_frame_that_is_not_the_workbooks_is_one_fault_and_names_no_claim():
+    table = agency.frame_of()
+    file, audit = ours(aw.recommend(aw.read_claims(table)), lambda s: s.amounts * (s.index() % 2))
+    first = table["Claim ID"] == audit.rows[0].claim_id
+    for other in (table[~first], table.assign(Paid=table.Paid + first)):
+        check = checked(frame=other, findings=file, demand=audit.demand)
+        assert [point.key for point in check.points if point.status == "differs"] == ["frame"]
+        assert not any(point.ids for point in check.points)
+
+
+def test_picked_claims_with_seeds_are_one_fault_and_both_signs_are_shown():
+    served = faulty("large_claims_picked", 1) | {"seed": 11}
+    assert blamed(served) == ["seeds"]
+    assert "larger than a random sample's" in checked(**served)["randomness"].details[0]
+
+
+def test_a_second_fault_in_other_claims_is_still_named():
+    audit = AgencyAudit(1)
+    audit.repeated_claims()
+    audit.altered_payment()
+    assert blamed(audit.served()) == ["frame", "amounts"]
+
+
+def test_take_all_claims_that_were_left_out_are_named_and_not_the_rest():
+    claims = aw.read_claims(agency.frame_of(300))
+    sample = aw.draw(aw.recommend(claims, size=120), seed=4)
+    hits = [len(row.pennies) for row in sample.rows]
+    table = pd.DataFrame({"Claim ID": sample.ids, "Paid": sample.amounts, "Hits": hits})
+    largest = table.nlargest(3, "Paid")
+    rest = table.drop(largest.index).assign(Overpayment=0.0)
+    point = checked(frame=claims, findings=rest, by_dollars=True)["strata"]
+    assert (point.status, set(point.ids)) == ("differs", set(largest["Claim ID"]))
+
+
+def test_an_appeal_names_a_claim_in_the_same_ways_for_the_check_and_for_our_own_audit():
+    findings = SAMPLE.drop(columns="Stratum")
+    name = findings["Claim ID"][findings.Overpayment > 0].iloc[0]
+    audit = aw.appraise_findings(aw.read_findings(findings, frame_size=1500))
+    check = checked(findings=findings, frame_size=1500, demand=round(audit.demand, 2))
+    for typed in (name, f"{name}.0", f"00{name}"):
+        after = check.after_appeal([typed])["appeal"].figures["figure"]
+        assert after == pytest.approx(revise(audit, {typed: 0}).demand, abs=0.01)
+        assert after < audit.demand - 1
+    with pytest.raises(aw.AuditError, match="revised twice"):
+        revise(audit, {name: 0, f"{name}.0": 1})

@@ -1,15 +1,21 @@
 """Findings that changed on appeal, held against the first ones."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from auditwidgets.audit.appraisal.results import Audit, Change
 from auditwidgets.core.checks import AuditError, check_numbers
 from auditwidgets.core.messages import Option
 from auditwidgets.core.summary import money
 from auditwidgets.findings.findings import Finding, Findings
+from auditwidgets.tables.cells import find_ids
 from auditwidgets.tables.choices import listed, quoted
+from auditwidgets.tables.texts import as_cells
 
 
 def checked(revised: Mapping[Any, float]) -> dict[str, float]:
@@ -27,15 +33,27 @@ def _key(row: Finding) -> str:
     return row.claim_id or str(row.row)
 
 
+def places_of(typed: Iterable[str], rows: Sequence[Finding]) -> list[list[int]]:
+    """The rows that each typed name stands for. A claim with no id goes by "7" or "Row 7"."""
+    keys, names = np.array([*map(_key, rows)], object), list(typed)
+    known = list(dict.fromkeys(keys))
+    has_ids = any(row.claim_id for row in rows)
+    asked = names if has_ids else [re.sub("(?i)^row +", "", name) for name in names]
+    found = find_ids(as_cells(asked), as_cells(known))
+    if unknown := [name for name, at in zip(names, found, strict=True) if at < 0]:
+        raise AuditError(f"The sample has no claim {listed(unknown, 'or')}. Check the ids.")
+    return [np.flatnonzero(keys == known[at]).tolist() for at in found]
+
+
 def retyped(findings: Findings, typed: dict[str, float]) -> Findings:
     reviewed = [*findings.rows, *(spare for spare in findings.spares if spare.error is not None)]
-    keys = list(map(_key, reviewed))
-    if unknown := [name for name in typed if keys.count(name) != 1]:
+    keys = [_key(reviewed[at]) for places in places_of(typed, reviewed) for at in places]
+    if repeated := [key for key, count in Counter(keys).items() if count > 1]:
         raise AuditError(
-            Option("revised"),
-            f" names {listed(unknown)}, which the sample does not have. Give each id as "
-            "the findings have it, as text.",
+            f"{listed(repeated)} is revised twice, or stands for several rows. Give each id one "
+            "overpayment, or revise the findings in their file."
         )
+    typed = dict(zip(keys, typed.values(), strict=True))
 
     def changed(row: Finding) -> Finding:
         if (error := typed.get(_key(row))) is None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from auditwidgets.audit.appraisal.results import Method
 from auditwidgets.core.appraisal import Appraisal, appraise, appraise_hits
+from auditwidgets.core.appraisal.dollar_units import dollar_weights
 from auditwidgets.core.arrays import Floats
 from auditwidgets.core.bounds import BOUNDS, Bound, BoundRefused
 from auditwidgets.core.checks import AuditError
@@ -223,10 +224,7 @@ class Appraiser:
                 weights[strata == label] = claims / np.count_nonzero(strata == label)
             return weights
         paid, hits = np.array([(row.paid, row.hits) for row in self.rows], np.float64).T
-        drawn_total = (self.findings.total_paid or 0.0) - paid[hits == 0].sum()
-        weights, drawn = np.ones(len(paid)), hits > 0
-        weights[drawn] = drawn_total * hits[drawn] / (hits.sum() * paid[drawn])
-        return weights
+        return dollar_weights(paid, hits, self.findings.total_paid or 0.0)
 
     def share_of_dollars(self) -> float | None:
         """The errors as a share of the payments, with each claim weighted as it was sampled."""

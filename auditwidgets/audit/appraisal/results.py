@@ -196,11 +196,8 @@ class Audit(Summary):
     @property
     def evidence(self) -> Evidence:
         findings, result = self.findings, self.appraisal
-        unrecorded = Evidence(
-            stage="draw", bound=result.bound, confidence=0, is_recorded=False, generator=None
-        )
         return replace(
-            findings.record.evidence if findings.record else unrecorded,
+            findings.evidence,
             stage="review",
             unit=self.unit,
             is_census=self.is_census and not self.unreviewed,

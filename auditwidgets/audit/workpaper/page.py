@@ -122,17 +122,21 @@ def workpaper_html(
     given = check_case(case)
     contents = _Contents.of(subject, check_rule(rule), history_texts(history), progress)
     audit, unit = contents.audit, contents.unit
-    return _template().render(
-        vars(contents),
-        case=audit.case.updated(given) if audit else given,
-        unit=unit,
-        cautions=contents.cautions(),
-        code=contents.code(),
-        charts=charts,
-        formulas=formulas,
-        summary=summary,
-        version=__version__,
-        today=datetime.date.today().isoformat(),
+    return (
+        templates(__package__)
+        .get_template("workpaper.html")
+        .render(
+            vars(contents),
+            case=audit.case.updated(given) if audit else given,
+            unit=unit,
+            cautions=contents.cautions(),
+            code=contents.code(),
+            charts=charts,
+            formulas=formulas,
+            summary=summary,
+            version=__version__,
+            today=datetime.date.today().isoformat(),
+        )
     )
 
 
@@ -224,11 +228,12 @@ class _Contents:
 
 
 @cache
-def _template() -> "jinja2.Template":
+def templates(package: str) -> "jinja2.Environment":
+    """A package's printable pages, which may use the workpaper's style and filters."""
     import jinja2
 
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__),
+        loader=jinja2.ChoiceLoader([jinja2.PackageLoader(each) for each in (package, __package__)]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -250,4 +255,4 @@ def _template() -> "jinja2.Template":
         FIGURES=LABELS,
         CASE=CASE_LABELS,
     )
-    return environment.get_template("workpaper.html")
+    return environment

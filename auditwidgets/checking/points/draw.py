@@ -2,98 +2,82 @@
 
 from collections.abc import Iterator, Sequence
 
+from auditwidgets.checking.judging import Flaw, Lacking, judged
+from auditwidgets.checking.recreating.fitting import Fit
 from auditwidgets.checking.recreating.layouts import Layout
-from auditwidgets.checking.recreating.replay import Replay, is_census, lacking_for_replay
-from auditwidgets.checking.results import AGREES, DIFFERS, UNCHECKED, Exhibit, Point
-from auditwidgets.checking.served.stated import GENERATOR_WORDS, Stated
+from auditwidgets.checking.recreating.replay import Replay, StratumDraw, replay
+from auditwidgets.checking.results import AGREES, Exhibit, Point
+from auditwidgets.checking.served.stated import GENERATOR_WORDS
 from auditwidgets.core.drawing.seeds import seed_text
 from auditwidgets.core.summary import counted
 from auditwidgets.tables.choices import listed
 
 
-def check_draw(
-    layout: Layout, found: Replay | None, stated: Stated, faults: Sequence[Point]
-) -> Point:
-    """`faults` are the earlier points that differ."""
-    if wanted := lacking_for_replay(layout, stated):
-        return Point.lacking("seeds", wanted)
-    if is_census(layout):
+def check_draw(fit: Fit, earlier: Sequence[Point]) -> Point:
+    """Only a stratum whose seed is plainly the right one can name a claim."""
+    layout = fit.layout
+    if (found := fit.drawn or replay(layout)) is None:
         return Point("seeds", AGREES, "Every claim was reviewed, so no seed was needed.")
-    if found is None:
-        wanted = "the program that made the draw, as its generator is not ours"
-        return Point.lacking("seeds", wanted)
-    # A mistyped payment moves no claim, but each of the other faults can.
-    causes = [point for point in faults if point.key != "amounts"]
-    if not (found.is_close and (layout.sample.ids or not found.misses)):
-        return Point.following("seeds", causes) if causes else _not_drawn(layout, stated)
-
-    matched = sum(draw.matched for draw in found.strata)
-    method = GENERATOR_WORDS.get(found.generator or "")
-    how = f"{method or 'selection at a fixed interval'}, with the frame {found.order}"
-    giver = "The seeds give" if method else "The start gives"
-    figures = {"generator": found.generator, "order": found.order, "matched": matched}
+    if not found.is_close or (found.misses and not layout.sample.ids):
+        return _not_drawn(layout, earlier)
+    giver = "The seeds give" if found.generator else "The start gives"
+    method = GENERATOR_WORDS.get(found.generator or "", "selection at a fixed interval")
+    how = f"by {method}, with the frame {found.order}"
     rows = [
-        [name, _seed(x.seed, x.is_close), f"{x.matched:,} of {x.matched + len(x.not_drawn):,}"]
+        [name, _seed(x), f"{x.matched:,} of {x.size:,}"]
         for name, x in zip(layout.names, found.strata, strict=True)
     ]
     exhibit = Exhibit("The draw, made again", ["Stratum", "Seed", "Claims that match"], rows)
-    details = tuple(_remarks(layout, found))
-    if not found.misses:
-        return Point(
-            "seeds", AGREES, f"{giver} exactly this sample, by {how}.", details, exhibit, figures
-        )
+    matched = sum(draw.matched for draw in found.strata)
+    figures = {"generator": found.generator, "order": found.order, "matched": matched}
+    agreed, details = f"{giver} exactly this sample, {how}.", tuple(_remarks(layout, found))
 
-    close = [draw for draw in found.strata if draw.is_close]
+    close, flaws = [draw for draw in found.strata if draw.is_close], []
     extra = [name for draw in close for name in draw.not_drawn]
     skipped = [name for draw in close for name in draw.passed_over]
-    unseeded = [name for name, x in zip(layout.names, found.strata, strict=True) if not x.is_close]
-    if causes and (extra or not skipped) and set(extra) <= {n for p in causes for n in p.ids}:
-        return Point.following("seeds", causes)
-    sentences = []
+    sentences, matched = [], sum(draw.matched for draw in close)
     if skipped:
         lacking = counted(len(skipped), "claim")
         sentences.append(f"The sample lacks {lacking} that the draw gives: {listed(skipped)}.")
     if extra:
-        among = counted(sum(draw.matched for draw in close) + len(extra), "sampled claim")
-        sentences.append(f"{giver} {sum(d.matched for d in close):,} of the {among}, by {how}.")
-        if all(draw.spares for draw in close if draw.not_drawn):
-            sentences.append(
-                "The others are the next in the sequence, as spares are. So the claims that it "
-                "lacks were replaced by spares, or dropped from a larger sample. Ask which, and "
-                "why."
-            )
-        details = (f"Beyond the draw of this size: {listed(extra)}.", *details)
-    if unseeded:
-        sentences.append(f"No seed gives the sample in {listed(unseeded)}, though the others do.")
-        unused = [seed for seed in stated.seeds if all(draw.seed != seed for draw in close)]
-        sentences.append(f"Check how {seed_text(tuple(unused)) or 'each seed'} was typed.")
-    ids = (*extra, *skipped)
-    return Point("seeds", DIFFERS, " ".join(sentences), details, exhibit, figures, ids)
+        among = counted(matched + len(extra), "sampled claim")
+        sentences.append(f"{giver} {matched:,} of the {among}, {how}, but not {listed(extra)}.")
+    if extra and all(draw.spares for draw in close if draw.not_drawn):
+        sentences.append(
+            "Those are the next in the sequence, as spares are. So the claims that it lacks were "
+            "replaced by spares, or dropped from a larger sample. Ask which, and why."
+        )
+    if sentences:
+        flaws.append(Flaw(" ".join(sentences), extra or skipped, displaced=skipped))
+    if unseeded := [n for n, x in zip(layout.names, found.strata, strict=True) if not x.is_close]:
+        unused = tuple(seed for seed in layout.stated.seeds if all(x.seed != seed for x in close))
+        said = f"No seed gives the sample in {listed(unseeded)}, though the others do."
+        cure = f"Check how {seed_text(unused) or 'each seed'} was typed."
+        flaws.append(Flaw(f"{said} {cure}", symptom=True))
+    return judged(Point("seeds", AGREES, agreed, details, exhibit, figures), flaws, earlier)
 
 
-def _seed(seed: float | None, is_close: bool) -> str:
-    if seed is None:
+def _seed(draw: StratumDraw) -> str:
+    if draw.seed is None:
         return "none needed"
-    return seed_text(seed) if is_close else "none fits"
+    return seed_text(draw.seed) if draw.is_close else "none fits"
 
 
-def _not_drawn(layout: Layout, stated: Stated) -> Point:
+def _not_drawn(layout: Layout, earlier: Sequence[Point]) -> Point:
+    """This is a difference only if the audit said enough for its draw to be made here."""
+    stated = layout.stated
     tried = GENERATOR_WORDS.get(stated.generator or "", "RAT-STATS's generator or ours")
-    sentence = f"The seeds do not give this sample with {tried}"
+    said = f"The seeds do not give this sample with {tried}"
     if stated.start:
-        sentence = "The start does not give this sample at a fixed interval"
-    sentence += ", with the frame in the file's order, or sorted by claim id or by amount."
+        said = "The start does not give this sample at a fixed interval"
+    said += ", with the frame in the file's order, or sorted by claim id or by amount."
     advice = ("Ask for the frame as it was numbered for the draw, and for the program's output.",)
-    wanted = ""
-    if stated.start:
-        wanted = "" if stated.interval else "the interval"
-    elif stated.generator is None:
-        wanted = "the generator"
-    elif not (layout.sample.design.equal_chances or layout.sample.record):
+    if not (stated.interval if stated.start else stated.generator):
+        raise Lacking("the interval" if stated.start else "the generator", said, details=advice)
+    if layout.sample.by_dollars and not (stated.start or layout.sample.record):
         wanted = "the audit's own way from random numbers to dollars, or the start of its interval"
-    if wanted:
-        return Point("seeds", UNCHECKED, f"This needs {wanted}. {sentence}", advice)
-    return Point("seeds", DIFFERS, sentence, advice)
+        raise Lacking(wanted, said, details=advice)
+    return judged(Point("seeds", AGREES, "", advice), [Flaw(said, symptom=True)], earlier)
 
 
 def _remarks(layout: Layout, found: Replay) -> Iterator[str]:

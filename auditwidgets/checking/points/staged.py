@@ -6,24 +6,18 @@ from itertools import product
 from typing import Any, cast
 
 from auditwidgets.checking.points import arithmetic
-from auditwidgets.checking.recreating.conventions import levels
-from auditwidgets.checking.recreating.figures import POINT_ESTIMATE, limit_words
-from auditwidgets.checking.results import (
-    AGREES,
-    DIFFERS,
-    NOTED,
-    UNCHECKED,
-    AuditCheck,
-    Exhibit,
-    Point,
-)
+from auditwidgets.checking.recreating.conventions import OTHER_LEVELS, gives
+from auditwidgets.checking.recreating.figures import limit_name
+from auditwidgets.checking.results import DIFFERS, NOTED, UNCHECKED, AuditCheck, Exhibit, Point
 from auditwidgets.checking.served.sources import identity
-from auditwidgets.checking.served.stated import Stated
+from auditwidgets.checking.served.stated import POINT_ESTIMATE, Stated
 from auditwidgets.checking.stages.modules import MODULES, appraise_module
 from auditwidgets.core.bounds.estimates import critical_value
 from auditwidgets.core.ratstats import Projection, RateProjection
 from auditwidgets.core.summary import counted, money, percent
 
+# Each way to state the result, with the function that writes a figure of it.
+Scales = dict[str, tuple[Projection, Callable[[float], str]]]
 _DRAW = (
     "This needs the list of units at every stage, which the check cannot take. The frame, the "
     "draw and the bound's reliability are checked only for a sample of claims in one stage."
@@ -47,7 +41,7 @@ def check_staged(module: str, source: Any, stated: Stated, options: dict[str, An
 
 
 def _points(result: Projection | RateProjection, stated: Stated) -> list[Point]:
-    scales: dict[str, tuple[Projection, Callable[[float], str], float]]
+    scales: Scales
     if isinstance(result, RateProjection):
         in_percent = replace(
             result.rate,
@@ -55,56 +49,54 @@ def _points(result: Projection | RateProjection, stated: Stated) -> list[Point]:
             standard_error=100 * result.rate.standard_error,
         )
         scales = {
-            "Error rate": (in_percent, "{:.2f}%".format, 0.0051),
-            "Items in error": (result.total, "{:,.0f}".format, 0.51),
+            "Error rate": (in_percent, "{:.2f}%".format),
+            "Items in error": (result.total, "{:,.0f}".format),
         }
         exact = " to ".join(percent(end, 2) for end in result.exact or ())
         sentence = f"The error rate is estimated at {in_percent.limits_in('{:.2f}%'.format)}."
         remark = f"These are normal limits, as RAT-STATS gives them. The exact ones are {exact}."
         precision = Point("precision", NOTED, sentence, (remark,) if exact else ())
     else:
-        scales = {"Overpayment": (result, money, 1)}
-        precision = arithmetic.check_precision(result.estimate, result.precision, result.confidence)
+        scales = {"Overpayment": (result, money)}
+        precision = arithmetic.precision_point(result.estimate, result.precision, result.confidence)
     points = [Point("seeds", UNCHECKED, _DRAW), _arithmetic(scales, stated), precision]
     if result.cautions:
         points.append(Point("cautions", NOTED, " ".join(result.cautions)))
     return points
 
 
-def _arithmetic(
-    scales: dict[str, tuple[Projection, Callable[[float], str], float]],
-    stated: Stated,
-) -> Point:
-    first, written, _ = next(iter(scales.values()))
+def _arithmetic(scales: Scales, stated: Stated) -> Point:
+    first, written = next(iter(scales.values()))
     confidence, demand = first.confidence, stated.demand
 
     def at(level: float, result: Projection, degrees: int | None = None) -> float:
         return result.estimate - critical_value(level, degrees) * result.standard_error
 
     rows = [
-        [
-            limit_words(level).removeprefix("the ").capitalize(),
-            *(write(at(level, result)) for result, write, _ in scales.values()),
-        ]
-        for level in (*sorted(set(levels(confidence)[:3])), (1 - confidence) / 2)
+        [limit_name(level).capitalize(), *(write(at(level, x)) for x, write in scales.values())]
+        for level in (*sorted(set(stated.levels)), (1 - confidence) / 2)
     ]
-    rows.append(["Standard error", *(write(x.standard_error) for x, write, _ in scales.values())])
+    rows.append(["Standard error", *(write(x.standard_error) for x, write in scales.values())])
     exhibit = Exhibit("What the findings give, with z", ["Figure", *scales], rows)
     figures = {"estimate": first.estimate, "standard_error": first.standard_error}
-    for level, degrees in product(levels(confidence), (None, first.degrees_of_freedom)):
-        for result, write, tolerance in scales.values():
-            if demand is not None and abs(at(level, result, degrees) - demand) < tolerance:
-                faults = list(arithmetic.level_faults(level, stated))
-                how = f"with t on {counted(degrees, 'degree')} of freedom" if degrees else "with z"
-                how = "" if level == POINT_ESTIMATE else f", {how}"
-                said = f"The figure of {write(demand)} is {limit_words(level)}{how}."
-                status, remarks = DIFFERS if faults else AGREES, arithmetic.estimate_remark(level)
-                if write is not money:
-                    remarks = []
-                elif not faults and arithmetic.is_unsupported(level, stated):
-                    status = UNCHECKED
-                sentence = " ".join([said, *faults])
-                return Point("arithmetic", status, sentence, tuple(remarks), exhibit, figures)
-    sentence = arithmetic.unmatched(demand, first.lower_bound, limit_words(confidence), written)
-    status = UNCHECKED if demand is None else DIFFERS
-    return Point("arithmetic", status, sentence, (), exhibit, figures)
+    said = arithmetic.unmatched(demand, first.lower_bound, f"the {limit_name(confidence)}", written)
+    point = Point("arithmetic", UNCHECKED, said, (), exhibit, figures)
+    if demand is None:
+        return point
+    tried = product([*stated.levels, *OTHER_LEVELS], (None, first.degrees_of_freedom))
+    for (level, degrees), (result, write) in product(tried, scales.values()):
+        value, is_money = at(level, result, degrees), write is money
+        is_rounded = is_money and gives(value, demand, rounds_down=level in stated.levels)
+        if is_rounded or write(value) == write(demand):
+            method = f"the {limit_name(level)}"
+            if level != POINT_ESTIMATE:
+                t = f"t on {counted(degrees or 0, 'degree')} of freedom"
+                method += f", with {t if degrees else 'z'}"
+            elif is_money:
+                point = replace(point, details=(arithmetic.ON_AN_ESTIMATE,))
+            faults = list(arithmetic.level_faults(level, stated))
+            doubts = list(arithmetic.level_doubts(level, stated)) if is_money else []
+            return arithmetic.matched(
+                point, f"The figure of {write(demand)}", method, faults, doubts
+            )
+    return replace(point, status=DIFFERS)

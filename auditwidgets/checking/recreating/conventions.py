@@ -1,182 +1,141 @@
 """The ways that auditors turn findings into a demand, and which of them gives the figure."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
 from auditwidgets.audit import Audit
-from auditwidgets.checking.recreating.figures import (
-    FOUND,
-    POINT_ESTIMATE,
-    Convention,
-    Figure,
-    work_out,
-)
+from auditwidgets.checking.recreating.figures import FOUND, Convention, Figure, work_out
 from auditwidgets.checking.recreating.layouts import Layout
-from auditwidgets.checking.served.stated import Stated
+from auditwidgets.checking.served.stated import POINT_ESTIMATE, Stated
+from auditwidgets.core.advice.recommend import UNDERPAYMENT_CAP
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame import ESTIMATORS
 
-# The cap on underpayments that `recommend` sets, under a rule that nets them.
-_USUAL_CAP = 0.25
+# The one-sided levels that are tried beside the stated one. The last two are upper limits.
+OTHER_LEVELS = (0.9, 0.95, 0.975, 0.8, 0.1, 0.05)
+# A rare convention departs from a classical one in one of these ways.
+_DEPARTURES: list[dict[str, Any]] = [
+    *({"estimator": name} for name in ("scaled_ratio", "audited", "combined_ratio", "pooled")),
+    {"corrects": False},
+    *({"degrees": name} for name in ("sample", "Satterthwaite", "each")),
+    {"rounds_means": True},
+    *({"decimals": places, "rounds_means": too} for places in (3, 2) for too in (False, True)),
+]
 
 
-def levels(confidence: float) -> list[float]:
-    """The one-sided levels to try: the three that fit the stated confidence come first."""
-    fitting = [confidence, round((1 + confidence) / 2, 10), POINT_ESTIMATE]
-    return list(dict.fromkeys([*fitting, 0.9, 0.95, 0.975, 0.8, 0.1, 0.05]))
+def ratstats_degrees(layout: Layout) -> str | None:
+    """RAT-STATS uses t for one stratum, and z for several."""
+    return None if len(layout.names) > 1 else "strata"
 
 
-def usual(layout: Layout, confidence: float) -> Convention:
-    """The method on record. Without one, RAT-STATS's: t for one stratum, and z for several."""
+def usual(layout: Layout, level: float) -> Convention:
+    """The method on record, or else the design's usual one."""
     sample = layout.sample
     if record := sample.record:
         plan, rule = record.plan, record.rule
         return Convention(
             estimator=record.method[0],
-            level=confidence,
+            level=level,
             bound=plan.bound,
             cap=plan.underpayment_cap,
             textbook=bool(rule and rule.textbook),
             nets=BOUNDS[plan.bound].nets_underpayments
             and not (rule and rule.underpayments == "zero"),
         )
-    if not sample.design.equal_chances:
-        return Convention(level=confidence, bound=sample.design.default_bound)
-    return _ratstats(layout, confidence)
-
-
-def estimators_for(layout: Layout) -> list[str]:
-    return ["expansion", "ratio"] if layout.has_payments else ["expansion"]
-
-
-def _ratstats(layout: Layout, level: float) -> Convention:
-    return Convention(level=level, degrees=None if len(layout.names) > 1 else "strata")
-
-
-def _treated(layout: Layout, how: Convention) -> list[Convention]:
-    """A convention, under each treatment of the underpayments and missing records that it has."""
-    sample = layout.sample
-    netting = [how.nets, not how.nets] if (layout.errors < 0).any() else [how.nets]
-    missing = ["error", "correct"] if sample.missing.any() else ["error"]
-    if sample.spared is not None:
-        missing.append("spare")
-    return [replace(how, nets=nets, missing=each) for each, nets in product(missing, netting)]
-
-
-def common(layout: Layout, confidence: float) -> Iterator[Convention]:
-    """What RAT-STATS, the textbooks and this program give."""
-    design, first, fitting = layout.sample.design, usual(layout, confidence), levels(confidence)[:3]
-    if (layout.weights == 1).all():
-        yield from _treated(layout, Convention(FOUND, POINT_ESTIMATE))
-    for level in fitting if first.bound else ():
-        yield from _treated(layout, replace(first, level=level))
-    if design.equal_chances:
-        yield from _classical(layout, confidence, estimators_for(layout))
-    bounds = dict.fromkeys([*design.bounds, *(["stringer"] if design.takes_cap else [])])
-    for key, level in product(bounds, levels(confidence) if layout.sample.record else fitting[:2]):
-        bound = Convention(level=level, bound=key)
-        if design.equal_chances:
-            estimators = ESTIMATORS if BOUNDS[key].uses_standard_error else ["expansion"]
-            kinds = [replace(bound, estimator=name) for name in estimators]
-        else:
-            caps = [first.cap] if layout.sample.record else [0.0, _USUAL_CAP]
-            kinds = [replace(bound, cap=c, textbook=t) for c, t in product(caps, (False, True))]
-        for kind in kinds if level > POINT_ESTIMATE else ():
-            yield from _treated(layout, kind)
-    yield from _treated(layout, Convention(FOUND, POINT_ESTIMATE))
-
-
-def _classical(layout: Layout, confidence: float, estimators: list[str]) -> list[Convention]:
-    first = _ratstats(layout, confidence).degrees
-    return [
-        each
-        for name, level, degrees in product(
-            estimators, levels(confidence), [first, None if first else "strata"]
-        )
-        for each in _treated(layout, Convention(name, level, degrees))
-    ]
-
-
-def rare(layout: Layout, confidence: float) -> Iterator[Convention]:
-    """Those that depart from a common one in one way, at a level that fits the confidence."""
-    if not layout.sample.design.equal_chances:
-        return
-    stratified, fitting = len(layout.names) > 1, levels(confidence)[:3]
-
-    def classical(*estimators: str) -> list[Convention]:
-        found = _classical(layout, confidence, list(estimators))
-        return [each for each in found if each.level in fitting]
-
-    plain = classical(*estimators_for(layout))
-    if layout.has_payments:
-        yield from classical("scaled_ratio", "audited")
-    if stratified:
-        yield from classical(*(["combined_ratio"] if layout.has_payments else []), "pooled")
-    yield from (replace(each, corrects=False) for each in plain)
-    for degrees in ("sample", "Satterthwaite", "each") if stratified else ():
-        yield from (replace(each, degrees=degrees) for each in plain if each.degrees)
-    for decimals, rounds_means in product((None, 3, 2), (False, True)):
-        if decimals or rounds_means:
-            rounded = classical("expansion")
-            yield from (replace(x, decimals=decimals, rounds_means=rounds_means) for x in rounded)
-
-
-def is_rounded_from(value: float, demand: float, strata: int = 1) -> bool:
-    """A letter may round each stratum to the dollar, or the total down, but never up."""
-    if demand != round(demand):
-        return abs(value - demand) < 0.011
-    slack = max(1, strata / 2)
-    return (
-        -slack < (max(value, 0) if demand == 0 else value) - demand < max(roundness(demand), slack)
-    )
-
-
-def roundness(demand: float) -> int:
-    return max(x for x in (1, 10, 100, 1000) if x == 1 or (demand % x == 0 and 10 * x <= demand))
-
-
-def matching(layout: Layout, demand: float, stated: Stated) -> Figure | None:
-    """The first convention that gives the demand, as closely as the demand is written."""
-    # A whole number of dollars says nothing of the cents.
-    tolerance, is_round = 1 if demand == round(demand) else 0.011, roundness(demand) > 1
-    floor = 0 if demand == 0 else -math.inf
-    exact, near = [], []
-    for kind in (common,) if is_round else (common, rare):
-        for how in dict.fromkeys(kind(layout, stated.level)):
-            with suppress(AuditError):  # a bound may refuse these findings
-                figure = replace(work_out(layout, how), is_rare=kind is rare)
-                fits = kind is common and _fits(how, stated)
-                if abs(max(figure.value, floor) - demand) < tolerance:
-                    if fits or not is_round:
-                        return figure
-                    exact.append(figure)
-                elif fits and is_rounded_from(figure.value, demand, len(layout.names)):
-                    near.append(figure)
-    # A round figure meets some convention by chance, so what was stated comes first.
-    near.sort(key=lambda figure: figure.convention.estimator != (stated.estimator or "expansion"))
-    return next(iter(near + exact), None)
-
-
-def _fits(how: Convention, stated: Stated) -> bool:
-    fitting = [POINT_ESTIMATE] if stated.demand_is == "estimate" else levels(stated.level)[:3]
-    return how.level in fitting and (stated.estimator or "") in how.estimator
+    if sample.by_dollars:
+        return Convention(level=level, bound=sample.design.default_bound)
+    return Convention(level=level, degrees=ratstats_degrees(layout))
 
 
 def convention_of(audit: Audit, layout: Layout) -> Convention:
     """The convention by which one of our own audits reached its demand."""
-    result = audit.appraisal
+    bound = audit.appraisal.bound
     how = replace(
-        usual(layout, result.confidence),
-        bound=result.bound,
+        usual(layout, POINT_ESTIMATE if audit.report == "estimate" else audit.evidence.level),
+        bound=bound,
         missing=audit.missing or "error",
-        nets=audit.underpayments != "zero" and BOUNDS[result.bound].nets_underpayments,
+        nets=audit.underpayments != "zero" and BOUNDS[bound].nets_underpayments,
     )
     if audit.is_census or audit.report == "net_error_rate":
         return replace(how, estimator=FOUND, level=POINT_ESTIMATE)
-    return replace(
-        how, level=POINT_ESTIMATE if audit.report == "estimate" else audit.evidence.level
-    )
+    return how
+
+
+def _classical(layout: Layout, levels: Iterable[float]) -> list[Convention]:
+    """What RAT-STATS and the textbooks give."""
+    degrees = dict.fromkeys([ratstats_degrees(layout), None, "strata"])
+    kinds = product(("expansion", "ratio"), levels, degrees)
+    return [] if layout.sample.by_dollars else [Convention(*kind) for kind in kinds]
+
+
+def _our_bounds(layout: Layout, levels: Iterable[float]) -> Iterator[Convention]:
+    sample, design = layout.sample, layout.sample.design
+    bounds = [*design.bounds, *(["stringer"] if design.takes_cap else [])]
+    caps = [sample.record.plan.underpayment_cap] if sample.record else [0.0, UNDERPAYMENT_CAP]
+    for key, level in product(bounds, (each for each in levels if each > POINT_ESTIMATE)):
+        if sample.by_dollars:
+            for cap, textbook in product(caps, (False, True)):
+                yield Convention(level=level, bound=key, cap=cap, textbook=textbook)
+        else:
+            estimators = ESTIMATORS if BOUNDS[key].uses_standard_error else ["expansion"]
+            yield from (Convention(name, level, bound=key) for name in estimators)
+
+
+def _treated(layout: Layout, kinds: Iterable[Convention]) -> Iterator[Convention]:
+    """Each convention, under each treatment of the underpayments and missing records."""
+    sample, missing = layout.sample, ["error"]
+    if sample.missing.any():
+        missing += ["correct"] if sample.spared is None else ["correct", "spare"]
+    for how, treatment in product(kinds, missing):
+        yield replace(how, missing=treatment)
+        if (layout.errors < 0).any():
+            yield replace(how, missing=treatment, nets=not how.nets)
+
+
+def _fits(how: Convention, stated: Stated) -> bool:
+    levels = [POINT_ESTIMATE] if stated.demand_is == "estimate" else stated.levels
+    return how.level in levels and how.estimator in (FOUND, stated.estimator or how.estimator)
+
+
+def roundness(demand: float) -> int:
+    """The coarsest unit that a demand may have been rounded down to."""
+    return max(x for x in (1, 10, 100, 1000) if x == 1 or (demand % x == 0 and demand > 0))
+
+
+def gives(value: float, demand: float, *, rounds_down: bool = True, strata: int = 1) -> bool:
+    """A letter may round each stratum to the dollar, or the total down, but never up."""
+    gap = (max(value, 0) if demand == 0 else value) - demand
+    if demand != round(demand):
+        return abs(gap) < 0.011
+    slack = max(1, strata / 2)
+    return -slack < gap < max(roundness(demand), slack) if rounds_down else abs(gap) < 1
+
+
+def matching(layout: Layout, demand: float) -> Figure | None:
+    """The first convention that gives the demand, with those that fit what was stated first.
+
+    Only those may have been rounded down, since a round figure is near some other by chance.
+    """
+    stated, found = layout.stated, Convention(FOUND, POINT_ESTIMATE)
+    levels, is_ours = [*stated.levels, *OTHER_LEVELS], layout.sample.record is not None
+    common = [
+        *([found] if (layout.weights == 1).all() else []),
+        *(usual(layout, level) for level in stated.levels),
+        *_classical(layout, levels),
+        *_our_bounds(layout, levels if is_ours else stated.levels),
+        found,
+    ]
+    common = sorted(_treated(layout, common), key=lambda how: not _fits(how, stated))
+    plain = _classical(layout, stated.levels)
+    rare = (replace(how, **departure) for departure in _DEPARTURES for how in plain)
+    for how in dict.fromkeys([*common, *_treated(layout, rare)]):
+        with suppress(AuditError):  # a bound may refuse these findings
+            figure = replace(work_out(layout, how), is_rare=how not in common)
+            is_stated = _fits(how, stated) and not figure.is_rare
+            if gives(figure.value, demand, rounds_down=is_stated, strata=len(layout.names)):
+                return figure
+    return None

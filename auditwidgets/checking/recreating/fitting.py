@@ -6,67 +6,81 @@ judged afterwards, and no reading can excuse a flaw that it has.
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
-
-import numpy as np
+from dataclasses import replace
+from functools import cached_property
 
 from auditwidgets.audit import Audit
-from auditwidgets.checking.recreating.conventions import convention_of, is_rounded_from, matching
+from auditwidgets.checking.judging import Lacking
+from auditwidgets.checking.recreating.conventions import convention_of, gives, matching, usual
 from auditwidgets.checking.recreating.figures import Figure, work_out
 from auditwidgets.checking.recreating.layouts import Layout
 from auditwidgets.checking.recreating.replay import Replay, replay
 from auditwidgets.checking.served.recorded import recorded_audits
-from auditwidgets.checking.served.stated import Stated
 from auditwidgets.core.checks import AuditError
 
 
-@dataclass(frozen=True, eq=False)
 class Fit:
-    """`figure` gives the demand. `audits` are what a workbook's record gives, and `audit` is the
-    one of them that gives the demand.
+    """The draw and the arithmetic, made again under one reading.
+
+    `audits` are what a workbook's record gives, and `audit` is the one that gives the demand.
+    `match` is the figure that gives the demand, by that audit or by any other convention.
     """
 
-    layout: Layout
-    drawn: Replay | None
-    figure: Figure | None
-    audits: list[Audit]
-    audit: Audit | None
+    def __init__(self, layout: Layout) -> None:
+        self.layout, demand = layout, layout.stated.demand
+        self.audits = recorded_audits(layout.sample.findings, layout.frame)
+        giving = (each for each in self.audits if demand is not None and gives(each.demand, demand))
+        self.audit = next(giving, None)
+        self.drawn: Replay | None = None
+        self.match: Figure | None = None
+        with suppress(Lacking):
+            self.drawn = replay(layout)
+        with suppress(Lacking, AuditError):
+            layout.need_projectable()
+            if demand is not None:
+                self.match = self.recorded(self.audit) if self.audit else matching(layout, demand)
 
-    @property
+    def recorded(self, audit: Audit) -> Figure:
+        return replace(work_out(self.layout, convention_of(audit, self.layout)), value=audit.demand)
+
+    @cached_property
+    def figure(self) -> Figure:
+        """The figure that gives the demand, or else the usual one."""
+        layout = self.layout
+        if self.match:
+            return self.match
+        if layout.is_guessed:
+            raise Lacking(
+                "each stratum's size by its name, since the sizes can be paired in several ways"
+            )
+        layout.need_projectable()
+        try:
+            if self.audits:
+                return self.recorded(self.audits[0])
+            return work_out(layout, usual(layout, layout.stated.level))
+        except AuditError as refusal:
+            raise Lacking("findings that can be projected", str(refusal)) from refusal
+
+    @cached_property
     def score(self) -> tuple[int, ...]:
         """Zero in every place is a perfect fit."""
         layout, drawn = self.layout, self.drawn
-        counts = layout.stated_counts
-        stated = layout.stated if counts is None else int(counts.sum())
         return (
             drawn.misses if drawn and drawn.is_close else layout.sample.size * (drawn is not None),
-            int((layout.places < 0).sum()) * bool(layout.frame and layout.sample.ids),
-            bool(layout.frame and isinstance(stated, int) and stated != layout.frame.size),
+            int(layout.absent.sum()),
+            layout.wrong_total is not None,
             int(layout.altered.sum()),
-            2 if self.figure is None else self.figure.is_rare,
+            bool(self.audits) and self.audit is None,
+            2 if self.match is None else self.match.is_rare,
             int(layout.misplaced.sum()),
-            counts is not None
-            and bool(layout.members)
-            and not np.array_equal(counts, layout.frame_counts),  # type: ignore[arg-type]
+            bool(layout.miscounted),
         )
 
 
-def best_fit(readings: Iterator[Layout], stated: Stated) -> Fit:
+def best_fit(readings: Iterator[Layout]) -> Fit:
     fits = []
-    for layout in readings:
-        fits.append(_fit(layout, stated))
-        if not any(fits[-1].score):
+    for fit in map(Fit, readings):
+        fits.append(fit)
+        if not any(fit.score):
             break
     return min(fits, key=lambda fit: fit.score)
-
-
-def _fit(layout: Layout, stated: Stated) -> Fit:
-    demand, audits = stated.demand, recorded_audits(layout.sample.findings, layout.frame)
-    fit = Fit(layout, replay(layout, stated), None, audits, None)
-    if demand is None or layout.lacking_for_arithmetic:
-        return fit
-    for audit in (each for each in audits if is_rounded_from(each.demand, demand)):
-        with suppress(AuditError):
-            figure = replace(work_out(layout, convention_of(audit, layout)), value=audit.demand)
-            return replace(fit, figure=figure, audit=audit)
-    return replace(fit, figure=matching(layout, demand, stated))

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from auditwidgets.audit import Audit, Findings, appraise_findings
-from auditwidgets.checking.served.frame import Flaw, ServedFrame, frame_of_claims
+from auditwidgets.checking.judging import Flaw
+from auditwidgets.checking.served.frame import ServedFrame, frame_of_claims
 from auditwidgets.checking.served.stated import Stated
 from auditwidgets.claims import read_quietly
 from auditwidgets.core.bounds import BOUNDS
@@ -16,16 +17,11 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing.seeds import check_one_seed
 from auditwidgets.core.frame.ordering import fingerprint
 from auditwidgets.core.frame.population import Population
+from auditwidgets.core.messages import fact_of
 from auditwidgets.core.models import AllOrNothing
 from auditwidgets.core.rules import MISSING, UNDERPAYMENTS
-from auditwidgets.core.summary import counted, to_the_cent
 from auditwidgets.record.records import Record
 from auditwidgets.record.verifying import verify
-
-
-def is_the_frame(claims: Population, record: Record) -> bool:
-    """Whether these claims have the fingerprint that was recorded at the draw."""
-    return fingerprint(claims, order=record.draw.order) == record.draw.fingerprint
 
 
 def with_record(stated: Stated, record: Record) -> Stated:
@@ -43,30 +39,25 @@ def with_record(stated: Stated, record: Record) -> Stated:
 
 def recorded_frame(source: Any, record: Record, options: dict[str, Any]) -> ServedFrame | None:
     """The frame, read as it was for the draw. It is None for want of a filter that is withheld."""
-    origin = record.frame.origin
-    readings = [source] if isinstance(source, Population) else []
+    origin, draw, by = record.frame.origin, record.draw, record.plan.by
     where = {**origin.options.get("where", {}), **(options.get("where") or {})}
-    as_recorded = origin.options | options | ({"where": where} if where else {})
-    for each in (as_recorded, options, options | {"keep_zero": True}) if not readings else ():
+    as_recorded = origin.options | options | {"where": where or None}
+    readings = [source] if isinstance(source, Population) else []
+    for each in () if readings else (as_recorded, options, options | {"keep_zero": True}):
         with suppress(AuditError):
             readings.append(read_quietly(source, **each))
-            if is_the_frame(readings[-1], record):
-                break
-    matching = [claims for claims in readings if is_the_frame(claims, record)]
-    if not matching and set(origin.withheld) - set(where) and readings != [source]:
-        return None
-    claims = [*matching, *readings][0] if readings else read_quietly(source, **options)
-    frame, by = frame_of_claims(claims, None), record.plan.by
-    if not matching:
-        then = f"{counted(record.frame.size, 'claim')}, paid {to_the_cent(record.frame.total)}"
-        lacks = "The frame lacks the fingerprint that the workbook recorded at the draw"
-        return replace(frame, flaws=(Flaw(f"{lacks}, when it had {then}."),))
+        if readings and fingerprint(readings[-1], order=draw.order) == draw.fingerprint:
+            claims = readings[-1]
+            break
+    else:
+        if set(origin.withheld) - set(where) and readings != [source]:
+            return None
+        claims = readings[0] if readings else read_quietly(source, **options)
+    frame = frame_of_claims(claims, None)
     try:
         verify(record, claims)
-    except AuditError as altered:
-        return replace(frame, flaws=(Flaw(str(altered)),))
-    said = "It has the fingerprint that the workbook recorded at the draw."
-    frame = replace(frame, tidying=(said, *frame.tidying))
+    except AuditError as other:
+        return replace(frame, flaws=[Flaw(fact_of(other.args[0]))])
     if not by:
         return frame
     categories, plan = np.empty(claims.size, object), record.plan.on(claims, AllOrNothing())

@@ -1,99 +1,72 @@
 """The sample as it was served, with the faults that `read_findings` would refuse."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
+from auditwidgets.audit.appraisal.appeal import retyped
 from auditwidgets.audit.appraisal.treatment import treat
+from auditwidgets.checking.judging import Flaw
 from auditwidgets.checking.served.frame import ServedFrame
-from auditwidgets.core.arrays import Bools, Floats, Ints
+from auditwidgets.core.arrays import Bools, Floats
 from auditwidgets.core.checks import AuditError
-from auditwidgets.core.designs import DESIGNS, Design
-from auditwidgets.findings.faults import Fault
+from auditwidgets.core.summary import counted
 from auditwidgets.findings.findings import Findings
 from auditwidgets.findings.reading import read_with_faults
 from auditwidgets.findings.selection import STRATIFIED
 from auditwidgets.findings.units import IN_SAMPLE
-from auditwidgets.record.records import Record
-from auditwidgets.record.stored import read_record
-from auditwidgets.tables import NeedsChoice, Source, Upload, open_table
+from auditwidgets.tables import NeedsChoice, Source, open_table
 from auditwidgets.tables.choices import listed, rows_named
 
-# The frame supplies the payments, and the arithmetic says which findings it lacks.
-_MADE_GOOD = ("no_payments", "no_dollars", "no_finding")
 
-
-@dataclass(frozen=True, eq=False, kw_only=True)
 class ServedSample:
-    """The sampled claims. An amount that the file does not give is NaN, and `ids` may be empty.
+    """The findings as arrays. An amount that the file does not give is NaN; `ids` may be empty.
 
-    `labels` are the strata as the file names them, and `counts` their sizes if it gives those.
-    In a sample drawn by the dollar, `pennies` has an entry for each hit: the cent's place, or 0 if
-    that is not known. `spared` has the payments and errors with spares for the missing records.
+    `labels` are the strata as the file names them. In a sample drawn by the dollar, `pennies` has
+    an entry for each hit: the cent's place, or 0 if that is not known.
     """
 
-    name: str
-    rows: Ints
-    ids: list[str]
-    labels: list[str]
-    paid: Floats
-    audited: Floats
-    errors: Floats
-    missing: Bools
-    design: Design = DESIGNS["claims"]
-    pennies: tuple[tuple[int, ...], ...] = ()
-    spared: Floats | None = None
-    counts: dict[str, int] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
-    findings: Findings
+    def __init__(self, findings: Findings) -> None:
+        rows = findings.rows
+        self.findings, self.record, self.size = findings, findings.record, findings.size
+        self.design, self.by_dollars = findings.sampling, not findings.sampling.equal_chances
+        self.ids = [row.claim_id or "" for row in rows] if any(r.claim_id for r in rows) else []
+        self.names = self.ids or [f"Row {row.row}" for row in rows]
+        self.labels = [row.stratum for row in rows]
+        self.paid = np.array([row.paid for row in rows], np.float64)
+        self.audited = np.array([row.audited for row in rows], np.float64)
+        self.errors = np.array([row.error for row in rows], np.float64)
+        self.missing = np.array([row.missing for row in rows])
+        self.pennies = [row.pennies or (0,) * row.hits for row in rows]
+        self.hits = np.array([len(each) for each in self.pennies], np.int64)
 
-    @property
-    def record(self) -> Record | None:
-        return self.findings.record
-
-    @property
-    def faults(self) -> list[Fault]:
-        return [fault for fault in self.findings.faults if fault.kind not in _MADE_GOOD]
-
-    @property
-    def names(self) -> list[str]:
-        """What each claim is called: its id, or else its row."""
-        return self.ids or [f"Row {row}" for row in self.rows]
-
-    def all_named(self, marked: Bools) -> tuple[str, ...]:
-        return tuple(self.names[at] for at in np.flatnonzero(marked))
-
-    @property
-    def size(self) -> int:
-        return len(self.rows)
-
-    @property
-    def hits(self) -> Ints:
-        return np.array([len(each) for each in self.pennies], np.int64)
+    @cached_property
+    def spared(self) -> Floats | None:
+        """The payments and the errors with spares for the missing records, if there are spares."""
+        with suppress(AuditError):
+            rows = treat(self.findings, "spare", "net", None).rows
+            return np.array([(row.paid, row.error) for row in rows], np.float64).T
+        return None
 
     def named(self, marked: Bools) -> str:
         """Some of the claims, by id if they have one."""
+        places = np.flatnonzero(marked)
         if self.ids:
-            return listed([self.ids[at] for at in np.flatnonzero(marked)])
-        return rows_named(self.rows[marked].tolist())
+            return listed([self.ids[at] for at in places])
+        return rows_named([self.findings.rows[at].row for at in places])
 
-
-def record_in(source: Source) -> Record | None:
-    """The plan and the draw, if this is a workbook of our own."""
-    return read_record(source) if isinstance(source, Upload) else None
-
-
-def has_column(source: Source, name: str) -> bool:
-    with suppress(AuditError):
-        return open_table(source).find(name) is not None
-    return False
+    def flaw(self, marked: Bools, sentence: str) -> list[Flaw]:
+        """A flaw in the marked claims, if any are. The sentence may use {count} and {names}."""
+        ids = [self.names[at] for at in np.flatnonzero(marked)]
+        words = {"count": counted(len(ids), "claim"), "names": self.named(marked)}
+        return [Flaw(sentence.format(**words), ids)] if ids else []
 
 
 def read_sample(
-    source: Source, sizes: Any, options: dict[str, Any], frame: ServedFrame | None
+    source: Source, sizes: Any, by: str | None, options: dict[str, Any], frame: ServedFrame | None
 ) -> ServedSample:
     """Read a table of findings, a RAT-STATS file or a workbook of our own."""
 
@@ -101,6 +74,9 @@ def read_sample(
         places = zip(ids, frame.find(ids), strict=True) if frame else ()
         return {name: float(frame.amounts[at]) for name, at in places if frame and at >= 0}
 
+    with suppress(AuditError):  # the reader itself says what is wrong with the file
+        if by and open_table(source).find(by):
+            options = {"stratum": by} | options
     if options.get("drawn_as") == STRATIFIED and "stratum" in options:
         # The column says as much, and the sizes will come from the frame.
         options = {name: value for name, value in options.items() if name != "drawn_as"}
@@ -113,37 +89,22 @@ def read_sample(
         # A table that is shorter than the frame does not list it, so its rows are the sample.
         if (findings := read(**options, blank_rows=IN_SAMPLE)).size >= frame.size:
             raise
-    sample = sample_of(findings)
+    sample = ServedSample(findings)
     if frame is None or frame.claims.has_ids or not sample.ids or np.isnan(sample.paid).any():
         return sample
     # Where the frame has no ids, the sample's are of use only if they number its rows.
     places = frame.find(sample.ids)
     if np.mean((places >= 0) & np.isclose(frame.amounts[places], sample.paid)) > 0.5:
         return sample
-    note = "The frame has no ids, so the sample's ids were not used."
-    return replace(sample, ids=[], notes=(*sample.notes, note))
+    rows = tuple(replace(row, claim_id=None) for row in findings.rows)
+    notes = (*findings.notes, "The frame has no ids, so the sample's ids were not used.")
+    return ServedSample(replace(findings, rows=rows, notes=notes))
 
 
-def sample_of(findings: Findings) -> ServedSample:
-    rows, spared = findings.rows, None
-    if findings.missing_count and findings.spares:
-        with suppress(AuditError):
-            replaced = treat(findings, "spare", "net", None).rows
-            spared = np.array([(row.paid, row.error) for row in replaced], np.float64).T
-    pennies = tuple(row.pennies or (0,) * row.hits for row in rows)
-    return ServedSample(
-        name=findings.name,
-        rows=np.array([row.row for row in rows]),
-        ids=[row.claim_id or "" for row in rows] if any(row.claim_id for row in rows) else [],
-        labels=[row.stratum for row in rows],
-        paid=np.array([row.paid for row in rows], np.float64),
-        audited=np.array([row.audited for row in rows], np.float64),
-        errors=np.array([row.error for row in rows], np.float64),
-        missing=np.array([row.missing for row in rows]),
-        design=findings.sampling,
-        pennies=() if findings.sampling.equal_chances else pennies,
-        spared=spared,
-        counts=dict(findings.frame_sizes),
-        notes=findings.notes,
-        findings=findings,
-    )
+def before_and_after_appeal(sample: ServedSample) -> list[ServedSample]:
+    """A workbook with an appeal supports two demands, and either may be the one that is checked."""
+    if not (appeal := sample.findings.appeal):
+        return [sample]
+    before = replace(sample.findings, appeal={})
+    notes = (*before.notes, "The demand follows the appeal, so its revisions were applied.")
+    return [ServedSample(before), ServedSample(replace(retyped(before, appeal), notes=notes))]

@@ -1,18 +1,22 @@
 """What an audit says of itself, checked and put into words."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from auditwidgets.core.checks import AuditError, check_count, check_number, check_numbers
-from auditwidgets.core.drawing.seeds import Number, seed_text
+from auditwidgets.core import checks
+from auditwidgets.core.checks import AuditError, check_choice, check_number, check_positive
+from auditwidgets.core.drawing.seeds import Number, check_seed, seed_text
+from auditwidgets.core.frame import ESTIMATORS
 from auditwidgets.core.summary import money, percent
 from auditwidgets.tables.formats.frames import is_series
 
 USUAL_CONFIDENCE = 0.9
+# The one-sided level at which nothing is taken off.
+POINT_ESTIMATE = 0.5
 DEMAND_KINDS = {"lower_bound": "a lower bound", "estimate": "the point estimate"}
 GENERATOR_WORDS = {
     "ratstats": "RAT-STATS's generator",
@@ -33,14 +37,41 @@ class Stated:
     confidence: float | None
     breakpoints: tuple[float, ...]
     counts: StatedSize
-    estimator: str | None = None
-    start: float | None = None
-    interval: float | None = None
+    estimator: str | None
+    start: float | None
+    interval: float | None
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> Self:
+        def checked(name: str, check: Callable[..., Any], *limits: Any) -> Any:
+            return None if arguments[name] is None else check(name, arguments[name], *limits)
+
+        if arguments["interval"] is not None and arguments["start"] is None:
+            raise AuditError("An interval needs its start. Give the first dollar that was drawn.")
+        seed, confidence = arguments["seed"], arguments["confidence"]
+        seeds = () if seed is None else check_seed(seed)
+        return cls(
+            seeds=seeds if isinstance(seeds, tuple) else (seeds,),
+            generator=checked("generator", check_choice, list(GENERATOR_WORDS)),
+            demand=checked("demand", check_number),
+            demand_is=checked("demand_is", check_choice, list(DEMAND_KINDS)),
+            confidence=None if confidence is None else checks.check_confidence(confidence),
+            breakpoints=_checked_breakpoints(arguments["strata"]),
+            counts=_checked_sizes(arguments["frame_size"]),
+            estimator=checked("estimator", check_choice, ESTIMATORS),
+            start=checked("start", check_positive),
+            interval=checked("interval", check_positive),
+        )
 
     @property
     def level(self) -> float:
         """The confidence to work at, which is the usual one if none was stated."""
         return self.confidence or USUAL_CONFIDENCE
+
+    @property
+    def levels(self) -> list[float]:
+        """The one-sided levels that fit it: as one-sided, as two-sided, and for the estimate."""
+        return [self.level, round((1 + self.level) / 2, 10), POINT_ESTIMATE]
 
     def facts(self, *, in_dollars: bool = True) -> list[tuple[str, str]]:
         """A label and its text for each thing that was stated."""
@@ -63,16 +94,16 @@ class Stated:
         return [(label, value) for label, value in rows.items() if value]
 
 
-def checked_breakpoints(strata: Any) -> tuple[float, ...]:
+def _checked_breakpoints(strata: Any) -> tuple[float, ...]:
     if strata is not None and np.ndim(strata) == 0:
         raise AuditError(f"strata={strata!r} is not a list. Give breakpoints, such as [200, 1000].")
     if strata is None or not len(strata):
         return ()
-    return tuple(np.unique(check_numbers("strata", strata)).tolist())
+    return tuple(np.unique(checks.check_numbers("strata", strata)).tolist())
 
 
-def checked_sizes(sizes: Any) -> StatedSize:
-    count = partial(check_count, "frame_size", low=1, high=10**12)
+def _checked_sizes(sizes: Any) -> StatedSize:
+    count = partial(checks.check_count, "frame_size", low=1, high=10**12)
     if sizes is None:
         return None
     if hasattr(sizes, "items"):

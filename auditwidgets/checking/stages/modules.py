@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice, pairwise
 from typing import Any
 
-from auditwidgets.checking.stages.rows import Rows, to_number
+import numpy as np
+
+from auditwidgets.checking.stages.rows import Rows
 from auditwidgets.checking.stages.table import noting, read_stages
 from auditwidgets.core import ratstats
 from auditwidgets.core.checks import AuditError, check_choice, check_count
@@ -13,32 +16,27 @@ from auditwidgets.core.ratstats import Projection, RateProjection, Stage
 from auditwidgets.findings.ratstats import LAYOUTS
 from auditwidgets.tables import NeedsChoice, Source
 
-Result = Projection | RateProjection
-
 
 @dataclass
 class _Inputs:
-    """What a module was given."""
+    """What a module was given. Each method reads it in one of the layouts."""
 
     source: Any
     sizes: Sequence[Any]
     count: int | None
-    items: int | None
-    confidence: float
+    is_attribute: bool
     options: dict[str, Any]
     notes: list[str]
 
-    def rows(self, *, commas_separate: bool = False) -> Rows:
+    @cached_property
+    def rows(self) -> Rows:
         sheet = self.options.get("sheet")
-        return Rows(self.source, self.notes, commas_separate=commas_separate, sheet=sheet)
+        return Rows(self.source, self.notes, commas_separate=self.is_attribute, sheet=sheet)
 
-    def size_rows(self, at: int) -> Rows:
+    def _sizes(self, at: int) -> Rows:
         return Rows(self.sizes[at], self.notes, commas_separate=False).alike()
 
-    def table(self) -> list[Stage]:
-        return read_stages(self.source, count=self.count, notes=self.notes, **self.options)
-
-    def top(self, units: Sequence[Stage]) -> Stage:
+    def _top(self, units: Sequence[Stage]) -> Stage:
         if self.count is None or self.count < len(units):
             raise AuditError(
                 f"Give the number of primary units in the frame, of which {len(units):,} were "
@@ -46,21 +44,43 @@ class _Inputs:
             )
         return Stage(self.count, units)
 
+    def table(self) -> list[Stage]:
+        stages = read_stages(self.source, count=self.count, notes=self.notes, **self.options)
+        return [*map(_marked, stages)] if self.is_attribute else stages
+
     def stacked(self) -> list[Stage]:
         """The values, shared out between the units of the last file of sizes."""
-        rows, sizes = self.rows(), self.size_rows(-1)
-        roles = LAYOUTS[self._layout(rows)]
+        roles = LAYOUTS[self._layout(self.rows)]
 
         def overpayment() -> float:
-            amounts = rows.take(*["an amount"] * len(roles))
+            amounts = self.rows.take(*["an amount"] * len(roles))
             return amounts[-1] if roles[-1] == "error" else amounts[0] - amounts[1]
 
-        units = []
-        for _ in sizes:
-            count, size = sizes.sizes()
-            units.append(Stage(count, [overpayment() for _ in range(size)]))
-        rows.finish()
+        units = self._sizes(-1).stages(overpayment)
+        self.rows.finish()
         return units
+
+    def attributes(self) -> list[Stage]:
+        return [self.rows.attribute_stage() for _ in self.rows.alike()]
+
+    def two_stages(self) -> Stage:
+        return self._top(self.attributes() if self.is_attribute else self.stacked())
+
+    def three_stages(self) -> Stage:
+        if self.is_attribute:
+            return self._top(self.rows.stages(self.rows.attribute_stage))
+        secondaries, rows = self.stacked(), self._sizes(0)
+        sizes = [rows.sizes() for _ in rows]
+        if (wanted := sum(size for _, size in sizes)) != len(secondaries):
+            raise AuditError(
+                f"{rows.name} calls for {wanted:,} secondary units, and the other file of sizes "
+                f"has {len(secondaries):,}. Give the primary units' sizes first."
+            )
+        following = iter(secondaries)
+        return self._top([Stage(count, list(islice(following, size))) for count, size in sizes])
+
+    def clusters(self) -> list[Stage]:
+        return self.rows.stages(lambda: self.rows.take("the cluster's size", "its total")[1])
 
     def _layout(self, rows: Rows) -> str:
         widths = {len(words) for _, words in rows.rows}
@@ -69,7 +89,7 @@ class _Inputs:
             raise AuditError(f"Row {odd} of {rows.name} has more or fewer numbers than the first.")
         if (layout := self.options.get("layout")) is not None:
             return check_choice("layout", layout, list(LAYOUTS))
-        firsts = [to_number(words[0]) or 0 for _, words in rows.rows]
+        firsts = [rows.numbers.get(words[0], 0) for _, words in rows.rows]
         is_numbered = all(after in (before + 1, 1) for before, after in pairwise(firsts))
         if widths == {1} and is_numbered and firsts[-1] > 2:
             raise AuditError(f"{rows.name} has line numbers but no amounts. Add the findings.")
@@ -83,130 +103,74 @@ class _Inputs:
         )
 
 
-def _table(given: _Inputs) -> Result:
-    return ratstats.appraise_stages(given.table(), confidence=given.confidence)
+def _marked(stage: Stage) -> Stage:
+    return Stage(stage.count, [*map(_marked, stage.inner)] or stage.values != 0)
 
 
-def _table_attribute(given: _Inputs) -> Result:
-    def marked(stage: Stage) -> Stage:
-        return Stage(stage.count, [*map(marked, stage.inner)] or stage.values != 0)
-
-    stages = [*map(marked, given.table())]
-    return ratstats.appraise_stage_rate(stages, items=given.items, confidence=given.confidence)
+def _multistage(given: _Inputs, confidence: float) -> Projection:
+    rows = [given.rows.take("the estimate", "its standard error") for _ in given.rows.alike()]
+    return ratstats.combine_strata(*zip(*rows, strict=True), confidence=confidence)
 
 
-def _two_stage(given: _Inputs) -> Result:
-    return ratstats.appraise_stages(given.top(given.stacked()), confidence=given.confidence)
+def _multistage_attribute(given: _Inputs, confidence: float) -> RateProjection:
+    names = ("the percentage", "its standard error", "the number of items")
+    rates, errors, items = np.array([given.rows.take(*names) for _ in given.rows.alike()]).T
+    return ratstats.combine_rates(rates / 100, errors / 100, items=items, confidence=confidence)
 
 
-def _three_stage(given: _Inputs) -> Result:
-    secondaries, rows = given.stacked(), given.size_rows(0)
-    sizes = [rows.sizes() for _ in rows]
-    if (wanted := sum(size for _, size in sizes)) != len(secondaries):
-        raise AuditError(
-            f"{rows.name} calls for {wanted:,} secondary units, and the other file of sizes has "
-            f"{len(secondaries):,}. Give the primary units' sizes first."
-        )
-    following = iter(secondaries)
-    primaries = [Stage(count, list(islice(following, size))) for count, size in sizes]
-    return ratstats.appraise_stages(given.top(primaries), confidence=given.confidence)
-
-
-def _post_stratified(given: _Inputs) -> Result:
-    return ratstats.appraise_post_stratified(given.stacked(), confidence=given.confidence)
-
-
-def _cluster(given: _Inputs) -> Result:
-    rows, strata = given.rows(), []
-    for _ in rows:
-        count, size = rows.sizes()
-        totals = [rows.take("the cluster's size", "its total")[1] for _ in range(size)]
-        strata.append(Stage(count, totals))
-    return ratstats.appraise_stages(strata, confidence=given.confidence)
-
-
-def _multistage(given: _Inputs) -> Result:
-    rows = given.rows().alike()
-    totals, errors = zip(
-        *(rows.take("the estimate", "its standard error") for _ in rows), strict=True
-    )
-    return ratstats.combine_strata(totals, errors, confidence=given.confidence)
-
-
-def _stratified_attribute(given: _Inputs) -> Result:
-    rows = given.rows(commas_separate=True).alike()
-    strata = [rows.attribute_stage() for _ in rows]
-    return ratstats.appraise_stage_rate(strata, confidence=given.confidence)
-
-
-def _two_stage_attribute(given: _Inputs) -> Result:
-    rows = given.rows(commas_separate=True).alike()
-    stage = given.top([rows.attribute_stage() for _ in rows])
-    return ratstats.appraise_stage_rate(stage, items=given.items, confidence=given.confidence)
-
-
-def _three_stage_attribute(given: _Inputs) -> Result:
-    rows, primaries = given.rows(commas_separate=True), []
-    for _ in rows:
-        count, size = rows.sizes()
-        primaries.append(Stage(count, [rows.attribute_stage() for _ in range(size)]))
-    stage = given.top(primaries)
-    return ratstats.appraise_stage_rate(stage, items=given.items, confidence=given.confidence)
-
-
-def _cluster_attribute(given: _Inputs) -> Result:
-    rows, strata, items = given.rows(commas_separate=True), [], []
+def _cluster_attribute(given: _Inputs, confidence: float) -> RateProjection:
+    rows, strata, items = given.rows, [], []
     for _ in rows:
         count, size, known = rows.sizes("the number of items")
         names = ("the cluster's size", "the number in error")
         clusters = [rows.marks(*rows.take(*names)) for _ in range(size)]
         strata.append(Stage(count, [Stage(len(marks), marks) for marks in clusters]))
         items.append(known)
-    return ratstats.appraise_cluster_rate(strata, items=items, confidence=given.confidence)
-
-
-def _multistage_attribute(given: _Inputs) -> Result:
-    rows = given.rows(commas_separate=True).alike()
-    names = ("the percentage", "its standard error", "the number of items")
-    rates, errors, items = zip(*(rows.take(*names) for _ in rows), strict=True)
-    shares = [[value / 100 for value in column] for column in (rates, errors)]
-    return ratstats.combine_rates(*shares, items=items, confidence=given.confidence)
+    return ratstats.appraise_cluster_rate(strata, items=items, confidence=confidence)
 
 
 @dataclass(frozen=True)
 class Module:
     """A design whose findings come in a layout of their own.
 
-    `sizes` names the files of sizes that it needs. `takes` has "count" if it needs the number of
-    primary units, and "items" if it can use the number of items.
+    `appraise` takes what `read` gives. `takes` has "count" if the design needs the number of
+    primary units, and "items" if it can use the number of items. `sizes` names its files of sizes.
     """
 
     name: str
-    appraise: Callable[[_Inputs], Result]
-    sizes: tuple[str, ...] = ()
+    appraise: Callable[..., Projection | RateProjection]
+    read: Callable[[_Inputs], object] = lambda given: given
     takes: tuple[str, ...] = ()
+    sizes: tuple[str, ...] = ()
 
 
-_BOTH = ("count", "items")
+_AMOUNTS, _RATE = ratstats.appraise_stages, ratstats.appraise_stage_rate
+_COUNT, _BOTH, _UNITS = ("count",), ("count", "items"), ("primary units", "secondary units")
 MODULES = {
-    "staged_table": Module("Stages in a plain table: amounts", _table, (), ("count",)),
+    "staged_table": Module("Stages in a plain table: amounts", _AMOUNTS, _Inputs.table, _COUNT),
     "staged_table_attribute": Module(
-        "Stages in a plain table: error rate", _table_attribute, (), _BOTH
+        "Stages in a plain table: error rate", _RATE, _Inputs.table, _BOTH
     ),
-    "two_stage": Module("RAT-STATS two-stage variable", _two_stage, ("primary units",), ("count",)),
+    "two_stage": Module(
+        "RAT-STATS two-stage variable", _AMOUNTS, _Inputs.two_stages, _COUNT, _UNITS[:1]
+    ),
     "three_stage": Module(
-        "RAT-STATS three-stage variable",
-        _three_stage,
-        ("primary units", "secondary units"),
-        ("count",),
+        "RAT-STATS three-stage variable", _AMOUNTS, _Inputs.three_stages, _COUNT, _UNITS
     ),
-    "cluster": Module("RAT-STATS stratified cluster variable", _cluster),
+    "cluster": Module("RAT-STATS stratified cluster variable", _AMOUNTS, _Inputs.clusters),
     "multistage": Module("RAT-STATS stratified multistage variable", _multistage),
-    "post_stratified": Module("RAT-STATS post-stratification", _post_stratified, ("strata",)),
-    "stratified_attribute": Module("RAT-STATS stratified attribute", _stratified_attribute),
-    "two_stage_attribute": Module("RAT-STATS two-stage attribute", _two_stage_attribute, (), _BOTH),
+    "post_stratified": Module(
+        "RAT-STATS post-stratification",
+        ratstats.appraise_post_stratified,
+        _Inputs.stacked,
+        sizes=("strata",),
+    ),
+    "stratified_attribute": Module("RAT-STATS stratified attribute", _RATE, _Inputs.attributes),
+    "two_stage_attribute": Module(
+        "RAT-STATS two-stage attribute", _RATE, _Inputs.two_stages, _BOTH
+    ),
     "three_stage_attribute": Module(
-        "RAT-STATS three-stage attribute", _three_stage_attribute, (), _BOTH
+        "RAT-STATS three-stage attribute", _RATE, _Inputs.three_stages, _BOTH
     ),
     "cluster_attribute": Module("RAT-STATS stratified cluster attribute", _cluster_attribute),
     "multistage_attribute": Module(
@@ -270,10 +234,12 @@ def appraise_module(
     for name, value, words in (("count", count, "primary units"), ("items", items, "items")):
         if value is not None and name not in chosen.takes:
             raise AuditError(f"This design ({chosen.name}) takes no number of {words}.")
+    table_options = ("sheet", "stages", "counts", "value", "stratum", "decimal", "encoding")
     for name in options:
-        is_table = chosen.appraise in (_table, _table_attribute)
-        table_options = ("sheet", "stages", "counts", "value", "stratum", "decimal", "encoding")
+        is_table = chosen.read is _Inputs.table
         check_choice("option", name, table_options if is_table else ("sheet", "layout"))
     count = None if count is None else check_count("count", count, 1)
     with noting(notes) as said:
-        return chosen.appraise(_Inputs(source, files, count, items, confidence, options, said))
+        given = _Inputs(source, files, count, module.endswith("_attribute"), options, said)
+        known = {} if items is None else {"items": items}
+        return chosen.appraise(chosen.read(given), confidence=confidence, **known)

@@ -1,8 +1,9 @@
 """The rows of a RAT-STATS input file, which has no header and may mix several kinds of row."""
 
 import csv
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import takewhile
 from typing import Any, Self
 
@@ -11,24 +12,16 @@ from auditwidgets.core.ratstats import Stage
 from auditwidgets.core.summary import counted
 from auditwidgets.tables import NeedsChoice, raw_cells, raw_text, sheet_names
 from auditwidgets.tables.choices import quoted, rows_named
+from auditwidgets.tables.money import read_numbers
 from auditwidgets.tables.sources import load
+from auditwidgets.tables.texts import as_cells
 
 MAX_ITEMS = 5_000_000
-_NUMBER = re.compile(r"-?\$?-?(?:[0-9]{1,3}(?:,[0-9]{3})+|[0-9]{1,15}|(?=\.[0-9]))(?:\.[0-9]*)?%?")
 # A number with a comma in it, where something other than commas separates the fields.
 _THOUSANDS = r"[0-9]{1,3}(?:,[0-9]{3})+"
 _GROUPED = re.compile(
     rf'"{_THOUSANDS}"|(?<![^\s;]){_THOUSANDS}[\s;]+[0-9]|[0-9][\s;]+{_THOUSANDS}(?![^\s;])'
 )
-
-
-def to_number(word: str) -> float | None:
-    word = word.replace("\u2212", "-")
-    if word.startswith("(") and word.endswith(")"):
-        word = f"-{word[1:-1]}"
-    if not _NUMBER.fullmatch(word) or word.count("-") > 1:
-        return None
-    return float(re.sub(r"[$,%]", "", word))
 
 
 def _csv_fields(line: str) -> list[str]:
@@ -65,6 +58,9 @@ class Rows:
             del self.rows[: len(titles)]
         if not self.rows:
             raise AuditError(f"{file.name} has no rows of numbers. Choose RAT-STATS's input file.")
+        words = list({word for _, row in self.rows for word in row})
+        numbers = read_numbers(as_cells([word.removesuffix("%") for word in words]), ".").tolist()
+        self.numbers = {w: x for w, x in zip(words, numbers, strict=True) if math.isfinite(x)}
         self._next = self._items = 0
 
     def _fields(self, number: int, line: str, commas_separate: bool) -> list[str]:
@@ -85,11 +81,10 @@ class Rows:
         if self._next == len(self.rows):
             raise AuditError(f"{self.name} ends too soon: its sample sizes call for more rows.")
         self._next += 1
-        words = self.rows[self._next - 1][1]
-        numbers = [to_number(word) for word in words[-len(names) :]]
-        if len(numbers) < len(names) or None in numbers:
+        words = self.rows[self._next - 1][1][-len(names) :]
+        if len(words) < len(names) or not set(words) <= self.numbers.keys():
             raise self.fault(f"It should end with these, split by spaces: {'; '.join(names)}.")
-        return [number for number in numbers if number is not None]
+        return [self.numbers[word] for word in words]
 
     def fault(self, cure: str) -> AuditError:
         number, words = self.rows[self._next - 1]
@@ -103,6 +98,11 @@ class Rows:
                 "Give whole numbers, with a sample of one or more that fits its count."
             )
         return [int(number) for number in numbers]
+
+    def stages(self, unit: Callable[[], Any]) -> list[Stage]:
+        """A stage for each row of sizes, with as many units as that row says were sampled."""
+        sizes = (self.sizes() for _ in self)
+        return [Stage(count, [unit() for _ in range(size)]) for count, size in sizes]
 
     def marks(self, size: float, errors: float) -> list[int]:
         """A 1 for each item in error, and a 0 for the others."""
@@ -119,7 +119,7 @@ class Rows:
 
     def alike(self) -> Self:
         """Refuse bare rows of unequal length, since 1 500 would be read from the right as 500."""
-        bare = [(at, len(row)) for at, row in self.rows if None not in map(to_number, row)]
+        bare = [(at, len(row)) for at, row in self.rows if set(row) <= self.numbers.keys()]
         if odd := [at for at, width in bare if width != bare[0][1]]:
             raise AuditError(
                 f"Row {odd[0]} of {self.name} has more or fewer numbers than row {bare[0][0]}. "

@@ -105,19 +105,15 @@ def read_stages(
         found = f"Counts were found in {listed(counters)}" if counters else "No counts were found"
         raise AuditError(f"{found}, which does not give a count for each stage. {_LAYOUT}")
 
-    place = {int(row): at for at, row in enumerate(table.row_numbers)}
     values: dict[int, float] = {}
     with noting(notes) as said:
         log = Log({"decimal": decimal}, notes=said)
         entries = read_rows(table, roles, log)
     refuse_any(log.faults)
     for entry in entries:
-        cents = entry.error
-        if cents is None and entry.paid is not None and entry.audited is not None:
-            cents = entry.paid - entry.audited
-        if cents is None:
+        if entry.overpaid is None:
             raise AuditError(f"Row {entry.row} has no finding. A blank is not zero, so fill it in.")
-        values[place[entry.row]] = cents / 100
+        values[entry.at] = entry.overpaid / 100
     cells = {
         name: [" ".join(cell.split()) for cell in table.text(name)]
         for name in filter(None, (*counters, *units, roles.stratum))

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from auditwidgets.core.appraisal.appraising import report_on
 from auditwidgets.core.appraisal.findings import HALF_CENT, check_findings
 from auditwidgets.core.appraisal.results import Appraisal
-from auditwidgets.core.arrays import sum_money, to_cents
+from auditwidgets.core.arrays import Floats, Ints, sum_money, to_cents
 from auditwidgets.core.bounds import BOUNDS, Limits
 from auditwidgets.core.checks import (
     AuditError,
@@ -133,3 +134,9 @@ def appraise_hits(
     return report_on(
         Limits([sample], "expansion", method, check_confidence(confidence), textbook, unit)
     )
+
+
+def dollar_weights(paid: Floats, hits: Floats | Ints, total: float) -> Floats:
+    """How many of the frame's claims each sampled one stands for. A take-all claim has no hits."""
+    interval = (total - paid[hits == 0].sum()) / max(hits.sum(), 1)
+    return np.where(hits > 0, hits * interval / paid.clip(0.01), 1.0)

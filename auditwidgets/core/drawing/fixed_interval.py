@@ -8,7 +8,8 @@ from math import ceil
 
 import numpy as np
 
-from auditwidgets.core.arrays import Ints
+from auditwidgets.core.arrays import Bools, Floats, Ints, to_cents
+from auditwidgets.core.checks import AuditError
 
 
 def fixed_interval_hits(cents: Ints, start: int, interval: Fraction) -> Ints:
@@ -24,3 +25,18 @@ def fixed_interval_hits(cents: Ints, start: int, interval: Fraction) -> Ints:
     count = (int(ends[-1]) - start) // interval + 1
     points = [ceil(start + step * interval) for step in range(count)]
     return np.bincount(np.searchsorted(ends, points), minlength=len(cents))
+
+
+def select_at_interval(
+    amounts: Floats, is_certain: Bools, draws: int, start: float, interval: float | None
+) -> dict[int, int]:
+    """The place of each claim selected, with its hits. A take-all claim has none.
+
+    `start` and `interval` are in dollars. Without an interval, it is the one that gives `draws`.
+    """
+    cents = to_cents(amounts) * ~is_certain
+    step = Fraction(str(interval)) * 100 if interval else Fraction(int(cents.sum()), draws)
+    if cents.sum() / step > 10 * draws:
+        raise AuditError("That interval would draw far more than this sample. Give it in dollars.")
+    hits = fixed_interval_hits(cents, max(round(100 * start), 1), step)
+    return {int(at): int(hits[at]) for at in np.flatnonzero((hits > 0) | is_certain)}
