@@ -12,7 +12,7 @@ import numpy as np
 from auditwidgets.claims.loading.files import Sources
 from auditwidgets.claims.reader import read_claims
 from auditwidgets.claims.results.claims import Claims
-from auditwidgets.core.checks import AuditError, check_choice
+from auditwidgets.core.checks import AuditError, check_choice, is_list
 from auditwidgets.core.frame import Population
 from auditwidgets.core.messages import Option
 
@@ -73,11 +73,18 @@ def is_example_name(source: object) -> TypeGuard[str]:
     return source in EXAMPLES or not (os.path.exists(source) or os.path.splitext(source)[1])
 
 
+def is_amounts(source: object) -> bool:
+    """Whether this is a list, an array or a Series of payments, and not a list of files."""
+    if getattr(source, "ndim", None) == 1:
+        return True
+    return is_list(source) and all(isinstance(each, Real) for each in source)
+
+
 def frame_of(source: "Population | Sources", **reading: Any) -> Population:
     """The claims, from a frame, amounts, an example's name or whatever `read_claims` takes."""
     if is_example_name(source):
         source = example(source)
-    elif isinstance(source, list | tuple | np.ndarray) and all(isinstance(x, Real) for x in source):
+    elif is_amounts(source):
         source = Population(np.asarray(source))
     if not isinstance(source, Population):
         return read_claims(source, **reading)

@@ -7,15 +7,14 @@ from concurrent.futures import Future
 from dataclasses import replace
 from functools import cache
 from inspect import signature
-from typing import Any, TypeAlias, cast
+from typing import Any, TypeAlias
 from urllib.parse import parse_qs
 
-from numpy.typing import ArrayLike
 from traitlets import HasTraits, Instance
 
 from auditwidgets.audit import Case
 from auditwidgets.claims import Sources, read_claims
-from auditwidgets.claims.examples import frame_of, is_example_name
+from auditwidgets.claims.examples import frame_of, is_amounts, is_example_name
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.drawing import Sample, Seed
 from auditwidgets.core.drawing.seeds import check_seed
@@ -356,12 +355,10 @@ def _first_state(subject: Subject, changes: dict[str, Any]) -> State:
     if isinstance(subject, Plan):
         state = planning.starting(subject.claims, Settings.of(subject), subject)
         return planning.replanned(state, changes)
-    if getattr(subject, "ndim", None) == 1:  # an array or a Series of amounts
-        subject = Population(cast(ArrayLike, subject))
     reading = {name: changes.pop(name) for name in _READING_OPTIONS & set(changes)}
     settings = Settings().changed(**changes)
     source = settings.example or "clinic" if subject is None else subject
-    if not isinstance(source, Population) and not is_example_name(source):
+    if not (isinstance(source, Population) or is_example_name(source) or is_amounts(source)):
         file = File.of(source, reading)
         state = planning.starting(read_claims(file.source, **reading), settings)
         return replace(state, file=file)

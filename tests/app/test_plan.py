@@ -298,3 +298,8 @@ def test_a_windows_code_page_prints_what_it_can_and_spells_the_rest(visits, enco
     printed = subprocess.check_output([*COMMAND, "plan", path], env=environment, encoding=encoding)
     assert printed.startswith("pi <= ?.csv")
     assert f"within {sign}$" in printed
+
+
+def test_a_price_with_no_explorer_is_refused(capsys):
+    assert main(["plan", "clinic", "--price", "40"]) != 0
+    assert "Add --explorer" in capsys.readouterr().err

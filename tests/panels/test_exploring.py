@@ -7,7 +7,7 @@ import pytest
 import auditwidgets as aw
 from auditwidgets import panels
 from auditwidgets.audit import fill_workbook
-from auditwidgets.claims.examples import bundled
+from auditwidgets.claims.examples import bundled, frame_of
 from auditwidgets.tables import Upload
 from tests.panels.driving import buttons, choose, download, drag, press, type_in, words
 
@@ -162,3 +162,9 @@ def test_pinned_plans_name_their_claims_once_those_differ():
     assert "200 claims, $" not in words(panel)
     panel.scenario.use_claims(CLINIC)
     assert "200 claims, $" in words(panel)
+
+
+@pytest.mark.parametrize("kind", [list, np.array, pd.Series])
+def test_amounts_are_a_frame_in_any_container(kind):
+    amounts = kind([10.0 + at for at in range(200)])
+    assert panels.Scenario(amounts).claims.total == frame_of(amounts).total == 21_900

@@ -356,9 +356,11 @@ def test_an_integrity_agreement_goes_on_to_its_full_sample(tab, page):
 def test_the_draw_step_stops_saying_guaranteed_once_a_redraw_has_cost_it(tab, page):
     tab.draw("5")
     assert "Guaranteed." in words(page)
+    assert "Before you draw again." in words(page)
     tab.draw("6")
     assert "Guaranteed." not in words(page)
     assert "Not guaranteed." in words(page)
+    assert "Before you draw again." not in words(page)
 
 
 def test_an_older_copy_of_the_workbook_says_what_it_set_aside(tab, page):

@@ -38,6 +38,8 @@ _MODEL_OF = {"line_rate": "line-item", "odds_ratio": "amount-dependent"}
 def print_plan(words: list[str]) -> None:
     """Run the command on what was typed after `auditwidgets plan`."""
     given = parse_plan_flags(words)
+    if given["price"] is not None and not given["explorer"]:
+        raise AuditError("--price is only for the explorer. Add --explorer FILE, or leave it out.")
     try:
         model, options = _model(given), _plan_options(given)
         paths = [_path(name) for name in given["files"]]

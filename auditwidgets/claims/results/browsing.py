@@ -133,4 +133,5 @@ class Listing:
 
 def _joined(cells: list[str]) -> str:
     distinct = list(dict.fromkeys(filter(None, cells)))
-    return "; ".join(distinct[:_MOST_IN_A_CELL] + ["…"] * (len(distinct) > _MOST_IN_A_CELL))
+    shown = "; ".join(distinct[:_MOST_IN_A_CELL])
+    return f"{shown}; …" if len(distinct) > _MOST_IN_A_CELL else shown

@@ -1,7 +1,6 @@
 """An error rate, which can be known, a range, or unknown."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cache
 
 from auditwidgets.core.models import Rate
@@ -11,9 +10,6 @@ from auditwidgets.panels.parts.widgets import box, show_if
 from auditwidgets.panels.scenario import Scenario
 
 _UNSURE = "While it is unknown or a range, the plan covers the worst case. Drag or type to set it."
-CLAIM_RATE = Label(
-    "Claims wholly in error (π)", f"The share of claims disallowed whole. {_UNSURE}", "Error rate"
-)
 MEAN_SHARE = Label(
     "Mean share in error (p)", f"How much of a claim is disallowed. {_UNSURE}", "Error rate"
 )
@@ -65,12 +61,12 @@ class _RateFields:
 
 @cache
 def _rate_of(units: str) -> Label:
-    name = CLAIM_RATE.name.replace("Claims", units.capitalize())
-    return replace(CLAIM_RATE, name=name, help=CLAIM_RATE.help.replace("claims", units))
+    meaning = f"The share of {units} disallowed whole. {_UNSURE}"
+    return Label(f"{units.capitalize()} wholly in error (π)", meaning, "Error rate")
 
 
 def claim_rate(change: Change) -> Control:
-    fields = _RateFields("claim_rate", CLAIM_RATE, change)
+    fields = _RateFields("claim_rate", _rate_of("claims"), change)
 
     def show(scenario: Scenario) -> None:
         uniform = scenario.settings.model == "uniform_partial"

@@ -94,7 +94,7 @@ class Draw(Panel):
         ]
 
     def build(self) -> Sequence[ipw.Widget]:
-        self.status, self.rows = text("aw-drawn"), text()
+        self.status, self.rows, self._lost = text("aw-drawn"), text(), ""
         self.case = CaseForm(self.scenario, self.notice)
         self._go_back = button("Go back to the plan that was drawn", self.restore_drawn_plan)
         self._csv = self.download("Download as CSV", "audit-sample.csv", self._sample_csv)
@@ -141,6 +141,7 @@ class Draw(Panel):
         sample, earlier = scenario.sample, scenario.earlier_seeds
         waiting = scenario.state.obstacle
         self._show_form(scenario.state.drawn_sample)
+        self._lost = self._guarantee_lost()
         self._warn()
         show_if(self.spares.widget, _has_spares(plan))
         for widget in (self._workbook_button, self._csv, self._again):
@@ -168,12 +169,11 @@ class Draw(Panel):
             )
             self.rows.write()
             return
-        lost = self.guarantee_lost()
         self.hint.write("The reviewers fill in the workbook. Keep a copy: it reopens this audit.")
         self.status.write(
             tag("p", f"{_how_many(sample)}, with the seed ", _seed(sample), ".", css="aw-outcome"),
             callout("caution", "Caution.", waiting) if waiting else "",
-            callout("caution", "Not guaranteed.", lost) if lost else "",
+            callout("caution", "Not guaranteed.", self._lost) if self._lost else "",
             history if earlier else "",
             _other_frames(scenario.state),
             folded(
@@ -184,7 +184,7 @@ class Draw(Panel):
         )
         self.rows.write(_first_rows(sample))
 
-    def guarantee_lost(self) -> str:
+    def _guarantee_lost(self) -> str:
         """Why the draw is not guaranteed although its plan is, if that is so."""
         sample = self.scenario.sample
         if sample is None or not sample.plan.is_guaranteed:
@@ -209,7 +209,9 @@ class Draw(Panel):
             generator=self.generator.read(), earlier_draws=int(again)
         )
         heading = "Before you draw again." if again else "Before you draw."
-        self._warning.write(callout("caution", heading, warning) if warning else "")
+        self._warning.write(
+            callout("caution", heading, warning) if warning and not self._lost else ""
+        )
 
     @property
     def _sample(self) -> Sample:

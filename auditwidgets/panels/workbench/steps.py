@@ -126,7 +126,7 @@ class DrawStep(Draw, _Step):
         super().refresh(plan)
         sample, departures = self.scenario.sample, rule_cautions(plan, plan.rule)
         self._departures.write(*(callout("caution", "Caution.", each) for each in departures))
-        show_if(self._verdict, not self.guarantee_lost())
+        show_if(self._verdict, not self._lost)
         show_if(self._forward, sample)
         show_if(self._recommend, not (sample or self.scenario.settings.is_recommended))
 
