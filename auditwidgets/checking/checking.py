@@ -17,7 +17,7 @@ from auditwidgets.checking.results import NOTED, AuditCheck, Overturned, Point
 from auditwidgets.checking.served import sources as served
 from auditwidgets.checking.served.frame import read_frames
 from auditwidgets.checking.served.recorded import recorded_frame, with_record
-from auditwidgets.checking.served.sample import before_and_after_appeal, read_sample
+from auditwidgets.checking.served.sample import read_sample, stages_of_appeal
 from auditwidgets.checking.served.stated import Stated, checked_reversals
 from auditwidgets.checking.stages.modules import MODULES
 from auditwidgets.checking.stages.table import read_stages
@@ -25,6 +25,7 @@ from auditwidgets.claims import Claims, read_claims
 from auditwidgets.core.checks import AuditError, check_choice
 from auditwidgets.core.progress import Progress, stage
 from auditwidgets.findings.selection import BY_DOLLARS
+from auditwidgets.findings.units import NOT_REVIEWED
 from auditwidgets.record.stored import read_record
 from auditwidgets.tables import Source, Upload
 from auditwidgets.tables.choices import listed
@@ -168,18 +169,19 @@ def check_audit(
             frames = read_frames(frame, by, options, guess_by=guess_by)
     with served.about("findings"):
         options = served.checked_options(findings_options, read_findings)
-        options |= {"drawn_as": BY_DOLLARS} if by_dollars and not record else {}
+        if record:
+            options.setdefault("blank_rows", NOT_REVIEWED)
+        elif by_dollars:
+            options["drawn_as"] = BY_DOLLARS
         plainest = frames[0] if frames else None
         sample = read_sample(findings, sizes, None if record else by, options, plainest)
     if sample.by_dollars and (stated.breakpoints or (plainest and plainest.by)):
         raise AuditError("A sample drawn by the dollar is checked without strata. Leave them out.")
     report(0.1)
 
-    samples = before_and_after_appeal(sample)
+    samples = stages_of_appeal(sample, overturned)
     fit = best_fit(layout for each in samples for layout in layouts(each, frames, stated))
-    if fit.layout.sample is samples[0]:
-        overturned = sample.findings.appeal | overturned
-    sample = fit.layout.sample
+    overturned, sample = sample.findings.appeal | overturned, fit.layout.sample
     withheld = record.frame.origin.withheld if record and frame is not None and not frames else []
     wanted = f"the values that the frame was filtered by, in {listed(withheld)}"
     first = attempt("frame", records.check_frame, fit.layout, wanted if withheld else "the frame")
@@ -194,14 +196,12 @@ def check_audit(
     inputs += [("Strata by", used.by)] if used and used.by else []
     notes = [f"Findings: {note}" for note in sample.findings.notes]
     questions = [("findings", question) for question in sample.findings.questions]
+    questions += [("frame", question) for question in used.questions] if used else []
     if reading:
         ids = reading.options["claim_id"]
         how = f"ids from {ids!r}" if ids else "numbered the rows as ids"
         own = (f"Read amounts from {reading.options['amount']!r}, and {how}.", *reading.notes)
         notes += [f"Frame: {note}" for note in own]
-        # Whether the audit settled its adjustments is for the check to find, and not to ask.
-        asked = () if record else reading.questions
-        questions += [("frame", each) for each in asked if each.option != "adjustments"]
     return AuditCheck(
         points=tuple(points),
         inputs=tuple(inputs),

@@ -36,26 +36,21 @@ def example_audit(*, faults: bool = False) -> dict[str, Any]:
     if faults:
         ids, amounts = np.append(ids, ids[100:140]), np.append(amounts, amounts[100:140])
     bands = np.searchsorted(BREAKPOINTS, amounts, side="right")
-    counts, rows = {}, []
+    counts, drawn = np.bincount(bands), []
     for band, (size, seed) in enumerate(zip(ALLOCATION, SEEDS, strict=True)):
-        members = np.flatnonzero(bands == band)
-        counts[band + 1] = len(members)
-        for at in members[np.array(ratstats_numbers(seed, 1, len(members), size)) - 1]:
-            rows.append([ids[at], band + 1, float(amounts[at]), _error(ids[at], amounts[at])])
+        numbers = np.array(ratstats_numbers(seed, 1, int(counts[band]), size))
+        drawn += np.flatnonzero(bands == band)[numbers - 1].tolist()
+    paid, errors = amounts[drawn], np.array(list(map(_error, ids[drawn], amounts[drawn])))
     if faults:
-        largest = int(amounts.argmax())
-        rows[-1] = [ids[largest], len(counts), float(amounts[largest]), float(amounts[largest])]
-        mistyped = next(row for row in rows if row[2] == row[3])
-        mistyped[2] = mistyped[3] = round(mistyped[2] + 90, 2)
-    _, strata, paid, errors = zip(*rows, strict=True)
-    result = appraise(paid, errors, stratum=strata, frame_size=counts)
-    frame = csv_bytes(
-        ["Claim ID", "Amount paid"], zip(ids, map("{:.2f}".format, amounts), strict=True)
-    )
-    findings = csv_bytes(
-        ["Claim ID", "Stratum", "Amount paid", "Overpayment"],
-        [[name, str(number), f"{x:.2f}", f"{y:.2f}"] for name, number, x, y in rows],
-    )
+        drawn[-1], paid[-1], errors[-1] = amounts.argmax(), amounts.max(), amounts.max()
+        mistyped = np.argmax(paid == errors)
+        paid[mistyped] = errors[mistyped] = round(paid[mistyped] + 90, 2)
+    strata = bands[drawn] + 1
+    result = appraise(paid, errors, stratum=strata, frame_size=dict(enumerate(counts, 1)))
+    cents = "{:.2f}".format
+    frame = csv_bytes(["Claim ID", "Amount paid"], zip(ids, map(cents, amounts), strict=True))
+    rows = zip(ids[drawn], strata, map(cents, paid), map(cents, errors), strict=True)
+    findings = csv_bytes(["Claim ID", "Stratum", "Amount paid", "Overpayment"], rows)
     return {
         "frame": Upload("example-frame.csv", frame),
         "findings": Upload("example-findings.csv", findings),

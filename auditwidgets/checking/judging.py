@@ -1,21 +1,11 @@
 """When a point is not checkable, when it differs, and when it only follows from another."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from auditwidgets.checking.results import DIFFERS, UNCHECKED, Point
 from auditwidgets.tables.choices import in_series
-
-# The earlier points whose faults can make a point fail. A mistyped payment moves no claim.
-_CAUSES = {
-    "membership": ("frame",),
-    "amounts": ("frame",),
-    "strata": ("frame",),
-    "seeds": ("frame", "membership", "strata"),
-    "arithmetic": ("frame", "membership", "amounts", "strata"),
-    "randomness": ("frame", "membership", "strata", "seeds"),
-}
 
 
 class Lacking(Exception):
@@ -41,38 +31,35 @@ def attempt(key: str, check: Callable[..., Point], *arguments: Any) -> Point:
 class Flaw:
     """Something that is wrong, with every claim that it concerns.
 
-    It follows from earlier faults if they name all of those claims, or if one of them is not
-    confined to any. A flaw that names no claim follows only if it is a `symptom`, which almost any
-    fault would produce. The claims that are `displaced` by those of `ids` are named too.
+    A flaw that names no claim may be a `symptom_of` the faults under some earlier points. The
+    claims that are `displaced` by those of `ids` are named too.
     """
 
     sentence: str
     ids: Sequence[str] = ()
-    symptom: bool = False
+    symptom_of: Sequence[str] = ()
     displaced: Sequence[str] = ()
 
-    def follows_from(self, causes: Sequence[Point]) -> bool:
-        if not self.ids:
-            return self.symptom and bool(causes)
-        named = {name for cause in causes for name in cause.ids}
-        return set(self.ids) <= named or not all(cause.ids for cause in causes)
+    def causes(self, earlier: Sequence[Point]) -> list[Point]:
+        """The earlier faults that name all of its claims, or that concern the whole frame."""
+        faults, ids = [point for point in earlier if point.status == DIFFERS], set(self.ids)
+        if not ids:
+            return [point for point in faults if point.key in self.symptom_of]
+        if ids <= {name for point in faults for name in point.ids}:
+            return [point for point in faults if ids & set(point.ids)]
+        return [point for point in faults if point.key == "frame" and not point.ids]
 
 
-def judged(point: Point, flaws: Iterable[Flaw], earlier: Sequence[Point] = ()) -> Point:
+def judged(point: Point, flaws: Sequence[Flaw], earlier: Sequence[Point] = ()) -> Point:
     """`point` is what stands if there are no flaws. One fault gets one accusation."""
-    causes = [p for p in earlier if p.status == DIFFERS and p.key in _CAUSES[point.key]]
-    own: list[Flaw] = []
-    following: list[Flaw] = []
-    for flaw in flaws:
-        (following if flaw.follows_from(causes) else own).append(flaw)
-    if own:
-        ids = tuple(dict.fromkeys(name for flaw in own for name in [*flaw.ids, *flaw.displaced]))
+    if own := [flaw for flaw in flaws if not flaw.causes(earlier)]:
+        ids = dict.fromkeys(name for flaw in own for name in [*flaw.ids, *flaw.displaced])
         sentence = " ".join(flaw.sentence for flaw in own)
-        return replace(point, status=DIFFERS, sentence=sentence, ids=ids)
-    if not following:
+        return replace(point, status=DIFFERS, sentence=sentence, ids=tuple(ids))
+    if not flaws:
         return point
-    which = in_series([f"“{cause.title}”" for cause in causes])
-    sentence = f"This cannot be settled until the fault under {which} is. It is no further fault."
-    # Claims that a flaw names are innocent of it, so they are not repeated here.
-    seen = tuple(flaw.sentence for flaw in following if not flaw.ids)
-    return replace(point, status=UNCHECKED, sentence=sentence, details=seen)
+    causes = dict.fromkeys(f"“{cause.title}”" for flaw in flaws for cause in flaw.causes(earlier))
+    # The claims that such a flaw names may be innocent, so they are not repeated.
+    seen = " ".join(flaw.sentence for flaw in flaws if not flaw.ids) or "This does not agree."
+    sentence = f"{seen} The fault under {in_series([*causes])} may be why, so nobody is blamed."
+    return replace(point, status=UNCHECKED, sentence=sentence, details=())

@@ -157,9 +157,7 @@ class AuditCheck(Summary):
     @property
     def sentence(self) -> str:
         for file, question in self.questions:
-            return (
-                f"There is no verdict until a question on the {file} is answered. {question.text}"
-            )
+            return f"The verdict waits for your answer about the {file}. {question.text}"
         if differing := self._with_status(DIFFERS):
             if [point.key for point in differing] == ["coverage"]:
                 return (
@@ -172,9 +170,7 @@ class AuditCheck(Summary):
                 return f"Nothing differs so far, but {len(unchecked)} points lack an input."
             return f"Nothing differs, but the check is incomplete on {_named(unchecked)}."
         if self.reservations:
-            opening = (
-                "This audit's sample and figure were both re-created, but there is a reservation."
-            )
+            opening = "The sample and the figure were both re-created, but there is a reservation."
             return " ".join([opening, *self.reservations])
         return "This audit is sound: its sample and its figure were both re-created."
 

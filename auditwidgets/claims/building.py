@@ -29,7 +29,6 @@ from auditwidgets.claims.settling.settler import Settlement, settle
 from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.claims.vocabulary.roles import role_label
 from auditwidgets.core.checks import AuditError
-from auditwidgets.core.messages import Caution
 from auditwidgets.core.progress import Progress, stage
 from auditwidgets.core.summary import counted, money
 from auditwidgets.tables import NeedsChoice, Table
@@ -157,8 +156,7 @@ def _as_it_stands(rows: Rows, log: Log, progress: Progress) -> Claims:
             f" Taken as they are, the frame is {size_of(claims)}. Settled, it is "
             f"{size_of(settled)}, a difference of {change}."
         )
-    question = Question.of(Caution(finding + effect, _ASK), "adjustments")
-    return with_reading(claims, questions=[question])
+    return with_reading(claims, questions=[Question.of(f"{finding}{effect} {_ASK}", "adjustments")])
 
 
 def size_of(claims: Claims) -> str:

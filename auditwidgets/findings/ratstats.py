@@ -10,6 +10,7 @@ from auditwidgets.core.messages import Option
 from auditwidgets.findings.columns import Roles
 from auditwidgets.findings.rows import Row
 from auditwidgets.tables import NeedsChoice, Table, Upload, raw_text
+from auditwidgets.tables.cells import whole_count
 from auditwidgets.tables.choices import quoted
 from auditwidgets.tables.formats.frames import PARQUET
 from auditwidgets.tables.formats.workbooks import SIGNATURES
@@ -108,9 +109,9 @@ def read_sizes(table: Table) -> Sizes:
     sizes: Sizes = {}
     for at, (name, *cells) in enumerate(zip(labels, *map(table.text, counts), strict=True)):
         for column, cell in zip(counts, cells, strict=True):
-            if not re.fullmatch(r"[1-9]\d*|[1-9]\d{0,2}(,\d{3})+", cell):
+            if whole_count(cell) is None:
                 raise AuditError(f"Sizes: {table.describe(column, at)}. Give a whole number.")
-        claims, size = (int(cell.replace(",", "")) for cell in cells)
+        claims, size = filter(None, map(whole_count, cells))
         if name in sizes:
             again = table.describe(table.columns[0], at)
             raise AuditError(f"Sizes: {again} again. Give each stratum once.")

@@ -175,3 +175,13 @@ def find_ids(named: Cells, known: Cells) -> Ints:
         places[sought] = np.where(counts == 1, place, -1)[which]
         sought = sought[counts[which] == 0]
     return places
+
+
+def whole_count(cell: str) -> int | None:
+    """A count of one or more, or None for any other cell.
+
+    >>> whole_count("1,500"), whole_count("40.00"), whole_count("1,5"), whole_count("0")
+    (1500, 40, None, None)
+    """
+    found = re.fullmatch(r"([1-9][0-9]{0,11}|[1-9][0-9]{0,2}(?:[, ][0-9]{3}){1,3})(?:\.00?)?", cell)
+    return int(re.sub("[, ]", "", found[1])) if found else None

@@ -217,7 +217,7 @@ def test_a_staged_audit_is_checked(cases):
     assert check_audit(module="three_stage", demand=1_400_000, **inputs).word == "differs"
 
     rates = {"findings": file("1000 100 2\n1500 100 6"), "module": "stratified_attribute"}
-    for figure, status in ((1.96, "agrees"), (49, "agrees"), (3.1, "differs")):
+    for figure, status in ((1.96, "agrees"), (1, "agrees"), (49, "agrees"), (3.1, "differs")):
         assert check_audit(**rates, demand=figure)["arithmetic"].status == status
     assert "exact ones are 1.56% to 10.08%" in check_audit(**rates)["precision"].details[0]
 

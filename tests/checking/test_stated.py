@@ -11,6 +11,7 @@ from auditwidgets.audit import fill_workbook, revise
 from auditwidgets.checking import example_audit
 from auditwidgets.state import reviewing, saving
 from auditwidgets.tables import Upload
+from tests.audit.reviewing import Review
 from tests.checking import agency
 from tests.checking.audits import AgencyAudit, blamed, faulty
 
@@ -232,9 +233,12 @@ def test_a_workbook_with_an_appeal_supports_the_demand_before_it_and_the_one_aft
     served, after = {"findings": saving.review_workbook(state), "frame": claims}, state.review.audit
     before = checked(**served, demand=first.demand)
     assert before["arithmetic"].status == "agrees"
+    assert "has since revised" in before.reservations[0]
     assert before["appeal"].figures["figure"] == pytest.approx(after.demand, abs=0.01)
     assert checked(**served, demand=after.demand)["arithmetic"].status == "agrees"
     assert checked(**served, demand=first.demand + 500)["arithmetic"].status == "differs"
+    between = checked(**served, demand=round(after.demand + 123.45, 2))
+    assert "$123 more" in between["arithmetic"].sentence
 
 
 def test_a_demand_rounded_down_to_one_figure_agrees_but_not_rounded_up():
@@ -264,7 +268,7 @@ def test_a_frame_that_is_not_the_workbooks_is_one_fault_and_names_no_claim():
 def test_picked_claims_with_seeds_are_one_fault_and_both_signs_are_shown():
     served = faulty("large_claims_picked", 1) | {"seed": 11}
     assert blamed(served) == ["seeds"]
-    assert "larger than a random sample's" in checked(**served)["randomness"].details[0]
+    assert "larger than a random sample's" in checked(**served)["randomness"].sentence
 
 
 def test_a_second_fault_in_other_claims_is_still_named():
@@ -296,3 +300,85 @@ def test_an_appeal_names_a_claim_in_the_same_ways_for_the_check_and_for_our_own_
         assert after < audit.demand - 1
     with pytest.raises(aw.AuditError, match="revised twice"):
         revise(audit, {name: 0, f"{name}.0": 1})
+
+
+SERVED = {"frame": FRAME, "findings": SAMPLE, "demand": DEMAND, "seed": agency.SEEDS}
+SERVED |= {"generator": "ratstats", "confidence": 0.9}
+
+
+@pytest.mark.parametrize("options", [{}, {"adjustments": "ignore"}])
+@pytest.mark.parametrize("how", ["refunded under new ids", "voided"])
+def test_payments_that_were_taken_back_are_a_fault_however_the_file_shows_it(how, options):
+    frame = FRAME.drop(columns="Stratum").assign(Patient=FRAME.index, Service_date="2031-01-05")
+    undone = frame[:20]
+    if how == "voided":
+        frame["Status"] = np.where(frame.index < 20, "Void", "Paid")
+    else:
+        refunds = undone.assign(**{"Claim ID": "R" + undone["Claim ID"], "Paid": -undone.Paid})
+        frame = pd.concat([frame, refunds])
+    served = SERVED | {"frame": frame, "strata": agency.BREAKS, "frame_options": options}
+    assert blamed(served) == ["frame"]
+    assert set(checked(**served)["frame"].ids) == set(undone["Claim ID"])
+
+
+def test_a_start_past_the_first_interval_is_a_fault():
+    frame = FRAME.drop(columns="Stratum")
+    points = np.arange(90_000, frame.Paid.sum(), 2_000)
+    sample = frame.iloc[np.searchsorted(frame.Paid.cumsum().round(2), points)].assign(Overpayment=0)
+    point = checked(frame=frame, findings=sample, start=90_000, interval=2_000)["seeds"]
+    assert (point.status, "had no chance" in point.sentence) == ("differs", True)
+
+
+@pytest.mark.parametrize(
+    ("changes", "keys"),
+    [
+        ({"demand": DEMAND + 20}, ["membership"]),
+        ({"demand": 3 * DEMAND}, ["membership", "arithmetic"]),
+        ({"seed": [1, 2, 3]}, ["membership", "seeds"]),
+    ],
+)
+def test_a_mistyped_id_excuses_only_what_it_could_have_caused(changes, keys):
+    sample = SAMPLE.assign(**{"Claim ID": ["X9", *SAMPLE["Claim ID"][1:]]})
+    served = {"frame": FRAME.drop(columns="Stratum"), "strata": agency.BREAKS, "findings": sample}
+    assert blamed(SERVED | served | changes) == keys
+
+
+def test_a_bound_by_the_dollar_at_a_lower_level_than_was_stated_differs():
+    point = checked(**conventional(), confidence=0.95)["arithmetic"]
+    assert (point.status, "less than the 95%" in point.sentence) == ("differs", True)
+
+
+def test_a_workbook_with_blank_rows_supports_only_its_demand_so_far():
+    claims = aw.example("clinic")
+    sample = aw.draw(aw.recommend(claims), seed=3)
+    review = Review(fill_workbook(sample, sample.amounts))
+    findings = review.put(2, "Audited amount", None).put(2, "Overpayment", None).upload()
+    so_far = aw.appraise_findings(aw.read_findings(findings, blank_rows="not reviewed")).demand
+    for demand, status in ((so_far, "agrees"), (so_far + 500, "differs")):
+        assert (
+            checked(frame=claims, findings=findings, demand=demand)["arithmetic"].status == status
+        )
+
+
+def test_a_demand_that_follows_the_reversals_given_agrees():
+    name = SAMPLE["Claim ID"][SAMPLE.Overpayment > 0].iloc[0]
+    after = SAMPLE.assign(Overpayment=SAMPLE.Overpayment.where(SAMPLE["Claim ID"] != name, 0))
+    served = SERVED | {"demand": agency.demanded(FRAME, after)}
+    assert (blamed(served), blamed(served | {"overturned": [name]})) == (["arithmetic"], [])
+
+
+def test_the_order_of_equal_payments_is_asked_for_and_a_swap_among_them_is_not_excused():
+    frame = agency.with_strata(FRAME.assign(Paid=FRAME.Paid.round(-1) + 5))
+    sample = agency.drawn(frame.sort_values(["Paid", "Claim ID"], ascending=False))
+    served = SERVED | {"frame": frame, "demand": None}
+    point = checked(**served | {"findings": sample})["seeds"]
+    assert (point.status, "ties in amount" in point.sentence) == ("not checkable", True)
+    sample = agency.drawn(frame)
+    twins = frame[(frame.Paid == sample.Paid[0]) & ~frame["Claim ID"].isin(sample["Claim ID"])]
+    sample.loc[0, "Claim ID"] = twins["Claim ID"].iloc[0]
+    assert blamed(served | {"findings": sample}) == ["seeds"]
+
+
+def test_a_seed_that_was_not_given_is_asked_for():
+    point = checked(**SERVED | {"seed": agency.SEEDS[:2]})["seeds"]
+    assert (point.status, point.sentence) == ("not checkable", "This needs the seed for '3'.")

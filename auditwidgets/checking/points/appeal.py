@@ -34,7 +34,7 @@ def check_appeal(fit: Fit, overturned: Overturned) -> Point:
         for at in np.flatnonzero(errors != found)
     ]
     write = money if fit.figure.is_projected else to_the_cent
-    sentence = f"No finding is reversed, so the figure stays at {write(before)}."
+    sentence = f"No further finding is reversed, so the figure stays at {write(before)}."
     if details:
         which = f"{counted(len(details), 'finding')} revised ({sample.named(errors != found)})"
         outcome = ", which supports no extrapolated demand" if after <= 0 else ""

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from auditwidgets.checking.judging import Flaw, judged
 from auditwidgets.checking.recreating.conventions import gives, ratstats_degrees, roundness, usual
 from auditwidgets.checking.recreating.figures import Convention, Figure, limit_name, work_out
@@ -85,7 +87,8 @@ def check_arithmetic(fit: Fit, earlier: Sequence[Point]) -> Point:
             return replace(point, sentence=said)
         if wanted := _could_yet_match(layout, figure, demand):
             return replace(point, sentence=f"This needs {wanted}. {said}")
-        return judged(point, [Flaw(said, symptom=not fit.audits)], earlier)
+        causes = [] if fit.audits else _could_explain(layout, abs(demand - figure.value), earlier)
+        return judged(point, [Flaw(said, symptom_of=causes)], earlier)
     method = figure.words
     if not how.nets and (layout.errors < 0).any():
         method += ". Underpayments were counted as zero"
@@ -97,7 +100,8 @@ def check_arithmetic(fit: Fit, earlier: Sequence[Point]) -> Point:
 
 def _could_yet_match(layout: Layout, figure: Figure, demand: float) -> str:
     """The input with which a demand that nothing here gives might still be re-created."""
-    if layout.sample.by_dollars and not layout.sample.record and demand < figure.estimate:
+    is_bound = figure.convention.level > POINT_ESTIMATE and demand < figure.estimate
+    if is_bound and layout.sample.by_dollars and not layout.sample.record:
         return (
             "the audit's own formula, as there are more bounds for a sample drawn by the dollar "
             "than are tried here"
@@ -105,6 +109,15 @@ def _could_yet_match(layout: Layout, figure: Figure, demand: float) -> str:
     if not layout.has_payments and layout.lacking:
         return f"{layout.lacking}, to try a ratio estimator"
     return ""
+
+
+def _could_explain(layout: Layout, gap: float, earlier: Sequence[Point]) -> list[str]:
+    """The points whose faults could move the figure so far, by its estimate and by its margin."""
+    points = [point for point in earlier if point.key != "seeds"]
+    named, most = {name for p in points for name in p.ids}, np.fmax(layout.paid, layout.errors)
+    sampled = most[np.isin(layout.sample.names, list(named))].sum()
+    reach = 2 * (layout.weights.max() * sampled + len(named) * layout.errors.max())
+    return [point.key for point in points if gap <= reach or not point.ids]
 
 
 def _faults(fit: Fit, demand: float) -> Iterator[str]:
@@ -137,7 +150,7 @@ def _doubts(layout: Layout, figure: Figure, demand: float) -> Iterator[str]:
 
 def _remarks(layout: Layout, figure: Figure, demand: float) -> Iterator[str]:
     how = figure.convention
-    if abs(gap := demand - figure.value) >= 1:
+    if abs(gap := demand - max(figure.value, 0)) >= 1:
         yield f"The gap of {to_the_cent(abs(gap))} is what rounding can give."
     if not figure.is_projected:
         return
@@ -202,5 +215,7 @@ def reservations(fit: Fit) -> Iterator[str]:
     """What a reader of the verdict must know, even if everything was re-created."""
     if fit.audit:
         yield from map(fact_of, fit.audit.evidence.cautions)
+    if fit.layout.sample.is_superseded:
+        yield "An appeal in the workbook has since revised the findings."
     if fit.match and POINT_ESTIMATE < (level := fit.match.convention.level) < USUAL_CONFIDENCE:
         yield f"Its bound has only {percent(level)} confidence, where 90% or more is usual."

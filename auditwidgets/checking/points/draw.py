@@ -12,12 +12,19 @@ from auditwidgets.core.drawing.seeds import seed_text
 from auditwidgets.core.summary import counted
 from auditwidgets.tables.choices import listed
 
+# A fault under one of these points can change every claim's number.
+_MOVE_CLAIMS = ("frame", "strata")
+
 
 def check_draw(fit: Fit, earlier: Sequence[Point]) -> Point:
     """Only a stratum whose seed is plainly the right one can name a claim."""
-    layout = fit.layout
+    layout, stated = fit.layout, fit.layout.stated
     if (found := fit.drawn or replay(layout)) is None:
         return Point("seeds", AGREES, "Every claim was reviewed, so no seed was needed.")
+    tied = replay(layout, by_payments=True) if found.misses and layout.sample.ids else None
+    if tied and not tied.misses:
+        said = f"With it {tied.order}, the seeds give this sample apart from ties in amount."
+        raise Lacking("the frame in the order in which it was numbered", said)
     if not found.is_close or (found.misses and not layout.sample.ids):
         return _not_drawn(layout, earlier)
     giver = "The seeds give" if found.generator else "The start gives"
@@ -28,14 +35,14 @@ def check_draw(fit: Fit, earlier: Sequence[Point]) -> Point:
         for name, x in zip(layout.names, found.strata, strict=True)
     ]
     exhibit = Exhibit("The draw, made again", ["Stratum", "Seed", "Claims that match"], rows)
-    matched = sum(draw.matched for draw in found.strata)
+    close, flaws = [draw for draw in found.strata if draw.is_close], []
+    matched = sum(draw.matched for draw in close)
     figures = {"generator": found.generator, "order": found.order, "matched": matched}
     agreed, details = f"{giver} exactly this sample, {how}.", tuple(_remarks(layout, found))
 
-    close, flaws = [draw for draw in found.strata if draw.is_close], []
     extra = [name for draw in close for name in draw.not_drawn]
     skipped = [name for draw in close for name in draw.passed_over]
-    sentences, matched = [], sum(draw.matched for draw in close)
+    sentences = []
     if skipped:
         lacking = counted(len(skipped), "claim")
         sentences.append(f"The sample lacks {lacking} that the draw gives: {listed(skipped)}.")
@@ -50,10 +57,14 @@ def check_draw(fit: Fit, earlier: Sequence[Point]) -> Point:
     if sentences:
         flaws.append(Flaw(" ".join(sentences), extra or skipped, displaced=skipped))
     if unseeded := [n for n, x in zip(layout.names, found.strata, strict=True) if not x.is_close]:
-        unused = tuple(seed for seed in layout.stated.seeds if all(x.seed != seed for x in close))
+        unused = tuple(seed for seed in stated.seeds if all(x.seed != seed for x in close))
+        if not (unused or flaws or layout.sample.record):
+            raise Lacking(f"the seed for {listed(unseeded)}", exhibit=exhibit)
         said = f"No seed gives the sample in {listed(unseeded)}, though the others do."
         cure = f"Check how {seed_text(unused) or 'each seed'} was typed."
-        flaws.append(Flaw(f"{said} {cure}", symptom=True))
+        flaws.append(Flaw(f"{said} {cure}", symptom_of=_MOVE_CLAIMS))
+    if stated.start and stated.interval and stated.start > stated.interval:
+        flaws.append(Flaw("The start is past the first interval, so earlier claims had no chance."))
     return judged(Point("seeds", AGREES, agreed, details, exhibit, figures), flaws, earlier)
 
 
@@ -77,7 +88,8 @@ def _not_drawn(layout: Layout, earlier: Sequence[Point]) -> Point:
     if layout.sample.by_dollars and not (stated.start or layout.sample.record):
         wanted = "the audit's own way from random numbers to dollars, or the start of its interval"
         raise Lacking(wanted, said, details=advice)
-    return judged(Point("seeds", AGREES, "", advice), [Flaw(said, symptom=True)], earlier)
+    flaw = Flaw(said, symptom_of=_MOVE_CLAIMS)
+    return judged(Point("seeds", AGREES, "", advice), [flaw], earlier)
 
 
 def _remarks(layout: Layout, found: Replay) -> Iterator[str]:

@@ -36,7 +36,8 @@ def check_randomness(fit: Fit, earlier: Sequence[Point]) -> Point:
         said += " The seeds do give this sample, so that is chance."
         return replace(point, sentence=said, details=("Ask whether other seeds were tried first.",))
     advice = "Ask whether claims were picked, or drawn by the dollar or in strata not described."
-    return judged(replace(point, details=(advice,)), [Flaw(said, symptom=True)], earlier)
+    flaw = Flaw(said, symptom_of=["frame", "strata", "seeds"])
+    return judged(replace(point, details=(advice,)), [flaw], earlier)
 
 
 def _by_stratum(layout: Layout, paid: Floats) -> tuple[list[float], list[list[str]]]:

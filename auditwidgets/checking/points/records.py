@@ -39,7 +39,7 @@ def check_frame(layout: Layout, wanted: str) -> Point:
         found = f"The frame has {counted(len(ids), 'claim')} with a negative payment"
         flaws.append(Flaw(f"{found}, which may reverse another claim: {listed(ids)}.", ids))
     summary = f"The frame has {counted(frame.size, 'claim')}, paid {to_the_cent(frame.total)}"
-    agreed = f"{summary}, with no repeats or negative claims."
+    agreed = f"{summary}, with none negative, and no repeats under the same id."
     if frame.tidying:
         agreed = f"{summary}, once the file's other rows are netted or left out."
     if flaws:
@@ -119,7 +119,7 @@ def _strata_flaws(layout: Layout) -> Iterator[Flaw]:
     yield from layout.sample.flaw(layout.misplaced, said)
     if len(names) > 1 and layout.miscounted:
         said = f"The number of claims stated is not the frame's in {listed(layout.miscounted)}."
-        yield Flaw(said, symptom=True)
+        yield Flaw(said, symptom_of=["frame"])
     if not counts.any() or (layout.strata < 0).any():
         return
     if (unseen := sizes == 0).any():

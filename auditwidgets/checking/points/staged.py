@@ -86,8 +86,9 @@ def _arithmetic(scales: Scales, stated: Stated) -> Point:
     tried = product([*stated.levels, *OTHER_LEVELS], (None, first.degrees_of_freedom))
     for (level, degrees), (result, write) in product(tried, scales.values()):
         value, is_money = at(level, result, degrees), write is money
-        is_rounded = is_money and gives(value, demand, rounds_down=level in stated.levels)
-        if is_rounded or write(value) == write(demand):
+        # Dollars may be rounded down to thousands, but a rate only to a whole number.
+        is_rounded = gives(value, demand) if is_money else int(value) == demand
+        if write(value) == write(demand) or (is_rounded and level in stated.levels):
             method = f"the {limit_name(level)}"
             if level != POINT_ESTIMATE:
                 t = f"t on {counted(degrees or 0, 'degree')} of freedom"
@@ -96,7 +97,6 @@ def _arithmetic(scales: Scales, stated: Stated) -> Point:
                 point = replace(point, details=(arithmetic.ON_AN_ESTIMATE,))
             faults = list(arithmetic.level_faults(level, stated))
             doubts = list(arithmetic.level_doubts(level, stated)) if is_money else []
-            return arithmetic.matched(
-                point, f"The figure of {write(demand)}", method, faults, doubts
-            )
+            subject = f"The figure of {write(demand)}"
+            return arithmetic.matched(point, subject, method, faults, doubts)
     return replace(point, status=DIFFERS)

@@ -9,7 +9,7 @@ from typing import Any
 from auditwidgets.audit import Audit
 from auditwidgets.checking.recreating.figures import FOUND, Convention, Figure, work_out
 from auditwidgets.checking.recreating.layouts import Layout
-from auditwidgets.checking.served.stated import POINT_ESTIMATE, Stated
+from auditwidgets.checking.served.stated import POINT_ESTIMATE
 from auditwidgets.core.advice.recommend import UNDERPAYMENT_CAP
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.checks import AuditError
@@ -96,21 +96,16 @@ def _treated(layout: Layout, kinds: Iterable[Convention]) -> Iterator[Convention
             yield replace(how, missing=treatment, nets=not how.nets)
 
 
-def _fits(how: Convention, stated: Stated) -> bool:
-    levels = [POINT_ESTIMATE] if stated.demand_is == "estimate" else stated.levels
-    return how.level in levels and how.estimator in (FOUND, stated.estimator or how.estimator)
-
-
 def roundness(demand: float) -> int:
     """The coarsest unit that a demand may have been rounded down to."""
     return max(x for x in (1, 10, 100, 1000) if x == 1 or (demand % x == 0 and demand > 0))
 
 
 def gives(value: float, demand: float, *, rounds_down: bool = True, strata: int = 1) -> bool:
-    """A letter may round each stratum to the dollar, or the total down, but never up."""
+    """A letter may round each finding to the cent, each stratum to the dollar, and the sum down."""
     gap = (max(value, 0) if demand == 0 else value) - demand
     if demand != round(demand):
-        return abs(gap) < 0.011
+        return abs(gap) < (0.5 if rounds_down else 0.011)
     slack = max(1, strata / 2)
     return -slack < gap < max(roundness(demand), slack) if rounds_down else abs(gap) < 1
 
@@ -121,21 +116,26 @@ def matching(layout: Layout, demand: float) -> Figure | None:
     Only those may have been rounded down, since a round figure is near some other by chance.
     """
     stated, found = layout.stated, Convention(FOUND, POINT_ESTIMATE)
-    levels, is_ours = [*stated.levels, *OTHER_LEVELS], layout.sample.record is not None
+    levels = [*stated.levels, *OTHER_LEVELS]
     common = [
         *([found] if (layout.weights == 1).all() else []),
         *(usual(layout, level) for level in stated.levels),
         *_classical(layout, levels),
-        *_our_bounds(layout, levels if is_ours else stated.levels),
+        *_our_bounds(layout, levels),
         found,
     ]
-    common = sorted(_treated(layout, common), key=lambda how: not _fits(how, stated))
+
+    def fits(how: Convention) -> bool:
+        estimators = (FOUND, stated.estimator or how.estimator)
+        return how.level in stated.claimed_levels and how.estimator in estimators
+
+    common = sorted(_treated(layout, common), key=lambda how: not fits(how))
     plain = _classical(layout, stated.levels)
     rare = (replace(how, **departure) for departure in _DEPARTURES for how in plain)
     for how in dict.fromkeys([*common, *_treated(layout, rare)]):
         with suppress(AuditError):  # a bound may refuse these findings
             figure = replace(work_out(layout, how), is_rare=how not in common)
-            is_stated = _fits(how, stated) and not figure.is_rare
+            is_stated = fits(how) and not figure.is_rare
             if gives(figure.value, demand, rounds_down=is_stated, strata=len(layout.names)):
                 return figure
     return None

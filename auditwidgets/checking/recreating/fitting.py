@@ -57,7 +57,7 @@ class Fit:
         try:
             if self.audits:
                 return self.recorded(self.audits[0])
-            return work_out(layout, usual(layout, layout.stated.level))
+            return work_out(layout, usual(layout, layout.stated.claimed_levels[0]))
         except AuditError as refusal:
             raise Lacking("findings that can be projected", str(refusal)) from refusal
 

@@ -10,9 +10,8 @@ import numpy as np
 
 from auditwidgets.checking.judging import Lacking
 from auditwidgets.checking.recreating.layouts import Layout
-from auditwidgets.checking.served.frame import ServedFrame
 from auditwidgets.core import requests
-from auditwidgets.core.arrays import Ints, Texts, to_cents
+from auditwidgets.core.arrays import Floats, Ints, Texts
 from auditwidgets.core.drawing.fixed_interval import select_at_interval
 from auditwidgets.core.drawing.generators import (
     GENERATORS,
@@ -22,6 +21,7 @@ from auditwidgets.core.drawing.generators import (
     stratum_seeds,
 )
 from auditwidgets.core.drawing.seeds import Number
+from auditwidgets.core.frame.ordering import usual_orders
 
 # Each claim's id or payment, with the number of times that it was hit.
 Hits = Counter[tuple[str, int]]
@@ -70,41 +70,17 @@ class Replay:
         return not self.misses or any(d.is_close and d.seed is not None for d in self.strata)
 
 
-def _orders(frame: ServedFrame) -> Iterator[tuple[str, Ints]]:
-    """Each usual order, with every claim's rank in it. Sorting waits until it is needed."""
-
-    def ranks(*keys: Ints) -> Ints:
-        return np.argsort(np.lexsort(keys[::-1]))
-
-    yield "in the file's order", np.arange(frame.size)
-    ids = frame.ids.tolist()
-    by_text = np.argsort(sorted(range(frame.size), key=ids.__getitem__))
-    by_number = ranks(np.array([len(name) for name in ids]), by_text)
-    yield "sorted by claim id", by_number
-    yield "sorted by claim id as text", by_text
-    cents = to_cents(frame.amounts)
-    for way, key in (("smallest", cents), ("largest", -cents)):
-        yield f"sorted by amount, {way} first", ranks(key)
-        yield f"sorted by amount, {way} first, and then by claim id", ranks(key, by_number)
-
-
 def is_census(layout: Layout) -> bool:
     if layout.sample.by_dollars:
         return not layout.sample.hits.any()
     return all(size >= len(each) for size, each in zip(layout.sizes, layout.members, strict=True))
 
 
-def _keys(layout: Layout, frame: ServedFrame) -> tuple[Texts, Texts]:
-    """What the frame's and the sample's claims are known by: ids, or else payments."""
-    if not layout.sample.ids:
-        written = np.vectorize("${:,.2f}".format, otypes=[object])
-        return written(frame.amounts), written(layout.paid)
-    typed = np.array(layout.sample.ids, object)
-    return frame.ids, np.where(layout.places >= 0, frame.ids[layout.places], typed)
+def replay(layout: Layout, *, by_payments: bool = False) -> Replay | None:
+    """The best attempt to draw the sample again, or None for a census, which has no draw.
 
-
-def replay(layout: Layout) -> Replay | None:
-    """The best attempt to draw the sample again, or None for a census, which has no draw."""
+    `by_payments` tries only the orders by amount, and does not tell equal payments apart.
+    """
     stated = layout.stated
     if not layout.sample.ids and np.isnan(layout.paid).any():
         raise Lacking("the sample's ids or payments")
@@ -116,7 +92,12 @@ def replay(layout: Layout) -> Replay | None:
     kinds = [None] if stated.start else [k for k in GENERATORS if stated.generator in (k, None)]
     if not kinds:
         raise Lacking("the program that made the draw, as its generator is not ours")
-    keys, sampled = _keys(layout, frame)
+    # Claims are known by their ids, or else by their payments.
+    keys: Texts = frame.amounts.round(2).astype(object)
+    sampled: Texts = layout.truly_paid.round(2).astype(object)
+    if layout.sample.ids and not by_payments:
+        keys = frame.ids
+        sampled = np.where(layout.absent, np.array(layout.sample.ids, object), keys[layout.places])
     # A claim under the wrong label is sought in the stratum that it belongs to.
     strata = np.where(layout.misplaced, layout.belongs, layout.strata)
 
@@ -138,12 +119,14 @@ def replay(layout: Layout) -> Replay | None:
 
     def attempt(kind: Generator | None, places: list[Ints]) -> list[StratumDraw]:
         if kind is None or layout.sample.by_dollars:
-            return [_by_the_dollar(layout, frame, kind, places[0])]
+            return [
+                _by_the_dollar(layout, kind, frame.amounts[places[0]], keys[places[0]], sampled)
+            ]
         draws = (in_stratum(kind, at, keys[own]) for at, own in enumerate(places))
         return [max(each, key=lambda draw: draw.matched) for each in draws]
 
     tried: list[Replay] = []
-    for order, rank in _orders(frame):
+    for order, rank in usual_orders(frame.ids, frame.amounts, only_by_amount=by_payments):
         ordered = [each[np.argsort(rank[each])] for each in layout.members]
         tried += [Replay(kind, order, attempt(kind, ordered)) for kind in kinds]
         if not all(each.misses for each in tried):
@@ -156,14 +139,13 @@ def _once(names: Texts) -> Hits:
 
 
 def _by_the_dollar(
-    layout: Layout, frame: ServedFrame, kind: Generator | None, places: Ints
+    layout: Layout, kind: Generator | None, amounts: Floats, keys: Texts, sampled: Texts
 ) -> StratumDraw:
     """A claim matches only if it was hit as often as the sample says."""
-    (keys, sampled), hits, stated = _keys(layout, frame), layout.sample.hits, layout.stated
-    amounts = frame.amounts[places].clip(0)
+    amounts, hits, stated = amounts.clip(0), layout.sample.hits, layout.stated
     if kind is None:
         seed: Number = stated.start or 0.0
-        is_certain = np.isin(keys[places], sampled[hits == 0])
+        is_certain = np.isin(keys, sampled[hits == 0])
         found = select_at_interval(amounts, is_certain, int(hits.sum()), seed, stated.interval)
     else:
         seed = stated.seeds[0]
@@ -171,7 +153,7 @@ def _by_the_dollar(
         numbers = partial(random_numbers, kind, seed, 1)
         pennies, _ = layout.sample.design.select(numbers, amounts, plan.draws, 0, plan)
         found = {at - 1: len(own) for at, own in pennies.items()}
-    drawn = Counter((keys[places[at]], count) for at, count in found.items())
+    drawn = Counter((keys[at], count) for at, count in found.items())
     served = Counter(zip(sampled.tolist(), hits.tolist(), strict=True))
     # Large claims come up under any seed.
     by_chance = float((1 / layout.weights.clip(1)).sum()) if layout.has_payments else len(hits)

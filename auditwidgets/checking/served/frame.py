@@ -10,13 +10,12 @@ import numpy as np
 
 from auditwidgets.checking.judging import Flaw
 from auditwidgets.claims import Claims, Question, read_quietly
-from auditwidgets.claims.groups import Groups, group
+from auditwidgets.claims.groups import group
 from auditwidgets.claims.ledger import LABELS, Disposition
 from auditwidgets.claims.settling.duplicates import find_copies
 from auditwidgets.core.arrays import Bools, Floats, Indices, Ints, Texts, sum_money
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.population import Population
-from auditwidgets.core.messages import fact_of
 from auditwidgets.core.summary import counted, to_the_cent
 from auditwidgets.tables.cells import find_ids
 from auditwidgets.tables.choices import listed
@@ -41,6 +40,7 @@ class ServedFrame:
     claims: Population
     flaws: Sequence[Flaw] = ()
     tidying: Sequence[str] = ()
+    questions: Sequence[Question] = ()
 
     @property
     def size(self) -> int:
@@ -102,22 +102,34 @@ def read_frames(
     claims = source if isinstance(source, Population) else read_quietly(source, **options)
     by = stratum_column(claims.columns) if guess_by else by
     if claims is source or not isinstance(claims, Claims):
-        frames = [frame_of_claims(claims, by)]
-    else:
-        frames = list(_from_rows(claims, by))
-        for question in (q for q in claims.reading.questions if q.option == "adjustments"):
-            with suppress(AuditError):
-                settling: dict[str, Any] = options | {"adjustments": "apply"}
-                settled = frame_of_claims(read_quietly(source, **settling), by)
-                frames = [*(_unsettled(each, settled, question) for each in frames), settled]
+        return _with_paid_only([frame_of_claims(claims, by)])
+    frames, questions = list(_from_rows(claims, by)), claims.reading.questions
+    # Whether the audit settled its adjustments is for the check to find, if they can be settled.
+    others = [question for question in questions if question.option != "adjustments"]
+    if len(others) < len(questions) or options.get("adjustments") == "ignore":
+        with suppress(AuditError):
+            options["adjustments"] = "apply"
+            settled = frame_of_claims(read_quietly(source, **options), by)
+            frames = _with_paid_only([*frames, settled])
+            return [replace(_held_against(each, settled), questions=others) for each in frames]
+    return [replace(each, questions=questions) for each in _with_paid_only(frames)]
+
+
+def _with_paid_only(frames: list[ServedFrame]) -> list[ServedFrame]:
     return [*frames, *(each.paid_only() for each in frames if (each.amounts <= 0).any())]
 
 
-def _unsettled(frame: ServedFrame, settled: ServedFrame, question: Question) -> ServedFrame:
-    """A frame that counts rows which settling removes, where no other flaw says so already."""
-    if frame.flaws or (frame.amounts < 0).any() or abs(frame.total - settled.total) < 0.005:
+def _held_against(frame: ServedFrame, settled: ServedFrame) -> ServedFrame:
+    """A frame may not count payments that were taken back, whichever rows show that they were."""
+    if frame.flaws or frame.total < settled.total + 0.005:
         return frame
-    return replace(frame, flaws=(Flaw(fact_of(question.text)),))
+    places = settled.find(frame.ids.tolist())
+    ids = frame.ids[frame.amounts > np.where(places < 0, 0, settled.amounts[places])].tolist()
+    said = (
+        f"The frame counts {to_the_cent(frame.total - settled.total)} that the file shows was "
+        f"denied, voided, reversed or replaced, in {counted(len(ids), 'claim')}: {listed(ids)}."
+    )
+    return replace(frame, flaws=[Flaw(said, ids)])
 
 
 def _from_rows(claims: Claims, by: str | None) -> Iterator[ServedFrame]:
@@ -132,8 +144,11 @@ def _from_rows(claims: Claims, by: str | None) -> Iterator[ServedFrame]:
     ids, cents = np.array(names.to_pylist(), object)[owners.of], rows.pick(ledger.cents)
     labels = np.array(rows.pick_cells(table.cells(by)).to_pylist(), object) if by else None
     restated = rows.pick(ledger.marked(Disposition.REPEAT))
-    has_line_numbers = "line" in claims.reading.roles.values()
-    copies = _loaded_twice(owners, find_copies(ledger, rows, owners), has_line_numbers)
+    copies = find_copies(ledger, rows, owners)
+    if "line" not in claims.reading.roles.values():
+        # Equal visits with no date are copies too. So a whole claim must repeat, and few may.
+        whole = 2 * owners.sum(copies) >= owners.sizes()
+        copies &= whole[owners.of] & (2 * whole.sum() < owners.count)
     # A negative row of a claim that was also paid is a reversal.
     reverses = (cents < 0) & owners.any(cents > 0)[owners.of]
 
@@ -167,13 +182,3 @@ def _from_rows(claims: Claims, by: str | None) -> Iterator[ServedFrame]:
         if may_be_units:
             yield made(kept, np.flatnonzero(kept), cents[kept])
         yield made(kept & ~restated, owners.first_rows(), owners.sum(cents * (kept & ~restated)))
-
-
-def _loaded_twice(owners: Groups, copies: Bools, has_line_numbers: bool) -> Bools:
-    """Equal visits with no date are copies too. So a whole claim must repeat, and few may."""
-    if has_line_numbers:
-        return copies
-    sizes = owners.sizes()
-    whole = 2 * owners.sum(copies) >= sizes
-    found: Bools = copies & whole[owners.of] & (2 * whole.sum() < owners.count)
-    return found

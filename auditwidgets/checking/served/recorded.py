@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -19,9 +18,9 @@ from auditwidgets.core.frame.ordering import fingerprint
 from auditwidgets.core.frame.population import Population
 from auditwidgets.core.messages import fact_of
 from auditwidgets.core.models import AllOrNothing
-from auditwidgets.core.rules import MISSING, UNDERPAYMENTS
 from auditwidgets.record.records import Record
 from auditwidgets.record.verifying import verify
+from auditwidgets.tables import NeedsChoice
 
 
 def with_record(stated: Stated, record: Record) -> Stated:
@@ -66,21 +65,17 @@ def recorded_frame(source: Any, record: Record, options: dict[str, Any]) -> Serv
     return replace(frame, categories=categories, by=by)
 
 
-def recorded_audits(findings: Findings, frame: ServedFrame | None) -> list[Audit]:
-    """What the record's own method gives, under each treatment that its rule leaves open."""
-    record, audits = findings.record, []
-    if record is None:
+def recorded_audits(findings: Findings, frame: ServedFrame | None, **chosen: Any) -> list[Audit]:
+    """What the record's own method gives, under each answer to what the record leaves open."""
+    if findings.record is None:
         return []
-    rule, needs_claims = record.rule, BOUNDS[record.plan.bound].needs_amounts
+    needs_claims = BOUNDS[findings.record.plan.bound].needs_amounts
     claims = frame.claims if frame and needs_claims and not frame.flaws else None
-    is_open = findings.missing_count and not (rule and rule.missing)
-    may_net = findings.underpayment_count and not (rule and rule.underpayments)
-    choices = product(MISSING if is_open else [None], UNDERPAYMENTS if may_net else [None])
-    for missing, underpayments in choices:
-        with suppress(AuditError):
-            audits.append(
-                appraise_findings(
-                    findings, claims=claims, missing=missing, underpayments=underpayments
-                )
-            )
-    return audits
+    try:
+        return [appraise_findings(findings, claims=claims, **chosen)]
+    except NeedsChoice as need:
+        answers = need.choices if need.option in ("missing", "underpayments") else []
+        ways = [chosen | {need.option: answer} for answer in answers]
+        return [audit for way in ways for audit in recorded_audits(findings, frame, **way)]
+    except AuditError:
+        return []

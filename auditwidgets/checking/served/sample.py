@@ -1,5 +1,6 @@
 """The sample as it was served, with the faults that `read_findings` would refuse."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
@@ -29,8 +30,8 @@ class ServedSample:
     an entry for each hit: the cent's place, or 0 if that is not known.
     """
 
-    def __init__(self, findings: Findings) -> None:
-        rows = findings.rows
+    def __init__(self, findings: Findings, *, is_superseded: bool = False) -> None:
+        rows, self.is_superseded = findings.rows, is_superseded
         self.findings, self.record, self.size = findings, findings.record, findings.size
         self.design, self.by_dollars = findings.sampling, not findings.sampling.equal_chances
         self.ids = [row.claim_id or "" for row in rows] if any(r.claim_id for r in rows) else []
@@ -101,10 +102,13 @@ def read_sample(
     return ServedSample(replace(findings, rows=rows, notes=notes))
 
 
-def before_and_after_appeal(sample: ServedSample) -> list[ServedSample]:
-    """A workbook with an appeal supports two demands, and either may be the one that is checked."""
-    if not (appeal := sample.findings.appeal):
-        return [sample]
-    before = replace(sample.findings, appeal={})
-    notes = (*before.notes, "The demand follows the appeal, so its revisions were applied.")
-    return [ServedSample(before), ServedSample(replace(retyped(before, appeal), notes=notes))]
+def stages_of_appeal(sample: ServedSample, overturned: dict[str, float]) -> Iterator[ServedSample]:
+    """The findings as they stand, as they were before any appeal, and with `overturned` too."""
+    recorded, first = sample.findings.appeal, replace(sample.findings, appeal={})
+    notes = (*first.notes, "The demand was checked with the appeal's revisions applied.")
+    if recorded:
+        yield ServedSample(replace(retyped(first, recorded), notes=notes))
+    yield ServedSample(first, is_superseded=bool(recorded))
+    if overturned:
+        with suppress(AuditError):  # the last point says what is wrong with them
+            yield ServedSample(replace(retyped(first, recorded | overturned), notes=notes))

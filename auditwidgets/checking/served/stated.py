@@ -56,8 +56,8 @@ class Stated:
             demand=checked("demand", check_number),
             demand_is=checked("demand_is", check_choice, list(DEMAND_KINDS)),
             confidence=None if confidence is None else checks.check_confidence(confidence),
-            breakpoints=_checked_breakpoints(arguments["strata"]),
-            counts=_checked_sizes(arguments["frame_size"]),
+            breakpoints=checked("strata", _checked_breakpoints) or (),
+            counts=checked("frame_size", _checked_sizes),
             estimator=checked("estimator", check_choice, ESTIMATORS),
             start=checked("start", check_positive),
             interval=checked("interval", check_positive),
@@ -72,6 +72,11 @@ class Stated:
     def levels(self) -> list[float]:
         """The one-sided levels that fit it: as one-sided, as two-sided, and for the estimate."""
         return [self.level, round((1 + self.level) / 2, 10), POINT_ESTIMATE]
+
+    @property
+    def claimed_levels(self) -> list[float]:
+        """Those that also fit what the audit calls its figure."""
+        return [POINT_ESTIMATE] if self.demand_is == "estimate" else self.levels
 
     def facts(self, *, in_dollars: bool = True) -> list[tuple[str, str]]:
         """A label and its text for each thing that was stated."""
@@ -94,18 +99,14 @@ class Stated:
         return [(label, value) for label, value in rows.items() if value]
 
 
-def _checked_breakpoints(strata: Any) -> tuple[float, ...]:
-    if strata is not None and np.ndim(strata) == 0:
-        raise AuditError(f"strata={strata!r} is not a list. Give breakpoints, such as [200, 1000].")
-    if strata is None or not len(strata):
-        return ()
-    return tuple(np.unique(checks.check_numbers("strata", strata)).tolist())
+def _checked_breakpoints(name: str, strata: Any) -> tuple[float, ...]:
+    if np.ndim(strata) == 0:
+        raise AuditError(f"{name}={strata!r} is not a list. Give breakpoints, such as [200, 1000].")
+    return tuple(np.unique(checks.check_numbers(name, strata)).tolist()) if len(strata) else ()
 
 
-def _checked_sizes(sizes: Any) -> StatedSize:
-    count = partial(checks.check_count, "frame_size", low=1, high=10**12)
-    if sizes is None:
-        return None
+def _checked_sizes(name: str, sizes: Any) -> StatedSize:
+    count = partial(checks.check_count, name, low=1, high=10**12)
     if hasattr(sizes, "items"):
         return {str(label): count(size) for label, size in sizes.items()}
     counts = [count(size) for size in (sizes if np.ndim(sizes) else [sizes])]

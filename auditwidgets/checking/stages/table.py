@@ -11,11 +11,11 @@ from auditwidgets.findings.columns import find_roles, has_findings
 from auditwidgets.findings.faults import Log, refuse_any
 from auditwidgets.findings.rows import read_rows
 from auditwidgets.tables import Source, Table, open_table
+from auditwidgets.tables.cells import whole_count
 from auditwidgets.tables.choices import listed, quoted, rows_named
 from auditwidgets.tables.headings import words
 
 _COUNT_WORDS = {"count", "size", "n", "universe", "population"}
-_WHOLE = re.compile(r"(?:[1-9][0-9]{0,11}|[1-9][0-9]{0,2}(?:[, ][0-9]{3}){1,3})(?:\.00?)?")
 _LAYOUT = (
     "Give each stage a column for the number of units and then one for the unit sampled, as in: "
     "Clinics, Clinic, Claims, Claim, Overpayment."
@@ -172,15 +172,14 @@ def _is_count(table: Table, heading: str) -> bool:
 
 
 def _one_count(table: Table, column: str, cells: list[str], rows: list[int]) -> int:
-    for at in rows:
-        if not _WHOLE.fullmatch(cells[at]):
-            raise AuditError(f"{table.describe(column, at)}, which is not a count. {_LAYOUT}")
-    numbers = [int(float(re.sub("[, ]", "", cells[at]))) for at in rows]
-    for at, number in zip(rows, numbers, strict=True):
-        if number != numbers[0]:
-            raise AuditError(
-                f"{table.describe(column, at)}, but row {table.row_numbers[rows[0]]} of the same "
-                f"unit has {quoted(cells[rows[0]])}. Give each unit one count, and put "
-                "the columns in order, from the first stage to the last."
-            )
-    return numbers[0]
+    counts = {whole_count(cells[at]): at for at in reversed(rows)}
+    if None in counts:
+        raise AuditError(f"{table.describe(column, counts[None])}, which is not a count. {_LAYOUT}")
+    first, *others = sorted(counts.values())
+    if others:
+        raise AuditError(
+            f"{table.describe(column, others[0])}, but row {table.row_numbers[first]} of the same "
+            f"unit has {quoted(cells[first])}. Give each unit one count, and put the columns in "
+            "order, from the first stage to the last."
+        )
+    return next(filter(None, counts))

@@ -6,7 +6,6 @@ from typing import Any, Self
 
 from auditwidgets.claims.asking.options import ALL_SHEETS, BY_COLUMN, CHOICES, Options, with_role
 from auditwidgets.claims.vocabulary.roles import role_label
-from auditwidgets.core.messages import Caution
 from auditwidgets.tables import Doubt, NeedsChoice
 
 CODE_MEANINGS = {
@@ -148,6 +147,6 @@ class Log:
     ) -> None:
         """Record the answer to a doubt, or keep it as a question if `given` is None."""
         if given is None:
-            self.questions.append(Question.of(Caution(finding, ask), option, choices))
+            self.questions.append(Question.of(f"{finding} {ask}", option, choices))
         else:
             self.answers.append(f"{finding} {ask} Answer: {label(option, given)}.")

@@ -1,11 +1,12 @@
 """The order that numbers a frame's claims, and the fingerprint of the frame in that order."""
 
 import hashlib
+from collections.abc import Iterator
 from typing import Literal, get_args
 
 import numpy as np
 
-from auditwidgets.core.arrays import Ints, read_only, to_cents
+from auditwidgets.core.arrays import Floats, Ints, Texts, read_only, to_cents
 from auditwidgets.core.checks import check_choice
 from auditwidgets.core.frame.population import Population, check_population
 
@@ -27,14 +28,31 @@ def frame_order(claims: Population, order: Order) -> Ints:
     """Where in `claims` the frame's first, second, ... claim is."""
     if order_used(claims, order) == "file":
         return np.arange(claims.size)
+    return claims.memo.get("order by id", lambda: read_only(_by_id(claims.ids)[0]))
 
-    def by_id() -> Ints:
-        ids = claims.ids.tolist()
-        by_text = np.array(sorted(range(claims.size), key=ids.__getitem__))
-        lengths = np.fromiter(map(len, ids), np.int64, claims.size)
-        return read_only(by_text[np.argsort(lengths[by_text], kind="stable")])
 
-    return claims.memo.get("order by id", by_id)
+def _by_id(ids: Texts) -> tuple[Ints, Ints]:
+    """The order with shorter ids first, and the order by character code alone."""
+    names = ids.tolist()
+    by_text = np.array(sorted(range(len(names)), key=names.__getitem__))
+    lengths = np.fromiter(map(len, names), np.int64, len(names))
+    return by_text[np.argsort(lengths[by_text], kind="stable")], by_text
+
+
+def usual_orders(
+    ids: Texts, amounts: Floats, *, only_by_amount: bool
+) -> Iterator[tuple[str, Ints]]:
+    """How others number a frame, with each claim's rank. Sorting waits until it is needed."""
+    if not only_by_amount:
+        yield "in the file's order", np.arange(len(ids))
+    by_number, by_text = map(np.argsort, _by_id(ids))
+    if not only_by_amount:
+        yield "sorted by claim id", by_number
+        yield "sorted by claim id as text", by_text
+    for way, key in (("smallest", to_cents(amounts)), ("largest", -to_cents(amounts))):
+        words = f"sorted by amount, {way} first"
+        yield words, np.argsort(np.argsort(key, kind="stable"))
+        yield f"{words}, and then by claim id", np.argsort(np.lexsort((by_number, key)))
 
 
 def fingerprint(claims: Population, *, order: Order = "sorted") -> str:
