@@ -16,7 +16,7 @@ from auditwidgets.checking.recreating.layouts import layouts
 from auditwidgets.checking.results import NOTED, AuditCheck, Overturned, Point
 from auditwidgets.checking.served import sources as served
 from auditwidgets.checking.served.frame import read_frames
-from auditwidgets.checking.served.recorded import recorded_frame, with_record
+from auditwidgets.checking.served.recorded import recorded_frame
 from auditwidgets.checking.served.sample import read_sample, stages_of_appeal
 from auditwidgets.checking.served.stated import Stated, checked_reversals
 from auditwidgets.checking.stages.modules import MODULES
@@ -134,15 +134,16 @@ def check_audit(
     if findings is None:
         raise AuditError("Give the sample with its findings. Every other input is optional.")
     report, overturned = stage(progress, 0, 1), checked_reversals(overturned)
-    stated = Stated.among(locals())
     with served.about("findings"):
         findings = served.in_memory(findings)
         record = read_record(findings) if isinstance(findings, Upload) and not module else None
-    by_dollars = by_dollars or start is not None
+    stated, by_dollars = Stated(locals(), record), by_dollars or start is not None
     if module is not None:
         check_choice("module", module, list(MODULES))
         if not isinstance(stated.counts, int | None):
             raise AuditError("Give one number of primary units, and not one for each stratum.")
+        if stated.estimator == "ratio":
+            raise AuditError("A sample in stages is checked only by the expansion estimator.")
         if frame is not None or stated.seeds or stated.breakpoints or by or by_dollars:
             raise AuditError(
                 "For a sample in stages, only the arithmetic can be checked. Leave out the frame, "
@@ -155,8 +156,6 @@ def check_audit(
         return check.after_appeal(overturned) if overturned else check
     if items is not None:
         raise AuditError("The number of items is for an error rate in stages. Leave it out.")
-    if record:
-        stated = with_record(stated, record)
 
     frames = []
     with served.about("frame"):

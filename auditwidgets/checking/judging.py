@@ -31,8 +31,8 @@ def attempt(key: str, check: Callable[..., Point], *arguments: Any) -> Point:
 class Flaw:
     """Something that is wrong, with every claim that it concerns.
 
-    A flaw that names no claim may be a `symptom_of` the faults under some earlier points. The
-    claims that are `displaced` by those of `ids` are named too.
+    It follows from earlier faults that name all of those claims, or from those under the points
+    that it may be a `symptom_of`. The claims that are `displaced` by those of `ids` are named too.
     """
 
     sentence: str
@@ -41,13 +41,9 @@ class Flaw:
     displaced: Sequence[str] = ()
 
     def causes(self, earlier: Sequence[Point]) -> list[Point]:
-        """The earlier faults that name all of its claims, or that concern the whole frame."""
         faults, ids = [point for point in earlier if point.status == DIFFERS], set(self.ids)
-        if not ids:
-            return [point for point in faults if point.key in self.symptom_of]
-        if ids <= {name for point in faults for name in point.ids}:
-            return [point for point in faults if ids & set(point.ids)]
-        return [point for point in faults if point.key == "frame" and not point.ids]
+        are_named = ids <= {name for point in faults for name in point.ids}
+        return [p for p in faults if p.key in self.symptom_of or (are_named and ids & set(p.ids))]
 
 
 def judged(point: Point, flaws: Sequence[Flaw], earlier: Sequence[Point] = ()) -> Point:
@@ -60,6 +56,6 @@ def judged(point: Point, flaws: Sequence[Flaw], earlier: Sequence[Point] = ()) -
         return point
     causes = dict.fromkeys(f"“{cause.title}”" for flaw in flaws for cause in flaw.causes(earlier))
     # The claims that such a flaw names may be innocent, so they are not repeated.
-    seen = " ".join(flaw.sentence for flaw in flaws if not flaw.ids) or "This does not agree."
+    seen = " ".join(flaw.sentence for flaw in flaws if not flaw.ids) or "Some claims do not agree."
     sentence = f"{seen} The fault under {in_series([*causes])} may be why, so nobody is blamed."
     return replace(point, status=UNCHECKED, sentence=sentence, details=())

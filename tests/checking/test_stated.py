@@ -255,14 +255,14 @@ def test_a_match_that_may_be_chance_is_not_stated_as_a_fact():
     assert (point.status, "$66,000.00 matches" in point.sentence) == ("not checkable", True)
 
 
-def test_a_frame_that_is_not_the_workbooks_is_one_fault_and_names_no_claim():
+def test_a_frame_that_is_not_the_workbooks_is_one_fault_and_names_no_innocent_claim():
     table = agency.frame_of()
     file, audit = ours(aw.recommend(aw.read_claims(table)), lambda s: s.amounts * (s.index() % 2))
     first = table["Claim ID"] == audit.rows[0].claim_id
     for other in (table[~first], table.assign(Paid=table.Paid + first)):
         check = checked(frame=other, findings=file, demand=audit.demand)
         assert [point.key for point in check.points if point.status == "differs"] == ["frame"]
-        assert not any(point.ids for point in check.points)
+        assert {name for point in check.points for name in point.ids} == {audit.rows[0].claim_id}
 
 
 def test_picked_claims_with_seeds_are_one_fault_and_both_signs_are_shown():
@@ -382,3 +382,71 @@ def test_the_order_of_equal_payments_is_asked_for_and_a_swap_among_them_is_not_e
 def test_a_seed_that_was_not_given_is_asked_for():
     point = checked(**SERVED | {"seed": agency.SEEDS[:2]})["seeds"]
     assert (point.status, point.sentence) == ("not checkable", "This needs the seed for '3'.")
+
+
+def with_voids():
+    table = agency.frame_of(600)
+    return table.assign(Status=np.where(table.index % 20 == 0, "Void", "Paid"))
+
+
+@pytest.mark.parametrize("answer", [None, "ignore", "apply"])
+@pytest.mark.filterwarnings("ignore::auditwidgets.DoubtfulReading")
+def test_a_workbooks_frame_is_held_against_what_was_finally_paid(answer):
+    claims = aw.read_claims(with_voids(), adjustments=answer)
+    file, audit = ours(aw.recommend(claims), lambda s: s.amounts * (s.index() % 2))
+    served = {"frame": with_voids(), "findings": file, "demand": audit.demand}
+    assert blamed(served) == ([] if answer == "apply" else ["frame"])
+
+
+def test_with_nothing_to_tell_them_apart_the_settled_frame_is_taken():
+    settled = agency.with_strata(with_voids().query("Status == 'Paid'"))
+    sample = agency.drawn(settled)
+    served = {"frame": with_voids(), "findings": sample, "strata": agency.BREAKS}
+    assert blamed(served) == []
+    bound = checked(**served)["arithmetic"].figures["figure"]
+    assert bound == pytest.approx(agency.demanded(settled, sample), abs=0.01)
+
+
+def test_a_replaced_claim_may_be_listed_under_its_original_id():
+    old = FRAME[:200].assign(Paid=lambda rows: rows.Paid + 10)
+    new = FRAME[:200].assign(**{"Original Claim ID": old["Claim ID"]})
+    new["Claim ID"] = "N" + new["Claim ID"]
+    frame = pd.concat([old, new, FRAME[200:]]).drop(columns="Stratum")
+    check = checked(**SERVED | {"frame": frame, "strata": agency.BREAKS})
+    assert [point.status for point in check.points[:7]] == ["agrees"] * 7
+
+
+def test_what_is_stated_beside_a_workbook_is_checked_too():
+    claims = aw.example("clinic")
+    file, audit = ours(aw.recommend(claims), lambda s: s.amounts * (s.index() % 2))
+    point = checked(frame=claims, findings=file, demand=audit.demand, confidence=0.99)["arithmetic"]
+    assert (point.status, "less than the 99%" in point.sentence) == ("differs", True)
+
+
+def test_a_wrong_demand_is_compared_with_the_stated_estimator():
+    demand = agency.demanded(FRAME, SAMPLE, ratio=True) + 77.77
+    point = checked(**SERVED | {"demand": demand, "estimator": "ratio"})["arithmetic"]
+    assert "is $78 more" in point.sentence
+
+
+def test_a_size_that_is_two_claims_out_excuses_little():
+    sample = SAMPLE.assign(Paid=[1 + SAMPLE.Paid[0], *SAMPLE.Paid[1:]])
+    served = SERVED | {"findings": sample, "frame_size": 1502, "demand": round(3 * DEMAND, 2)}
+    assert blamed(served) == ["frame", "amounts", "arithmetic"]
+
+
+def test_lines_that_were_loaded_twice_are_found_in_a_frame_that_was_settled():
+    table = with_voids()
+    lines = pd.concat([table.assign(Paid=(table.Paid - 1).round(2)), table.assign(Paid=1.0)])
+    lines = pd.concat([lines, lines[lines.index.isin(range(1, 16))]])
+    paid = (
+        lines.query("Status == 'Paid'").groupby("Claim ID", sort=False, as_index=False).Paid.sum()
+    )
+    used = agency.with_strata(paid.round(2))
+    sample = agency.drawn(used)
+    served = {"frame": lines, "findings": sample, "demand": agency.demanded(used, sample)}
+    assert blamed(SERVED | served | {"strata": agency.BREAKS}) == ["frame"]
+
+
+def test_an_overstated_frame_excuses_a_ratio_that_was_not_named():
+    assert blamed(faulty("overstated_frame", 4)) == ["frame"]

@@ -14,6 +14,7 @@ from auditwidgets.checking.recreating.layouts import Layout
 from auditwidgets.checking.results import AGREES, DIFFERS, NOTED, UNCHECKED, Exhibit, Point
 from auditwidgets.checking.served.stated import POINT_ESTIMATE, USUAL_CONFIDENCE, Stated
 from auditwidgets.core.checks import AuditError
+from auditwidgets.core.frame import ESTIMATORS
 from auditwidgets.core.messages import fact_of
 from auditwidgets.core.summary import money, percent, to_the_cent
 
@@ -87,7 +88,7 @@ def check_arithmetic(fit: Fit, earlier: Sequence[Point]) -> Point:
             return replace(point, sentence=said)
         if wanted := _could_yet_match(layout, figure, demand):
             return replace(point, sentence=f"This needs {wanted}. {said}")
-        causes = [] if fit.audits else _could_explain(layout, abs(demand - figure.value), earlier)
+        causes = [] if fit.audits else _could_explain(fit, demand, earlier)
         return judged(point, [Flaw(said, symptom_of=causes)], earlier)
     method = figure.words
     if not how.nets and (layout.errors < 0).any():
@@ -111,13 +112,19 @@ def _could_yet_match(layout: Layout, figure: Figure, demand: float) -> str:
     return ""
 
 
-def _could_explain(layout: Layout, gap: float, earlier: Sequence[Point]) -> list[str]:
-    """The points whose faults could move the figure so far, by its estimate and by its margin."""
-    points = [point for point in earlier if point.key != "seeds"]
-    named, most = {name for p in points for name in p.ids}, np.fmax(layout.paid, layout.errors)
-    sampled = most[np.isin(layout.sample.names, list(named))].sum()
-    reach = 2 * (layout.weights.max() * sampled + len(named) * layout.errors.max())
-    return [point.key for point in points if gap <= reach or not point.ids]
+def _could_explain(fit: Fit, demand: float, earlier: Sequence[Point]) -> list[str]:
+    """The points whose faults could move a figure to the demand, by its estimate and its margin."""
+    layout, how, stated = fit.layout, fit.figure.convention, fit.layout.stated
+    names = ESTIMATORS if layout.has_payments and not stated.estimator else [how.estimator]
+    kinds = [replace(how, estimator=x, level=y) for x in names for y in stated.claimed_levels[:2]]
+    named = {name for point in earlier if point.key != "seeds" for name in point.ids}
+    sampled = np.fmax(layout.paid, layout.errors)[np.isin(layout.sample.names, list(named))]
+    # A claim that is counted wrongly, but was not sampled, stands for its stratum's mean error.
+    mean = (np.bincount(layout.strata, layout.errors) / np.bincount(layout.strata).clip(1)).max()
+    moved = layout.weights.max() * sampled.sum() + (len(named) + abs(layout.overstated_by)) * mean
+    if min(abs(demand - work_out(layout, kind).value) for kind in kinds) <= 2 * moved:
+        return ["frame", "membership", "amounts", "strata"]
+    return ["strata"] if len(layout.labels) > 1 and not layout.label_numbers else []
 
 
 def _faults(fit: Fit, demand: float) -> Iterator[str]:
@@ -125,7 +132,7 @@ def _faults(fit: Fit, demand: float) -> Iterator[str]:
     if fit.audits and not fit.audit:
         own = fit.recorded(fit.audits[0])
         yield f"The workbook records another method, which gives {money(own.value)}: {own.words}."
-    elif fit.figure.is_projected and (stated.demand_is or not fit.audit):
+    elif fit.figure.is_projected:
         yield from level_faults(how.level, stated)
     if stated.estimator and fit.figure.is_projected and stated.estimator not in how.estimator:
         yield f"The audit says that it used the {stated.estimator} estimator."

@@ -55,7 +55,11 @@ def check_draw(fit: Fit, earlier: Sequence[Point]) -> Point:
             "replaced by spares, or dropped from a larger sample. Ask which, and why."
         )
     if sentences:
-        flaws.append(Flaw(" ".join(sentences), extra or skipped, displaced=skipped))
+        # In a frame that is not the audit's own, the same numbers fall on other claims.
+        is_other = layout.overstated_by or layout.is_unverified
+        flaws.append(
+            Flaw(" ".join(sentences), extra or skipped, ["frame"] if is_other else [], skipped)
+        )
     if unseeded := [n for n, x in zip(layout.names, found.strata, strict=True) if not x.is_close]:
         unused = tuple(seed for seed in stated.seeds if all(x.seed != seed for x in close))
         if not (unused or flaws or layout.sample.record):
@@ -99,5 +103,7 @@ def _remarks(layout: Layout, found: Replay) -> Iterator[str]:
     if (record := layout.sample.record) and record.draw.history:
         earlier = counted(len(record.draw.history), "earlier draw")
         yield f"The workbook records {earlier} from this frame. Ask why this one was used."
+    if found.misses and layout.sample.by_dollars:
+        yield "A claim matches only if the draw hits it as often as the sample says."
     if not layout.sample.ids:
         yield "The sample has no ids, so its claims were matched by their payments."

@@ -36,7 +36,7 @@ def check_randomness(fit: Fit, earlier: Sequence[Point]) -> Point:
         said += " The seeds do give this sample, so that is chance."
         return replace(point, sentence=said, details=("Ask whether other seeds were tried first.",))
     advice = "Ask whether claims were picked, or drawn by the dollar or in strata not described."
-    flaw = Flaw(said, symptom_of=["frame", "strata", "seeds"])
+    flaw = Flaw(said, symptom_of=["frame", "membership", "strata", "seeds"])
     return judged(replace(point, details=(advice,)), [flaw], earlier)
 
 

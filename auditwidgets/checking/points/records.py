@@ -1,6 +1,7 @@
 """The points that compare the served files with each other: frame, sample, amounts and strata."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,11 +31,15 @@ def check_frame(layout: Layout, wanted: str) -> Point:
     if (frame := layout.frame) is None:
         raise Lacking(wanted)
     flaws, details = list(frame.flaws), list(frame.tidying)
-    if layout.sample.record and not flaws:
+    if frame.is_verified:
         details.insert(0, "It has the fingerprint that the workbook recorded at the draw.")
-    if layout.wrong_total and not (flaws and layout.sample.record):
-        said = f"The audit states {layout.wrong_total:,} claims, and the frame has {frame.size:,}."
-        flaws.append(Flaw(said))
+    if layout.is_unverified:
+        # The sample shows some of the claims in which this frame is not the workbook's.
+        differing = np.array(layout.sample.names)[layout.absent | layout.altered | layout.misplaced]
+        flaws = [replace(flaw, ids=differing.tolist()) for flaw in flaws]
+    elif layout.overstated_by:
+        total = frame.size + layout.overstated_by
+        flaws.append(Flaw(f"The audit states {total:,} claims, and the frame has {frame.size:,}."))
     if ids := frame.ids[frame.amounts < 0].tolist():
         found = f"The frame has {counted(len(ids), 'claim')} with a negative payment"
         flaws.append(Flaw(f"{found}, which may reverse another claim: {listed(ids)}.", ids))

@@ -33,36 +33,26 @@ def ratstats_degrees(layout: Layout) -> str | None:
 
 
 def usual(layout: Layout, level: float) -> Convention:
-    """The method on record, or else the design's usual one."""
-    sample = layout.sample
-    if record := sample.record:
-        plan, rule = record.plan, record.rule
-        return Convention(
-            estimator=record.method[0],
-            level=level,
-            bound=plan.bound,
-            cap=plan.underpayment_cap,
-            textbook=bool(rule and rule.textbook),
-            nets=BOUNDS[plan.bound].nets_underpayments
-            and not (rule and rule.underpayments == "zero"),
-        )
-    if sample.by_dollars:
-        return Convention(level=level, bound=sample.design.default_bound)
-    return Convention(level=level, degrees=ratstats_degrees(layout))
+    """The design's usual method, with the estimator that was stated."""
+    if layout.sample.by_dollars:
+        return Convention(level=level, bound=layout.sample.design.default_bound)
+    estimator = layout.stated.estimator if layout.has_payments else None
+    return Convention(estimator or "expansion", level, ratstats_degrees(layout))
 
 
-def convention_of(audit: Audit, layout: Layout) -> Convention:
+def convention_of(audit: Audit) -> Convention:
     """The convention by which one of our own audits reached its demand."""
-    bound = audit.appraisal.bound
-    how = replace(
-        usual(layout, POINT_ESTIMATE if audit.report == "estimate" else audit.evidence.level),
-        bound=bound,
+    result, evidence = audit.appraisal, audit.evidence
+    is_found = audit.is_census or audit.report == "net_error_rate"
+    return Convention(
+        estimator=FOUND if is_found else evidence.estimator or "expansion",
+        level=POINT_ESTIMATE if is_found or audit.report == "estimate" else evidence.level,
+        nets=audit.underpayments != "zero" and BOUNDS[result.bound].nets_underpayments,
         missing=audit.missing or "error",
-        nets=audit.underpayments != "zero" and BOUNDS[bound].nets_underpayments,
+        bound=result.bound,
+        cap=evidence.underpayment_cap,
+        textbook=bool(audit.rule and audit.rule.textbook),
     )
-    if audit.is_census or audit.report == "net_error_rate":
-        return replace(how, estimator=FOUND, level=POINT_ESTIMATE)
-    return how
 
 
 def _classical(layout: Layout, levels: Iterable[float]) -> list[Convention]:

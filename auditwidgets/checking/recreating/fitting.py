@@ -17,6 +17,7 @@ from auditwidgets.checking.recreating.layouts import Layout
 from auditwidgets.checking.recreating.replay import Replay, replay
 from auditwidgets.checking.served.recorded import recorded_audits
 from auditwidgets.core.checks import AuditError
+from auditwidgets.record.wording import on_page
 
 
 class Fit:
@@ -41,7 +42,7 @@ class Fit:
                 self.match = self.recorded(self.audit) if self.audit else matching(layout, demand)
 
     def recorded(self, audit: Audit) -> Figure:
-        return replace(work_out(self.layout, convention_of(audit, self.layout)), value=audit.demand)
+        return replace(work_out(self.layout, convention_of(audit)), value=audit.demand)
 
     @cached_property
     def figure(self) -> Figure:
@@ -59,7 +60,7 @@ class Fit:
                 return self.recorded(self.audits[0])
             return work_out(layout, usual(layout, layout.stated.claimed_levels[0]))
         except AuditError as refusal:
-            raise Lacking("findings that can be projected", str(refusal)) from refusal
+            raise Lacking("findings that can be projected", on_page(refusal.message)) from refusal
 
     @cached_property
     def score(self) -> tuple[int, ...]:
@@ -68,7 +69,7 @@ class Fit:
         return (
             drawn.misses if drawn and drawn.is_close else layout.sample.size * (drawn is not None),
             int(layout.absent.sum()),
-            layout.wrong_total is not None,
+            bool(layout.overstated_by),
             int(layout.altered.sum()),
             bool(self.audits) and self.audit is None,
             2 if self.match is None else self.match.is_rare,

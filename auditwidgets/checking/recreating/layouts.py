@@ -14,6 +14,7 @@ from auditwidgets.checking.judging import Lacking
 from auditwidgets.checking.served.frame import ServedFrame
 from auditwidgets.checking.served.sample import ServedSample
 from auditwidgets.checking.served.stated import Stated, StatedSize
+from auditwidgets.claims.results.contents import BLANK
 from auditwidgets.core.appraisal.dollar_units import dollar_weights
 from auditwidgets.core.arrays import Floats, Ints, divided, sum_money
 from auditwidgets.core.bounds import BOUNDS
@@ -53,6 +54,7 @@ class Layout:
         """`paid` and `errors` are as the audit had them, and `truly_paid` as the frame has it."""
         sample, frame = self.sample, self.frame
         self.places = frame.find(sample.ids) if frame and sample.ids else np.full(sample.size, -1)
+        self.is_unverified = bool(sample.record) and not (frame and frame.is_verified)
         self.absent = (self.places < 0) & bool(frame and sample.ids)
         in_frame = np.where(self.places >= 0, frame.amounts[self.places] if frame else 0, np.nan)
         self.paid = _first_known(sample.paid, sample.audited + sample.errors, in_frame)
@@ -107,6 +109,8 @@ class Layout:
         self.counts = np.array(self.stated_counts or self.frame_counts)
         pairs = zip(self.names, self.stated_counts, self.frame_counts, strict=False)
         self.miscounted = [name for name, stated, found in pairs if stated != found]
+        total = sum(self.stated_counts) or self.stated_sizes
+        self.overstated_by = total - frame.size if frame and isinstance(total, int) else 0
 
     def _stated_counts(self) -> list[int]:
         stated, strata = self.stated_sizes, len(self.names)
@@ -124,12 +128,6 @@ class Layout:
                 "and the breakpoints or the column that defines them."
             )
         return counts if len(counts) == strata else []
-
-    @property
-    def wrong_total(self) -> int | None:
-        """The number of claims that was stated in all, if it is not the frame's."""
-        total = sum(self.stated_counts) or self.stated_sizes
-        return total if self.frame and isinstance(total, int) and total != self.frame.size else None
 
     @cached_property
     def weights(self) -> Floats:
@@ -164,8 +162,7 @@ class Layout:
             raise Lacking("the frame, and a payment above zero for every sampled claim")
         if not self.counts.any():
             raise Lacking(f"{self.lacking}, or else the number of claims in each stratum")
-        is_its_frame = self.frame and not self.frame.flaws
-        if record and BOUNDS[record.plan.bound].needs_amounts and not is_its_frame:
+        if record and self.is_unverified and BOUNDS[record.plan.bound].needs_amounts:
             raise Lacking("the frame that the sample was drawn from")
 
 
@@ -190,7 +187,7 @@ def _partition(frame: ServedFrame, breaks: Sequence[float], ties: Ties) -> tuple
     """The names of the strata that have any claims, and each claim's place among them."""
     numbers, names = np.searchsorted(breaks, frame.amounts, ties), _band_names(breaks, ties)
     if frame.categories is not None:
-        values = [value or "(blank)" for value in frame.categories.tolist()]
+        values = [value or BLANK for value in frame.categories.tolist()]
         place = {name: at for at, name in enumerate(sorted(set(values), key=_natural))}
         numbers = numbers + len(names) * np.array([place[value] for value in values])
         names = [f"{value}, {band}" if breaks else value for value in place for band in names]

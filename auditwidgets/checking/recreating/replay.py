@@ -70,12 +70,6 @@ class Replay:
         return not self.misses or any(d.is_close and d.seed is not None for d in self.strata)
 
 
-def is_census(layout: Layout) -> bool:
-    if layout.sample.by_dollars:
-        return not layout.sample.hits.any()
-    return all(size >= len(each) for size, each in zip(layout.sizes, layout.members, strict=True))
-
-
 def replay(layout: Layout, *, by_payments: bool = False) -> Replay | None:
     """The best attempt to draw the sample again, or None for a census, which has no draw.
 
@@ -85,7 +79,10 @@ def replay(layout: Layout, *, by_payments: bool = False) -> Replay | None:
     if not layout.sample.ids and np.isnan(layout.paid).any():
         raise Lacking("the sample's ids or payments")
     frame = layout.need_members()
-    if is_census(layout):
+    is_drawn = (
+        layout.sample.hits if layout.sample.by_dollars else layout.sizes < layout.frame_counts
+    )
+    if not is_drawn.any():
         return None
     if not (stated.seeds or stated.start):
         raise Lacking("the seeds")

@@ -1,10 +1,10 @@
 """The frame as it was served: its rows before any tidying, and each frame that they could make."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from auditwidgets.checking.judging import Flaw
 from auditwidgets.claims import Claims, Question, read_quietly
 from auditwidgets.claims.groups import group
 from auditwidgets.claims.ledger import LABELS, Disposition
+from auditwidgets.claims.results.contents import BLANK
 from auditwidgets.claims.settling.duplicates import find_copies
 from auditwidgets.core.arrays import Bools, Floats, Indices, Ints, Texts, sum_money
 from auditwidgets.core.checks import AuditError
@@ -31,6 +32,7 @@ class ServedFrame:
     """The sampling units in the file's order. `claims` is what `read_claims` made of the file.
 
     `flaws` come from the rows that were counted, and `tidying` says what became of the others.
+    It `is_verified` if a workbook's record bears it out.
     """
 
     ids: Texts
@@ -41,6 +43,7 @@ class ServedFrame:
     flaws: Sequence[Flaw] = ()
     tidying: Sequence[str] = ()
     questions: Sequence[Question] = ()
+    is_verified: bool = False
 
     @property
     def size(self) -> int:
@@ -58,21 +61,6 @@ class ServedFrame:
         """Each id's first place, or −1."""
         places = find_ids(as_cells(ids), as_cells(self.ids[self._firsts].tolist()))
         return np.where(places < 0, -1, self._firsts[places])
-
-    def paid_only(self) -> Self:
-        kept = self.amounts > 0
-        said = (
-            f"The file has {counted(int((~kept).sum()), 'more claim')}, paid nothing or less. The "
-            "audit fits the frame without them, so they are left out here. An underpayment among "
-            "them could not have been found."
-        )
-        return replace(
-            self,
-            ids=self.ids[kept],
-            amounts=self.amounts[kept],
-            categories=None if self.categories is None else self.categories[kept],
-            tidying=(*self.tidying, said),
-        )
 
 
 def frame_of_claims(claims: Population, by: str | None) -> ServedFrame:
@@ -97,26 +85,55 @@ def _set_aside(claims: Claims, apart_from: str = "") -> tuple[str, ...]:
 def read_frames(
     source: Any, by: str | None, options: dict[str, Any], *, guess_by: bool
 ) -> list[ServedFrame]:
-    """Each frame that an auditor could have made of the file, with the plainest first."""
+    """Each frame that an auditor could have made of the file, with the likeliest first."""
     options = options | {"keep_zero": True}
-    claims = source if isinstance(source, Population) else read_quietly(source, **options)
+    claims: Any = source if isinstance(source, Population) else read_quietly(source, **options)
     by = stratum_column(claims.columns) if guess_by else by
-    if claims is source or not isinstance(claims, Claims):
-        return _with_paid_only([frame_of_claims(claims, by)])
-    frames, questions = list(_from_rows(claims, by)), claims.reading.questions
-    # Whether the audit settled its adjustments is for the check to find, if they can be settled.
-    others = [question for question in questions if question.option != "adjustments"]
-    if len(others) < len(questions) or options.get("adjustments") == "ignore":
+    frames = [frame_of_claims(claims, by)] if claims is source else _from_rows(claims, by)
+    return examined(_with_paid_only(frames), source, options)
+
+
+def examined(frames: list[ServedFrame], source: Any, options: dict[str, Any]) -> list[ServedFrame]:
+    """The frames with the reader's open questions, and any that settling the file would give.
+
+    Whether the audit settled its adjustments is for the check to find, if they can be settled.
+    """
+    claims, by = frames[0].claims, frames[0].by
+    questions = claims.reading.questions if isinstance(claims, Claims) else ()
+    others = tuple(question for question in questions if question.option != "adjustments")
+    if claims is not source and (others != questions or options.get("adjustments") == "ignore"):
         with suppress(AuditError):
-            options["adjustments"] = "apply"
-            settled = frame_of_claims(read_quietly(source, **options), by)
-            frames = _with_paid_only([*frames, settled])
-            return [replace(_held_against(each, settled), questions=others) for each in frames]
-    return [replace(each, questions=questions) for each in _with_paid_only(frames)]
+            settling: dict[str, Any] = options | {"adjustments": "apply"}
+            settled = _with_paid_only(_from_rows(read_quietly(source, **settling), by))
+            held, questions = [_held_against(each, settled[0]) for each in frames], others
+            # A raw extract is no fault by itself, but rows that were loaded twice are.
+            frames = [*held, *settled] if frames[0].flaws else [*settled, *held]
+    return [replace(each, questions=questions) for each in frames]
 
 
-def _with_paid_only(frames: list[ServedFrame]) -> list[ServedFrame]:
-    return [*frames, *(each.paid_only() for each in frames if (each.amounts <= 0).any())]
+def _with_paid_only(frames: Iterable[ServedFrame]) -> list[ServedFrame]:
+    frames = list(frames)
+    for frame in [each for each in frames if (each.amounts <= 0).any()]:
+        kept = frame.amounts > 0
+        said = (
+            f"The file has {counted(int((~kept).sum()), 'more claim')}, paid nothing or less. The "
+            "audit fits the frame without them, so they are left out here. An underpayment among "
+            "them could not have been found."
+        )
+        categories = None if frame.categories is None else frame.categories[kept]
+        paid = replace(frame, ids=frame.ids[kept], amounts=frame.amounts[kept])
+        frames.append(replace(paid, categories=categories, tidying=(*frame.tidying, said)))
+    return frames
+
+
+def _as_settled(claims: Claims, by: str | None) -> Iterator[ServedFrame]:
+    """A claim that was replaced may be listed under its new id, or under its original one."""
+    yield (frame := frame_of_claims(claims, by))
+    for column in (name for name, role in claims.reading.roles.items() if role == "original_claim"):
+        with suppress(AuditError):
+            numbers, originals = claims.categories(column)
+            ids = np.array(originals, object)[numbers]
+            yield replace(frame, ids=np.where(ids == BLANK, frame.ids, ids))
 
 
 def _held_against(frame: ServedFrame, settled: ServedFrame) -> ServedFrame:
@@ -136,8 +153,8 @@ def _from_rows(claims: Claims, by: str | None) -> Iterator[ServedFrame]:
     """The frames with every row, without the reversals, and without the copies."""
     ledger, table, used = claims.contents.ledger, claims.contents.table, claims.reading.options
     has_claim_rows = used["claim_id"] in claims.columns and claims.unit[0] == "claim"
-    if not has_claim_rows or used.get("adjustments") == "apply" or " of " in (by or ""):
-        yield frame_of_claims(claims, by)
+    if not has_claim_rows or " of " in (by or ""):
+        yield from _as_settled(claims, by)
         return
     rows, by = Subset(np.isin(ledger.dispositions, _SERVED)), by and table.column(by, "by")
     owners, names = group(rows.pick_cells(table.cells(used["claim_id"])))
@@ -172,6 +189,10 @@ def _from_rows(claims: Claims, by: str | None) -> Iterator[ServedFrame]:
         categories = None if labels is None else labels[at]
         return ServedFrame(ids[at], amounts / 100, categories, by, claims, flaws, tidying)
 
+    if used.get("adjustments") == "apply":
+        flaws = made(~restated, owners.first_rows(), owners.sum(cents)).flaws
+        yield from (replace(each, flaws=flaws) for each in _as_settled(claims, by))
+        return
     # Where a claim's only further rows are copies and reversals, each row may have been a unit.
     further = np.delete(copies | reverses, owners.first_rows())
     may_be_units = len(further) and further.all()

@@ -1,4 +1,4 @@
-"""A workbook of our own is a statement: of its frame, its strata, its seeds and its method."""
+"""The frame and the demands that a workbook of our own has on record."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -8,12 +8,10 @@ import numpy as np
 
 from auditwidgets.audit import Audit, Findings, appraise_findings
 from auditwidgets.checking.judging import Flaw
-from auditwidgets.checking.served.frame import ServedFrame, frame_of_claims
-from auditwidgets.checking.served.stated import Stated
+from auditwidgets.checking.served.frame import ServedFrame, examined, frame_of_claims
 from auditwidgets.claims import read_quietly
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.checks import AuditError
-from auditwidgets.core.drawing.seeds import check_one_seed
 from auditwidgets.core.frame.ordering import fingerprint
 from auditwidgets.core.frame.population import Population
 from auditwidgets.core.messages import fact_of
@@ -21,19 +19,6 @@ from auditwidgets.core.models import AllOrNothing
 from auditwidgets.record.records import Record
 from auditwidgets.record.verifying import verify
 from auditwidgets.tables import NeedsChoice
-
-
-def with_record(stated: Stated, record: Record) -> Stated:
-    """What was stated, with the record's strata and with whatever else was left out."""
-    plan, draw = record.plan, record.draw
-    by_amount = () if plan.by else plan.strata[1:]
-    return replace(
-        stated,
-        seeds=stated.seeds or tuple(dict.fromkeys(map(check_one_seed, draw.seeds))),
-        generator=stated.generator or draw.generator,
-        confidence=stated.confidence or record.method[2],
-        breakpoints=tuple(stratum.lower for stratum in by_amount),
-    )
 
 
 def recorded_frame(source: Any, record: Record, options: dict[str, Any]) -> ServedFrame | None:
@@ -46,17 +31,18 @@ def recorded_frame(source: Any, record: Record, options: dict[str, Any]) -> Serv
         with suppress(AuditError):
             readings.append(read_quietly(source, **each))
         if readings and fingerprint(readings[-1], order=draw.order) == draw.fingerprint:
-            claims = readings[-1]
+            claims, options = readings[-1], each
             break
     else:
         if set(origin.withheld) - set(where) and readings != [source]:
             return None
         claims = readings[0] if readings else read_quietly(source, **options)
-    frame = frame_of_claims(claims, None)
     try:
         verify(record, claims)
     except AuditError as other:
-        return replace(frame, flaws=[Flaw(fact_of(other.args[0]))])
+        return replace(frame_of_claims(claims, None), flaws=[Flaw(fact_of(other.args[0]))])
+    frame = replace(frame_of_claims(claims, None), is_verified=True)
+    frame = examined([frame], source, options)[-1]
     if not by:
         return frame
     categories, plan = np.empty(claims.size, object), record.plan.on(claims, AllOrNothing())
@@ -70,7 +56,7 @@ def recorded_audits(findings: Findings, frame: ServedFrame | None, **chosen: Any
     if findings.record is None:
         return []
     needs_claims = BOUNDS[findings.record.plan.bound].needs_amounts
-    claims = frame.claims if frame and needs_claims and not frame.flaws else None
+    claims = frame.claims if frame and needs_claims and frame.is_verified else None
     try:
         return [appraise_findings(findings, claims=claims, **chosen)]
     except NeedsChoice as need:

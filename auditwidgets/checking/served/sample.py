@@ -14,7 +14,7 @@ from auditwidgets.checking.judging import Flaw
 from auditwidgets.checking.served.frame import ServedFrame
 from auditwidgets.core.arrays import Bools, Floats
 from auditwidgets.core.checks import AuditError
-from auditwidgets.core.summary import counted
+from auditwidgets.core.summary import counted, to_the_cent
 from auditwidgets.findings.findings import Findings
 from auditwidgets.findings.reading import read_with_faults
 from auditwidgets.findings.selection import STRATIFIED
@@ -105,10 +105,15 @@ def read_sample(
 def stages_of_appeal(sample: ServedSample, overturned: dict[str, float]) -> Iterator[ServedSample]:
     """The findings as they stand, as they were before any appeal, and with `overturned` too."""
     recorded, first = sample.findings.appeal, replace(sample.findings, appeal={})
-    notes = (*first.notes, "The demand was checked with the appeal's revisions applied.")
+
+    def after(appeal: dict[str, float]) -> ServedSample:
+        revised = ", ".join(f"{name} to {to_the_cent(error)}" for name, error in appeal.items())
+        note = f"The demand was checked with these overpayments revised: {revised}."
+        return ServedSample(replace(retyped(first, appeal), notes=(*first.notes, note)))
+
     if recorded:
-        yield ServedSample(replace(retyped(first, recorded), notes=notes))
+        yield after(recorded)
     yield ServedSample(first, is_superseded=bool(recorded))
     if overturned:
         with suppress(AuditError):  # the last point says what is wrong with them
-            yield ServedSample(replace(retyped(first, recorded | overturned), notes=notes))
+            yield after(recorded | overturned)

@@ -1,17 +1,17 @@
 """What an audit says of itself, checked and put into words."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
 from auditwidgets.core import checks
 from auditwidgets.core.checks import AuditError, check_choice, check_number, check_positive
-from auditwidgets.core.drawing.seeds import Number, check_seed, seed_text
+from auditwidgets.core.drawing.seeds import Number, check_one_seed, check_seed, seed_text
 from auditwidgets.core.frame import ESTIMATORS
 from auditwidgets.core.summary import money, percent
+from auditwidgets.record.records import Record
 from auditwidgets.tables.formats.frames import is_series
 
 USUAL_CONFIDENCE = 0.9
@@ -26,57 +26,46 @@ GENERATOR_WORDS = {
 StatedSize = int | Sequence[int] | Mapping[str, int] | None
 
 
-@dataclass(frozen=True, kw_only=True)
 class Stated:
-    """The checked arguments of `check_audit`. `counts` is its `frame_size`."""
+    """The checked arguments of `check_audit`, with a workbook's record for those left out.
 
-    seeds: tuple[Number, ...]
-    generator: str | None
-    demand: float | None
-    demand_is: str | None
-    confidence: float | None
-    breakpoints: tuple[float, ...]
-    counts: StatedSize
-    estimator: str | None
-    start: float | None
-    interval: float | None
+    `counts` is `frame_size`. `levels` are the one-sided levels that fit the confidence: as
+    one-sided, as two-sided, and for the estimate. `claimed_levels` fit the figure's name too.
+    """
 
-    @classmethod
-    def among(cls, arguments: Mapping[str, Any]) -> Self:
+    def __init__(self, arguments: Mapping[str, Any], record: Record | None) -> None:
         def checked(name: str, check: Callable[..., Any], *limits: Any) -> Any:
             return None if arguments[name] is None else check(name, arguments[name], *limits)
 
-        if arguments["interval"] is not None and arguments["start"] is None:
-            raise AuditError("An interval needs its start. Give the first dollar that was drawn.")
         seed, confidence = arguments["seed"], arguments["confidence"]
         seeds = () if seed is None else check_seed(seed)
-        return cls(
-            seeds=seeds if isinstance(seeds, tuple) else (seeds,),
-            generator=checked("generator", check_choice, list(GENERATOR_WORDS)),
-            demand=checked("demand", check_number),
-            demand_is=checked("demand_is", check_choice, list(DEMAND_KINDS)),
-            confidence=None if confidence is None else checks.check_confidence(confidence),
-            breakpoints=checked("strata", _checked_breakpoints) or (),
-            counts=checked("frame_size", _checked_sizes),
-            estimator=checked("estimator", check_choice, ESTIMATORS),
-            start=checked("start", check_positive),
-            interval=checked("interval", check_positive),
-        )
+        self.seeds: tuple[Number, ...] = seeds if isinstance(seeds, tuple) else (seeds,)
+        self.generator: str | None = checked("generator", check_choice, list(GENERATOR_WORDS))
+        self.demand: float | None = checked("demand", check_number)
+        self.demand_is: str | None = checked("demand_is", check_choice, list(DEMAND_KINDS))
+        self.confidence = None if confidence is None else checks.check_confidence(confidence)
+        self.breakpoints: tuple[float, ...] = checked("strata", _checked_breakpoints) or ()
+        self.counts: StatedSize = checked("frame_size", _checked_sizes)
+        self.estimator: str | None = checked("estimator", check_choice, ESTIMATORS)
+        self.start: float | None = checked("start", check_positive)
+        self.interval: float | None = checked("interval", check_positive)
+        if self.interval and not self.start:
+            raise AuditError("An interval needs its start. Give the first dollar that was drawn.")
+        if record:
+            self._fill_from(record)
+        self.level = self.confidence or USUAL_CONFIDENCE
+        self.levels = [self.level, round((1 + self.level) / 2, 10), POINT_ESTIMATE]
+        self.claimed_levels = [POINT_ESTIMATE] if self.demand_is == "estimate" else self.levels
 
-    @property
-    def level(self) -> float:
-        """The confidence to work at, which is the usual one if none was stated."""
-        return self.confidence or USUAL_CONFIDENCE
-
-    @property
-    def levels(self) -> list[float]:
-        """The one-sided levels that fit it: as one-sided, as two-sided, and for the estimate."""
-        return [self.level, round((1 + self.level) / 2, 10), POINT_ESTIMATE]
-
-    @property
-    def claimed_levels(self) -> list[float]:
-        """Those that also fit what the audit calls its figure."""
-        return [POINT_ESTIMATE] if self.demand_is == "estimate" else self.levels
+    def _fill_from(self, record: Record) -> None:
+        plan, draw, (estimator, _, confidence) = record.plan, record.draw, record.method
+        self.seeds = self.seeds or tuple(dict.fromkeys(map(check_one_seed, draw.seeds)))
+        self.generator = self.generator or draw.generator
+        self.confidence = self.confidence or confidence
+        if plan.sampling.equal_chances:
+            self.estimator = self.estimator or estimator
+        if not plan.by:
+            self.breakpoints = self.breakpoints or tuple(each.lower for each in plan.strata[1:])
 
     def facts(self, *, in_dollars: bool = True) -> list[tuple[str, str]]:
         """A label and its text for each thing that was stated."""
