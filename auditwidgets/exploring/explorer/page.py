@@ -13,7 +13,7 @@ from auditwidgets.core.advice.candidates import replanned
 from auditwidgets.core.checks import check_positive, check_type
 from auditwidgets.core.exploring.curves import curve_by_rate
 from auditwidgets.core.exploring.polynomials import MOST_REVIEWS, polynomials
-from auditwidgets.core.messages import fact_of
+from auditwidgets.core.messages import Size, fact_of, parts_of
 from auditwidgets.core.models import AllOrNothing, UniformPartial
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress, check_progress, part_of
@@ -93,7 +93,7 @@ def explorer_html(
             "z": {str(level): float(ndtri((1 + level) / 2)) for level in levels},
             "designs": designs,
         },
-        sentence=plan.sentence.partition(f"{plan.size:,}"),
+        sentence=[(part, isinstance(part, Size)) for part in parts_of(plan.sentence)],
         # A caution about categories names them, and a category can be a person.
         caution=fact_of(plan.cautions[0]) if plan.cautions and plan.by is None else "",
         is_live=designs[0]["live"] is not None,
