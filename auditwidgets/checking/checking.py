@@ -180,7 +180,9 @@ def check_audit(
 
     samples = stages_of_appeal(sample, overturned)
     fit = best_fit(layout for each in samples for layout in layouts(each, frames, stated))
-    overturned, sample = sample.findings.appeal | overturned, fit.layout.sample
+    if fit.layout.sample.is_superseded:
+        overturned = sample.findings.appeal | overturned
+    sample = fit.layout.sample
     withheld = record.frame.origin.withheld if record and frame is not None and not frames else []
     wanted = f"the values that the frame was filtered by, in {listed(withheld)}"
     first = attempt("frame", records.check_frame, fit.layout, wanted if withheld else "the frame")

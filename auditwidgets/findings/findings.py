@@ -193,7 +193,9 @@ class Findings(Summary):
         """What is known of the draw. Without a record, nothing is."""
         if self.record:
             return self.record.evidence
-        return Evidence(stage="draw", bound="", confidence=0, is_recorded=False, generator=None)
+        return Evidence(
+            stage="draw", bound="classical", confidence=0.9, is_recorded=False, generator=None
+        )
 
     def is_from(self, claims: Population) -> bool:
         """Whether a recorded draw has these claims' fingerprint."""

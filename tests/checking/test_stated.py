@@ -1,5 +1,7 @@
 """The check holds an audit to what it stated, looks before tidying, and accuses once."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,7 +13,7 @@ from auditwidgets.audit import fill_workbook, revise
 from auditwidgets.checking import example_audit
 from auditwidgets.state import reviewing, saving
 from auditwidgets.tables import Upload
-from tests.audit.reviewing import Review
+from tests.audit.reviewing import CLAIMS, Review, filled
 from tests.checking import agency
 from tests.checking.audits import AgencyAudit, blamed, faulty
 
@@ -450,3 +452,31 @@ def test_lines_that_were_loaded_twice_are_found_in_a_frame_that_was_settled():
 
 def test_an_overstated_frame_excuses_a_ratio_that_was_not_named():
     assert blamed(faulty("overstated_frame", 4)) == ["frame"]
+
+
+@pytest.mark.parametrize("is_read", [False, True])
+def test_lines_that_were_loaded_twice_are_found_behind_a_workbook(is_read):
+    table = agency.frame_of(600)
+    lines = pd.concat([table.assign(Paid=(table.Paid - 1).round(2)), table.assign(Paid=1.0)])
+    lines = pd.concat([lines, lines[lines.index < 30]])
+    claims = aw.read_claims(lines)
+    file, audit = ours(aw.recommend(claims), lambda s: s.amounts * (s.index() % 2))
+    served = {"frame": claims if is_read else lines, "findings": file, "demand": audit.demand}
+    assert blamed(served) == ["frame"]
+    assert set(checked(**served)["frame"].ids) == set(table["Claim ID"][:30])
+
+
+def test_a_demand_after_an_appeal_that_revised_a_spare_agrees(monkeypatch):
+    file = Review(filled()).mark_missing(3).put(2, "Audited amount", 3, "Spares").upload()
+    findings = aw.read_findings(file)
+    appealed = replace(findings, appeal={findings.spares[0].claim_id: 0.0})
+    monkeypatch.setattr(
+        "auditwidgets.checking.served.sample.read_with_faults", lambda *_, **__: appealed
+    )
+    demand = aw.appraise_findings(appealed, missing="spare").demand
+    assert checked(frame=CLAIMS, findings=file, demand=demand)["arithmetic"].status == "agrees"
+
+
+def test_findings_with_no_record_are_not_guaranteed():
+    findings = aw.read_findings(SAMPLE.drop(columns="Stratum"), frame_size=1500)
+    assert findings.evidence.sentence == "The bound is not guaranteed."

@@ -29,6 +29,7 @@ from auditwidgets.core.progress import Progress
 from auditwidgets.core.requests import MAX_STRATA
 from auditwidgets.core.strata.categories import MAX_CATEGORIES
 from auditwidgets.core.summary import money, percent
+from auditwidgets.record.wording import on_page
 
 _NOTHING_EXTRAPOLATED = "Nothing is extrapolated, so there is no bound to test."
 
@@ -36,7 +37,7 @@ _NOTHING_EXTRAPOLATED = "Nothing is extrapolated, so there is no bound to test."
 def _evidence(fit: Fit) -> Evidence:
     """What the served files show, for the one list of conditions."""
     if fit.audit:
-        return replace(fit.audit.evidence, is_verified=fit.layout.frame is not None)
+        return replace(fit.audit.evidence, is_verified=not fit.layout.is_unverified)
     how, sample, stated = fit.figure.convention, fit.layout.sample, fit.layout.stated
     return replace(
         sample.findings.evidence,
@@ -62,7 +63,8 @@ def _with_the_design(layout: Layout) -> Iterator[None]:
     try:
         yield
     except AuditError as refusal:
-        raise Lacking("a design that can be worked out here", details=(str(refusal),)) from refusal
+        why = (on_page(refusal.message),)
+        raise Lacking("a design that can be worked out here", details=why) from refusal
 
 
 class _AuditedFrame(Population):

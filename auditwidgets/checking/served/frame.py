@@ -1,4 +1,4 @@
-"""The frame as it was served: its rows before any tidying, and each frame that they could make."""
+"""The frame as it was served: each frame that an auditor could have made of its rows."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from auditwidgets.checking.judging import Flaw
+from auditwidgets.checking.served.rows import ServedRows, has_claim_rows
 from auditwidgets.claims import Claims, Question, read_quietly
 from auditwidgets.claims.groups import group
 from auditwidgets.claims.ledger import LABELS, Disposition
 from auditwidgets.claims.results.contents import BLANK
-from auditwidgets.claims.settling.duplicates import find_copies
 from auditwidgets.core.arrays import Bools, Floats, Indices, Ints, Texts, sum_money
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.population import Population
@@ -21,10 +21,7 @@ from auditwidgets.core.summary import counted, to_the_cent
 from auditwidgets.tables.cells import find_ids
 from auditwidgets.tables.choices import listed
 from auditwidgets.tables.headings import stratum_column
-from auditwidgets.tables.texts import Subset, as_cells
-
-# The rows that an auditor who tidied nothing would have had.
-_SERVED = (Disposition.FRAME, Disposition.ZERO, Disposition.NEGATIVE, Disposition.REPEAT)
+from auditwidgets.tables.texts import as_cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +60,7 @@ class ServedFrame:
         return np.where(places < 0, -1, self._firsts[places])
 
 
-def frame_of_claims(claims: Population, by: str | None) -> ServedFrame:
+def _frame_of_claims(claims: Population, by: str | None) -> ServedFrame:
     """A frame whose claims are already settled."""
     categories = None
     if by:
@@ -89,7 +86,7 @@ def read_frames(
     options = options | {"keep_zero": True}
     claims: Any = source if isinstance(source, Population) else read_quietly(source, **options)
     by = stratum_column(claims.columns) if guess_by else by
-    frames = [frame_of_claims(claims, by)] if claims is source else _from_rows(claims, by)
+    frames = [as_read(claims, by)] if claims is source else _from_rows(claims, by)
     return examined(_with_paid_only(frames), source, options)
 
 
@@ -126,9 +123,18 @@ def _with_paid_only(frames: Iterable[ServedFrame]) -> list[ServedFrame]:
     return frames
 
 
+def as_read(claims: Population, by: str | None) -> ServedFrame:
+    """The frame that the reader made, with a flaw if it counts rows that were loaded twice."""
+    frame = _frame_of_claims(claims, by)
+    if not (isinstance(claims, Claims) and has_claim_rows(claims)):
+        return frame
+    rows = ServedRows(claims)
+    return replace(frame, flaws=rows.repeats_among(rows.marked(Disposition.FRAME)))
+
+
 def _as_settled(claims: Claims, by: str | None) -> Iterator[ServedFrame]:
     """A claim that was replaced may be listed under its new id, or under its original one."""
-    yield (frame := frame_of_claims(claims, by))
+    yield (frame := as_read(claims, by))
     for column in (name for name, role in claims.reading.roles.items() if role == "original_claim"):
         with suppress(AuditError):
             numbers, originals = claims.categories(column)
@@ -151,48 +157,28 @@ def _held_against(frame: ServedFrame, settled: ServedFrame) -> ServedFrame:
 
 def _from_rows(claims: Claims, by: str | None) -> Iterator[ServedFrame]:
     """The frames with every row, without the reversals, and without the copies."""
-    ledger, table, used = claims.contents.ledger, claims.contents.table, claims.reading.options
-    has_claim_rows = used["claim_id"] in claims.columns and claims.unit[0] == "claim"
-    if not has_claim_rows or " of " in (by or ""):
+    is_settled = claims.reading.options.get("adjustments") == "apply"
+    if is_settled or not has_claim_rows(claims) or " of " in (by or ""):
         yield from _as_settled(claims, by)
         return
-    rows, by = Subset(np.isin(ledger.dispositions, _SERVED)), by and table.column(by, "by")
-    owners, names = group(rows.pick_cells(table.cells(used["claim_id"])))
-    ids, cents = np.array(names.to_pylist(), object)[owners.of], rows.pick(ledger.cents)
-    labels = np.array(rows.pick_cells(table.cells(by)).to_pylist(), object) if by else None
-    restated = rows.pick(ledger.marked(Disposition.REPEAT))
-    copies = find_copies(ledger, rows, owners)
-    if "line" not in claims.reading.roles.values():
-        # Equal visits with no date are copies too. So a whole claim must repeat, and few may.
-        whole = 2 * owners.sum(copies) >= owners.sizes()
-        copies &= whole[owners.of] & (2 * whole.sum() < owners.count)
-    # A negative row of a claim that was also paid is a reversal.
-    reverses = (cents < 0) & owners.any(cents > 0)[owners.of]
-
-    def describe(marked: Bools, noun: str) -> tuple[str, list[str]]:
-        whose, dollars = list(dict.fromkeys(ids[marked])), abs(cents[marked].sum()) / 100
-        found = f"{counted(int(marked.sum()), noun)} of {to_the_cent(dollars)} ({listed(whose)})"
-        return found, whose
+    rows, by = ServedRows(claims), by and claims.contents.table.column(by, "by")
+    owners, cents, copies, reverses = rows.owners, rows.cents, rows.copies, rows.reverses
+    labels = rows.texts(by) if by else None
+    restated = rows.marked(Disposition.REPEAT)
 
     def made(used: Bools, at: Indices, amounts: Ints) -> ServedFrame:
-        flaws, tidying = [], list(_set_aside(claims, LABELS[Disposition.NEGATIVE]))
-        if (copies & used).any():
-            found, whose = describe(copies & used, "repeated row")
-            flaws.append(Flaw(f"The frame has {found}, which a projection counts again.", whose))
-        elif (copies & ~restated).any():
+        flaws = rows.repeats_among(used)
+        tidying = list(_set_aside(claims, LABELS[Disposition.NEGATIVE]))
+        if not flaws and (copies & ~restated).any():
             tidying.append("The file has repeated rows, and the audit fits the frame without them.")
-        found, whose = describe(reverses, "reversal")
+        found, whose = rows.describe(reverses, "reversal")
         if whose and not used[reverses].any():
             flaws.append(Flaw(f"The file has {found}, which the audit does not net.", whose))
         elif whose and len(at) == owners.count:
             tidying.append(f"The file has {found}, netted within their claims.")
         categories = None if labels is None else labels[at]
-        return ServedFrame(ids[at], amounts / 100, categories, by, claims, flaws, tidying)
+        return ServedFrame(rows.ids[at], amounts / 100, categories, by, claims, flaws, tidying)
 
-    if used.get("adjustments") == "apply":
-        flaws = made(~restated, owners.first_rows(), owners.sum(cents)).flaws
-        yield from (replace(each, flaws=flaws) for each in _as_settled(claims, by))
-        return
     # Where a claim's only further rows are copies and reversals, each row may have been a unit.
     further = np.delete(copies | reverses, owners.first_rows())
     may_be_units = len(further) and further.all()

@@ -8,7 +8,7 @@ import numpy as np
 
 from auditwidgets.audit import Audit, Findings, appraise_findings
 from auditwidgets.checking.judging import Flaw
-from auditwidgets.checking.served.frame import ServedFrame, examined, frame_of_claims
+from auditwidgets.checking.served.frame import ServedFrame, as_read, examined
 from auditwidgets.claims import read_quietly
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.checks import AuditError
@@ -37,12 +37,13 @@ def recorded_frame(source: Any, record: Record, options: dict[str, Any]) -> Serv
         if set(origin.withheld) - set(where) and readings != [source]:
             return None
         claims = readings[0] if readings else read_quietly(source, **options)
+    frame = as_read(claims, None)
     try:
         verify(record, claims)
     except AuditError as other:
-        return replace(frame_of_claims(claims, None), flaws=[Flaw(fact_of(other.args[0]))])
-    frame = replace(frame_of_claims(claims, None), is_verified=True)
-    frame = examined([frame], source, options)[-1]
+        return replace(frame, flaws=[Flaw(fact_of(other.args[0]))])
+    candidates = examined([replace(frame, is_verified=True)], source, options)
+    frame = next(each for each in candidates if each.is_verified)
     if not by:
         return frame
     categories, plan = np.empty(claims.size, object), record.plan.on(claims, AllOrNothing())
