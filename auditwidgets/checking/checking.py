@@ -133,11 +133,13 @@ def check_audit(
     """
     if findings is None:
         raise AuditError("Give the sample with its findings. Every other input is optional.")
-    report, overturned = stage(progress, 0, 1), checked_reversals(overturned)
+    report = stage(progress, 0, 1)
+    overturned = checked_reversals(overturned)
     with served.about("findings"):
         findings = served.in_memory(findings)
         record = read_record(findings) if isinstance(findings, Upload) and not module else None
-    stated, by_dollars = Stated(locals(), record), by_dollars or start is not None
+    stated = Stated(locals(), record)
+    by_dollars = by_dollars or start is not None
     if module is not None:
         check_choice("module", module, list(MODULES))
         if not isinstance(stated.counts, int | None):
@@ -217,7 +219,8 @@ def check_audit(
 def _points(fit: Fit, first: Point, overturned: Overturned, report: Progress | None) -> list[Point]:
     """Every point in order. Without `report`, the two that simulate are left out."""
     # This comes before the simulations, so that a mistyped id is refused at once.
-    last, points = attempt("appeal", check_appeal, fit, overturned), [first]
+    last = attempt("appeal", check_appeal, fit, overturned)
+    points = [first]
     points.append(attempt("membership", records.check_membership, fit.layout, points))
     points.append(attempt("amounts", records.check_amounts, fit.layout, points))
     points.append(attempt("strata", records.check_strata, fit.layout, points))

@@ -36,13 +36,16 @@ def example_audit(*, faults: bool = False) -> dict[str, Any]:
     if faults:
         ids, amounts = np.append(ids, ids[100:140]), np.append(amounts, amounts[100:140])
     bands = np.searchsorted(BREAKPOINTS, amounts, side="right")
-    counts, drawn = np.bincount(bands), []
+    counts = np.bincount(bands)
+    drawn = []
     for band, (size, seed) in enumerate(zip(ALLOCATION, SEEDS, strict=True)):
         numbers = np.array(ratstats_numbers(seed, 1, int(counts[band]), size))
         drawn += np.flatnonzero(bands == band)[numbers - 1].tolist()
-    paid, errors = amounts[drawn], np.array(list(map(_error, ids[drawn], amounts[drawn])))
+    paid = amounts[drawn]
+    errors = np.array(list(map(_error, ids[drawn], paid)))
     if faults:
-        drawn[-1], paid[-1], errors[-1] = amounts.argmax(), amounts.max(), amounts.max()
+        drawn[-1] = amounts.argmax()
+        paid[-1] = errors[-1] = amounts.max()
         mistyped = np.argmax(paid == errors)
         paid[mistyped] = errors[mistyped] = round(paid[mistyped] + 90, 2)
     strata = bands[drawn] + 1

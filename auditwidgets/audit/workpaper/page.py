@@ -122,21 +122,18 @@ def workpaper_html(
     given = check_case(case)
     contents = _Contents.of(subject, check_rule(rule), history_texts(history), progress)
     audit, unit = contents.audit, contents.unit
-    return (
-        templates(__package__)
-        .get_template("workpaper.html")
-        .render(
-            vars(contents),
-            case=audit.case.updated(given) if audit else given,
-            unit=unit,
-            cautions=contents.cautions(),
-            code=contents.code(),
-            charts=charts,
-            formulas=formulas,
-            summary=summary,
-            version=__version__,
-            today=datetime.date.today().isoformat(),
-        )
+    page = templates(__package__).get_template("workpaper.html")
+    return page.render(
+        vars(contents),
+        case=audit.case.updated(given) if audit else given,
+        unit=unit,
+        cautions=contents.cautions(),
+        code=contents.code(),
+        charts=charts,
+        formulas=formulas,
+        summary=summary,
+        version=__version__,
+        today=datetime.date.today().isoformat(),
     )
 
 

@@ -114,6 +114,8 @@ def _could_yet_match(layout: Layout, figure: Figure, demand: float) -> str:
 
 def _could_explain(fit: Fit, demand: float, earlier: Sequence[Point]) -> list[str]:
     """The points whose faults could move a figure to the demand, by its estimate and its margin."""
+    if all(point.status != DIFFERS for point in earlier):
+        return []
     layout, how, stated = fit.layout, fit.figure.convention, fit.layout.stated
     names = ESTIMATORS if layout.has_payments and not stated.estimator else [how.estimator]
     kinds = [replace(how, estimator=x, level=y) for x in names for y in stated.claimed_levels[:2]]

@@ -35,14 +35,14 @@ def check_draw(fit: Fit, earlier: Sequence[Point]) -> Point:
         for name, x in zip(layout.names, found.strata, strict=True)
     ]
     exhibit = Exhibit("The draw, made again", ["Stratum", "Seed", "Claims that match"], rows)
-    close, flaws = [draw for draw in found.strata if draw.is_close], []
+    close = [draw for draw in found.strata if draw.is_close]
     matched = sum(draw.matched for draw in close)
     figures = {"generator": found.generator, "order": found.order, "matched": matched}
     agreed, details = f"{giver} exactly this sample, {how}.", tuple(_remarks(layout, found))
 
     extra = [name for draw in close for name in draw.not_drawn]
     skipped = [name for draw in close for name in draw.passed_over]
-    sentences = []
+    sentences, flaws = [], []
     if skipped:
         lacking = counted(len(skipped), "claim")
         sentences.append(f"The sample lacks {lacking} that the draw gives: {listed(skipped)}.")
@@ -56,10 +56,9 @@ def check_draw(fit: Fit, earlier: Sequence[Point]) -> Point:
         )
     if sentences:
         # In a frame that is not the audit's own, the same numbers fall on other claims.
-        is_other = layout.overstated_by or layout.is_unverified
-        flaws.append(
-            Flaw(" ".join(sentences), extra or skipped, ["frame"] if is_other else [], skipped)
-        )
+        causes = ["frame"] if layout.overstated_by or layout.is_unverified else []
+        said = " ".join(sentences)
+        flaws.append(Flaw(said, extra or skipped, symptom_of=causes, displaced=skipped))
     if unseeded := [n for n, x in zip(layout.names, found.strata, strict=True) if not x.is_close]:
         unused = tuple(seed for seed in stated.seeds if all(x.seed != seed for x in close))
         if not (unused or flaws or layout.sample.record):

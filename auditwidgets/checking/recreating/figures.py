@@ -164,5 +164,6 @@ def by_our_bound(layout: Layout, how: Convention, paid: Floats, errors: Floats) 
         name = bound.method_name(estimator)
         method = name if "'s " in name else f"the {name.lower()}"
     value = result.capped_estimate if is_estimate else result.lower_bound
-    spread = result.standard_error, result.degrees_of_freedom
-    return Figure(how, method, value, result.estimate, *spread)
+    return Figure(
+        how, method, value, result.estimate, result.standard_error, result.degrees_of_freedom
+    )

@@ -10,6 +10,7 @@ import numpy as np
 
 from auditwidgets.checking.judging import Lacking
 from auditwidgets.checking.recreating.layouts import Layout
+from auditwidgets.checking.served.frame import ServedFrame
 from auditwidgets.core import requests
 from auditwidgets.core.arrays import Floats, Ints, Texts
 from auditwidgets.core.drawing.fixed_interval import select_at_interval
@@ -89,12 +90,7 @@ def replay(layout: Layout, *, by_payments: bool = False) -> Replay | None:
     kinds = [None] if stated.start else [k for k in GENERATORS if stated.generator in (k, None)]
     if not kinds:
         raise Lacking("the program that made the draw, as its generator is not ours")
-    # Claims are known by their ids, or else by their payments.
-    keys: Texts = frame.amounts.round(2).astype(object)
-    sampled: Texts = layout.truly_paid.round(2).astype(object)
-    if layout.sample.ids and not by_payments:
-        keys = frame.ids
-        sampled = np.where(layout.absent, np.array(layout.sample.ids, object), keys[layout.places])
+    keys, sampled = _keys(layout, frame, by_payments)
     # A claim under the wrong label is sought in the stratum that it belongs to.
     strata = np.where(layout.misplaced, layout.belongs, layout.strata)
 
@@ -129,6 +125,14 @@ def replay(layout: Layout, *, by_payments: bool = False) -> Replay | None:
         if not all(each.misses for each in tried):
             break
     return min(tried, key=lambda each: each.misses)
+
+
+def _keys(layout: Layout, frame: ServedFrame, by_payments: bool) -> tuple[Texts, Texts]:
+    """What the frame's and the sample's claims are known by: ids, or else payments."""
+    if by_payments or not layout.sample.ids:
+        return frame.amounts.round(2).astype(object), layout.truly_paid.round(2).astype(object)
+    typed = np.array(layout.sample.ids, object)
+    return frame.ids, np.where(layout.absent, typed, frame.ids[layout.places])
 
 
 def _once(names: Texts) -> Hits:

@@ -102,9 +102,10 @@ def examined(frames: list[ServedFrame], source: Any, options: dict[str, Any]) ->
         with suppress(AuditError):
             settling: dict[str, Any] = options | {"adjustments": "apply"}
             settled = _with_paid_only(_from_rows(read_quietly(source, **settling), by))
-            held, questions = [_held_against(each, settled[0]) for each in frames], others
+            held = [_held_against(each, settled[0]) for each in frames]
             # A raw extract is no fault by itself, but rows that were loaded twice are.
             frames = [*held, *settled] if frames[0].flaws else [*settled, *held]
+            questions = others
     return [replace(each, questions=questions) for each in frames]
 
 

@@ -31,7 +31,8 @@ class ServedSample:
     """
 
     def __init__(self, findings: Findings, *, is_superseded: bool = False) -> None:
-        rows, self.is_superseded = findings.rows, is_superseded
+        rows = findings.rows
+        self.is_superseded = is_superseded
         self.findings, self.record, self.size = findings, findings.record, findings.size
         self.design, self.by_dollars = findings.sampling, not findings.sampling.equal_chances
         self.ids = [row.claim_id or "" for row in rows] if any(r.claim_id for r in rows) else []

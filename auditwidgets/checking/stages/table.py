@@ -182,4 +182,6 @@ def _one_count(table: Table, column: str, cells: list[str], rows: list[int]) -> 
             f"unit has {quoted(cells[first])}. Give each unit one count, and put the columns in "
             "order, from the first stage to the last."
         )
-    return next(filter(None, counts))
+    (count,) = counts
+    assert count is not None
+    return count

@@ -94,7 +94,8 @@ class Draw(Panel):
         ]
 
     def build(self) -> Sequence[ipw.Widget]:
-        self.status, self.rows, self._lost = text("aw-drawn"), text(), ""
+        self.status, self.rows = text("aw-drawn"), text()
+        self._lost = ""
         self.case = CaseForm(self.scenario, self.notice)
         self._go_back = button("Go back to the plan that was drawn", self.restore_drawn_plan)
         self._csv = self.download("Download as CSV", "audit-sample.csv", self._sample_csv)
