@@ -56,7 +56,7 @@ class Workbook:
     def grid(self, name: str, progress: Progress | None = None) -> TypedGrid:
         """The sheet from cell A1, so that positions are the rows that the user sees."""
         with _reading():
-            sheet = self._book.get_sheet_by_name(name)
+            sheet = self._book.get_sheet_by_name(name, load_merged_cells=False)
             last_row, last_column = sheet.end or (-1, -1)
             limits.check_sheet(last_row + 1, last_column + 1)
             rows = sheet.to_python(skip_empty_area=False) if sheet.end else []
