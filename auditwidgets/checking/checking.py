@@ -164,7 +164,7 @@ def check_audit(
         options = served.checked_options(frame_options, read_claims, "by")
         by, frame = options.pop("by", by), served.in_memory(frame)
         if frame is not None and record:
-            frames = list(filter(None, [recorded_frame(frame, record, options)]))
+            frames = list(filter(None, [recorded_frame(frame, record, by, options)]))
         elif frame is not None:
             guess_by = not (by or stated.breakpoints or by_dollars)
             frames = read_frames(frame, by, options, guess_by=guess_by)
@@ -203,8 +203,8 @@ def check_audit(
     if reading:
         ids = reading.options["claim_id"]
         how = f"ids from {ids!r}" if ids else "numbered the rows as ids"
-        own = (f"Read amounts from {reading.options['amount']!r}, and {how}.", *reading.notes)
-        notes += [f"Frame: {note}" for note in own]
+        read = f"Read amounts from {reading.options['amount']!r}, and {how}."
+        notes += [f"Frame: {note}" for note in (read, *reading.answers, *reading.notes)]
     return AuditCheck(
         points=tuple(points),
         inputs=tuple(inputs),

@@ -164,8 +164,6 @@ def read_quietly(source: Sources, *, progress: Progress | None = None, **given: 
     }
     report(0.0)
     claims = _read(_open(source, given, stage(report, 0, 0.3)), given, stage(report, 0.3, 1))
-    unopened: dict[str, Any] = claims.reading.options | {"sheet": None, "encoding": None}
-    claims.read_alike = partial(read_quietly, **unopened)
     report(1.0)
     return claims
 
@@ -190,7 +188,16 @@ def _read(opened: Opened, given: Mapping[str, Any], progress: Progress) -> Claim
         other = check_options(changed_options(vars(options), answer.options))
         return build_frame(opened, other, lambda _: progress(1))
 
-    return tied_out(claims, options, reread)
+    claims = tied_out(claims, options, reread)
+    unopened: dict[str, Any] = claims.reading.options | {"sheet": None, "encoding": None}
+    claims.read_alike = partial(read_quietly, **unopened)
+    claims.read_again = partial(_read_again, opened, given)
+    return claims
+
+
+@limits.within_memory()
+def _read_again(opened: Opened, given: Mapping[str, Any], changes: Mapping[str, Any]) -> Claims:
+    return _read(opened, changed_options(given, changes), stage(None, 0, 1))
 
 
 def try_answers(

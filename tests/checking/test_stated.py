@@ -467,9 +467,8 @@ def test_lines_that_were_loaded_twice_are_found_behind_a_workbook(is_read):
 
 
 def test_a_demand_after_an_appeal_that_revised_a_spare_agrees(monkeypatch):
-    file = Review(filled()).mark_missing(3).put(2, "Audited amount", 3, "Spares").upload()
-    findings = aw.read_findings(file)
-    appealed = replace(findings, appeal={findings.spares[0].claim_id: 0.0})
+    file, audit = with_a_spare()
+    appealed = replace(audit.findings, appeal={audit.findings.spares[0].claim_id: 0.0})
     monkeypatch.setattr(
         "auditwidgets.checking.served.sample.read_with_faults", lambda *_, **__: appealed
     )
@@ -480,3 +479,71 @@ def test_a_demand_after_an_appeal_that_revised_a_spare_agrees(monkeypatch):
 def test_findings_with_no_record_are_not_guaranteed():
     findings = aw.read_findings(SAMPLE.drop(columns="Stratum"), frame_size=1500)
     assert findings.evidence.sentence == "The bound is not guaranteed."
+
+
+def with_a_spare():
+    """A workbook with a record missing, and its audit with a spare in that claim's place."""
+    file = Review(filled()).mark_missing(3).put(2, "Audited amount", 3, "Spares").upload()
+    return file, aw.appraise_findings(aw.read_findings(file), missing="spare")
+
+
+def test_a_demand_from_before_an_appeal_that_revised_a_spare_agrees(monkeypatch):
+    file, audit = with_a_spare()
+    appeal = {audit.findings.spares[0].claim_id: 0.0}
+    monkeypatch.setattr(
+        "auditwidgets.checking.served.sample.read_with_faults",
+        lambda *_, **__: replace(audit.findings, appeal=appeal),
+    )
+    check = checked(frame=CLAIMS, findings=file, demand=audit.demand)
+    assert check["arithmetic"].status == "agrees"
+    assert check["appeal"].figures["figure"] == pytest.approx(revise(audit, appeal).demand)
+
+
+@pytest.mark.parametrize("missing", ["error", "correct", "spare"])
+def test_each_reversal_gives_what_our_own_appraisal_gives(missing):
+    file, audit = with_a_spare()
+    audit = aw.appraise_findings(audit.findings, missing=missing)
+    check = checked(frame=CLAIMS, findings=file, demand=audit.demand)
+    (lost,) = (row for row in audit.findings.rows if row.missing)
+    for appeal in ({lost.claim_id: 1.0}, {audit.findings.spares[0].claim_id: 0.0}):
+        after = check.after_appeal(appeal)["appeal"].figures["figure"]
+        assert after == pytest.approx(revise(audit, appeal).demand, abs=0.01)
+    counted = {row.claim_id: row.error for row in audit.rows}
+    for name, error, figure in check["appeal"].exhibit.rows:
+        assert error == f"${counted[name]:,.2f}"
+        assert figure == f"${revise(audit, {name: 0}).demand:,.0f}"
+
+
+@pytest.mark.parametrize("answer", [None, "ignore"])
+@pytest.mark.filterwarnings("ignore::auditwidgets.DoubtfulReading")
+def test_claims_that_were_already_read_are_held_against_what_was_finally_paid(answer):
+    used = agency.with_strata(with_voids())
+    served = SERVED | {"findings": agency.drawn(used), "strata": agency.BREAKS, "demand": None}
+    claims = aw.read_claims(with_voids(), adjustments=answer)
+    as_read, as_served = (checked(**served | {"frame": each}) for each in (claims, with_voids()))
+    assert as_read.word == "differs"
+    assert as_read["frame"].ids == as_served["frame"].ids
+
+
+def test_a_frame_that_cannot_be_settled_is_not_called_sound():
+    frame = FRAME.assign(**{"Original Claim ID": ""})
+    frame.loc[[0, 1], "Original Claim ID"] = frame["Claim ID"][[1, 0]].tolist()
+    check = checked(**SERVED | {"frame": frame, "frame_options": {"adjustments": "ignore"}})
+    assert (check["frame"].status, "circle" in check["frame"].sentence) == ("not checkable", True)
+    assert "Frame: The file has adjustments." in check.report_html()
+
+
+def test_a_column_of_strata_that_is_stated_beside_a_workbook_is_checked():
+    claims = aw.read_claims(agency.frame_of().assign(Site=np.arange(1500) % 2))
+    plan = aw.plan(claims, aw.AllOrNothing(0.3), size=100, by="Year", estimator="expansion")
+    file, audit = ours(plan, lambda s: s.amounts * (s.index() % 2))
+    served = {"frame": claims, "findings": file, "demand": audit.demand}
+    assert (blamed(served | {"by": "year"}), blamed(served | {"by": "Site"})) == ([], ["strata"])
+
+
+def test_a_frame_that_is_overstated_excuses_no_more_than_its_extra_claims_could_add():
+    largest_mean = SAMPLE.groupby("Stratum").Overpayment.mean().max()
+    for share, keys in ((0.9, ["frame"]), (1.5, ["frame", "arithmetic"])):
+        demand = round(DEMAND + share * 120 * largest_mean, 2)
+        stated = {"frame_size": 1620, "estimator": "expansion", "demand": demand}
+        assert blamed(SERVED | stated) == keys

@@ -2,11 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 from auditwidgets.audit.appraisal.results import Audit, Change
 from auditwidgets.core.checks import AuditError, check_numbers
@@ -18,13 +16,19 @@ from auditwidgets.tables.choices import listed, quoted
 from auditwidgets.tables.texts import as_cells
 
 
-def checked(revised: Mapping[Any, float]) -> dict[str, float]:
+def checked(revised: Mapping[Any, float], findings: Findings) -> dict[str, float]:
     pairs = list(revised.items())
     amounts = check_numbers("revised", [amount for _, amount in pairs]).tolist() if pairs else []
     typed = {str(name): round(amount, 2) for (name, _), amount in zip(pairs, amounts, strict=True)}
     if len(typed) < len(pairs):
         raise AuditError(
             Option("revised"), " has an id more than once. Give each id one overpayment."
+        )
+    keys = [key for each in _keys_of(typed, findings) for key in each]
+    if repeated := [key for key, count in Counter(keys).items() if count > 1]:
+        raise AuditError(
+            f"{listed(repeated)} is revised twice, or stands for several rows. Give each id one "
+            "overpayment, or revise the findings in their file."
         )
     return typed
 
@@ -33,26 +37,21 @@ def _key(row: Finding) -> str:
     return row.claim_id or str(row.row)
 
 
-def places_of(typed: Iterable[str], rows: Sequence[Finding]) -> list[list[int]]:
+def _keys_of(typed: Iterable[str], findings: Findings) -> list[list[str]]:
     """The rows that each typed name stands for. A claim with no id goes by "7" or "Row 7"."""
-    keys, names = np.array([*map(_key, rows)], object), list(typed)
-    known = list(dict.fromkeys(keys))
+    rows = [*findings.rows, *(spare for spare in findings.spares if spare.error is not None)]
+    counts, names = Counter(map(_key, rows)), list(typed)
+    known = list(counts)
     has_ids = any(row.claim_id for row in rows)
     asked = names if has_ids else [re.sub("(?i)^row +", "", name) for name in names]
     found = find_ids(as_cells(asked), as_cells(known))
     if unknown := [name for name, at in zip(names, found, strict=True) if at < 0]:
         raise AuditError(f"The sample has no claim {listed(unknown, 'or')}. Check the ids.")
-    return [np.flatnonzero(keys == known[at]).tolist() for at in found]
+    return [[known[at]] * counts[known[at]] for at in found]
 
 
 def retyped(findings: Findings, typed: dict[str, float]) -> Findings:
-    reviewed = [*findings.rows, *(spare for spare in findings.spares if spare.error is not None)]
-    keys = [_key(reviewed[at]) for places in places_of(typed, reviewed) for at in places]
-    if repeated := [key for key, count in Counter(keys).items() if count > 1]:
-        raise AuditError(
-            f"{listed(repeated)} is revised twice, or stands for several rows. Give each id one "
-            "overpayment, or revise the findings in their file."
-        )
+    keys = [key for key, *_ in _keys_of(typed, findings)]
     typed = dict(zip(keys, typed.values(), strict=True))
 
     def changed(row: Finding) -> Finding:

@@ -172,7 +172,7 @@ def revise(
     if isinstance(revised, Findings):
         findings = appeal.same_sample(audit.findings, revised)
     elif hasattr(revised, "items"):
-        revised = appeal.checked(revised)
+        revised = appeal.checked(revised, audit.findings)
         findings = appeal.retyped(audit.findings, revised)
     else:
         raise AuditError(

@@ -123,8 +123,9 @@ def _could_explain(fit: Fit, demand: float, earlier: Sequence[Point]) -> list[st
     sampled = np.fmax(layout.paid, layout.errors)[np.isin(layout.sample.names, list(named))]
     # A claim that is counted wrongly, but was not sampled, stands for its stratum's mean error.
     mean = (np.bincount(layout.strata, layout.errors) / np.bincount(layout.strata).clip(1)).max()
-    moved = layout.weights.max() * sampled.sum() + (len(named) + abs(layout.overstated_by)) * mean
-    if min(abs(demand - work_out(layout, kind).value) for kind in kinds) <= 2 * moved:
+    reach = 2 * layout.weights.max() * sampled.sum()
+    reach += (len(named) + abs(layout.overstated_by)) * mean
+    if min(abs(demand - work_out(layout, kind).value) for kind in kinds) <= reach:
         return ["frame", "membership", "amounts", "strata"]
     return ["strata"] if len(layout.labels) > 1 and not layout.label_numbers else []
 

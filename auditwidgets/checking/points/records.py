@@ -43,6 +43,8 @@ def check_frame(layout: Layout, wanted: str) -> Point:
     if ids := frame.ids[frame.amounts < 0].tolist():
         found = f"The frame has {counted(len(ids), 'claim')} with a negative payment"
         flaws.append(Flaw(f"{found}, which may reverse another claim: {listed(ids)}.", ids))
+    if frame.unsettled and not flaws:
+        raise Lacking("a file whose adjustments can be settled", frame.unsettled)
     summary = f"The frame has {counted(frame.size, 'claim')}, paid {to_the_cent(frame.total)}"
     agreed = f"{summary}, with none negative, and no repeats under the same id."
     if frame.tidying:

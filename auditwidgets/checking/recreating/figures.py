@@ -107,20 +107,18 @@ def limit_name(level: float) -> str:
     return f"one-sided {percent(level)} lower bound ({two_sided})"
 
 
-def treated(layout: Layout, how: Convention, errors: Floats | None = None) -> tuple[Floats, Floats]:
+def treated(layout: Layout, how: Convention) -> tuple[Floats, Floats]:
     """The payments and the errors, with missing records and underpayments as `how` has them."""
-    sample, paid = layout.sample, layout.paid
-    found = layout.errors if errors is None else errors
+    sample, paid, found = layout.sample, layout.paid, layout.errors
     if how.missing == "correct":
         found = np.where(sample.missing, 0.0, found)
-    elif how.missing == "spare" and sample.spared is not None:
-        paid, found = np.where(sample.missing, sample.spared, [paid, found])
+    elif how.missing == "spare" and (spared := sample.spared):
+        paid, found = np.where(sample.missing, [spared.paid, spared.errors], [paid, found])
     return paid, found if how.nets else found.clip(0)
 
 
-def work_out(layout: Layout, how: Convention, errors: Floats | None = None) -> Figure:
-    """Apply a convention to the findings, or to other `errors` on the same claims."""
-    paid, found = treated(layout, how, errors)
+def work_out(layout: Layout, how: Convention) -> Figure:
+    paid, found = treated(layout, how)
     if how.estimator == FOUND:
         total = round(float(found.sum()), 2)
         words = "the overpayment found in the sample, with nothing extrapolated"

@@ -3,13 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 
+from auditwidgets.audit.appraisal.appeal import retyped
 from auditwidgets.checking.judging import Lacking
 from auditwidgets.checking.served.frame import ServedFrame
 from auditwidgets.checking.served.sample import ServedSample
@@ -60,8 +62,14 @@ class Layout:
         self.paid = _first_known(sample.paid, sample.audited + sample.errors, in_frame)
         self.truly_paid = _first_known(in_frame, self.paid)
         self.altered = np.abs(self.paid - in_frame) > HALF_A_CENT
-        if_missing = np.where(sample.missing, self.paid, np.nan)
-        self.errors = _first_known(sample.errors, self.paid - sample.audited, if_missing).round(2)
+        self.errors = _overpayments(sample, self.paid)
+
+    def revised(self, overturned: dict[str, float]) -> Self:
+        """The same reading with new overpayments. The frame is not gone through again."""
+        after = copy(self)
+        after.sample = ServedSample(retyped(self.sample.findings, overturned))
+        after.errors = _overpayments(after.sample, self.paid)
+        return after
 
     def _find_strata(self) -> None:
         """A claim `belongs` to one stratum, and the audit counted it in the one in `strata`."""
@@ -164,6 +172,11 @@ class Layout:
             raise Lacking(f"{self.lacking}, or else the number of claims in each stratum")
         if record and self.is_unverified and BOUNDS[record.plan.bound].needs_amounts:
             raise Lacking("the frame that the sample was drawn from")
+
+
+def _overpayments(sample: ServedSample, paid: Floats) -> Floats:
+    if_missing = np.where(sample.missing, paid, np.nan)
+    return _first_known(sample.errors, paid - sample.audited, if_missing).round(2)
 
 
 def _first_known(values: Floats, *others: Floats) -> Floats:

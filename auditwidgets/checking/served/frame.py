@@ -18,6 +18,7 @@ from auditwidgets.core.arrays import Bools, Floats, Indices, Ints, Texts, sum_mo
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.population import Population
 from auditwidgets.core.summary import counted, to_the_cent
+from auditwidgets.record.wording import on_page
 from auditwidgets.tables.cells import find_ids
 from auditwidgets.tables.choices import listed
 from auditwidgets.tables.headings import stratum_column
@@ -29,7 +30,8 @@ class ServedFrame:
     """The sampling units in the file's order. `claims` is what `read_claims` made of the file.
 
     `flaws` come from the rows that were counted, and `tidying` says what became of the others.
-    It `is_verified` if a workbook's record bears it out.
+    It `is_verified` if a workbook's record bears it out. `unsettled` says why the file cannot show
+    what was finally paid.
     """
 
     ids: Texts
@@ -41,6 +43,7 @@ class ServedFrame:
     tidying: Sequence[str] = ()
     questions: Sequence[Question] = ()
     is_verified: bool = False
+    unsettled: str = ""
 
     @property
     def size(self) -> int:
@@ -87,26 +90,29 @@ def read_frames(
     claims: Any = source if isinstance(source, Population) else read_quietly(source, **options)
     by = stratum_column(claims.columns) if guess_by else by
     frames = [as_read(claims, by)] if claims is source else _from_rows(claims, by)
-    return examined(_with_paid_only(frames), source, options)
+    return examined(_with_paid_only(frames))
 
 
-def examined(frames: list[ServedFrame], source: Any, options: dict[str, Any]) -> list[ServedFrame]:
+def examined(frames: list[ServedFrame]) -> list[ServedFrame]:
     """The frames with the reader's open questions, and any that settling the file would give.
 
     Whether the audit settled its adjustments is for the check to find, if they can be settled.
     """
     claims, by = frames[0].claims, frames[0].by
-    questions = claims.reading.questions if isinstance(claims, Claims) else ()
+    if not isinstance(claims, Claims):
+        return frames
+    questions = claims.reading.questions
     others = tuple(question for question in questions if question.option != "adjustments")
-    if claims is not source and (others != questions or options.get("adjustments") == "ignore"):
-        with suppress(AuditError):
-            settling: dict[str, Any] = options | {"adjustments": "apply"}
-            settled = _with_paid_only(_from_rows(read_quietly(source, **settling), by))
-            held = [_held_against(each, settled[0]) for each in frames]
-            # A raw extract is no fault by itself, but rows that were loaded twice are.
-            frames = [*held, *settled] if frames[0].flaws else [*settled, *held]
-            questions = others
-    return [replace(each, questions=questions) for each in frames]
+    if others != questions or claims.reading.options.get("adjustments") == "ignore":
+        try:
+            settled = _with_paid_only(_from_rows(claims.read_again({"adjustments": "apply"}), by))
+        except AuditError as refusal:
+            why = on_page(refusal.message)
+            return [replace(each, questions=questions, unsettled=why) for each in frames]
+        held = [_held_against(each, settled[0]) for each in frames]
+        # A raw extract is no fault by itself, but rows that were loaded twice are.
+        frames = [*held, *settled] if frames[0].flaws else [*settled, *held]
+    return [replace(each, questions=others) for each in frames]
 
 
 def _with_paid_only(frames: Iterable[ServedFrame]) -> list[ServedFrame]:

@@ -21,9 +21,11 @@ from auditwidgets.record.verifying import verify
 from auditwidgets.tables import NeedsChoice
 
 
-def recorded_frame(source: Any, record: Record, options: dict[str, Any]) -> ServedFrame | None:
+def recorded_frame(
+    source: Any, record: Record, by: str | None, options: dict[str, Any]
+) -> ServedFrame | None:
     """The frame, read as it was for the draw. It is None for want of a filter that is withheld."""
-    origin, draw, by = record.frame.origin, record.draw, record.plan.by
+    origin, draw = record.frame.origin, record.draw
     where = {**origin.options.get("where", {}), **(options.get("where") or {})}
     as_recorded = origin.options | options | {"where": where or None}
     readings = [source] if isinstance(source, Population) else []
@@ -31,25 +33,25 @@ def recorded_frame(source: Any, record: Record, options: dict[str, Any]) -> Serv
         with suppress(AuditError):
             readings.append(read_quietly(source, **each))
         if readings and fingerprint(readings[-1], order=draw.order) == draw.fingerprint:
-            claims, options = readings[-1], each
+            claims = readings[-1]
             break
     else:
         if set(origin.withheld) - set(where) and readings != [source]:
             return None
         claims = readings[0] if readings else read_quietly(source, **options)
-    frame = as_read(claims, None)
+    frame = as_read(claims, by)
     try:
         verify(record, claims)
     except AuditError as other:
         return replace(frame, flaws=[Flaw(fact_of(other.args[0]))])
-    candidates = examined([replace(frame, is_verified=True)], source, options)
+    candidates = examined([replace(frame, is_verified=True)])
     frame = next(each for each in candidates if each.is_verified)
-    if not by:
+    if not record.plan.by or (by and by.casefold() != record.plan.by.casefold()):
         return frame
     categories, plan = np.empty(claims.size, object), record.plan.on(claims, AllOrNothing())
     for at, members in enumerate(plan.partition.members()):
         categories[members] = f"{at + 1}: {record.plan.strata[at].label}"
-    return replace(frame, categories=categories, by=by)
+    return replace(frame, categories=categories, by=record.plan.by)
 
 
 def recorded_audits(findings: Findings, frame: ServedFrame | None, **chosen: Any) -> list[Audit]:

@@ -12,7 +12,7 @@ from auditwidgets.audit.appraisal.appeal import retyped
 from auditwidgets.audit.appraisal.treatment import treat
 from auditwidgets.checking.judging import Flaw
 from auditwidgets.checking.served.frame import ServedFrame
-from auditwidgets.core.arrays import Bools, Floats
+from auditwidgets.core.arrays import Bools
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, to_the_cent
 from auditwidgets.findings.findings import Findings
@@ -46,11 +46,11 @@ class ServedSample:
         self.hits = np.array([len(each) for each in self.pennies], np.int64)
 
     @cached_property
-    def spared(self) -> Floats | None:
-        """The payments and the errors with spares for the missing records, if there are spares."""
+    def spared(self) -> "ServedSample | None":
+        """The sample with spares for the missing records, if there are spares."""
         with suppress(AuditError):
             rows = treat(self.findings, "spare", "net", None).rows
-            return np.array([(row.paid, row.error) for row in rows], np.float64).T
+            return ServedSample(replace(self.findings, rows=rows))
         return None
 
     def named(self, marked: Bools) -> str:

@@ -172,6 +172,8 @@ class Claims(Population):
     contents: Contents
     # Reads another table with the same options.
     read_alike: Callable[[tabular.DataFrame], "Claims"]
+    # Reads the same table with some options changed.
+    read_again: Callable[[Mapping[str, Any]], "Claims"]
 
     @classmethod
     def of(
