@@ -1,7 +1,9 @@
 """`check_audit`: read what was served, find the reading that fits, and go through the points."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from auditwidgets.audit import read_findings
@@ -16,8 +18,9 @@ from auditwidgets.checking.recreating.layouts import layouts
 from auditwidgets.checking.results import NOTED, AuditCheck, Overturned, Point
 from auditwidgets.checking.served import sources as served
 from auditwidgets.checking.served.frame import read_frames
+from auditwidgets.checking.served.lines import as_lines
 from auditwidgets.checking.served.recorded import recorded_frame
-from auditwidgets.checking.served.sample import read_sample, stages_of_appeal
+from auditwidgets.checking.served.sample import read_sample, stages_of_appeal, with_take_alls
 from auditwidgets.checking.served.stated import Stated, checked_reversals
 from auditwidgets.checking.stages.modules import MODULES
 from auditwidgets.checking.stages.table import read_stages
@@ -176,12 +179,21 @@ def check_audit(
             options["drawn_as"] = BY_DOLLARS
         plainest = frames[0] if frames else None
         sample = read_sample(findings, sizes, None if record else by, options, plainest)
+    if not (by or record) and plainest and plainest.by and len(set(sample.labels)) == 1:
+        # Nothing says that the audit used the frame's column of strata.
+        frames += [replace(each, categories=None, by=None) for each in frames]
     if sample.by_dollars and (stated.breakpoints or (plainest and plainest.by)):
         raise AuditError("A sample drawn by the dollar is checked without strata. Leave them out.")
     report(0.1)
 
-    samples = stages_of_appeal(sample, overturned)
-    fit = best_fit(layout for each in samples for layout in layouts(each, frames, stated))
+    by_line = as_lines(plainest, findings, by, options) if plainest and not record else []
+    fit = best_fit(
+        layout
+        for listed_sample, own_frames in chain([(sample, frames)], by_line)
+        for marked in with_take_alls(listed_sample, stated.interval)
+        for revised in stages_of_appeal(marked, overturned)
+        for layout in layouts(revised, own_frames, stated)
+    )
     if fit.layout.sample.is_superseded:
         overturned = sample.findings.appeal | overturned
     sample = fit.layout.sample

@@ -124,4 +124,7 @@ def test_findings_by_line_and_a_frame_that_repeats_each_claims_amount_are_no_fau
     sample, frame = served["findings"], served["frame"]
     lines = [sample.assign(Paid=sample.Paid - 1), sample.assign(Paid=1.0, Overpayment=0.0)]
     repeated = pd.concat([frame.assign(Line=1), frame.assign(Line=2)])
-    assert not_agreeing(served, findings=pd.concat(lines), frame=repeated) == {}
+    served |= {"findings": pd.concat(lines), "frame": repeated}
+    ((_, question),) = aw.check_audit(**served, simulate=False).questions
+    assert (question.option, blamed(served)) == ("amount_is", [])
+    assert not_agreeing(served, frame_options={"amount_is": "claim"}) == {}

@@ -360,6 +360,8 @@ def test_a_workbook_with_blank_rows_supports_only_its_demand_so_far():
         assert (
             checked(frame=claims, findings=findings, demand=demand)["arithmetic"].status == status
         )
+    served = {"frame": claims, "findings": findings, "demand": so_far, "confidence": 0.99}
+    assert blamed(served) == ["arithmetic"]
 
 
 def test_a_demand_that_follows_the_reversals_given_agrees():
@@ -547,3 +549,24 @@ def test_a_frame_that_is_overstated_excuses_no_more_than_its_extra_claims_could_
         demand = round(DEMAND + share * 120 * largest_mean, 2)
         stated = {"frame_size": 1620, "estimator": "expansion", "demand": demand}
         assert blamed(SERVED | stated) == keys
+
+
+def test_a_demand_above_the_usual_methods_is_sound_only_with_a_reservation():
+    netted = SAMPLE.assign(Overpayment=SAMPLE.Overpayment - 5 * (SAMPLE.Overpayment == 0))
+    check = aw.check_audit(**SERVED | {"findings": netted})
+    assert check.word == "sound"
+    assert "counts underpayments as zero" in check.sentence
+    assert f"${agency.demanded(FRAME, netted):,.0f}" in check.sentence
+    assert checked(**SERVED).reservations == ()
+
+
+def test_a_sample_with_no_variation_does_not_earn_the_whole_frame():
+    frame = FRAME.assign(Stratum=1)
+    sample = agency.drawn(frame, [3], [11], rate=1)
+    demand = round(frame.Paid.sum(), 2)
+    check = aw.check_audit(frame, sample, seed=11, demand=demand, estimator="ratio")
+    assert (check.word, check["arithmetic"].status) == ("incomplete", "agrees")
+    ours = aw.appraise(
+        sample.Paid, sample.Paid, frame_size=1500, frame_total=demand, estimator="ratio"
+    )
+    assert f"${ours.lower_bound:,.0f}" in check["coverage"].sentence

@@ -63,6 +63,14 @@ def test_reversals_outlive_another_change(panel):
     assert panel.check["appeal"].figures["figure"] == lowered
 
 
+def test_a_demand_that_was_made_after_an_appeal_agrees_once_the_reversals_are_typed(panel):
+    name = panel.check["appeal"].exhibit.rows[0][0]
+    give(panel, demand=round(panel.check.after_appeal([name])["appeal"].figures["figure"], 2))
+    for typed, status in (("", "differs"), (name, "agrees"), ("X9", "agrees"), ("", "differs")):
+        panel.appeal.input.value = typed
+        assert panel.check["arithmetic"].status == status
+
+
 def test_a_sample_in_stages(panel):
     give(panel, findings=Upload("values.txt", b"1 4\n2 0\n3 6\n4 4\n5 7\n"), module="two_stage")
     assert "needs a file of sizes" in panel.notice.widget.value

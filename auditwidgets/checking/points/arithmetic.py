@@ -7,7 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from auditwidgets.checking.judging import Flaw, judged
-from auditwidgets.checking.recreating.conventions import gives, ratstats_degrees, roundness, usual
+from auditwidgets.checking.recreating.conventions import (
+    convention_of,
+    gives,
+    ratstats_degrees,
+    roundness,
+    usual,
+)
 from auditwidgets.checking.recreating.figures import Convention, Figure, limit_name, work_out
 from auditwidgets.checking.recreating.fitting import Fit
 from auditwidgets.checking.recreating.layouts import Layout
@@ -75,7 +81,9 @@ def check_arithmetic(fit: Fit, earlier: Sequence[Point]) -> Point:
     if demand is not None and fit.audits and (audit := fit.audits[0]).unreviewed:
         # A review under way supports its demand so far, and no more.
         said = f"The audit's figure is {to_the_cent(demand)}. {audit.sentence}"
-        return Point("arithmetic", AGREES if gives(audit.demand, demand) else DIFFERS, said)
+        faults = list(level_faults(convention_of(audit).level, layout.stated))
+        status = AGREES if gives(audit.demand, demand) and not faults else DIFFERS
+        return Point("arithmetic", status, " ".join([said, *faults]))
     figure, how = fit.figure, fit.figure.convention
     figures = {"estimate": figure.estimate, "standard_error": figure.standard_error}
     figures |= {"figure": figure.value, **vars(how)}
@@ -150,12 +158,21 @@ def _doubts(layout: Layout, figure: Figure, demand: float) -> Iterator[str]:
     how, stated = figure.convention, layout.stated
     yield from level_doubts(how.level, stated)
     is_loose = roundness(demand) > 100 or (figure.is_rare and demand == round(demand))
-    plain = work_out(layout, usual(layout, how.level)).value
-    if is_loose and stated.estimator != how.estimator and demand > 1.002 * max(plain, 0) + 1:
+    plain = _lower_as_usual(layout, figure)
+    if is_loose and stated.estimator != how.estimator and plain:
         yield (
-            f"The usual method gives {money(plain)}, and a round figure may be near another by "
-            "chance. This needs the estimator that the audit says it used."
+            f"The usual method gives {money(plain.value)}, and a round figure may be near another "
+            "by chance. This needs the estimator that the audit says it used."
         )
+
+
+def _lower_as_usual(layout: Layout, figure: Figure) -> Figure | None:
+    """The usual method's figure at the same level, if the demand is well above it."""
+    demand = layout.stated.demand or 0
+    with suppress(AuditError):  # a bound may refuse these findings
+        plain = work_out(layout, usual(layout, figure.convention.level))
+        return plain if demand > 1.002 * max(plain.value, 0) + 1 else None
+    return None
 
 
 def _remarks(layout: Layout, figure: Figure, demand: float) -> Iterator[str]:
@@ -170,8 +187,6 @@ def _remarks(layout: Layout, figure: Figure, demand: float) -> Iterator[str]:
         with suppress(AuditError):  # not every bound can net them
             value = work_out(layout, replace(how, nets=True)).value
             yield f"With underpayments netted, as CMS's manual asks, the figure is {money(value)}."
-    if how.is_classical and not figure.standard_error and (layout.weights > 1).any():
-        yield "The sample shows no variation, so the formula takes nothing off."
     if how.level == POINT_ESTIMATE:
         yield ON_AN_ESTIMATE
 
@@ -225,6 +240,10 @@ def reservations(fit: Fit) -> Iterator[str]:
     """What a reader of the verdict must know, even if everything was re-created."""
     if fit.audit:
         yield from map(fact_of, fit.audit.evidence.cautions)
+    elif fit.match and (plain := _lower_as_usual(fit.layout, fit.match)):
+        zeroed = not fit.match.convention.nets and (fit.layout.errors < 0).any()
+        why = "It counts underpayments as zero" if zeroed else "Its method is not the usual one"
+        yield f"{why}. The usual method gives {money(plain.value)}, as {plain.words}."
     if fit.layout.sample.is_superseded:
         yield "An appeal in the workbook has since revised the findings."
     if fit.match and POINT_ESTIMATE < (level := fit.match.convention.level) < USUAL_CONFIDENCE:

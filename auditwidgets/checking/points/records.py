@@ -45,6 +45,8 @@ def check_frame(layout: Layout, wanted: str) -> Point:
         flaws.append(Flaw(f"{found}, which may reverse another claim: {listed(ids)}.", ids))
     if frame.unsettled and not flaws:
         raise Lacking("a file whose adjustments can be settled", frame.unsettled)
+    if frame.questions and not flaws:
+        raise Lacking("your answer to the question about the frame")
     summary = f"The frame has {counted(frame.size, 'claim')}, paid {to_the_cent(frame.total)}"
     agreed = f"{summary}, with none negative, and no repeats under the same id."
     if frame.tidying:

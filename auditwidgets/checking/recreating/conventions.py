@@ -35,7 +35,8 @@ def ratstats_degrees(layout: Layout) -> str | None:
 def usual(layout: Layout, level: float) -> Convention:
     """The design's usual method, with the estimator that was stated."""
     if layout.sample.by_dollars:
-        return Convention(level=level, bound=layout.sample.design.default_bound)
+        bound = "stringer" if layout.stated.start else layout.sample.design.default_bound
+        return Convention(level=level, bound=bound)
     estimator = layout.stated.estimator if layout.has_payments else None
     return Convention(estimator or "expansion", level, ratstats_degrees(layout))
 
@@ -110,6 +111,7 @@ def matching(layout: Layout, demand: float) -> Figure | None:
     common = [
         *([found] if (layout.weights == 1).all() else []),
         *(usual(layout, level) for level in stated.levels),
+        *(replace(usual(layout, level), interval=stated.interval) for level in stated.levels),
         *_classical(layout, levels),
         *_our_bounds(layout, levels),
         found,

@@ -23,13 +23,17 @@ FOUND = "found"
 
 @dataclass(frozen=True)
 class Convention(Variant):
-    """One way to a figure. With a `bound` it is one of ours, which may use `cap` and `textbook`."""
+    """One way to a figure. With a `bound` it is one of ours, which may use the fields after that.
+
+    With an `interval`, each hit stands for so many dollars, whatever the frame's total is.
+    """
 
     nets: bool = True
     missing: str = "error"
     bound: str | None = None
     cap: float = 0.0
     textbook: bool = False
+    interval: float | None = None
 
     @property
     def is_classical(self) -> bool:
@@ -70,6 +74,7 @@ class Figure:
             "each stratum's own limit added up": is_limit and is_summed,
             f"underpayments of up to {percent(how.cap)} allowed for": is_capped,
             "the classical limit where that is lower": how.textbook and is_proved,
+            "the stated interval for each hit": how.interval,
             "missing records counted as correct": how.missing == "correct",
             "spares in place of missing records": how.missing == "spare",
             "no finite-population correction": not how.corrects,
@@ -153,6 +158,8 @@ def by_our_bound(layout: Layout, how: Convention, paid: Floats, errors: Floats) 
     else:
         options |= {"underpayment_cap": how.cap, "textbook": how.textbook}
         total = sum(layout.totals)
+        if how.interval:
+            total = float(paid[sample.hits == 0].sum() + how.interval * sample.hits.sum())
         result = appraise_hits(
             sample.design, paid, errors, sample.pennies, frame_total=total, **options
         )

@@ -79,7 +79,9 @@ class Layout:
         self.names = self.labels if len(self.labels) > 1 else bands
         self.members: list[Ints] = []
         self.belongs = np.full(self.sample.size, -1)
-        if frame and (len(self.labels) == 1 or breakpoints or frame.by):
+        # Several labels or several seeds show that there were strata.
+        shown = max(len(self.labels), len(set(self.stated.seeds)))
+        if frame and (shown == 1 or self.sample.by_dollars or breakpoints or frame.by):
             self.names, self.frame_strata = _partition(frame, breakpoints, self.ties)
             self.members = [np.flatnonzero(self.frame_strata == x) for x in range(len(self.names))]
             self.belongs = np.where(self.places >= 0, self.frame_strata[self.places], -1)
@@ -225,12 +227,14 @@ def layouts(sample: ServedSample, frames: list[ServedFrame], stated: Stated) -> 
 def _pairings(layout: Layout) -> list[Layout]:
     """A list of sizes may go by the frame's counts, or by the strata's names, rows or amounts."""
     sizes, labels, sample = layout.stated_sizes, layout.labels, layout.sample
+    if isinstance(sizes, Mapping) and not set(sizes) <= {*labels, *layout.names}:
+        sizes = list(sizes.values())
+    if isinstance(sizes, list) and len(sizes) == len(layout.frame_counts):
+        # Even sizes that are wrong are nearest to their own strata.
+        ranks = np.argsort(np.argsort(layout.frame_counts, kind="stable"))
+        return [replace(layout, stated_sizes=np.sort(sizes)[ranks].tolist())]
     if not isinstance(sizes, list) or len(sizes) != len(labels) or not layout.label_numbers:
         return [layout]
-    if len(labels) == len(layout.frame_counts):
-        # Even sizes that are wrong are nearest to their own strata.
-        by_count = sorted(labels, key=lambda x: layout.frame_counts[layout.label_numbers[x]])
-        return [replace(layout, stated_sizes=dict(zip(by_count, sorted(sizes), strict=True)))]
     paid = np.nan_to_num(layout.paid)
     by_amount = sorted(labels, key=lambda label: paid[np.array(sample.labels) == label].mean())
     are_numbered = all(re.search(r"\d|\b[A-Za-z]\b", label) for label in labels)

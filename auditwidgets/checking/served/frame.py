@@ -19,6 +19,7 @@ from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.population import Population
 from auditwidgets.core.summary import counted, to_the_cent
 from auditwidgets.record.wording import on_page
+from auditwidgets.tables import NeedsChoice
 from auditwidgets.tables.cells import find_ids
 from auditwidgets.tables.choices import listed
 from auditwidgets.tables.headings import stratum_column
@@ -93,26 +94,42 @@ def read_frames(
     return examined(_with_paid_only(frames))
 
 
+def frames_of_lines(frame: ServedFrame) -> list[ServedFrame]:
+    """The frames in which each line is a sampling unit, if the file numbers its claims' lines."""
+    claims = frame.claims
+    if not (isinstance(claims, Claims) and has_claim_rows(claims)):
+        return []
+    for line in (name for name, role in claims.reading.roles.items() if role == "line"):
+        lines = claims.read_again({"claim_id": [claims.reading.options["claim_id"], line]})
+        return examined(_with_paid_only([as_read(lines, frame.by)]))
+    return []
+
+
 def examined(frames: list[ServedFrame]) -> list[ServedFrame]:
-    """The frames with the reader's open questions, and any that settling the file would give.
+    """The frames, each held against what was finally paid, and any that settling the file gives.
 
     Whether the audit settled its adjustments is for the check to find, if they can be settled.
     """
     claims, by = frames[0].claims, frames[0].by
     if not isinstance(claims, Claims):
         return frames
-    questions = claims.reading.questions
-    others = tuple(question for question in questions if question.option != "adjustments")
-    if others != questions or claims.reading.options.get("adjustments") == "ignore":
-        try:
-            settled = _with_paid_only(_from_rows(claims.read_again({"adjustments": "apply"}), by))
-        except AuditError as refusal:
-            why = on_page(refusal.message)
-            return [replace(each, questions=questions, unsettled=why) for each in frames]
-        held = [_held_against(each, settled[0]) for each in frames]
-        # A raw extract is no fault by itself, but rows that were loaded twice are.
-        frames = [*held, *settled] if frames[0].flaws else [*settled, *held]
-    return [replace(each, questions=others) for each in frames]
+    reading = claims.reading
+    questions = [question for question in reading.questions if question.option != "adjustments"]
+    is_ignored = reading.options.get("adjustments") == "ignore"
+    is_raw = is_ignored or len(questions) < len(reading.questions)
+    try:
+        final = claims.read_again({"adjustments": "apply"}) if is_raw else claims
+    except AuditError as refusal:
+        why = on_page(refusal.message)
+        return [replace(each, questions=reading.questions, unsettled=why) for each in frames]
+    paid, settled = _frame_of_claims(final, None), []
+    if is_raw or all((each.size, each.total) != (paid.size, paid.total) for each in frames):
+        with suppress(NeedsChoice):  # a reversal may be in another stratum than its claim
+            settled = _with_paid_only(_as_settled(final, by))
+    held = [_held_against(each, paid) for each in frames]
+    # A raw extract is no fault by itself, but rows that were loaded twice are.
+    frames = [*settled, *held] if is_raw and not frames[0].flaws else [*held, *settled]
+    return [replace(each, questions=(*questions, *each.questions)) for each in frames]
 
 
 def _with_paid_only(frames: Iterable[ServedFrame]) -> list[ServedFrame]:
@@ -136,7 +153,13 @@ def as_read(claims: Population, by: str | None) -> ServedFrame:
     if not (isinstance(claims, Claims) and has_claim_rows(claims)):
         return frame
     rows = ServedRows(claims)
-    return replace(frame, flaws=rows.repeats_among(rows.marked(Disposition.FRAME)))
+    return _with_repeats(frame, rows, rows.marked(Disposition.FRAME))
+
+
+def _with_repeats(frame: ServedFrame, rows: ServedRows, used: Bools) -> ServedFrame:
+    flaws, log = rows.repeats_among(used)
+    flaws, tidying = [*flaws, *frame.flaws], (*frame.tidying, *log.answers)
+    return replace(frame, flaws=flaws, tidying=tidying, questions=log.questions)
 
 
 def _as_settled(claims: Claims, by: str | None) -> Iterator[ServedFrame]:
@@ -151,13 +174,15 @@ def _as_settled(claims: Claims, by: str | None) -> Iterator[ServedFrame]:
 
 def _held_against(frame: ServedFrame, settled: ServedFrame) -> ServedFrame:
     """A frame may not count payments that were taken back, whichever rows show that they were."""
-    if frame.flaws or frame.total < settled.total + 0.005:
+    if frame.flaws or frame.questions or frame.total < settled.total + 0.005:
         return frame
     places = settled.find(frame.ids.tolist())
-    ids = frame.ids[frame.amounts > np.where(places < 0, 0, settled.amounts[places])].tolist()
+    summed = np.bincount(places + 1, frame.amounts)[places + 1]
+    excess = np.where(places < 0, frame.amounts, summed - settled.amounts[places])
+    ids = list(dict.fromkeys(frame.ids[excess > 0.005]))
     said = (
         f"The frame counts {to_the_cent(frame.total - settled.total)} that the file shows was "
-        f"denied, voided, reversed or replaced, in {counted(len(ids), 'claim')}: {listed(ids)}."
+        f"denied, taken back, replaced or repeated, in {counted(len(ids), 'claim')}: {listed(ids)}."
     )
     return replace(frame, flaws=[Flaw(said, ids)])
 
@@ -174,9 +199,8 @@ def _from_rows(claims: Claims, by: str | None) -> Iterator[ServedFrame]:
     restated = rows.marked(Disposition.REPEAT)
 
     def made(used: Bools, at: Indices, amounts: Ints) -> ServedFrame:
-        flaws = rows.repeats_among(used)
-        tidying = list(_set_aside(claims, LABELS[Disposition.NEGATIVE]))
-        if not flaws and (copies & ~restated).any():
+        flaws, tidying = [], list(_set_aside(claims, LABELS[Disposition.NEGATIVE]))
+        if not used[copies & ~restated].all():
             tidying.append("The file has repeated rows, and the audit fits the frame without them.")
         found, whose = rows.describe(reverses, "reversal")
         if whose and not used[reverses].any():
@@ -184,7 +208,8 @@ def _from_rows(claims: Claims, by: str | None) -> Iterator[ServedFrame]:
         elif whose and len(at) == owners.count:
             tidying.append(f"The file has {found}, netted within their claims.")
         categories = None if labels is None else labels[at]
-        return ServedFrame(rows.ids[at], amounts / 100, categories, by, claims, flaws, tidying)
+        frame = ServedFrame(rows.ids[at], amounts / 100, categories, by, claims, flaws, tidying)
+        return _with_repeats(frame, rows, used)
 
     # Where a claim's only further rows are copies and reversals, each row may have been a unit.
     further = np.delete(copies | reverses, owners.first_rows())
@@ -193,6 +218,7 @@ def _from_rows(claims: Claims, by: str | None) -> Iterator[ServedFrame]:
         claims.categories(by)  # a claim whose lines are in two categories is asked about
     every = np.ones(len(cents), bool)
     for kept in [every, *(~each for each in (reverses, copies) if each.any())]:
-        if may_be_units:
-            yield made(kept, np.flatnonzero(kept), cents[kept])
-        yield made(kept & ~restated, owners.first_rows(), owners.sum(cents * (kept & ~restated)))
+        by_row = [made(kept, np.flatnonzero(kept), cents[kept])] if may_be_units else []
+        once = kept & ~restated
+        by_claim = made(once, owners.first_rows(), owners.sum(cents * once))
+        yield from [*by_row, by_claim] if rows.are_surely_copies else [by_claim, *by_row]

@@ -118,3 +118,14 @@ def stages_of_appeal(sample: ServedSample, overturned: dict[str, float]) -> Iter
     if overturned:
         with suppress(AuditError):  # the last point says what is wrong with them
             yield after(recorded | overturned)
+
+
+def with_take_alls(sample: ServedSample, interval: float | None) -> Iterator[ServedSample]:
+    """The sample as listed, and with the claims that fill an interval as take-all claims."""
+    yield sample
+    if interval and sample.hits.all() and (large := sample.paid >= interval).any():
+        rows = zip(sample.findings.rows, large, strict=True)
+        marked = tuple(replace(row, hits=0) if is_large else row for row, is_large in rows)
+        note = "The claims that were paid the interval or more were taken to be take-all claims."
+        notes = (*sample.findings.notes, note)
+        yield ServedSample(replace(sample.findings, rows=marked, notes=notes))

@@ -9,6 +9,8 @@ from auditwidgets.claims.ledger import Ledger
 from auditwidgets.core.arrays import Bools
 from auditwidgets.tables.texts import Subset, flags
 
+# The topic in `answers` for equal rows that no line number tells apart, and its two answers.
+EQUAL_ROWS, SEPARATE, COPIES = "equal_rows", "separate", "copies"
 _ROWS_AT_ONCE = 100_000
 
 

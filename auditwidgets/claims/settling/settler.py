@@ -12,7 +12,7 @@ from auditwidgets.claims.ledger import Disposition
 from auditwidgets.claims.loading.rows import Rows
 from auditwidgets.claims.settling import claim_totals, originals
 from auditwidgets.claims.settling.chains import Chains, Events
-from auditwidgets.claims.settling.duplicates import find_copies
+from auditwidgets.claims.settling.duplicates import EQUAL_ROWS, SEPARATE, find_copies
 from auditwidgets.claims.settling.services import service_keys
 from auditwidgets.claims.vocabulary import names as vocabulary
 from auditwidgets.claims.vocabulary.conventions import Meaning
@@ -439,6 +439,7 @@ class _Settler:
             or not is_detailed
             or not rows.layout.has_claim_numbers
             or rows.opened.is_remittance
+            or (self._log.options.answers or {}).get(EQUAL_ROWS) == SEPARATE
         ):
             return
         # After a reversal, the same payment may have been made again.

@@ -60,10 +60,11 @@ class CheckAudit(ipw.Box):
         self._columns: dict[str, list[str]] = {}
         self._overturned: dict[str, float] = {}
         self._typed: set[str] = set()
+        self._is_demand_explained = False
         self._guard, self._filters = make(Guard, "aw-page-support"), box("aw-pair")
         self.notice, self.job, self.question = Notice(), Job(), Question(CHOICES)
         self.form = Form(self.change)
-        self.appeal = Entry(_APPEAL, _reversals, self._reverse, "Such as A1001, A1002=12.50")
+        self.appeal = Entry(_APPEAL, _reversals, self._take_reversals, "Such as A1001, A1002=12.50")
         self._appeal_notice = Notice()
         self._verdict, self._points, self._notes = text("aw-verdict-line"), text(), text()
         self._retry = box("aw-retry", button("Cancelled. Start again", self._start))
@@ -167,12 +168,15 @@ class CheckAudit(ipw.Box):
             self._verdict.write(tag("p", _START, css="aw-sentence"))
             return
         self._verdict.write()
-        values, columns = self.values, dict(self._columns)
+        values, columns, overturned = self.values, dict(self._columns), self._overturned
 
         def work(progress: Progress) -> AuditCheck:
             for file in _FILES:
                 if file in values and file not in columns:
                     columns[file] = _headings(values[file])
+            if overturned:
+                with suppress(AuditError):  # their own field says what is wrong with them
+                    return check_audit(**keywords(values), overturned=overturned, progress=progress)
             return check_audit(**keywords(values), progress=progress)
 
         def finish(outcome: "Future[AuditCheck]") -> None:
@@ -200,6 +204,7 @@ class CheckAudit(ipw.Box):
         self._notes.write(view.notes(check))
         show_if(self._reading.widget, check.notes)
         self._appeal_notice.clear()
+        self._is_demand_explained = check["arithmetic"].status == "agrees" and not self._overturned
         if self._overturned and check.appeal:
             self._reverse(lambda: self._overturned)
         else:
@@ -221,6 +226,13 @@ class CheckAudit(ipw.Box):
             "The workbook does not keep them, since they may identify people. Put commas between.",
         )
         return Entry(label, lambda typed: [each.strip() for each in typed.split(",")], keep)
+
+    def _take_reversals(self, read: Callable[[], dict[str, float]]) -> None:
+        """A demand that the first findings do not give may be the one after the appeal."""
+        before = self._overturned
+        self._reverse(read)
+        if self._overturned != before and "demand" in self.values and not self._is_demand_explained:
+            self._start()
 
     def _reverse(self, read: Callable[[], dict[str, float]]) -> None:
         self._appeal_notice.clear()

@@ -1,0 +1,37 @@
+"""The served files, read as if single lines were sampled, and not whole claims."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from auditwidgets.checking.served.frame import ServedFrame, frames_of_lines
+from auditwidgets.checking.served.sample import ServedSample, read_sample
+from auditwidgets.claims.loading.units import SEPARATOR
+from auditwidgets.core.checks import AuditError
+from auditwidgets.findings.columns import find_roles
+from auditwidgets.tables import open_table
+
+_JOINED = "Claim and line"
+_NOTE = "The audit fits a sample of lines, so each line is counted here as a claim."
+
+
+def as_lines(
+    frame: ServedFrame, source: Any, by: str | None, options: dict[str, Any]
+) -> Iterator[tuple[ServedSample, list[ServedFrame]]]:
+    """The sample and its frames, if both files have a claim's id and a line's number."""
+    import pandas as pd
+
+    with suppress(AuditError):
+        table = open_table(source, sheet=options.get("sheet"), encoding=options.get("encoding"))
+        roles = find_roles(table, options)
+        if not (roles.claim_id and roles.line and (frames := frames_of_lines(frame))):
+            return
+        lines = pd.DataFrame(table.rows(np.arange(len(table))), columns=table.columns)
+        lines[_JOINED] = lines.pop(roles.claim_id) + SEPARATOR + lines.pop(roles.line)
+        joined = options | {"claim_id": _JOINED, "sheet": None, "encoding": None}
+        findings = read_sample(lines, None, by, joined, frames[0]).findings
+        notes = (*findings.notes, _NOTE)
+        yield ServedSample(replace(findings, name=table.name, notes=notes)), frames

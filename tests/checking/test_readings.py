@@ -1,0 +1,150 @@
+"""Where the served files can be read in several ways, the check finds out which, or asks."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import auditwidgets as aw
+from auditwidgets.tables import Upload
+from tests.checking import agency
+from tests.checking.audits import blamed
+
+FRAME = agency.frame_of()
+STATED = {"strata": agency.BREAKS, "seed": agency.SEEDS, "generator": "ratstats"}
+
+
+def audit_of(units, frame=None, answers=None, **options):
+    """An audit that sampled from `units`, and served `frame`."""
+    used = agency.with_strata(units)
+    sample = agency.drawn(used)
+    return STATED | {
+        "frame": units if frame is None else frame,
+        "findings": sample,
+        "demand": agency.demanded(used, sample),
+        "frame_options": options | {"answers": answers},
+    }
+
+
+def checked(served, **changes):
+    return aw.check_audit(**served | changes, simulate=False)
+
+
+def agrees(served, **changes):
+    check = checked(served, **changes)
+    return not check.questions and all(point.status == "agrees" for point in check.points[:7])
+
+
+def by_line(frame=FRAME):
+    first = (frame.Paid * 0.3).round(2)
+    lines = [frame.assign(Line=1, Paid=first), frame.assign(Line=2, Paid=frame.Paid - first)]
+    return pd.concat(lines).sort_index(kind="stable").round(2).reset_index(drop=True)
+
+
+def summed(lines):
+    return lines.groupby("Claim ID", sort=False, as_index=False).Paid.sum().round(2)
+
+
+def test_an_answer_that_nets_reversals_is_held_to():
+    undone = FRAME[:200].assign(Paid=-FRAME.Paid, **{"Claim ID": FRAME["Claim ID"] + "R"})
+    frame, answers = pd.concat([FRAME, undone]), {"stray_reversals": "net"}
+    assert agrees(audit_of(FRAME[200:], frame, answers))
+    ignoring = audit_of(FRAME, frame, answers)
+    assert blamed(ignoring) == ["frame"]
+    assert set(checked(ignoring)["frame"].ids) == set(FRAME["Claim ID"][:200])
+
+
+@pytest.mark.parametrize("amount_is", ["line", "claim"])
+def test_row_numbers_do_not_hide_claims_that_were_loaded_twice(amount_is):
+    units = pd.concat([FRAME, FRAME[:200]])
+    served = audit_of(units, units.assign(Row=range(1, 1701)), amount_is=amount_is)
+    assert blamed(served) == ["frame"]
+    assert len(checked(served)["frame"].ids) == 200
+
+
+def test_row_numbers_do_not_hide_lines_that_were_loaded_twice():
+    lines = pd.concat([by_line(), by_line()[:400]]).drop(columns="Line")
+    served = audit_of(summed(lines), lines.assign(Row=range(1, 3401)), amount_is="line")
+    assert (blamed(served), len(checked(served)["frame"].ids)) == (["frame"], 200)
+
+
+def with_equal_services():
+    lines = by_line().drop(columns="Line").assign(Patient="P1", Service_date="2031-01-05")
+    lines = pd.concat([lines, lines[:600:2]])
+    return summed(lines), lines
+
+
+def with_ids_that_lost_their_zeros():
+    units = pd.concat([FRAME.assign(**{"Claim ID": "00" + FRAME["Claim ID"]}), FRAME[:200]])
+    return units, units
+
+
+@pytest.mark.parametrize("files", [with_equal_services, with_ids_that_lost_their_zeros])
+def test_equal_rows_that_may_be_separate_services_are_asked_about(files):
+    served = audit_of(*files())
+    check = checked(served)
+    ((_, question),) = check.questions
+    assert (check.word, check["frame"].status, blamed(served)) == (
+        "incomplete",
+        "not checkable",
+        [],
+    )
+    separate, copies = ({"frame_options": answer.options} for answer in question.answers)
+    assert agrees(served | separate)
+    assert "Answer: They are separate services." in checked(served | separate).report_html()
+    assert blamed(served | copies) == ["frame"]
+
+
+def test_a_sample_of_lines_is_checked_as_one():
+    lines = by_line()
+    served = audit_of(lines.assign(**{"Claim ID": lines.index}), lines)
+    sample = served["findings"]
+    sample[["Claim ID", "Line"]] = lines.loc[sample["Claim ID"], ["Claim ID", "Line"]].to_numpy()
+    served["findings"] = Upload("lines.csv", sample.to_csv(index=False).encode())
+    assert agrees(served)
+    assert ("Findings", "lines.csv") in checked(served).inputs
+    assert blamed(served | {"demand": served["demand"] + 777.77}) == ["arithmetic"]
+    sample.loc[0, "Line"] = 9
+    assert blamed(served | {"findings": sample}) == ["membership"]
+
+
+def test_a_column_of_strata_in_the_frame_does_not_make_a_simple_sample_stratified():
+    whole = FRAME.assign(Stratum=1)
+    sample = agency.drawn(whole, [90], [11])
+    served = {"frame": agency.with_strata(FRAME), "findings": sample.drop(columns="Stratum")}
+    assert agrees(served, seed=11, demand=agency.demanded(whole, sample, t=True))
+
+
+def test_several_seeds_with_no_strata_ask_for_the_strata():
+    served = audit_of(FRAME)
+    served |= {"findings": served["findings"].drop(columns="Stratum"), "strata": None}
+    assert blamed(served) == []
+    assert "breakpoints" in checked(served)["seeds"].sentence
+
+
+def test_sizes_under_other_names_go_with_their_own_strata():
+    counts = agency.with_strata(FRAME).Stratum.value_counts()
+    sizes = {"high": counts[3], "middle": counts[2], "low": counts[1]}
+    assert agrees(audit_of(FRAME), frame_size=sizes)
+
+
+def at_a_fixed_interval(frame, interval):
+    points = np.arange(20, frame.Paid.sum(), interval)
+    sample = frame.iloc[np.searchsorted(frame.Paid.cumsum().round(2), points)]
+    return sample.assign(Overpayment=sample.Paid * (sample.index % 3 == 0))
+
+
+@pytest.mark.parametrize("largest", [0, 3])
+def test_the_textbook_estimate_at_a_fixed_interval_with_unmarked_take_all_claims(largest):
+    frame = FRAME.assign(Paid=FRAME.Paid + 5000 * (FRAME.index < largest)).round(2)
+    whole = frame[:largest].assign(Overpayment=100.0)
+    sample = at_a_fixed_interval(frame[largest:], 2400)
+    demand = 2400 * (sample.Overpayment / sample.Paid).sum() + 100 * largest
+    served = {"frame": frame, "findings": pd.concat([whole, sample]), "demand_is": "estimate"}
+    assert agrees(served, start=20, interval=2400, demand=demand)
+    assert blamed(served | {"start": 20, "interval": 2400, "demand": demand + 50}) == ["arithmetic"]
+
+
+def test_on_whole_errors_a_conventional_audit_is_said_to_use_stringers_bound():
+    served = {"frame": FRAME, "findings": at_a_fixed_interval(FRAME, 2400), "start": 20}
+    bound = checked(served)["arithmetic"].figures["figure"]
+    assert "by Stringer's bound" in checked(served, demand=round(bound, 2))["arithmetic"].sentence
