@@ -166,6 +166,8 @@ def check_audit(
     with served.about("frame"):
         options = served.checked_options(frame_options, read_claims, "by")
         by, frame = options.pop("by", by), served.in_memory(frame)
+        if isinstance(frame, Claims) and options:
+            frame = frame.read_again(options)
         if frame is not None and record:
             frames = list(filter(None, [recorded_frame(frame, record, by, options)]))
         elif frame is not None:

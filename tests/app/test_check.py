@@ -1,4 +1,5 @@
 import json
+import shlex
 
 import pytest
 
@@ -37,6 +38,21 @@ def test_the_example_with_faults(capsys):
 def test_a_question_names_its_flag(served, capsys):
     assert main([*served, "--findings-option", "error=Owed"]) == 2
     assert "Give --findings-option error=..." in capsys.readouterr().err
+
+
+def test_a_question_that_holds_the_verdict_is_answered_with_the_flags_shown(
+    served, capsys, tmp_path
+):
+    name, paid = example_audit()["findings"].data.decode().splitlines()[1].split(",")[::2]
+    with (tmp_path / "frame.csv").open("a", encoding="utf-8") as frame:
+        frame.write(f"0{name},{paid}\n")
+    words = ["check", "findings.csv", "--frame", "frame.csv", "--no-simulation"]
+    main([*words, "--json"])
+    assert json.loads(capsys.readouterr().out)["questions"][0]["file"] == "frame"
+    main(words)
+    flags = capsys.readouterr().out.rpartition("They were loaded twice: ")[2]
+    main([*words, *shlex.split(flags)])
+    assert "The frame: differs" in capsys.readouterr().out
 
 
 def test_a_module(capsys, tmp_path):

@@ -56,15 +56,50 @@ def test_an_answer_that_nets_reversals_is_held_to():
 @pytest.mark.parametrize("amount_is", ["line", "claim"])
 def test_row_numbers_do_not_hide_claims_that_were_loaded_twice(amount_is):
     units = pd.concat([FRAME, FRAME[:200]])
-    served = audit_of(units, units.assign(Row=range(1, 1701)), amount_is=amount_is)
-    assert blamed(served) == ["frame"]
-    assert len(checked(served)["frame"].ids) == 200
-
-
-def test_row_numbers_do_not_hide_lines_that_were_loaded_twice():
-    lines = pd.concat([by_line(), by_line()[:400]]).drop(columns="Line")
-    served = audit_of(summed(lines), lines.assign(Row=range(1, 3401)), amount_is="line")
+    files = units, units.assign(Row=range(1, 1701))
+    assert checked(audit_of(*files, amount_is=amount_is)).questions
+    served = audit_of(*files, {"equal_rows": "copies"}, amount_is=amount_is)
     assert (blamed(served), len(checked(served)["frame"].ids)) == (["frame"], 200)
+
+
+@pytest.mark.parametrize(
+    "numbers",
+    [
+        {"Row": [f"{2 * x:,}" for x in range(3400)]},
+        {"Line": range(3400)},
+        {"Slot": np.arange(3400) % 701},
+    ],
+)
+def test_row_numbers_do_not_hide_lines_that_were_loaded_twice(numbers):
+    lines = pd.concat([by_line(), by_line()[:400]]).drop(columns="Line")
+    files = summed(lines), lines.assign(**numbers)
+    assert checked(audit_of(*files, amount_is="line")).questions
+    served = audit_of(*files, {"equal_rows": "copies"}, amount_is="line")
+    assert (blamed(served), len(checked(served)["frame"].ids)) == (["frame"], 200)
+
+
+def test_a_line_that_was_reversed_and_paid_again_is_no_repeat():
+    again = by_line()[:20]
+    assert agrees(audit_of(FRAME, pd.concat([by_line(), again.assign(Paid=-again.Paid), again])))
+
+
+def test_negative_claims_that_were_left_out_qualify_the_verdict():
+    credits = pd.DataFrame({"Claim ID": ["CREDIT-1A", "CREDIT-2B"], "Paid": [-0.07, -0.11]})
+    check = aw.check_audit(**audit_of(FRAME, pd.concat([FRAME, credits])))
+    assert (check.word, "leaves out $0.18" in check.sentence) == ("sound", True)
+
+
+def test_a_file_that_was_settled_is_also_tried_as_it_was_served():
+    frame = pd.concat([FRAME, FRAME[:200].assign(Paid=-FRAME.Paid)])
+    served = audit_of(FRAME, frame, adjustments="apply")
+    assert (blamed(served), len(checked(served)["frame"].ids)) == (["frame"], 200)
+
+
+def test_claims_that_were_already_read_are_judged_as_their_table_is():
+    table = FRAME.assign(Paid=FRAME.Paid * (FRAME.index % 10 > 0))
+    assert agrees(audit_of(table, aw.read_claims(table)))
+    one_year = FRAME[FRAME.Year == "2030"]
+    assert agrees(audit_of(one_year, aw.read_claims(FRAME), where={"Year": ["2030"]}))
 
 
 def with_equal_services():
@@ -90,13 +125,14 @@ def test_equal_rows_that_may_be_separate_services_are_asked_about(files):
     )
     separate, copies = ({"frame_options": answer.options} for answer in question.answers)
     assert agrees(served | separate)
-    assert "Answer: They are separate services." in checked(served | separate).report_html()
+    assert "Answer: They are separate services." in aw.check_audit(**served | separate).sentence
     assert blamed(served | copies) == ["frame"]
 
 
 def test_a_sample_of_lines_is_checked_as_one():
     lines = by_line()
-    served = audit_of(lines.assign(**{"Claim ID": lines.index}), lines)
+    padded = pd.concat([lines, lines[:100]]).assign(Line=lambda rows: "0" + rows.Line.astype(str))
+    served = audit_of(lines.assign(**{"Claim ID": lines.index}), padded)
     sample = served["findings"]
     sample[["Claim ID", "Line"]] = lines.loc[sample["Claim ID"], ["Claim ID", "Line"]].to_numpy()
     served["findings"] = Upload("lines.csv", sample.to_csv(index=False).encode())
@@ -142,6 +178,16 @@ def test_the_textbook_estimate_at_a_fixed_interval_with_unmarked_take_all_claims
     served = {"frame": frame, "findings": pd.concat([whole, sample]), "demand_is": "estimate"}
     assert agrees(served, start=20, interval=2400, demand=demand)
     assert blamed(served | {"start": 20, "interval": 2400, "demand": demand + 50}) == ["arithmetic"]
+
+
+@pytest.mark.parametrize("listed_once", [False, True])
+def test_large_claims_may_stay_in_the_frame_and_be_taken_whole_once_hit(listed_once):
+    frame = FRAME.assign(Paid=FRAME.Paid + 5000 * (FRAME.index % 500 == 0)).round(2)
+    sample = at_a_fixed_interval(frame, 2400)
+    whole, hits = sample[sample.Paid > 2400].drop_duplicates(), sample[sample.Paid < 2400]
+    demand = round(whole.Overpayment.sum() + 2400 * (hits.Overpayment / hits.Paid).sum(), 2)
+    served = {"frame": frame, "findings": sample.drop_duplicates() if listed_once else sample}
+    assert agrees(served, start=20, interval=2400, demand=demand, demand_is="estimate")
 
 
 def test_on_whole_errors_a_conventional_audit_is_said_to_use_stringers_bound():

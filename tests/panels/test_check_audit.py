@@ -71,6 +71,17 @@ def test_a_demand_that_was_made_after_an_appeal_agrees_once_the_reversals_are_ty
         assert panel.check["arithmetic"].status == status
 
 
+def test_a_further_reversal_is_only_tried_out(panel):
+    first, second = (row[0] for row in panel.check["appeal"].exhibit.rows[:2])
+    panel.appeal.input.value = first
+    demand = round(panel.check["appeal"].figures["figure"], 2)
+    give(panel, demand=demand)
+    panel.appeal.input.value = f"{first} {second}"
+    give(panel, generator=None)
+    assert panel.check["arithmetic"].status == "agrees"
+    assert f"from ${demand:,.0f} to" in panel.check["appeal"].sentence
+
+
 def test_a_sample_in_stages(panel):
     give(panel, findings=Upload("values.txt", b"1 4\n2 0\n3 6\n4 4\n5 7\n"), module="two_stage")
     assert "needs a file of sizes" in panel.notice.widget.value

@@ -1,7 +1,9 @@
 """`auditwidgets check`: check someone else's audit, and print the result as text or JSON."""
 
 import json
+import shlex
 from argparse import ArgumentTypeError
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
@@ -48,7 +50,7 @@ def print_check(words: list[str]) -> None:
     try:
         check = check_audit(**inputs)
     except FileQuestion as need:
-        choices = listed(need.choices, "or", most=20)
+        choices = listed([*map(_as_typed, need.choices)], "or", most=20)
         raise AuditError(
             f"{need.question} Give --{need.file}-option {need.option}=... with {choices}."
         ) from need
@@ -58,15 +60,29 @@ def print_check(words: list[str]) -> None:
         points = [{"title": point.title, **asdict(point)} for point in check.points]
         verdict = {"word": check.word, "sentence": check.sentence, "points": points}
         given = {"inputs": dict(check.inputs), "notes": check.notes, "version": __version__}
-        print(json.dumps(verdict | given, indent=2))
-    else:
-        print(check)
+        questions = [{"file": file, **asdict(question)} for file, question in check.questions]
+        print(json.dumps(verdict | given | {"questions": questions}, indent=2))
+        return
+    print(check)
+    for file, question in check.questions:
+        print(f"\nQuestion: {question.text}")
+        for answer in question.answers:
+            typed = (f"{name}={_as_typed(value)}" for name, value in answer.options.items())
+            flags = " ".join(f"--{file}-option {shlex.quote(each)}" for each in typed)
+            print(f"  {answer.label}: {flags}")
 
 
-def _option(text: str) -> tuple[str, str]:
+def _as_typed(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def _option(text: str) -> tuple[str, Any]:
+    """A value that is not text, such as a mapping, is written as JSON."""
     name, equals, value = text.partition("=")
     if not equals:
         raise ArgumentTypeError(f"{text!r} is not an option. Write it as amount=Paid")
+    with suppress(ValueError):
+        value = json.loads(value) if value.startswith(("{", "[")) else value
     return name.replace("-", "_"), value
 
 
@@ -139,6 +155,6 @@ def _parser() -> Parser:
             type=_option,
             action="append",
             metavar="NAME=VALUE",
-            help=f"such as {sample}; may be repeated",
+            help=f"such as {sample}; may be repeated; a list or mapping is JSON",
         )
     return parser

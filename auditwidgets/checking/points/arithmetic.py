@@ -131,7 +131,7 @@ def _could_explain(fit: Fit, demand: float, earlier: Sequence[Point]) -> list[st
     sampled = np.fmax(layout.paid, layout.errors)[np.isin(layout.sample.names, list(named))]
     # A claim that is counted wrongly, but was not sampled, stands for its stratum's mean error.
     mean = (np.bincount(layout.strata, layout.errors) / np.bincount(layout.strata).clip(1)).max()
-    reach = 2 * layout.weights.max() * sampled.sum()
+    reach = roundness(demand) + 2 * layout.weights.max() * sampled.sum()
     reach += (len(named) + abs(layout.overstated_by)) * mean
     if min(abs(demand - work_out(layout, kind).value) for kind in kinds) <= reach:
         return ["frame", "membership", "amounts", "strata"]
@@ -244,6 +244,8 @@ def reservations(fit: Fit) -> Iterator[str]:
         zeroed = not fit.match.convention.nets and (fit.layout.errors < 0).any()
         why = "It counts underpayments as zero" if zeroed else "Its method is not the usual one"
         yield f"{why}. The usual method gives {money(plain.value)}, as {plain.words}."
+    if fit.layout.frame:
+        yield from fit.layout.frame.reservations
     if fit.layout.sample.is_superseded:
         yield "An appeal in the workbook has since revised the findings."
     if fit.match and POINT_ESTIMATE < (level := fit.match.convention.level) < USUAL_CONFIDENCE:

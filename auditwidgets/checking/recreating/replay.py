@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import islice
+from math import ceil
 
 import numpy as np
 
@@ -147,15 +148,23 @@ def _by_the_dollar(
     if kind is None:
         seed: Number = stated.start or 0.0
         is_certain = np.isin(keys, sampled[hits == 0])
-        found = select_at_interval(amounts, is_certain, int(hits.sum()), seed, stated.interval)
+        select = partial(select_at_interval, start=seed, interval=stated.interval)
+        draws = [select(amounts, is_certain, int(hits.sum()))]
+        if stated.interval and is_certain.any():
+            # The large claims may have stayed in the frame, and been taken whole once hit.
+            found = select(
+                amounts, np.zeros_like(is_certain), ceil(amounts.sum() / stated.interval)
+            )
+            draws.append({at: 0 if is_certain[at] else count for at, count in found.items()})
     else:
         seed = stated.seeds[0]
         plan = requests.Layout(take_all=int((hits == 0).sum()), draws=int(hits.sum()))
         numbers = partial(random_numbers, kind, seed, 1)
         pennies, _ = layout.sample.design.select(numbers, amounts, plan.draws, 0, plan)
-        found = {at - 1: len(own) for at, own in pennies.items()}
-    drawn = Counter((keys[at], count) for at, count in found.items())
+        draws = [{at - 1: len(own) for at, own in pennies.items()}]
     served = Counter(zip(sampled.tolist(), hits.tolist(), strict=True))
+    drawn = (Counter((keys[at], count) for at, count in each.items()) for each in draws)
     # Large claims come up under any seed.
     by_chance = float((1 / layout.weights.clip(1)).sum()) if layout.has_payments else len(hits)
-    return StratumDraw(seed, served, drawn, by_chance)
+    tried = (StratumDraw(seed, served, each, by_chance) for each in drawn)
+    return max(tried, key=lambda draw: draw.matched)

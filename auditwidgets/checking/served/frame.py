@@ -32,7 +32,7 @@ class ServedFrame:
 
     `flaws` come from the rows that were counted, and `tidying` says what became of the others.
     It `is_verified` if a workbook's record bears it out. `unsettled` says why the file cannot show
-    what was finally paid.
+    what was finally paid. `reservations` qualify a verdict that rests on this frame.
     """
 
     ids: Texts
@@ -45,6 +45,7 @@ class ServedFrame:
     questions: Sequence[Question] = ()
     is_verified: bool = False
     unsettled: str = ""
+    reservations: Sequence[str] = ()
 
     @property
     def size(self) -> int:
@@ -90,8 +91,19 @@ def read_frames(
     options = options | {"keep_zero": True}
     claims: Any = source if isinstance(source, Population) else read_quietly(source, **options)
     by = stratum_column(claims.columns) if guess_by else by
-    frames = [as_read(claims, by)] if claims is source else _from_rows(claims, by)
-    return examined(_with_paid_only(frames))
+    plainest = [as_read(claims, by)] if claims is source else _from_rows(claims, by)
+    frames = examined(_with_paid_only(plainest))
+    if isinstance(claims, Claims) and (claims is source or _is_settled(claims)):
+        # The audit may have tidied less than this reading did.
+        with suppress(AuditError):
+            raw = claims.read_again({"keep_zero": True, "adjustments": "ignore"})
+            raw.reading = replace(raw.reading, answers=claims.reading.answers)
+            frames += examined(_with_paid_only(_from_rows(raw, by)))
+    return frames
+
+
+def _is_settled(claims: Claims) -> bool:
+    return claims.reading.options.get("adjustments") == "apply"
 
 
 def frames_of_lines(frame: ServedFrame) -> list[ServedFrame]:
@@ -99,8 +111,10 @@ def frames_of_lines(frame: ServedFrame) -> list[ServedFrame]:
     claims = frame.claims
     if not (isinstance(claims, Claims) and has_claim_rows(claims)):
         return []
+    options = claims.reading.options
     for line in (name for name, role in claims.reading.roles.items() if role == "line"):
-        lines = claims.read_again({"claim_id": [claims.reading.options["claim_id"], line]})
+        unit = [options["claim_id"], line]
+        lines = claims.read_again({"claim_id": unit, "amount_is": options["amount_is"]})
         return examined(_with_paid_only([as_read(lines, frame.by)]))
     return []
 
@@ -129,7 +143,20 @@ def examined(frames: list[ServedFrame]) -> list[ServedFrame]:
     held = [_held_against(each, paid) for each in frames]
     # A raw extract is no fault by itself, but rows that were loaded twice are.
     frames = [*settled, *held] if is_raw and not frames[0].flaws else [*held, *settled]
-    return [replace(each, questions=(*questions, *each.questions)) for each in frames]
+    credits = tuple(_credits(final))
+    return [
+        replace(x, questions=(*questions, *x.questions), reservations=(*x.reservations, *credits))
+        for x in frames
+    ]
+
+
+def _credits(claims: Claims) -> Iterator[str]:
+    ledger = claims.contents.ledger
+    if cents := int(ledger.cents[ledger.marked(Disposition.NEGATIVE)].sum()):
+        yield (
+            f"The frame leaves out {to_the_cent(-cents / 100)} in negative claims. If they take "
+            "back payments that it counts, the demand is too high."
+        )
 
 
 def _with_paid_only(frames: Iterable[ServedFrame]) -> list[ServedFrame]:
@@ -158,8 +185,8 @@ def as_read(claims: Population, by: str | None) -> ServedFrame:
 
 def _with_repeats(frame: ServedFrame, rows: ServedRows, used: Bools) -> ServedFrame:
     flaws, log = rows.repeats_among(used)
-    flaws, tidying = [*flaws, *frame.flaws], (*frame.tidying, *log.answers)
-    return replace(frame, flaws=flaws, tidying=tidying, questions=log.questions)
+    flaws += frame.flaws
+    return replace(frame, flaws=flaws, questions=log.questions, reservations=log.answers)
 
 
 def _as_settled(claims: Claims, by: str | None) -> Iterator[ServedFrame]:
@@ -189,8 +216,7 @@ def _held_against(frame: ServedFrame, settled: ServedFrame) -> ServedFrame:
 
 def _from_rows(claims: Claims, by: str | None) -> Iterator[ServedFrame]:
     """The frames with every row, without the reversals, and without the copies."""
-    is_settled = claims.reading.options.get("adjustments") == "apply"
-    if is_settled or not has_claim_rows(claims) or " of " in (by or ""):
+    if _is_settled(claims) or not has_claim_rows(claims) or " of " in (by or ""):
         yield from _as_settled(claims, by)
         return
     rows, by = ServedRows(claims), by and claims.contents.table.column(by, "by")

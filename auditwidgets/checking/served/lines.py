@@ -13,6 +13,7 @@ from auditwidgets.claims.loading.units import SEPARATOR
 from auditwidgets.core.checks import AuditError
 from auditwidgets.findings.columns import find_roles
 from auditwidgets.tables import open_table
+from auditwidgets.tables.cells import unpadded_id
 
 _JOINED = "Claim and line"
 _NOTE = "The audit fits a sample of lines, so each line is counted here as a claim."
@@ -30,8 +31,14 @@ def as_lines(
         if not (roles.claim_id and roles.line and (frames := frames_of_lines(frame))):
             return
         lines = pd.DataFrame(table.rows(np.arange(len(table))), columns=table.columns)
-        lines[_JOINED] = lines.pop(roles.claim_id) + SEPARATOR + lines.pop(roles.line)
+        typed = lines.pop(roles.claim_id) + SEPARATOR + lines.pop(roles.line)
+        spelled = {_unpadded(name): name for name in frames[0].ids}
+        lines[_JOINED] = [spelled.get(_unpadded(name), name) for name in typed]
         joined = options | {"claim_id": _JOINED, "sheet": None, "encoding": None}
         findings = read_sample(lines, None, by, joined, frames[0]).findings
         notes = (*findings.notes, _NOTE)
         yield ServedSample(replace(findings, name=table.name, notes=notes)), frames
+
+
+def _unpadded(name: str) -> tuple[str, ...]:
+    return tuple(map(unpadded_id, name.split(SEPARATOR)))

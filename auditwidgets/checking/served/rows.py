@@ -1,7 +1,5 @@
 """The frame's rows before any tidying, with the copies and the reversals among them."""
 
-from functools import cached_property
-
 import numpy as np
 import pyarrow.compute as pc
 
@@ -11,13 +9,13 @@ from auditwidgets.claims.asking.options import Options
 from auditwidgets.claims.asking.questions import Log
 from auditwidgets.claims.groups import group, group_by
 from auditwidgets.claims.ledger import Disposition
-from auditwidgets.claims.settling.duplicates import COPIES, EQUAL_ROWS, SEPARATE
+from auditwidgets.claims.settling.duplicates import COPIES, EQUAL_ROWS, SEPARATE, find_copies
 from auditwidgets.core.arrays import Bools, Texts
 from auditwidgets.core.summary import counted, to_the_cent
 from auditwidgets.tables import Doubt
 from auditwidgets.tables.cells import unpadded_ids
 from auditwidgets.tables.choices import listed
-from auditwidgets.tables.texts import Cells, Subset, matches
+from auditwidgets.tables.texts import Cells, Subset
 
 # The rows that an auditor who tidied nothing would have had.
 _SERVED = (Disposition.FRAME, Disposition.ZERO, Disposition.NEGATIVE, Disposition.REPEAT)
@@ -38,50 +36,53 @@ class ServedRows:
         self._ledger, self._table = claims.contents.ledger, claims.contents.table
         self._rows = Subset(np.isin(self._ledger.dispositions, _SERVED))
         self._reading = claims.reading
-        ids = self._rows.pick_cells(self._table.cells(claims.reading.options["claim_id"]))
+        ids = self._cells(claims.reading.options["claim_id"])
         owners, names = group(ids)
         self.owners = owners
         self.ids = np.array(names.to_pylist(), object)[owners.of]
         self.cents = self._rows.pick(self._ledger.cents)
-        self.copies = self._find_copies(ids)
+        alike = self._look_alike(ids)
+        exact = alike & find_copies(self._ledger, self._rows, owners)
+        self.are_surely_copies = self._are_plain(exact) or not alike.any()
+        self.copies = exact if self.are_surely_copies else alike
         # A negative row of a claim that was also paid is a reversal.
         self.reverses = (self.cents < 0) & owners.any(self.cents > 0)[owners.of]
 
-    def _find_copies(self, ids: Cells) -> Bools:
-        """A copy may have another row number, and an id in another case or without its zeros."""
-        alike = group_by(group(pc.utf8_lower(unpadded_ids(ids)))[0].of, self.cents)
+    def _look_alike(self, ids: Cells) -> Bools:
+        """The rows that repeat an earlier one in every column whose meaning is known.
+
+        An id may be in another case, or without its zeros. A reversal accounts for one repeat.
+        """
+        alike = group_by(group(pc.utf8_lower(unpadded_ids(ids)))[0].of, np.abs(self.cents))
         suspects = np.flatnonzero(alike.sizes()[alike.of] > 1)
-        copies, details = np.zeros(len(ids), bool), [alike.of[suspects]]
-        names = [name for name in self._table.columns if name != self._reading.options["claim_id"]]
-        if len(suspects):
-            self._table.load(names)
-            columns = (self._table.cells(name) for name in names if not self._numbers_rows(name))
-            details += [group(cells.take(self._rows[suspects]))[0].of for cells in columns]
-            copies[suspects] = group_by(*details).places(suspects) > 0
+        copies, options = np.zeros(len(ids), bool), self._reading.options
+        if not len(suspects):
+            return copies
+        known = {name for name, role in self._reading.roles.items() if role != "carried"}
+        others = known - {options["claim_id"], options["amount"]}
+        columns = (group(self._cells(name))[0] for name in others)
+        # A column that never repeats may only number the rows.
+        details = [values.of[suspects] for values in columns if values.count < len(ids)]
+        same_sign = group_by(alike.of, self.cents < 0)
+        opposite = alike.sizes()[alike.of] - same_sign.sizes()[same_sign.of]
+        same = group_by(same_sign.of[suspects], *details)
+        copies[suspects] = same.places(suspects) > opposite[suspects]
         return copies
 
-    def _numbers_rows(self, column: str) -> bool:
-        cells = self._table.cells(column)
-        if not matches(cells, r"^[0-9]{1,9}$").all():
-            return False
-        return bool((np.diff(np.sort(cells.cast("int64").to_numpy())) == 1).all())
+    def _are_plain(self, exact: Bools) -> bool:
+        """Whether exact copies repeat their line numbers too, or are the whole of a few claims."""
+        whole = 2 * self.owners.sum(exact) >= self.owners.sizes()
+        are_few_claims = whole[self.owners.of[exact]].all() and 2 * whole.sum() < len(whole)
+        return bool(exact.any() and ("line" in self._reading.roles.values() or are_few_claims))
 
-    @cached_property
-    def are_surely_copies(self) -> bool:
-        """Whether they repeat their line numbers too, or else are the whole of a few claims."""
-        owners, roles = self.owners, self._reading.roles
-        if self.copies[owners.first_rows()].any():
-            return False
-        if any(role == "line" and not self._numbers_rows(name) for name, role in roles.items()):
-            return True
-        whole = 2 * owners.sum(self.copies) >= owners.sizes()
-        return bool(whole[owners.of[self.copies]].all() and 2 * whole.sum() < owners.count)
+    def _cells(self, column: str) -> Cells:
+        return self._rows.pick_cells(self._table.cells(column))
 
     def marked(self, disposition: Disposition) -> Bools:
         return self._rows.pick(self._ledger.marked(disposition))
 
     def texts(self, column: str) -> Texts:
-        return np.array(self._rows.pick_cells(self._table.cells(column)).to_pylist(), object)
+        return np.array(self._cells(column).to_pylist(), object)
 
     def describe(self, marked: Bools, noun: str) -> tuple[str, list[str]]:
         """Some rows in words, and the claims that they belong to."""
@@ -95,7 +96,8 @@ class ServedRows:
         log = Log(Options(answers=self._reading.options.get("answers")))
         doubt = Doubt(
             EQUAL_ROWS,
-            f"The frame has {found}. Each has the claim, amount and details of an earlier row.",
+            f"The frame has {found}. Each has the claim and the amount of an earlier row, and no "
+            "line number, date or code sets it apart.",
             "Are they separate services that were each paid, or were they loaded twice?",
             {SEPARATE: "They are separate services", COPIES: "They were loaded twice"},
         )

@@ -18,7 +18,7 @@ from auditwidgets.core.summary import counted, to_the_cent
 from auditwidgets.findings.findings import Findings
 from auditwidgets.findings.reading import read_with_faults
 from auditwidgets.findings.selection import STRATIFIED
-from auditwidgets.findings.units import IN_SAMPLE
+from auditwidgets.findings.units import IN_SAMPLE, LINES
 from auditwidgets.tables import NeedsChoice, Source, open_table
 from auditwidgets.tables.choices import listed, rows_named
 
@@ -86,6 +86,8 @@ def read_sample(
     try:
         findings = read(**options)
     except NeedsChoice as need:
+        if need.choices == [LINES]:  # the amounts are checked against the frame afterwards
+            return read_sample(source, sizes, by, options | {"rows_are": LINES}, frame)
         if need.option != "blank_rows" or frame is None:
             raise
         # A table that is shorter than the frame does not list it, so its rows are the sample.

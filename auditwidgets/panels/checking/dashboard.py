@@ -60,7 +60,8 @@ class CheckAudit(ipw.Box):
         self._columns: dict[str, list[str]] = {}
         self._overturned: dict[str, float] = {}
         self._typed: set[str] = set()
-        self._is_demand_explained = False
+        # The reversals that the demand may have been made after. Further ones are only tried out.
+        self._decided: dict[str, float] = {}
         self._guard, self._filters = make(Guard, "aw-page-support"), box("aw-pair")
         self.notice, self.job, self.question = Notice(), Job(), Question(CHOICES)
         self.form = Form(self.change)
@@ -113,7 +114,7 @@ class CheckAudit(ipw.Box):
             Use the one with planted faults.
         """
         self._example, self._columns, self._overturned = example_audit(faults=faults), {}, {}
-        self.values, self._typed = dict(self._example), set()
+        self.values, self._typed, self._decided = dict(self._example), set(), {}
         self._left_over.write()
         self._start()
 
@@ -145,6 +146,8 @@ class CheckAudit(ipw.Box):
             )
         if {"findings", "module"} & set(changes):
             self._overturned = {}  # they were reversals of another sample
+        if {"findings", "module", "demand"} & set(changes):
+            self._decided = self._overturned
         for file in {*_FILES} & {*changes} | ({"findings"} if "module" in changes else set()):
             values = {name: x for name, x in values.items() if not name.startswith(f"{file}.")}
             self._columns.pop(file, None)
@@ -168,7 +171,7 @@ class CheckAudit(ipw.Box):
             self._verdict.write(tag("p", _START, css="aw-sentence"))
             return
         self._verdict.write()
-        values, columns, overturned = self.values, dict(self._columns), self._overturned
+        values, columns, overturned = self.values, dict(self._columns), self._decided
 
         def work(progress: Progress) -> AuditCheck:
             for file in _FILES:
@@ -204,7 +207,6 @@ class CheckAudit(ipw.Box):
         self._notes.write(view.notes(check))
         show_if(self._reading.widget, check.notes)
         self._appeal_notice.clear()
-        self._is_demand_explained = check["arithmetic"].status == "agrees" and not self._overturned
         if self._overturned and check.appeal:
             self._reverse(lambda: self._overturned)
         else:
@@ -229,9 +231,12 @@ class CheckAudit(ipw.Box):
 
     def _take_reversals(self, read: Callable[[], dict[str, float]]) -> None:
         """A demand that the first findings do not give may be the one after the appeal."""
-        before = self._overturned
         self._reverse(read)
-        if self._overturned != before and "demand" in self.values and not self._is_demand_explained:
+        if self.check is None or "demand" not in self.values or self._overturned == self._decided:
+            return
+        is_further = self._decided.items() <= self._overturned.items()
+        if not (is_further and self.check["arithmetic"].status == "agrees"):
+            self._decided = self._overturned
             self._start()
 
     def _reverse(self, read: Callable[[], dict[str, float]]) -> None:
@@ -268,11 +273,11 @@ def _is_workbook(file: Upload | None) -> bool:
 
 def _reversals(typed: str) -> dict[str, float]:
     """
-    >>> _reversals("A1, A2 = 1,200.50; A3 Row 7")
-    {'A1': 0.0, 'A2': 1200.5, 'A3': 0.0, 'Row 7': 0.0}
+    >>> _reversals("A1, A2 = 1,200.50; A3 | 2 Row 7")
+    {'A1': 0.0, 'A2': 1200.5, 'A3|2': 0.0, 'Row 7': 0.0}
     """
     joined = re.sub(r"(= *\$?[0-9]{1,3})((?:,[0-9]{3}(?![0-9]))+)", _without_commas, typed)
-    words = re.findall(r"(?i)(?:row +)?[^\s,;]+", re.sub(r" *= *", "=", joined))
+    words = re.findall(r"(?i)(?:row +)?[^\s,;]+", re.sub(r" *([=|]) *", r"\1", joined))
     parts = (word.partition("=") for word in words)
     return {name.strip(): parse_number(value) if equals else 0.0 for name, equals, value in parts}
 
