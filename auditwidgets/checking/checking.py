@@ -17,11 +17,11 @@ from auditwidgets.checking.recreating.fitting import Fit, best_fit
 from auditwidgets.checking.recreating.layouts import layouts
 from auditwidgets.checking.results import NOTED, AuditCheck, Overturned, Point
 from auditwidgets.checking.served import sources as served
-from auditwidgets.checking.served.frame import read_frames
 from auditwidgets.checking.served.lines import as_lines
 from auditwidgets.checking.served.recorded import recorded_frame
 from auditwidgets.checking.served.sample import read_sample, stages_of_appeal, with_take_alls
 from auditwidgets.checking.served.stated import Stated, checked_reversals
+from auditwidgets.checking.served.tidying import read_frames
 from auditwidgets.checking.stages.modules import MODULES
 from auditwidgets.checking.stages.table import read_stages
 from auditwidgets.claims import Claims, read_claims

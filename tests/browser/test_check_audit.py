@@ -51,6 +51,32 @@ def test_a_sound_audit(page, dashboard_server, tmp_path):
         expect(page.locator("body")).to_contain_text(words)
 
 
+def test_equal_rows_are_asked_about_and_a_demand_may_follow_an_appeal(
+    page, dashboard_server, tmp_path
+):
+    frame = pd.concat([FRAME, FRAME[:8].assign(**{"Claim ID": "0" + FRAME["Claim ID"]})])
+    sample = agency.drawn(frame)
+    frame.to_csv(tmp_path / "frame.csv", index=False)
+    sample.to_csv(tmp_path / "sample.csv", index=False)
+    page.goto(dashboard_server.url("check-an-audit"))
+    verdict = page.locator(".aw-verdict-line")
+    expect(verdict).to_contain_text("this audit is made up")
+    using.upload(page, tmp_path / "sample.csv", "aw-upload-findings")
+    expect(point(page, "frame")).to_contain_text("This needs the frame")
+    using.upload(page, tmp_path / "frame.csv", "aw-upload-frame")
+    expect(page.get_by_text("were they loaded twice?")).to_be_visible()
+    using.choose(page, "Your answer", "They are separate services")
+    expect(point(page, "seeds")).to_contain_text("This needs the seeds")
+    using.type_in(page, "Seeds", "11, 2222.5, 33333")
+    at = sample.Overpayment.idxmax()
+    sample.loc[at, "Overpayment"] = 0
+    using.type_in(page, "Figure demanded", f"{agency.demanded(frame, sample):.2f}")
+    expect(verdict).to_contain_text("differs on 1 point: the arithmetic")
+    using.type_in(page, "Claims reversed on appeal", sample["Claim ID"][at])
+    expect(verdict).to_contain_text("both re-created, but there is a reservation")
+    expect(verdict).to_contain_text("You answered that 8 repeated rows")
+
+
 def test_an_audit_with_planted_faults(page, dashboard_server, tmp_path):
     frame = pd.concat([FRAME, FRAME[:8]])
     sample = agency.drawn(frame)

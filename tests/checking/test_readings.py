@@ -125,7 +125,7 @@ def test_equal_rows_that_may_be_separate_services_are_asked_about(files):
     )
     separate, copies = ({"frame_options": answer.options} for answer in question.answers)
     assert agrees(served | separate)
-    assert "Answer: They are separate services." in aw.check_audit(**served | separate).sentence
+    assert "are separate services." in aw.check_audit(**served | separate).sentence
     assert blamed(served | copies) == ["frame"]
 
 

@@ -452,8 +452,9 @@ def test_lines_that_were_loaded_twice_are_found_in_a_frame_that_was_settled():
     assert blamed(SERVED | served | {"strata": agency.BREAKS}) == ["frame"]
 
 
-def test_an_overstated_frame_excuses_a_ratio_that_was_not_named():
-    assert blamed(faulty("overstated_frame", 4)) == ["frame"]
+@pytest.mark.parametrize(("seed", "untidy"), [(4, False), (42, True)])
+def test_an_overstated_frame_excuses_a_ratio_whether_or_not_it_was_named(seed, untidy):
+    assert blamed(faulty("overstated_frame", seed, untidy=untidy)) == ["frame"]
 
 
 @pytest.mark.parametrize("is_read", [False, True])

@@ -132,7 +132,8 @@ def _could_explain(fit: Fit, demand: float, earlier: Sequence[Point]) -> list[st
     # A claim that is counted wrongly, but was not sampled, stands for its stratum's mean error.
     mean = (np.bincount(layout.strata, layout.errors) / np.bincount(layout.strata).clip(1)).max()
     reach = roundness(demand) + 2 * layout.weights.max() * sampled.sum()
-    reach += (len(named) + abs(layout.overstated_by)) * mean
+    # For a ratio it is the payment that counts, and that may be well above the mean.
+    reach += (len(named) + abs(layout.overstated_by)) * mean * (2 if "ratio" in names else 1)
     if min(abs(demand - work_out(layout, kind).value) for kind in kinds) <= reach:
         return ["frame", "membership", "amounts", "strata"]
     return ["strata"] if len(layout.labels) > 1 and not layout.label_numbers else []

@@ -51,6 +51,8 @@ def check_frame(layout: Layout, wanted: str) -> Point:
     agreed = f"{summary}, with none negative, and no repeats under the same id."
     if frame.tidying:
         agreed = f"{summary}, once the file's other rows are netted or left out."
+    elif frame.reservations:
+        agreed = " ".join([f"{summary}.", *frame.reservations])
     if flaws:
         details.insert(0, f"{summary}.")
     if zero := int((frame.amounts == 0).sum()):

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from auditwidgets.checking.served.frame import ServedFrame, frames_of_lines
+from auditwidgets.checking.served.frame import ServedFrame
 from auditwidgets.checking.served.sample import ServedSample, read_sample
+from auditwidgets.checking.served.tidying import frames_of_lines
 from auditwidgets.claims.loading.units import SEPARATOR
 from auditwidgets.core.checks import AuditError
 from auditwidgets.findings.columns import find_roles

@@ -8,7 +8,8 @@ import numpy as np
 
 from auditwidgets.audit import Audit, Findings, appraise_findings
 from auditwidgets.checking.judging import Flaw
-from auditwidgets.checking.served.frame import ServedFrame, as_read, examined
+from auditwidgets.checking.served.frame import ServedFrame
+from auditwidgets.checking.served.tidying import as_read, examined
 from auditwidgets.claims import read_quietly
 from auditwidgets.core.bounds import BOUNDS
 from auditwidgets.core.checks import AuditError

@@ -1,9 +1,12 @@
 """The frame's rows before any tidying, with the copies and the reversals among them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyarrow.compute as pc
 
 from auditwidgets.checking.judging import Flaw
+from auditwidgets.checking.served.frame import ServedFrame
 from auditwidgets.claims import Claims
 from auditwidgets.claims.asking.options import Options
 from auditwidgets.claims.asking.questions import Log
@@ -90,9 +93,11 @@ class ServedRows:
         dollars = to_the_cent(abs(self.cents[marked].sum()) / 100)
         return f"{counted(int(marked.sum()), noun)} of {dollars} ({listed(whose)})", whose
 
-    def repeats_among(self, used: Bools) -> tuple[list[Flaw], Log]:
-        """The flaw of a frame that counts copies. The log has the question, if that is a guess."""
+    def judged(self, frame: ServedFrame, used: Bools) -> ServedFrame:
+        """A frame that counts copies has a flaw, or a question if that would be a guess."""
         found, whose = self.describe(self.copies & used, "repeated row")
+        if not whose:
+            return frame
         log = Log(Options(answers=self._reading.options.get("answers")))
         doubt = Doubt(
             EQUAL_ROWS,
@@ -101,6 +106,9 @@ class ServedRows:
             "Are they separate services that were each paid, or were they loaded twice?",
             {SEPARATE: "They are separate services", COPIES: "They were loaded twice"},
         )
-        if whose and (self.are_surely_copies or log.doubt(doubt) == COPIES):
-            return [Flaw(f"The frame has {found}, which a projection counts again.", whose)], log
-        return [], log
+        if self.are_surely_copies or log.doubt(doubt) == COPIES:
+            flaw = Flaw(f"The frame has {found}, which a projection counts again.", whose)
+            return replace(frame, flaws=[flaw, *frame.flaws])
+        if log.questions:
+            return replace(frame, questions=log.questions)
+        return replace(frame, reservations=[f"You answered that {found} are separate services."])
