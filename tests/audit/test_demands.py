@@ -51,6 +51,7 @@ def test_a_textbook_rule_demands_the_lower_of_gaffkes_bound_and_the_classical(wr
     ],
     ids=lambda sample: sample.plan.bound,
 )
+@pytest.mark.slow
 def test_an_underpayment_under_cms_is_netted_whatever_was_planned(sample):
     errors = errors_of(sample)
     without = audit_of(sample, errors, rule="cms", claims=CLAIMS)
@@ -156,6 +157,7 @@ def test_a_self_disclosure_that_is_not_simple_random_is_cautioned(design):
 
 
 @pytest.mark.parametrize("design", ["simple", "stratified"])
+@pytest.mark.slow
 def test_a_discovery_sample_goes_on_to_its_full_sample_and_two_sided_limit(design):
     sample = sample_of(design, size=50, estimator="expansion")
     discovery = audit_of(sample, errors_of(sample), rule="cia", claims=CLAIMS)

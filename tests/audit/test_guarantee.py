@@ -226,6 +226,7 @@ def test_other_designs_show_progress_and_no_demand():
 
 
 @pytest.mark.parametrize("cap", [0, 0.25])
+@pytest.mark.slow
 def test_stopping_on_the_findings_keeps_the_guarantee_over_every_sample(cap):
     """The auditor stops wherever the figure is highest, which is the boldest rule that there is."""
     paid, draws, level = np.array([1.0, 2.0, 3.0]), 4, 0.8

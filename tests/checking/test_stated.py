@@ -17,6 +17,8 @@ from tests.audit.reviewing import CLAIMS, Review, filled
 from tests.checking import agency
 from tests.checking.audits import AgencyAudit, blamed, faulty
 
+pytestmark = pytest.mark.slow
+
 FRAME = agency.with_strata(agency.frame_of())
 SAMPLE = agency.drawn(FRAME)
 DEMAND = agency.demanded(FRAME, SAMPLE)
