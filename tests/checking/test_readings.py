@@ -194,3 +194,33 @@ def test_on_whole_errors_a_conventional_audit_is_said_to_use_stringers_bound():
     served = {"frame": FRAME, "findings": at_a_fixed_interval(FRAME, 2400), "start": 20}
     bound = checked(served)["arithmetic"].figures["figure"]
     assert "by Stringer's bound" in checked(served, demand=round(bound, 2))["arithmetic"].sentence
+
+
+def test_a_row_with_a_blank_id_is_not_added_to_the_claim_above_without_a_question():
+    served = audit_of(FRAME)
+    served["findings"].loc[40, "Claim ID"] = ""
+    with pytest.raises(aw.NeedsChoice, match="The id is blank"):
+        checked(served)
+
+
+def test_claims_with_no_ids_on_several_sheets_are_each_reversed_alone(tmp_path):
+    served, path = audit_of(FRAME), tmp_path / "sample.xlsx"
+    with pd.ExcelWriter(path) as book:
+        for label, rows in served["findings"].groupby("Stratum"):
+            sheet = rows[["Paid", "Overpayment"]]
+            sheet.to_excel(book, sheet_name=f"Stratum {label}", index=False)
+    options = {"sheet": "*", "rows_are": "separate units"}
+    unnamed = checked(served, findings=path, findings_options=options)["appeal"].exhibit
+    assert [row[1:] for row in unnamed.rows] == [
+        row[1:] for row in checked(served)["appeal"].exhibit.rows
+    ]
+
+
+def test_zeroed_underpayments_are_a_reservation_even_if_no_usual_bound_can_net_them():
+    sample = at_a_fixed_interval(FRAME, 2400)
+    served = {"frame": FRAME, "findings": sample, "start": 20, "interval": 2400}
+    demand = round(checked(served)["arithmetic"].figures["figure"], 2)
+    assert checked(served, demand=demand).reservations == ()
+    underpaid = sample.assign(Overpayment=sample.Overpayment - (sample.Overpayment == 0))
+    check = checked(served, findings=underpaid, demand=demand)
+    assert check.reservations == ("It counts underpayments as zero.",)

@@ -1,7 +1,6 @@
 """`auditwidgets check`: check someone else's audit, and print the result as text or JSON."""
 
 import json
-import shlex
 from argparse import ArgumentTypeError
 from contextlib import suppress
 from dataclasses import asdict
@@ -67,8 +66,10 @@ def print_check(words: list[str]) -> None:
     for file, question in check.questions:
         print(f"\nQuestion: {question.text}")
         for answer in question.answers:
-            typed = (f"{name}={_as_typed(value)}" for name, value in answer.options.items())
-            flags = " ".join(f"--{file}-option {shlex.quote(each)}" for each in typed)
+            given = {name: value for name, value in answer.options.items() if value is not None}
+            typed = (f"{name}={_as_typed(value)}" for name, value in given.items())
+            # Double quotes, since cmd on Windows has no others.
+            flags = " ".join(f"--{file}-option {json.dumps(x, ensure_ascii=False)}" for x in typed)
             print(f"  {answer.label}: {flags}")
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from auditwidgets.checking.recreating.figures import Convention, treated, work_out
+from auditwidgets.checking.recreating.figures import Convention, from_amounts, treated, work_out
 from auditwidgets.checking.recreating.fitting import Fit
 from auditwidgets.checking.recreating.layouts import Layout
 from auditwidgets.checking.results import NOTED, Exhibit, Overturned, Point
@@ -21,9 +21,11 @@ def check_appeal(fit: Fit, overturned: Overturned) -> Point:
     if (excess := (revised.errors != layout.errors) & (revised.errors > layout.paid)).any():
         names = layout.sample.named(excess)
         raise AuditError(f"The new overpayment of {names} exceeds its payment.")
-    old, new = _reviewed(layout), _reviewed(revised)
-    changed = [name for name in old if new[name] != old[name]]
-    details = [f"{x}: from {to_the_cent(old[x])} to {to_the_cent(new[x])}." for x in changed]
+    changed, details = [], []
+    for (name, old), (_, new) in zip(_reviewed(layout), _reviewed(revised), strict=True):
+        if new != old:
+            changed.append(name)
+            details.append(f"{name}: from {to_the_cent(old)} to {to_the_cent(new)}.")
     before, after = fit.figure.value, work_out(revised, how).value
     write = money if fit.figure.is_projected else to_the_cent
     sentence = f"No further finding is reversed, so the figure stays at {write(before)}."
@@ -37,20 +39,20 @@ def check_appeal(fit: Fit, overturned: Overturned) -> Point:
     return Point("appeal", NOTED, sentence, tuple(details), exhibit, {"figure": after})
 
 
-def _reviewed(layout: Layout) -> dict[str, float]:
-    spares = {
-        x.claim_id or "": x.error for x in layout.sample.findings.spares if x.error is not None
-    }
-    return dict(zip(layout.sample.names, layout.errors.tolist(), strict=True)) | spares
+def _reviewed(layout: Layout) -> list[tuple[str, float]]:
+    spares = layout.sample.findings.spares
+    reviewed = [(each.claim_id or "", each.error) for each in spares if each.error is not None]
+    return [*zip(layout.sample.names, layout.errors.tolist(), strict=True), *reviewed]
 
 
 def _weightiest(layout: Layout, how: Convention) -> Exhibit | None:
-    sample, (_, errors) = layout.sample, treated(layout, how)
+    """Findings are reversed by their places, since two rows may have one name."""
+    sample, (paid, errors) = layout.sample, treated(layout, how)
     names = (sample.spared or sample).names if how.missing == "spare" else sample.names
     rows = []
     for at in np.argsort(-layout.weights * errors, kind="stable")[:_WEIGHTIEST]:
         if errors[at] > 0:
-            alone = work_out(layout.revised({names[at]: 0.0}), how)
+            alone = from_amounts(layout, how, paid, np.where(np.arange(len(paid)) == at, 0, errors))
             rows.append([names[at], to_the_cent(errors[at]), money(alone.value)])
     header = ["Claim", "Overpayment", "Figure if it alone is reversed"]
     return Exhibit("The findings that weigh most", header, rows) if rows else None

@@ -241,13 +241,21 @@ def reservations(fit: Fit) -> Iterator[str]:
     """What a reader of the verdict must know, even if everything was re-created."""
     if fit.audit:
         yield from map(fact_of, fit.audit.evidence.cautions)
-    elif fit.match and (plain := _lower_as_usual(fit.layout, fit.match)):
-        zeroed = not fit.match.convention.nets and (fit.layout.errors < 0).any()
-        why = "It counts underpayments as zero" if zeroed else "Its method is not the usual one"
-        yield f"{why}. The usual method gives {money(plain.value)}, as {plain.words}."
+    elif fit.match:
+        yield from _departures(fit.layout, fit.match)
     if fit.layout.frame:
         yield from fit.layout.frame.reservations
     if fit.layout.sample.is_superseded:
         yield "An appeal in the workbook has since revised the findings."
     if fit.match and POINT_ESTIMATE < (level := fit.match.convention.level) < USUAL_CONFIDENCE:
         yield f"Its bound has only {percent(level)} confidence, where 90% or more is usual."
+
+
+def _departures(layout: Layout, figure: Figure) -> Iterator[str]:
+    plain = _lower_as_usual(layout, figure)
+    if not figure.convention.nets and (layout.errors < 0).any():
+        yield "It counts underpayments as zero."
+    elif plain:
+        yield "Its method is not the usual one."
+    if plain:
+        yield f"The usual method gives {money(plain.value)}, as {plain.words}."

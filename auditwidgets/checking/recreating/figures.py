@@ -123,7 +123,11 @@ def treated(layout: Layout, how: Convention) -> tuple[Floats, Floats]:
 
 
 def work_out(layout: Layout, how: Convention) -> Figure:
-    paid, found = treated(layout, how)
+    return from_amounts(layout, how, *treated(layout, how))
+
+
+def from_amounts(layout: Layout, how: Convention, paid: Floats, found: Floats) -> Figure:
+    """The figure from payments and errors that are already treated."""
     if how.estimator == FOUND:
         total = round(float(found.sum()), 2)
         words = "the overpayment found in the sample, with nothing extrapolated"

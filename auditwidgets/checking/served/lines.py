@@ -8,12 +8,10 @@ from typing import Any
 import numpy as np
 
 from auditwidgets.checking.served.frame import ServedFrame
-from auditwidgets.checking.served.sample import ServedSample, read_sample
+from auditwidgets.checking.served.sample import ServedSample, numbered_lines, read_sample
 from auditwidgets.checking.served.tidying import frames_of_lines
 from auditwidgets.claims.loading.units import SEPARATOR
 from auditwidgets.core.checks import AuditError
-from auditwidgets.findings.columns import find_roles
-from auditwidgets.tables import open_table
 from auditwidgets.tables.cells import unpadded_id
 
 _JOINED = "Claim and line"
@@ -27,10 +25,10 @@ def as_lines(
     import pandas as pd
 
     with suppress(AuditError):
-        table = open_table(source, sheet=options.get("sheet"), encoding=options.get("encoding"))
-        roles = find_roles(table, options)
-        if not (roles.claim_id and roles.line and (frames := frames_of_lines(frame))):
+        numbered = numbered_lines(source, options)
+        if not (numbered and (frames := frames_of_lines(frame))):
             return
+        table, roles = numbered
         lines = pd.DataFrame(table.rows(np.arange(len(table))), columns=table.columns)
         typed = lines.pop(roles.claim_id) + SEPARATOR + lines.pop(roles.line)
         spelled = {_unpadded(name): name for name in frames[0].ids}

@@ -15,11 +15,12 @@ from auditwidgets.checking.served.frame import ServedFrame
 from auditwidgets.core.arrays import Bools
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.summary import counted, to_the_cent
+from auditwidgets.findings.columns import Roles, find_roles
 from auditwidgets.findings.findings import Findings
 from auditwidgets.findings.reading import read_with_faults
 from auditwidgets.findings.selection import STRATIFIED
 from auditwidgets.findings.units import IN_SAMPLE, LINES
-from auditwidgets.tables import NeedsChoice, Source, open_table
+from auditwidgets.tables import NeedsChoice, Source, Table, open_table
 from auditwidgets.tables.choices import listed, rows_named
 
 
@@ -86,7 +87,8 @@ def read_sample(
     try:
         findings = read(**options)
     except NeedsChoice as need:
-        if need.choices == [LINES]:  # the amounts are checked against the frame afterwards
+        if need.choices == [LINES] and numbered_lines(source, options):
+            # The amounts are checked against the frame afterwards.
             return read_sample(source, sizes, by, options | {"rows_are": LINES}, frame)
         if need.option != "blank_rows" or frame is None:
             raise
@@ -103,6 +105,15 @@ def read_sample(
     rows = tuple(replace(row, claim_id=None) for row in findings.rows)
     notes = (*findings.notes, "The frame has no ids, so the sample's ids were not used.")
     return ServedSample(replace(findings, rows=rows, notes=notes))
+
+
+def numbered_lines(source: Source, options: dict[str, Any]) -> tuple[Table, Roles] | None:
+    """The findings' table and its columns, if they give both a claim's id and a line's number."""
+    with suppress(AuditError):
+        table = open_table(source, sheet=options.get("sheet"), encoding=options.get("encoding"))
+        roles = find_roles(table, options)
+        return (table, roles) if roles.claim_id and roles.line else None
+    return None
 
 
 def stages_of_appeal(sample: ServedSample, overturned: dict[str, float]) -> Iterator[ServedSample]:
