@@ -5,9 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from auditwidgets.audit.appraisal.results import Audit, Reliability
-from auditwidgets.core.advice.coverage import Coverage, coverage_at_rate_found
+from auditwidgets.core.advice.coverage import (
+    Coverage,
+    coverage_at_rate_found,
+    too_alike,
+    unseen_error,
+)
 from auditwidgets.core.advice.plan import plan as make_plan
 from auditwidgets.core.arrays import Floats
+from auditwidgets.core.bounds import BOUNDS
+from auditwidgets.core.bounds.estimates import critical_value
 from auditwidgets.core.models import AllOrNothing
 from auditwidgets.core.progress import Progress
 from auditwidgets.core.summary import percent
@@ -59,6 +66,8 @@ def _without_a_proof(
             "demand may be too high.",
             coverage.holds,
         )
+    if doubt := _too_alike(audit, weights, level):
+        return Reliability("unchecked", f"{opening} is not guaranteed. {doubt}{stress}")
     if coverage.is_short_of(level):
         held += ", which is a little short"
     return Reliability(
@@ -67,6 +76,17 @@ def _without_a_proof(
         f"paid. Checked again on that assumption, {errors}, it held in {held}.{stress}",
         coverage.holds,
     )
+
+
+def _too_alike(audit: Audit, weights: Floats, level: float) -> str:
+    result = audit.appraisal
+    if not BOUNDS[result.bound].uses_standard_error:
+        return ""
+    errors = np.array([row.error for row in audit.rows], np.float64)
+    hits = np.array([row.hits for row in audit.rows])
+    error = unseen_error(errors, weights, hits, result.confidence)
+    critical = critical_value(level, result.degrees_of_freedom)
+    return too_alike(audit.demand, result.estimate - critical * error)
 
 
 def _simulated(

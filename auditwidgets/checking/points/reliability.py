@@ -12,10 +12,10 @@ from scipy.special import ndtr, stdtr
 from auditwidgets.checking.judging import Lacking
 from auditwidgets.checking.recreating.figures import Convention, by_our_bound, treated, work_out
 from auditwidgets.checking.recreating.fitting import Fit
-from auditwidgets.checking.recreating.layouts import HALF_A_CENT, Layout
+from auditwidgets.checking.recreating.layouts import Layout
 from auditwidgets.checking.results import AGREES, DIFFERS, NOTED, UNCHECKED, Point
 from auditwidgets.checking.served.stated import POINT_ESTIMATE
-from auditwidgets.core.advice.coverage import coverage_at_rate_found
+from auditwidgets.core.advice.coverage import coverage_at_rate_found, too_alike, unseen_error
 from auditwidgets.core.advice.plan import plan
 from auditwidgets.core.advice.stress import stress_test
 from auditwidgets.core.arrays import Ints
@@ -116,30 +116,12 @@ def _same_design(fit: Fit, progress: Progress | None) -> Plan:
     return same(**strata, allocation=sizes, estimator=estimator, confidence=level)
 
 
-def _without_variation(fit: Fit) -> float | None:
-    """Our own bound on a sample with no standard error, if the audit's bound is above it."""
-    figure, how = fit.figure, fit.figure.convention
-    if how.bound or how.level <= POINT_ESTIMATE or figure.standard_error > HALF_A_CENT:
-        return None
-    estimator = "ratio" if "ratio" in how.estimator else "expansion"
-    with _with_the_design(fit.layout):
-        ours = work_out(fit.layout, replace(how, estimator=estimator, bound="classical")).value
-    return ours if figure.value > ours + 1 else None
-
-
 def check_coverage(fit: Fit, progress: Progress | None) -> Point:
     """How often the bound holds if the whole frame errs as the sample did."""
     if not fit.figure.is_projected:
         return Point("coverage", AGREES, _NOTHING_EXTRAPOLATED)
-    layout, how, evidence = fit.layout, fit.figure.convention, _evidence(fit)
+    layout, figure, how, evidence = fit.layout, fit.figure, fit.figure.convention, _evidence(fit)
     confidence, (payments, errors) = evidence.confidence, treated(layout, how)
-    if (guarded := _without_variation(fit)) is not None:
-        said = (
-            "The sample shows no variation, so the formula takes nothing off, and no simulation of "
-            "these findings could fail. A bound that allows for the claims that were not seen is "
-            f"{money(guarded)}."
-        )
-        return Point("coverage", UNCHECKED, said)
     # A bound that nets nothing, or nets up to a cap, makes no claim beyond that.
     least = -np.inf if how.is_classical else -how.cap
     with _with_the_design(layout):
@@ -148,12 +130,16 @@ def check_coverage(fit: Fit, progress: Progress | None) -> Point:
             design, payments, errors, layout.weights, progress, least_taint=least
         )
     holds, runs, rate = found.holds, found.runs, found.rate
+    is_short = not design.is_guaranteed and found.fails(confidence)
+    if how.is_classical and how.level > POINT_ESTIMATE and not is_short:
+        error = unseen_error(errors, layout.weights, layout.sample.hits, confidence)
+        if said := too_alike(figure.value, figure.estimate - figure.critical(how.level) * error):
+            return Point("coverage", UNCHECKED, said)
     details = [
         "Each simulated claim loses the same share of its payment as a sampled claim picked at "
         "random, whatever its amount. The result is good to about "
         f"±{percent(2 * (holds * (1 - holds) / runs) ** 0.5)}."
     ]
-    is_short = not design.is_guaranteed and found.fails(confidence)
     what = "dollars" if layout.sample.by_dollars else "claims"
     sentence = (
         f"With {percent(rate, 0)} of {what} in error, this design's lower bound is at or below the "

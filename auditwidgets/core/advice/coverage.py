@@ -8,6 +8,7 @@ import numpy as np
 
 from auditwidgets.core.advice.judging import BOUND_MISSES
 from auditwidgets.core.arrays import Floats, Ints
+from auditwidgets.core.bounds.estimates import unseen_share
 from auditwidgets.core.frame import Group, Population
 from auditwidgets.core.frame.by_amount import ClaimFigures
 from auditwidgets.core.messages import CLAIMS, Unit
@@ -15,6 +16,7 @@ from auditwidgets.core.models import ErrorModel
 from auditwidgets.core.plans import Plan
 from auditwidgets.core.progress import Progress
 from auditwidgets.core.simulation import simulate
+from auditwidgets.core.summary import money
 
 _FEWEST_RUNS, _MOST_RUNS = 200, 4_000
 # Simulated reviews that a download may wait for.
@@ -88,3 +90,25 @@ def coverage_at_rate_found(
     truth, runs = LikeTheFindings(taints, chances / chances.sum()), runs_for(plan.size)
     holds = simulate(plan, runs=runs, truth=truth, progress=progress).lower_bound_holds
     return Coverage(holds, runs, float(truth.chances @ (taints != 0)))
+
+
+def unseen_error(errors: Floats, weights: Floats, hits: Ints, confidence: float) -> float:
+    """The standard error that correct claims would bring, if the sample only just missed them.
+
+    It is Roberts's, at the largest share that so many random draws could miss. A sample of claims
+    has no `hits`.
+    """
+    draws = hits if hits.any() else (weights > 1).astype(np.int64)
+    rate = min(unseen_share(int(draws.sum()) or 1, confidence), 0.5)
+    each = weights / draws.clip(1)
+    return math.sqrt(rate * (1 - rate) * (draws * each * (each - 1).clip(0)) @ errors**2)
+
+
+def too_alike(bound: float, allowing_for_unseen: float) -> str:
+    """Why a classical bound is untested, if it is: errors that hardly vary pass any simulation."""
+    if bound <= (most := max(allowing_for_unseen, 0)) + 1:
+        return ""
+    return (
+        "The findings vary so little that the bound leaves too little room for correct claims that "
+        f"the sample may have missed. A bound that allows for them is {money(most)}."
+    )
