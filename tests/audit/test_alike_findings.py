@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy.stats import hypergeom
+from scipy.stats import hypergeom, t
 
 import auditwidgets as aw
 from auditwidgets.audit import fill_workbook
@@ -12,8 +12,8 @@ from auditwidgets.core.advice.coverage import unseen_error
 from tests.audit.reviewing import CLAIMS, audit_of, upload
 
 
-def drawn(**options):
-    return aw.draw(aw.plan(CLAIMS, aw.AllOrNothing(0.3), size=30, **options), seed=7)
+def drawn(seed=7, **options):
+    return aw.draw(aw.plan(CLAIMS, aw.AllOrNothing(0.3), size=30, **options), seed=seed)
 
 
 def checked(sample, errors, demand, rule=None):
@@ -60,7 +60,44 @@ def test_one_share_of_every_payment_varies_only_by_its_rounding_to_cents():
     errors = (0.6 * sample.amounts).round(2)
     audit = audit_of(sample, errors, claims=CLAIMS)
     assert audit.reliability.kind == "unchecked"
-    assert checked(sample, errors, audit.demand).word != "sound"
+    assert checked(sample, errors, audit.demand).word == "incomplete"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_rounding_to_cents_does_not_decide_whether_a_bound_fails(seed):
+    sample = drawn(seed, estimator="ratio")
+    audit = audit_of(sample, (0.3 * sample.amounts).round(2), claims=CLAIMS)
+    assert audit.reliability.kind == "unchecked"
+
+
+def test_one_cent_does_not_earn_the_whole_frame_in_a_sample_by_dollars():
+    sample = drawn(design="dollar_unit", bound="hansen_hurwitz")
+    errors = sample.amounts - 0.01 * (sample.amounts == sample.amounts.min())
+    audit = audit_of(sample, errors, claims=CLAIMS)
+    assert audit.demand > 0.999 * CLAIMS.total
+    assert audit.reliability.kind == "unchecked"
+    assert checked(sample, errors, audit.demand).word == "incomplete"
+    assert "shows no variation" in " ".join(audit_of(sample, sample.amounts).cautions)
+
+
+def test_an_estimate_above_the_total_paid_does_not_earn_the_total():
+    samples = (drawn(seed, estimator="expansion") for seed in range(200))
+    sample = max(samples, key=lambda each: each.amounts.mean())
+    audit = audit_of(sample, sample.amounts, claims=CLAIMS)
+    assert audit.demand == CLAIMS.total
+    assert audit.reliability.kind == "unchecked"
+    check = checked(sample, sample.amounts, audit.demand)
+    assert check.word == "incomplete"
+    assert "a cap at the total paid" in check["arithmetic"].sentence
+    assert f"less {t.ppf(0.9, 29):.6f} standard errors" in check["arithmetic"].details[0]
+
+
+def test_the_check_shows_our_margin_for_no_variation_in_its_words_and_its_table():
+    sample = drawn(estimator="ratio")
+    demand = audit_of(sample, sample.amounts).demand
+    point = checked(sample, sample.amounts, demand)["arithmetic"]
+    assert "shows no variation" in point.sentence
+    assert point.exhibit.rows[1][2] == f"${demand:,.0f}"
 
 
 @pytest.mark.slow
@@ -73,6 +110,7 @@ def test_one_share_of_every_payment_varies_only_by_its_rounding_to_cents():
         ({"estimator": "ratio"}, "oig_audit"),
         ({"design": "dollar_unit", "rule": "cms"}, "cms"),
         ({"design": "dollar_unit"}, None),
+        ({"design": "dollar_unit", "bound": "hansen_hurwitz"}, None),
     ],
 )
 def test_our_own_allowance_for_a_sample_with_no_variation_is_enough(options, rule):

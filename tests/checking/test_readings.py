@@ -224,3 +224,27 @@ def test_zeroed_underpayments_are_a_reservation_even_if_no_usual_bound_can_net_t
     underpaid = sample.assign(Overpayment=sample.Overpayment - (sample.Overpayment == 0))
     check = checked(served, findings=underpaid, demand=demand)
     assert check.reservations == ("It counts underpayments as zero.",)
+
+
+def test_ids_that_are_written_another_way_are_one_fault():
+    served = audit_of(FRAME) | {"generator": "ratstats"}
+    served["findings"]["Claim ID"] = "X" + served["findings"]["Claim ID"]
+    check = checked(served)
+    assert [point.key for point in check.points if point.status == "differs"] == ["membership"]
+    assert "write their ids alike" in check["membership"].sentence
+
+
+def test_the_textbook_limit_of_wholly_wrong_dollars_is_their_total_and_is_untested():
+    sample = at_a_fixed_interval(FRAME, 2400)
+    served = {"frame": FRAME, "findings": sample.assign(Overpayment=sample.Paid), "start": 20}
+    check = aw.check_audit(**served, demand=round(FRAME.Paid.sum(), 2), demand_is="lower_bound")
+    assert (check["arithmetic"].status, check["coverage"].status) == ("agrees", "not checkable")
+    assert "may be wider" in check["precision"].sentence
+
+
+def test_the_weightiest_findings_allow_for_those_that_are_already_reversed():
+    check = checked(audit_of(FRAME))
+    first, second = (row[0] for row in check["appeal"].exhibit.rows[:2])
+    both = check.after_appeal([first, second])["appeal"].figures["figure"]
+    row = check.after_appeal([first])["appeal"].exhibit.rows[0]
+    assert (row[0], row[2]) == (second, f"${both:,.0f}")

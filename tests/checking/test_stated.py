@@ -573,3 +573,11 @@ def test_a_sample_with_no_variation_does_not_earn_the_whole_frame():
         sample.Paid, sample.Paid, frame_size=1500, frame_total=demand, estimator="ratio"
     )
     assert f"${ours.lower_bound:,.0f}" in check["coverage"].sentence
+
+
+@pytest.mark.parametrize("stated", [{"confidence": 0.9}, {}])
+def test_a_bound_is_simulated_at_its_own_level(stated):
+    demand = agency.demanded(FRAME, SAMPLE, level=0.8)
+    check = aw.check_audit(**SERVED | {"demand": demand, "confidence": None} | stated)
+    assert check["coverage"].status == "agrees"
+    assert check.word == ("differs" if stated else "incomplete")

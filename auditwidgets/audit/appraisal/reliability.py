@@ -8,7 +8,7 @@ from auditwidgets.audit.appraisal.results import Audit, Reliability
 from auditwidgets.core.advice.coverage import (
     Coverage,
     coverage_at_rate_found,
-    too_alike,
+    room_for_unseen,
     unseen_error,
 )
 from auditwidgets.core.advice.plan import plan as make_plan
@@ -59,14 +59,15 @@ def _without_a_proof(
         )
     coverage, errors = checked
     held = f"{percent(coverage.holds)} of {coverage.runs:,} simulated audits"
+    doubt = _room_for_unseen(audit, weights, level)
     if coverage.fails(level):
         return Reliability(
             "fails",
             f"{opening} fails at the error rate found: {errors}, it held in only {held}. The "
-            "demand may be too high.",
+            f"demand may be too high. {doubt}".rstrip(),
             coverage.holds,
         )
-    if doubt := _too_alike(audit, weights, level):
+    if doubt:
         return Reliability("unchecked", f"{opening} is not guaranteed. {doubt}{stress}")
     if coverage.is_short_of(level):
         held += ", which is a little short"
@@ -78,15 +79,15 @@ def _without_a_proof(
     )
 
 
-def _too_alike(audit: Audit, weights: Floats, level: float) -> str:
+def _room_for_unseen(audit: Audit, weights: Floats, level: float) -> str:
     result = audit.appraisal
-    if not BOUNDS[result.bound].uses_standard_error:
+    if not BOUNDS[result.bound].is_classical:
         return ""
     errors = np.array([row.error for row in audit.rows], np.float64)
     hits = np.array([row.hits for row in audit.rows])
     error = unseen_error(errors, weights, hits, result.confidence)
-    critical = critical_value(level, result.degrees_of_freedom)
-    return too_alike(audit.demand, result.estimate - critical * error)
+    margin = critical_value(level, result.degrees_of_freedom) * error
+    return room_for_unseen(audit.demand, result.estimate, margin, result.frame_total)
 
 
 def _simulated(

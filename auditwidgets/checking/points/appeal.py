@@ -35,7 +35,7 @@ def check_appeal(fit: Fit, overturned: Overturned) -> Point:
         sentence = f"With {which}, the figure goes from {write(before)} to {write(after)}{outcome}."
     if changed and after > before and (treated(revised, how)[1] <= treated(layout, how)[1]).all():
         details.append("It rises because the standard error falls by more than the estimate does.")
-    exhibit = _weightiest(layout, how)
+    exhibit = _weightiest(revised, how, "too" if changed else "alone")
     return Point("appeal", NOTED, sentence, tuple(details), exhibit, {"figure": after})
 
 
@@ -45,7 +45,7 @@ def _reviewed(layout: Layout) -> list[tuple[str, float]]:
     return [*zip(layout.sample.names, layout.errors.tolist(), strict=True), *reviewed]
 
 
-def _weightiest(layout: Layout, how: Convention) -> Exhibit | None:
+def _weightiest(layout: Layout, how: Convention, manner: str) -> Exhibit | None:
     """Findings are reversed by their places, since two rows may have one name."""
     sample, (paid, errors) = layout.sample, treated(layout, how)
     names = (sample.spared or sample).names if how.missing == "spare" else sample.names
@@ -54,5 +54,5 @@ def _weightiest(layout: Layout, how: Convention) -> Exhibit | None:
         if errors[at] > 0:
             alone = from_amounts(layout, how, paid, np.where(np.arange(len(paid)) == at, 0, errors))
             rows.append([names[at], to_the_cent(errors[at]), money(alone.value)])
-    header = ["Claim", "Overpayment", "Figure if it alone is reversed"]
+    header = ["Claim", "Overpayment", f"Figure if it {manner} is reversed"]
     return Exhibit("The findings that weigh most", header, rows) if rows else None

@@ -201,8 +201,10 @@ def _comparison(layout: Layout, how: Convention) -> Exhibit:
     kinds = {"Figure": how}
     if not layout.sample.by_dollars:
         degrees = ratstats_degrees(layout) if how.bound else how.degrees
+        bound = how.bound if how.is_classical else None
+        plain = Convention(degrees=degrees, nets=how.nets, missing=how.missing, bound=bound)
         kinds = {
-            name.title(): Convention(name, degrees=degrees, nets=how.nets, missing=how.missing)
+            name.title(): replace(plain, estimator=name)
             for name in (["expansion", "ratio"] if layout.has_payments else ["expansion"])
         }
     rows = [
@@ -218,7 +220,9 @@ def check_precision(fit: Fit) -> Point:
     if not figure.is_projected:
         return Point("precision", NOTED, "Nothing is extrapolated, so there is no margin.")
     margin = figure.critical((1 + level) / 2) * figure.standard_error
-    return precision_point(figure.estimate, margin, level)
+    point = precision_point(figure.estimate, margin, level)
+    unseen = "The true margin may be wider, as the sample may have missed correct claims."
+    return replace(point, sentence=f"{point.sentence} {unseen}") if fit.unseen_doubt else point
 
 
 def precision_point(estimate: float, margin: float, confidence: float) -> Point:

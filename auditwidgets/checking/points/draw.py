@@ -91,7 +91,9 @@ def _not_drawn(layout: Layout, earlier: Sequence[Point]) -> Point:
     if layout.sample.by_dollars and not (stated.start or layout.sample.record):
         wanted = "the audit's own way from random numbers to dollars, or the start of its interval"
         raise Lacking(wanted, said, details=advice)
-    flaw = Flaw(said, symptom_of=_MOVE_CLAIMS)
+    # No seed could give claims that the frame lacks.
+    lacking = ["membership"] if 2 * layout.absent.sum() >= layout.sample.size else []
+    flaw = Flaw(said, symptom_of=[*_MOVE_CLAIMS, *lacking])
     return judged(Point("seeds", AGREES, "", advice), [flaw], earlier)
 
 

@@ -67,6 +67,8 @@ def check_membership(layout: Layout, earlier: Sequence[Point]) -> Point:
     """Whether each sampled claim is in the frame, and was sampled once."""
     sample, flaws = layout.sample, _from_the_reader(layout, "membership")
     flaws += sample.flaw(layout.absent, "The frame lacks {count} of the sample: {names}.")
+    if layout.frame and layout.absent.all():
+        flaws.append(Flaw("Check that both files write their ids alike, even in case."))
     if not flaws and not (layout.frame and sample.ids):
         raise Lacking("claim ids in both files" if layout.frame else "the frame")
     agreed = f"All {sample.size:,} sampled claims are in the frame, once."

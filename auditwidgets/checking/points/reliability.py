@@ -15,7 +15,7 @@ from auditwidgets.checking.recreating.fitting import Fit
 from auditwidgets.checking.recreating.layouts import Layout
 from auditwidgets.checking.results import AGREES, DIFFERS, NOTED, UNCHECKED, Point
 from auditwidgets.checking.served.stated import POINT_ESTIMATE
-from auditwidgets.core.advice.coverage import coverage_at_rate_found, too_alike, unseen_error
+from auditwidgets.core.advice.coverage import coverage_at_rate_found
 from auditwidgets.core.advice.plan import plan
 from auditwidgets.core.advice.stress import stress_test
 from auditwidgets.core.arrays import Ints
@@ -120,8 +120,11 @@ def check_coverage(fit: Fit, progress: Progress | None) -> Point:
     """How often the bound holds if the whole frame errs as the sample did."""
     if not fit.figure.is_projected:
         return Point("coverage", AGREES, _NOTHING_EXTRAPOLATED)
-    layout, figure, how, evidence = fit.layout, fit.figure, fit.figure.convention, _evidence(fit)
-    confidence, (payments, errors) = evidence.confidence, treated(layout, how)
+    layout, how, evidence = fit.layout, fit.figure.convention, _evidence(fit)
+    payments, errors = treated(layout, how)
+    # A bound below the level that was stated is a fault of the arithmetic alone.
+    is_bound = how.level > POINT_ESTIMATE
+    confidence = min(evidence.confidence, how.level) if is_bound else evidence.confidence
     # A bound that nets nothing, or nets up to a cap, makes no claim beyond that.
     least = -np.inf if how.is_classical else -how.cap
     with _with_the_design(layout):
@@ -131,10 +134,9 @@ def check_coverage(fit: Fit, progress: Progress | None) -> Point:
         )
     holds, runs, rate = found.holds, found.runs, found.rate
     is_short = not design.is_guaranteed and found.fails(confidence)
-    if how.is_classical and how.level > POINT_ESTIMATE and not is_short:
-        error = unseen_error(errors, layout.weights, layout.sample.hits, confidence)
-        if said := too_alike(figure.value, figure.estimate - figure.critical(how.level) * error):
-            return Point("coverage", UNCHECKED, said)
+    if fit.unseen_doubt and not is_short:
+        blameless = "This is a limit of the method, and no fault in how the audit was done."
+        return Point("coverage", UNCHECKED, fit.unseen_doubt, (blameless,))
     details = [
         "Each simulated claim loses the same share of its payment as a sampled claim picked at "
         "random, whatever its amount. The result is good to about "
@@ -146,18 +148,19 @@ def check_coverage(fit: Fit, progress: Progress | None) -> Point:
         f"true overpayment in {percent(holds)} of {runs:,} simulated audits"
     )
     if is_short:
-        sentence += f", well short of the {percent(confidence)} stated"
+        sentence += f", well short of its {percent(confidence)} confidence"
     elif evidence.is_guaranteed:
         sentence += ". The bound is guaranteed, whatever the errors are"
     elif holds < confidence:
-        sentence += f", a little short of the {percent(confidence)} stated"
-    if how.level <= POINT_ESTIMATE:
-        details.append("The demand is no lower bound, so this is the one that it could have used.")
+        sentence += f", a little short of its {percent(confidence)} confidence"
+    if not is_bound:
+        sentence = f"The demand is not a lower bound, so it is held to no confidence. {sentence}"
     elif how.estimator != design.estimator and not layout.sample.by_dollars:
         details.append(f"The simulated audits use the usual {design.estimator} estimator.")
     elif layout.sample.by_dollars and not layout.sample.record:
         details.append("The simulated audits draw with replacement, and choose their own take-all.")
-    status = DIFFERS if is_short and how.level > POINT_ESTIMATE else AGREES
+    details += filter(None, [fit.unseen_doubt])
+    status = DIFFERS if is_short and is_bound else AGREES
     figures = {"holds": holds, "error_rate": rate}
     return Point("coverage", status, f"{sentence}.", tuple(details), figures=figures)
 

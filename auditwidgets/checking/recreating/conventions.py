@@ -71,6 +71,8 @@ def _our_bounds(layout: Layout, levels: Iterable[float]) -> Iterator[Convention]
         if sample.by_dollars:
             for cap, textbook in product(caps, (False, True)):
                 yield Convention(level=level, bound=key, cap=cap, textbook=textbook)
+            if BOUNDS[key].is_classical:
+                yield Convention(level=level, bound=key, bare=True)
         else:
             estimators = ESTIMATORS if BOUNDS[key].uses_standard_error else ["expansion"]
             yield from (Convention(name, level, bound=key) for name in estimators)
@@ -121,7 +123,11 @@ def matching(layout: Layout, demand: float) -> Figure | None:
         estimators = (FOUND, stated.estimator or how.estimator)
         return how.level in stated.claimed_levels and how.estimator in estimators
 
-    common = sorted(_treated(layout, common), key=lambda how: not fits(how))
+    def rank(how: Convention) -> tuple[bool, bool]:
+        """A bound with no margin equals the estimate, and goes by the name that it was given."""
+        return not fits(how), how.level == POINT_ESTIMATE and stated.demand_is == "lower_bound"
+
+    common = sorted(_treated(layout, common), key=rank)
     plain = _classical(layout, stated.levels)
     rare = (replace(how, **departure) for departure in _DEPARTURES for how in plain)
     for how in dict.fromkeys([*common, *_treated(layout, rare)]):

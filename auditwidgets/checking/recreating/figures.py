@@ -1,11 +1,11 @@
 """The figure that one convention gives, and the words for it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
 import numpy as np
 
-from auditwidgets.checking.recreating.layouts import Layout
+from auditwidgets.checking.recreating.layouts import HALF_A_CENT, Layout
 from auditwidgets.checking.served.stated import POINT_ESTIMATE
 from auditwidgets.core.appraisal import appraise
 from auditwidgets.core.appraisal.dollar_units import appraise_hits
@@ -25,7 +25,8 @@ FOUND = "found"
 class Convention(Variant):
     """One way to a figure. With a `bound` it is one of ours, which may use the fields after that.
 
-    With an `interval`, each hit stands for so many dollars, whatever the frame's total is.
+    With an `interval`, each hit stands for so many dollars, whatever the frame's total is. A `bare`
+    bound takes nothing off a sample that shows no variation, as in the textbooks.
     """
 
     nets: bool = True
@@ -34,16 +35,20 @@ class Convention(Variant):
     cap: float = 0.0
     textbook: bool = False
     interval: float | None = None
+    bare: bool = False
 
     @property
     def is_classical(self) -> bool:
         """Whether the figure is an estimate less some standard errors."""
-        return self.bound is None or BOUNDS[self.bound].uses_standard_error
+        return self.bound is None or BOUNDS[self.bound].is_classical
 
 
 @dataclass(frozen=True)
 class Figure:
-    """What a convention gives. `method` names its estimator or its bound."""
+    """What a convention gives. `method` names its estimator or its bound.
+
+    `uncapped` is the formula's own bound, where that is more than was paid.
+    """
 
     convention: Convention
     method: str
@@ -52,6 +57,8 @@ class Figure:
     standard_error: float
     degrees_of_freedom: float | None
     is_rare: bool = False
+    allows_for_unseen: bool = False
+    uncapped: float | None = None
 
     @property
     def is_projected(self) -> bool:
@@ -74,6 +81,8 @@ class Figure:
             "each stratum's own limit added up": is_limit and is_summed,
             f"underpayments of up to {percent(how.cap)} allowed for": is_capped,
             "the classical limit where that is lower": how.textbook and is_proved,
+            "a margin for a sample that shows no variation": is_limit and self.allows_for_unseen,
+            "a cap at the total paid": self.uncapped,
             "the stated interval for each hit": how.interval,
             "missing records counted as correct": how.missing == "correct",
             "spares in place of missing records": how.missing == "spare",
@@ -91,10 +100,11 @@ class Figure:
         estimate, error = (money(x, cents=True) for x in (self.estimate, self.standard_error))
         if not (self.convention.is_classical and self.standard_error):
             return f"The estimate is {estimate}, and its standard error is {error}."
-        taken = (self.estimate - self.value) / self.standard_error
+        value = self.uncapped or self.value
+        taken = (self.estimate - value) / self.standard_error
         return (
             f"The estimate, {estimate}, {'less' if taken >= 0 else 'plus'} {abs(taken):.6f} "
-            f"standard errors of {error} is {money(self.value, cents=True)}."
+            f"standard errors of {error} is {money(value, cents=True)}."
         )
 
 
@@ -169,10 +179,17 @@ def by_our_bound(layout: Layout, how: Convention, paid: Floats, errors: Floats) 
         )
         method = "the mean share in error of the dollars drawn"
     is_estimate = how.level == POINT_ESTIMATE
-    if not (is_estimate or how.is_classical):
+    if not (is_estimate or bound.uses_standard_error):
         name = bound.method_name(estimator)
         method = name if "'s " in name else f"the {name.lower()}"
     value = result.capped_estimate if is_estimate else result.lower_bound
-    return Figure(
+    figure = Figure(
         how, method, value, result.estimate, result.standard_error, result.degrees_of_freedom
     )
+    if is_estimate or not how.is_classical:
+        return figure
+    is_uniform, formula = result.unseen_rate is not None, result.formula_bound or 0.0
+    if how.bare and is_uniform:
+        return replace(figure, value=result.estimate, standard_error=0.0)
+    uncapped = formula if formula > value + HALF_A_CENT else None
+    return replace(figure, allows_for_unseen=is_uniform, uncapped=uncapped)

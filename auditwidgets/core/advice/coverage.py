@@ -86,7 +86,11 @@ def coverage_at_rate_found(
     was_paid = paid > 0
     # A sample of dollars meets each taint in proportion to the dollars that have it.
     chances = (weights if plan.sampling.equal_chances else weights * paid)[was_paid]
-    taints = (errors[was_paid] / paid[was_paid]).clip(least_taint, 1)
+    paid, errors = paid[was_paid], errors[was_paid]
+    # One share of every payment varies by its rounding to cents, which is not worth simulating.
+    share = errors.sum() / paid.sum()
+    is_uniform = errors.all() and (np.abs(errors - share * paid) < 0.01).all()
+    taints = np.where(is_uniform, share, errors / paid).clip(least_taint, 1)
     truth, runs = LikeTheFindings(taints, chances / chances.sum()), runs_for(plan.size)
     holds = simulate(plan, runs=runs, truth=truth, progress=progress).lower_bound_holds
     return Coverage(holds, runs, float(truth.chances @ (taints != 0)))
@@ -104,11 +108,17 @@ def unseen_error(errors: Floats, weights: Floats, hits: Ints, confidence: float)
     return math.sqrt(rate * (1 - rate) * (draws * each * (each - 1).clip(0)) @ errors**2)
 
 
-def too_alike(bound: float, allowing_for_unseen: float) -> str:
-    """Why a classical bound is untested, if it is: errors that hardly vary pass any simulation."""
-    if bound <= (most := max(allowing_for_unseen, 0)) + 1:
+def room_for_unseen(bound: float, estimate: float, margin: float, paid: float | None) -> str:
+    """A sentence, if a classical bound takes off less than the `margin` for unseen claims.
+
+    An estimate above what was `paid` earns no more than that.
+    """
+    if bound <= 1:
+        return ""
+    most = min(estimate, paid or estimate) * max(1 - margin / estimate, 0)
+    if bound <= most + 1:
         return ""
     return (
-        "The findings vary so little that the bound leaves too little room for correct claims that "
-        f"the sample may have missed. A bound that allows for them is {money(most)}."
+        "The bound leaves too little room for correct claims that the sample may have missed, and "
+        f"a simulation of its findings cannot test that. With that room, it would be {money(most)}."
     )

@@ -34,7 +34,7 @@ def _no_variation(appraisal: Appraisal) -> Caution | None:
             "The sample found no errors, so nothing can be demanded. That does not show that "
             f"there are none: the margin allows for an error rate of up to {rate}."
         )
-    if not BOUNDS[appraisal.bound].uses_standard_error and appraisal.dollar_terms:
+    if not BOUNDS[appraisal.bound].is_classical and appraisal.dollar_terms:
         return None  # Gaffke's bound makes no use of the margin
     return Caution(
         "The sample shows no variation, so the usual formula would give a margin of zero. "

@@ -58,6 +58,8 @@ class Bound(ABC):
     needs_amounts: ClassVar[bool] = False
     nets_underpayments: ClassVar[bool] = False
     uses_standard_error: ClassVar[bool] = False
+    # It is an estimate less some standard errors, whether or not there is a choice of estimator.
+    is_classical: ClassVar[bool] = False
     # The proof that it holds on every fixed pattern of errors, or None if there is none.
     guarantee: ClassVar[str | None] = None
     not_covered: ClassVar[str] = "It does not allow for underpayments."

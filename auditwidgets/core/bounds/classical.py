@@ -13,7 +13,7 @@ from auditwidgets.core.summary import Step, digits
 class Classical(Bound):
     key = name = "classical"
     needs_total = False
-    nets_underpayments = uses_standard_error = True
+    nets_underpayments = uses_standard_error = is_classical = True
     explanation = "The two-sided limits are the estimate less and plus the precision."
 
     def lower_limit(self, limits: Limits, level: float) -> Floats:

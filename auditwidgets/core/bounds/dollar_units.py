@@ -152,7 +152,7 @@ class HansenHurwitz(DollarUnitBound):
     """The textbook limit for sampling in proportion to size."""
 
     key, name = "hansen_hurwitz", "classical dollar-unit"
-    nets_underpayments = True
+    nets_underpayments = is_classical = True
     explanation = f"{DollarUnitBound.symbols} {Classical.explanation}"
 
     def lower_limit(self, limits: Limits, level: float) -> Floats:
