@@ -1,10 +1,14 @@
 import json
+import os
 import shlex
+import subprocess
 
 import pytest
 
 from auditwidgets.app.command import main
+from auditwidgets.app.commands.reading_flags import with_flags
 from auditwidgets.checking import example_audit
+from auditwidgets.claims.asking.questions import Answer, Question
 
 
 @pytest.fixture
@@ -53,6 +57,26 @@ def test_a_question_that_holds_the_verdict_is_answered_with_the_flags_shown(
     flags = capsys.readouterr().out.rpartition("They were loaded twice: ")[2]
     main([*words, *shlex.split(flags)])
     assert "The frame: differs" in capsys.readouterr().out
+
+
+@pytest.mark.skipif(os.name == "nt", reason="it needs a POSIX shell")
+def test_a_columns_name_stays_text_when_its_answer_is_pasted_into_a_shell(capsys, tmp_path):
+    column = "$Later `echo x` 'word'"
+    rows = [f"A{n},{100 + n},{50 * (n % 2)},{'overturned' if n == 1 else ''}" for n in range(12)]
+    path = tmp_path / "findings.csv"
+    path.write_text("\n".join([f"Claim ID,Paid,Overpayment,{column}", *rows]), encoding="utf-8")
+    main(["check", str(path)])
+    pasted = capsys.readouterr().out.rpartition("--findings-option ")[2]
+    option = subprocess.check_output(["sh", "-c", f"printf %s {pasted}"], text=True)
+    assert json.loads(option.removeprefix("roles=")) == {column: "carried"}
+
+
+@pytest.mark.skipif(os.name == "nt", reason="it needs a POSIX shell")
+@pytest.mark.parametrize("column", ["Paid", "Net paid", "$Paid `echo x`", 'The "net"', "Paid\\"])
+def test_the_plan_commands_answers_can_be_pasted_too(column):
+    question = Question("Which?", "amount", (Answer(column, {"amount": column}),))
+    pasted = with_flags(question).rpartition("--amount ")[2]
+    assert subprocess.check_output(["sh", "-c", f"printf %s {pasted}"], text=True) == column
 
 
 def test_a_module(capsys, tmp_path):

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
-from auditwidgets.app.commands.console import Parser
+from auditwidgets.app.commands.console import Parser, for_the_shell
 from auditwidgets.app.commands.plan_flags import breakpoint_dollars, share
 from auditwidgets.app.commands.reading_flags import count, dollars
 from auditwidgets.checking import MODULES, FileQuestion, check_audit, example_audit
@@ -68,8 +68,7 @@ def print_check(words: list[str]) -> None:
         for answer in question.answers:
             given = {name: value for name, value in answer.options.items() if value is not None}
             typed = (f"{name}={_as_typed(value)}" for name, value in given.items())
-            # Double quotes, since cmd on Windows has no others.
-            flags = " ".join(f"--{file}-option {json.dumps(x, ensure_ascii=False)}" for x in typed)
+            flags = " ".join(f"--{file}-option {for_the_shell(each)}" for each in typed)
             print(f"  {answer.label}: {flags}")
 
 

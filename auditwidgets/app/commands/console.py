@@ -4,6 +4,8 @@ import argparse
 import codecs
 import io
 import os
+import re
+import shlex
 import sys
 import unicodedata
 from typing import NoReturn
@@ -31,6 +33,16 @@ class Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise AuditError(f"{message}. See {self.prog} --help.")
+
+
+def for_the_shell(word: str) -> str:
+    """A flag's value as it can be pasted. It may hold a column's name, which must stay text."""
+    if re.fullmatch(r"[\w.:=-]+", word):
+        return word
+    # Windows's cmd has only double quotes, within which a POSIX shell acts on these characters.
+    if sys.platform != "win32" and re.search(r"[$`!\\]", word):
+        return shlex.quote(word)
+    return '"' + word.replace('"', r"\"") + '"'
 
 
 def spell_what_cannot_print() -> None:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import zip_longest
 from typing import Any
 
+from auditwidgets.app.commands.console import for_the_shell
 from auditwidgets.claims import Claims, Question, Sources, read_quietly, try_answers
 from auditwidgets.claims.asking.options import CHOICES
 from auditwidgets.claims.building import size_of
@@ -187,6 +188,4 @@ def _typed(keyword: str, value: Any) -> Iterator[str]:
     elif isinstance(value, Mapping):
         values = [f"{name}={each}" for name, each in value.items()]
     for each in map(str, values):
-        # Double quotes work in every shell, those of Windows included.
-        shown = each if re.fullmatch(r"[\w.:=-]+", each) else f'"{each}"'
-        yield flag if value is True else f"{flag} {shown}"
+        yield flag if value is True else f"{flag} {for_the_shell(each)}"
