@@ -41,7 +41,7 @@ def test_the_example_with_faults(capsys):
 
 def test_a_question_names_its_flag(served, capsys):
     assert main([*served, "--findings-option", "error=Owed"]) == 2
-    assert "Give --findings-option error=..." in capsys.readouterr().err
+    assert "--findings-option error=Overpayment" in capsys.readouterr().err
 
 
 def test_a_question_that_holds_the_verdict_is_answered_with_the_flags_shown(

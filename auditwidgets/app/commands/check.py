@@ -11,9 +11,9 @@ from auditwidgets.app.commands.plan_flags import breakpoint_dollars, share
 from auditwidgets.app.commands.reading_flags import count, dollars
 from auditwidgets.checking import MODULES, FileQuestion, check_audit, example_audit
 from auditwidgets.checking.served.stated import GENERATOR_WORDS
+from auditwidgets.claims import Question
 from auditwidgets.core.checks import AuditError
 from auditwidgets.core.frame.groups import ESTIMATORS
-from auditwidgets.tables.choices import listed
 from auditwidgets.version import __version__
 
 USAGE_EXAMPLES = """\
@@ -49,10 +49,7 @@ def print_check(words: list[str]) -> None:
     try:
         check = check_audit(**inputs)
     except FileQuestion as need:
-        choices = listed([*map(_as_typed, need.choices)], "or", most=20)
-        raise AuditError(
-            f"{need.question} Give --{need.file}-option {need.option}=... with {choices}."
-        ) from need
+        raise AuditError(_with_flags(need.file, Question.from_error(need))) from need
     if report:
         check.write_report(report)
     if as_json:
@@ -64,12 +61,18 @@ def print_check(words: list[str]) -> None:
         return
     print(check)
     for file, question in check.questions:
-        print(f"\nQuestion: {question.text}")
-        for answer in question.answers:
-            given = {name: value for name, value in answer.options.items() if value is not None}
-            typed = (f"{name}={_as_typed(value)}" for name, value in given.items())
-            flags = " ".join(f"--{file}-option {for_the_shell(each)}" for each in typed)
-            print(f"  {answer.label}: {flags}")
+        print(f"\nQuestion: {_with_flags(file, question)}")
+
+
+def _with_flags(file: str, question: Question) -> str:
+    """A question, with a line for each answer that says what to type for it."""
+    lines = [question.text]
+    for answer in question.answers:
+        given = {name: value for name, value in answer.options.items() if value is not None}
+        typed = (f"{name}={_as_typed(value)}" for name, value in given.items())
+        flags = " ".join(f"--{file}-option {for_the_shell(each)}" for each in typed)
+        lines.append(f"  {answer.label}: {flags}")
+    return "\n".join(lines)
 
 
 def _as_typed(value: Any) -> str:
