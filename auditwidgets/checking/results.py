@@ -177,6 +177,8 @@ class AuditCheck(Summary):
     def after_appeal(self, overturned: Overturned) -> Self:
         """The same check with other claims reversed, without simulating again.
 
+        The list replaces any earlier one, apart from reversals that the demand already reflects.
+
         Parameters
         ----------
         overturned : list of str, or mapping

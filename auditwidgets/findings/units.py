@@ -29,6 +29,8 @@ def one_row_each(
 ) -> list[Row]:
     """One row for each sampled unit. `known` has the units' payments, if the frame is at hand."""
     groups = _groups(_without_line_suffixes(rows), roles)
+    if not roles.line:
+        groups = [part for group in groups for part in _without_strays(group, known)]
     if len(groups) == len(rows):
         return rows
     meaning = answer or _meaning(groups, known, log, has_lines=bool(roles.line))
@@ -90,6 +92,17 @@ def _groups(rows: list[Row], roles: Roles) -> list[Group]:
     return list(groups.values())
 
 
+def _without_strays(group: Group, known: Payments) -> list[Group]:
+    """Rows with no id cannot add a payment to a claim that is whole without them."""
+    named, strays = [row for row in group if row.key[0]], [row for row in group if not row.key[0]]
+    whole = round(100 * known.get(group[0].claim_id, -1))
+    is_whole = bool(named) and sum(row.paid or 0 for row in named) == whole
+    further = sum(row.paid or 0 for row in strays if row.paid != whole)
+    if is_whole and further:
+        return [named, *([row] for row in strays)]
+    return [group]
+
+
 def _are_alike(group: Group) -> bool:
     return len({(row.paid, row.audited, row.error, row.missing) for row in group}) == 1
 
@@ -129,8 +142,9 @@ def _meaning(groups: list[Group], known: Payments, log: Log, *, has_lines: bool)
     first, rows = several[0], rows_named([row.row for row in several[0]])
     if all(row.key[0] for row in first):
         sign = f"The id {quoted(first[0].key[0])} is repeated in {rows}."
-    elif first[0].key[0]:
-        sign = f"The id is blank in {rows_named([row.row for row in first if not row.key[0]])}."
+    elif first[0].key[0] or not has_lines:
+        blank = rows_named([row.row for row in first if not row.key[0]])
+        sign = f"The id is blank in {blank}. If a claim's id was left out, fill it in."
     else:
         sign = f"The line numbers start again, as if {rows} were one claim."
     raise NeedsChoice(

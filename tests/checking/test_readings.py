@@ -199,8 +199,47 @@ def test_on_whole_errors_a_conventional_audit_is_said_to_use_stringers_bound():
 def test_a_row_with_a_blank_id_is_not_added_to_the_claim_above_without_a_question():
     served = audit_of(FRAME)
     served["findings"].loc[40, "Claim ID"] = ""
-    with pytest.raises(aw.NeedsChoice, match="The id is blank"):
-        checked(served)
+    with pytest.raises(aw.NeedsChoice, match=r"The id is blank .* fill it in"):
+        checked(served, frame=None)
+
+
+@pytest.mark.parametrize("blank", [[0], [40], [40, 41], [3, 50]])
+def test_a_blank_id_is_one_fault_where_the_frame_shows_that_it_is_no_line(blank):
+    served = audit_of(FRAME)
+    name = served["findings"].loc[blank[0], "Claim ID"]
+    after = checked(served).after_appeal({name: 1})["appeal"].figures
+    served["findings"].loc[blank, "Claim ID"] = ""
+    check = checked(served)
+    assert [point.key for point in check.points if point.status == "differs"] == ["membership"]
+    assert check["membership"].sentence.startswith("The id is blank in row")
+    assert len(check["membership"].ids) == len(blank)
+    assert check["arithmetic"].status == "agrees"
+    assert check.after_appeal({check["membership"].ids[0]: 1})["appeal"].figures == after
+
+
+def all_denied():
+    served = audit_of(FRAME) | {"estimator": "ratio", "confidence": 0.9, "demand": None}
+    served["findings"]["Overpayment"] = served["findings"].Paid
+    return served
+
+
+def test_an_appeal_that_wins_a_cent_does_not_pass_off_the_whole_payment_as_a_bound():
+    served = all_denied()
+    name, paid = served["findings"].loc[0, ["Claim ID", "Paid"]]
+    appeal = checked(served).after_appeal({name: paid - 0.01})["appeal"]
+    assert appeal.figures["figure"] > 0.999 * FRAME.Paid.sum()
+    assert "too little room" in appeal.sentence
+
+    varied = checked(audit_of(FRAME))
+    appeal = varied.after_appeal([varied["appeal"].exhibit.rows[0][0]])["appeal"]
+    assert "too little room" not in appeal.sentence
+
+
+def test_the_bound_simulated_beside_an_estimate_is_held_to_unseen_claims_too():
+    stated = {"demand": round(FRAME.Paid.sum(), 2), "demand_is": "estimate"}
+    coverage = aw.check_audit(**all_denied() | stated)["coverage"]
+    assert coverage.status == "agrees"
+    assert "too little room" in coverage.details[-1]
 
 
 def test_claims_with_no_ids_on_several_sheets_are_each_reversed_alone(tmp_path):

@@ -1,6 +1,5 @@
 """Findings that changed on appeal, held against the first ones."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -42,8 +41,8 @@ def _keys_of(typed: Iterable[str], findings: Findings) -> list[list[str]]:
     rows = [*findings.rows, *(spare for spare in findings.spares if spare.error is not None)]
     counts, names = Counter(map(_key, rows)), list(typed)
     known = list(counts)
-    has_ids = any(row.claim_id for row in rows)
-    asked = names if has_ids else [re.sub("(?i)^row +", "", name) for name in names]
+    unnamed = {f"row {row.row}": _key(row) for row in rows if not row.claim_id}
+    asked = [unnamed.get(" ".join(name.lower().split()), name) for name in names]
     found = find_ids(as_cells(asked), as_cells(known))
     if unknown := [name for name, at in zip(names, found, strict=True) if at < 0]:
         raise AuditError(f"The sample has no claim {listed(unknown, 'or')}. Check the ids.")

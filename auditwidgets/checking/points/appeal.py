@@ -2,7 +2,13 @@
 
 import numpy as np
 
-from auditwidgets.checking.recreating.figures import Convention, from_amounts, treated, work_out
+from auditwidgets.checking.recreating.figures import (
+    Convention,
+    from_amounts,
+    treated,
+    unseen_doubt,
+    work_out,
+)
 from auditwidgets.checking.recreating.fitting import Fit
 from auditwidgets.checking.recreating.layouts import Layout
 from auditwidgets.checking.results import NOTED, Exhibit, Overturned, Point
@@ -26,7 +32,8 @@ def check_appeal(fit: Fit, overturned: Overturned) -> Point:
         if new != old:
             changed.append(name)
             details.append(f"{name}: from {to_the_cent(old)} to {to_the_cent(new)}.")
-    before, after = fit.figure.value, work_out(revised, how).value
+    figure = work_out(revised, how)
+    before, after = fit.figure.value, figure.value
     write = money if fit.figure.is_projected else to_the_cent
     sentence = f"No further finding is reversed, so the figure stays at {write(before)}."
     if changed:
@@ -35,6 +42,9 @@ def check_appeal(fit: Fit, overturned: Overturned) -> Point:
         sentence = f"With {which}, the figure goes from {write(before)} to {write(after)}{outcome}."
     if changed and after > before and (treated(revised, how)[1] <= treated(layout, how)[1]).all():
         details.append("It rises because the standard error falls by more than the estimate does.")
+    if changed and figure.is_projected:
+        sentence = f"{sentence} {unseen_doubt(revised, figure)}".rstrip()
+        details.append("The verdict is not on this figure. To test it, give it as the demand.")
     exhibit = _weightiest(revised, how, "too" if changed else "alone")
     return Point("appeal", NOTED, sentence, tuple(details), exhibit, {"figure": after})
 

@@ -14,7 +14,13 @@ from auditwidgets.checking.recreating.conventions import (
     roundness,
     usual,
 )
-from auditwidgets.checking.recreating.figures import Convention, Figure, limit_name, work_out
+from auditwidgets.checking.recreating.figures import (
+    Convention,
+    Figure,
+    limit_name,
+    unseen_doubt,
+    work_out,
+)
 from auditwidgets.checking.recreating.fitting import Fit
 from auditwidgets.checking.recreating.layouts import Layout
 from auditwidgets.checking.results import AGREES, DIFFERS, NOTED, UNCHECKED, Exhibit, Point
@@ -222,7 +228,9 @@ def check_precision(fit: Fit) -> Point:
     margin = figure.critical((1 + level) / 2) * figure.standard_error
     point = precision_point(figure.estimate, margin, level)
     unseen = "The true margin may be wider, as the sample may have missed correct claims."
-    return replace(point, sentence=f"{point.sentence} {unseen}") if fit.unseen_doubt else point
+    if unseen_doubt(fit.layout, fit.figure):
+        return replace(point, sentence=f"{point.sentence} {unseen}")
+    return point
 
 
 def precision_point(estimate: float, margin: float, confidence: float) -> Point:

@@ -66,7 +66,11 @@ def check_frame(layout: Layout, wanted: str) -> Point:
 def check_membership(layout: Layout, earlier: Sequence[Point]) -> Point:
     """Whether each sampled claim is in the frame, and was sampled once."""
     sample, flaws = layout.sample, _from_the_reader(layout, "membership")
-    flaws += sample.flaw(layout.absent, "The frame lacks {count} of the sample: {names}.")
+    is_blank = np.array([not row.claim_id for row in sample.findings.rows])
+    flaws += sample.flaw(layout.absent & is_blank, "The id is blank in {names}.")
+    flaws += sample.flaw(
+        layout.absent & ~is_blank, "The frame lacks {count} of the sample: {names}."
+    )
     if layout.frame and layout.absent.all():
         flaws.append(Flaw("Check that both files write their ids alike, even in case."))
     if not flaws and not (layout.frame and sample.ids):

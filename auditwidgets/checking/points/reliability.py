@@ -10,7 +10,13 @@ import numpy as np
 from scipy.special import ndtr, stdtr
 
 from auditwidgets.checking.judging import Lacking
-from auditwidgets.checking.recreating.figures import Convention, by_our_bound, treated, work_out
+from auditwidgets.checking.recreating.figures import (
+    Convention,
+    by_our_bound,
+    treated,
+    unseen_doubt,
+    work_out,
+)
 from auditwidgets.checking.recreating.fitting import Fit
 from auditwidgets.checking.recreating.layouts import Layout
 from auditwidgets.checking.results import AGREES, DIFFERS, NOTED, UNCHECKED, Point
@@ -132,11 +138,13 @@ def check_coverage(fit: Fit, progress: Progress | None) -> Point:
         found = coverage_at_rate_found(
             design, payments, errors, layout.weights, progress, least_taint=least
         )
+        bound = fit.figure if is_bound else work_out(layout, replace(how, level=confidence))
+    doubt = unseen_doubt(layout, bound)
     holds, runs, rate = found.holds, found.runs, found.rate
     is_short = not design.is_guaranteed and found.fails(confidence)
-    if fit.unseen_doubt and not is_short:
+    if doubt and is_bound and not is_short:
         blameless = "This is a limit of the method, and no fault in how the audit was done."
-        return Point("coverage", UNCHECKED, fit.unseen_doubt, (blameless,))
+        return Point("coverage", UNCHECKED, doubt, (blameless,))
     details = [
         "Each simulated claim loses the same share of its payment as a sampled claim picked at "
         "random, whatever its amount. The result is good to about "
@@ -159,7 +167,7 @@ def check_coverage(fit: Fit, progress: Progress | None) -> Point:
         details.append(f"The simulated audits use the usual {design.estimator} estimator.")
     elif layout.sample.by_dollars and not layout.sample.record:
         details.append("The simulated audits draw with replacement, and choose their own take-all.")
-    details += filter(None, [fit.unseen_doubt])
+    details += filter(None, [doubt])
     status = DIFFERS if is_short and is_bound else AGREES
     figures = {"holds": holds, "error_rate": rate}
     return Point("coverage", status, f"{sentence}.", tuple(details), figures=figures)

@@ -7,6 +7,7 @@ import numpy as np
 
 from auditwidgets.checking.recreating.layouts import HALF_A_CENT, Layout
 from auditwidgets.checking.served.stated import POINT_ESTIMATE
+from auditwidgets.core.advice.coverage import room_for_unseen, unseen_error
 from auditwidgets.core.appraisal import appraise
 from auditwidgets.core.appraisal.dollar_units import appraise_hits
 from auditwidgets.core.appraisal.variants import ESTIMATOR_WORDS, Variant, classical_limit
@@ -130,6 +131,17 @@ def treated(layout: Layout, how: Convention) -> tuple[Floats, Floats]:
     elif how.missing == "spare" and (spared := sample.spared):
         paid, found = np.where(sample.missing, [spared.paid, spared.errors], [paid, found])
     return paid, found if how.nets else found.clip(0)
+
+
+def unseen_doubt(layout: Layout, figure: Figure) -> str:
+    """A sentence, if a classical bound leaves no room for claims that the sample missed."""
+    how = figure.convention
+    if not how.is_classical or how.level <= POINT_ESTIMATE:
+        return ""
+    errors, confidence = treated(layout, how)[1], min(layout.stated.level, how.level)
+    error = unseen_error(errors, layout.weights, layout.sample.hits, confidence)
+    margin = figure.critical(how.level) * error
+    return room_for_unseen(figure.value, figure.estimate, margin, sum(layout.totals))
 
 
 def work_out(layout: Layout, how: Convention) -> Figure:

@@ -12,12 +12,10 @@ from functools import cached_property
 from auditwidgets.audit import Audit
 from auditwidgets.checking.judging import Lacking
 from auditwidgets.checking.recreating.conventions import convention_of, gives, matching, usual
-from auditwidgets.checking.recreating.figures import Figure, treated, work_out
+from auditwidgets.checking.recreating.figures import Figure, work_out
 from auditwidgets.checking.recreating.layouts import Layout
 from auditwidgets.checking.recreating.replay import Replay, replay
 from auditwidgets.checking.served.recorded import recorded_audits
-from auditwidgets.checking.served.stated import POINT_ESTIMATE
-from auditwidgets.core.advice.coverage import room_for_unseen, unseen_error
 from auditwidgets.core.checks import AuditError
 from auditwidgets.record.wording import on_page
 
@@ -63,17 +61,6 @@ class Fit:
             return work_out(layout, usual(layout, layout.stated.claimed_levels[0]))
         except AuditError as refusal:
             raise Lacking("findings that can be projected", on_page(refusal.message)) from refusal
-
-    @cached_property
-    def unseen_doubt(self) -> str:
-        """A sentence, if a classical bound leaves no room for claims that the sample missed."""
-        layout, figure, how = self.layout, self.figure, self.figure.convention
-        if not how.is_classical or how.level <= POINT_ESTIMATE:
-            return ""
-        errors, confidence = treated(layout, how)[1], min(layout.stated.level, how.level)
-        error = unseen_error(errors, layout.weights, layout.sample.hits, confidence)
-        margin = figure.critical(how.level) * error
-        return room_for_unseen(figure.value, figure.estimate, margin, sum(layout.totals))
 
     @cached_property
     def score(self) -> tuple[int, ...]:

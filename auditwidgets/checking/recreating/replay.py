@@ -132,7 +132,7 @@ def _keys(layout: Layout, frame: ServedFrame, by_payments: bool) -> tuple[Texts,
     """What the frame's and the sample's claims are known by: ids, or else payments."""
     if by_payments or not layout.sample.ids:
         return frame.amounts.round(2).astype(object), layout.truly_paid.round(2).astype(object)
-    typed = np.array(layout.sample.ids, object)
+    typed = np.array(layout.sample.names, object)
     return frame.ids, np.where(layout.absent, typed, frame.ids[layout.places])
 
 

@@ -37,7 +37,7 @@ class ServedSample:
         self.findings, self.record, self.size = findings, findings.record, findings.size
         self.design, self.by_dollars = findings.sampling, not findings.sampling.equal_chances
         self.ids = [row.claim_id or "" for row in rows] if any(r.claim_id for r in rows) else []
-        self.names = self.ids or [f"Row {row.row}" for row in rows]
+        self.names = [row.claim_id or f"Row {row.row}" for row in rows]
         self.labels = [row.stratum for row in rows]
         self.paid = np.array([row.paid for row in rows], np.float64)
         self.audited = np.array([row.audited for row in rows], np.float64)
@@ -57,7 +57,7 @@ class ServedSample:
     def named(self, marked: Bools) -> str:
         """Some of the claims, by id if they have one."""
         places = np.flatnonzero(marked)
-        if self.ids:
+        if self.ids and all(self.ids[at] for at in places):
             return listed([self.ids[at] for at in places])
         return rows_named([self.findings.rows[at].row for at in places])
 
