@@ -44,7 +44,10 @@ def check_appeal(fit: Fit, overturned: Overturned) -> Point:
         details.append("It rises because the standard error falls by more than the estimate does.")
     if changed and figure.is_projected:
         sentence = f"{sentence} {unseen_doubt(revised, figure)}".rstrip()
-        details.append("The verdict is not on this figure. To test it, give it as the demand.")
+        details.append(
+            "The verdict is not on this figure. To test it, give it as the demand, with the same "
+            "reversals."
+        )
     exhibit = _weightiest(revised, how, "too" if changed else "alone")
     return Point("appeal", NOTED, sentence, tuple(details), exhibit, {"figure": after})
 
